@@ -1,0 +1,1 @@
+"""Polynomials, polynomial matrices and their roots. Nothing here knows any economics."""

@@ -1,0 +1,72 @@
+"""Impulse responses, labelled by name."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from zsolve import limits
+from zsolve.errors import ZsolveError
+from zsolve.model.equations import Label
+from zsolve.names import NameMap, position
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.model.model import Model
+
+
+def horizon_count(n: object) -> int:
+    if not isinstance(n, numbers.Integral) or isinstance(n, bool) or not 1 <= int(n) <= limits.MAX_HORIZON:
+        raise ZsolveError(f"The number of horizons must be a whole number from 1 to {limits.MAX_HORIZON}, not {n!r}.")
+    return int(n)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Responses:
+    """An array of shape (horizons, variables, shocks). `["pi", "theta"]` is one path, and `["pi"]` one for each shock.
+
+    Numbers and slices index it as they would the array.
+    """
+
+    values: NDArray[Any]
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    labels: Mapping[str, Label] = field(default_factory=NameMap)
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False
+
+    @classmethod
+    def of(cls, model: Model, values: NDArray[Any]) -> Responses:
+        return cls(values, model.variables, model.shocks, model._specification.labels)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            return self.values[:, position(key, self.variables, "variable")]
+        if isinstance(key, tuple) and len(key) == 2 and all(isinstance(name, str) for name in key):
+            return self[key[0]][:, position(key[1], self.shocks, "shock")]
+        return self.values[key]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each horizon, and a column for each pair of a variable and a shock."""
+        import pandas as pd
+
+        columns = pd.MultiIndex.from_product([self.variables, self.shocks], names=["variable", "shock"])
+        horizons = pd.RangeIndex(len(self), name="horizon")
+        return pd.DataFrame(self.values.reshape(len(self), -1), index=horizons, columns=columns, copy=True)

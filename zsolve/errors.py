@@ -1,0 +1,48 @@
+"""The errors and warnings that input can cause."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place in model text, counted from 1. `source` is a file's name or a label such as "equation 2"."""
+
+    source: str
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.source}:{self.line}:{self.column}"
+
+
+class ZsolveError(Exception):
+    """The base of every error that input can cause. `location` is the place in the model text, if there is one."""
+
+    def __init__(self, message: str, location: Location | None = None) -> None:
+        super().__init__(message, location)
+        self.message = message
+        self.location = location
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.message}" if self.location else self.message
+
+
+class BudgetError(ZsolveError):
+    """A symbolic computation would take more time or memory than it was allowed."""
+
+
+class ZsolveWarning(UserWarning):
+    """A result stands, with a caveat that its reader should know."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known name, or nothing.
+
+    >>> did_you_mean("alhpa", ["alpha", "beta"])
+    ' Did you mean `alpha`?'
+    """
+    by_lower_case = {candidate.lower(): candidate for candidate in known if candidate != name}
+    nearest = get_close_matches(name.lower(), by_lower_case, n=1)
+    return f" Did you mean `{by_lower_case[nearest[0]]}`?" if nearest else ""

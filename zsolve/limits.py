@@ -1,0 +1,12 @@
+"""The sizes beyond which input is refused. docs/limits.md explains each."""
+
+MAX_EQUATIONS = 5000
+MAX_SHIFT = 1000
+MAX_EXPONENT = 1000
+MAX_DIGITS = 4000
+MAX_NESTING = 100
+MAX_HORIZON = 100_000
+
+MAX_EXACT_EQUATIONS = 100
+MAX_EXACT_DEGREE = 200
+DEFAULT_BUDGET = 20.0

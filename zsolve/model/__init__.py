@@ -1,0 +1,1 @@
+"""Models: equations, driving processes and calibrations."""

@@ -1,0 +1,116 @@
+"""Parameter values: those given as numbers, and those defined from other parameters."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import sympy as sp
+
+from zsolve.algebra.expressions import exact_number, substitute
+from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.names import NameMap, listed, name_of, quoted
+
+Values = Mapping[Any, Any]
+
+
+def parameter_symbol(name: str) -> sp.Symbol:
+    """The symbol of a parameter named in text. A parameter `z` is `z_` in formulas, where z is the lag."""
+    return sp.Symbol("z_" if name == "z" else name)
+
+
+def parameter_name(key: object) -> str:
+    """The name under which a parameter, given by name or as a symbol, is stored."""
+    name = name_of(key)
+    return "z_" if name == "z" else name
+
+
+def read_value(name: str, value: object) -> sp.Expr:
+    """A value as an exact expression. It may be a number, or a formula in other parameters, as SymPy or text."""
+    if isinstance(value, str):
+        from zsolve.language.expressions import parse_value
+
+        value = parse_value(value, source=f"the value of {name}")
+    return exact_number(value, f"The value of `{name}`")
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`assigned` maps a parameter's name to a number or to its definition. `symbols` holds every parameter."""
+
+    symbols: NameMap[str, sp.Symbol]
+    assigned: NameMap[str, sp.Expr]
+
+    def updated(self, values: Values | None) -> "Calibration":
+        """With these values in place of the model's. Parameters defined from them follow."""
+        if values is None:
+            return self
+        if not isinstance(values, Mapping):
+            raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+        changes = {self.require(key): read_value(name_of(key), value) for key, value in values.items()}
+        for name, value in changes.items():
+            own = {symbol: self.symbols[self.require(symbol)] for symbol in value.free_symbols}
+            changes[name] = value.xreplace(own)
+        return Calibration(self.symbols, NameMap({**self.assigned, **changes}))
+
+    def require(self, key: object) -> str:
+        """The name of a parameter of this model; an error for anything else."""
+        name = parameter_name(key)
+        if name not in self.symbols:
+            choices = f" Its parameters are {listed(quoted(self.symbols))}." if self.symbols else ""
+            hint = did_you_mean(name, self.symbols) or choices
+            raise ZsolveError(f"`{name_of(key)}` is not a parameter of this model.{hint}")
+        return name
+
+    @cached_property
+    def order(self) -> tuple[str, ...]:
+        """The assigned names, each after those that it is defined from."""
+        needs = {name: sorted(map(name_of, value.free_symbols)) for name, value in self.assigned.items()}
+        try:
+            return tuple(name for name in TopologicalSorter(needs).static_order() if name in needs)
+        except CycleError as error:
+            circle = listed(quoted(dict.fromkeys(error.args[1])))
+            raise ZsolveError(f"The definition of {circle} is circular.") from None
+
+    @cached_property
+    def definitions(self) -> NameMap[sp.Symbol, sp.Expr]:
+        """The parameters that are defined from others."""
+        return NameMap({self.symbols[name]: value for name, value in self.assigned.items() if value.free_symbols})
+
+    @cached_property
+    def numbers(self) -> NameMap[str, sp.Expr]:
+        """The exact value of each parameter that has one."""
+        resolved = self.in_terms_of(())
+        return NameMap({name: resolved[self.symbols[name]] for name in self.assigned if self._known(name, resolved)})
+
+    def _known(self, name: str, resolved: Mapping[sp.Symbol, sp.Expr]) -> bool:
+        return not resolved[self.symbols[name]].free_symbols
+
+    def in_terms_of(self, kept: Iterable[str]) -> dict[sp.Symbol, sp.Expr]:
+        """Each assigned parameter that is not kept, written in the kept and the unassigned ones."""
+        kept = set(kept)
+        resolved: dict[sp.Symbol, sp.Expr] = {}
+        for name in self.order:
+            if name not in kept:
+                resolved[self.symbols[name]] = substitute(self.assigned[name], resolved)
+        return resolved
+
+    def sources(self, names: Iterable[str]) -> set[str]:
+        """These parameters and all that they are defined from."""
+        found = set(names)
+        for name in reversed(self.order):
+            if name in found:
+                found.update(map(name_of, self.assigned[name].free_symbols))
+        return found
+
+    def require_assigned(self, names: Iterable[str]) -> None:
+        """Refuse unless these parameters, and all that they are defined from, have values."""
+        missing = sorted(self.sources(names) - set(self.assigned))
+        if missing:
+            spare = set(self.assigned) - self.sources(names)
+            raise ZsolveError(
+                f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'} no value."
+                f"{did_you_mean(missing[0], spare or self.assigned)} "
+                f'Give values={{"{missing[0]}": ...}}, or --set {missing[0]}=... on the command line.'
+            )

@@ -1,0 +1,158 @@
+"""Everything that defines a model, checked for consistency."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from zsolve import limits
+from zsolve.algebra.expressions import z
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
+from zsolve.model.equations import Equation, Label
+from zsolve.model.matrices import Coefficients, check_shift
+from zsolve.model.shocks import Entries, read_covariance, read_wold
+from zsolve.model.system import LagSystem, lag_system
+from zsolve.names import NameMap, counted, listed, name_of, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Specification:
+    """`source` is the equations, or the arrays that they came as. `wold` and `covariance` are the entries in which
+    those matrices differ from the identity. `notes` says what a reader of the model's file skipped or assumed, and
+    `extras` holds what else the file declared, such as a planner's objective.
+    """
+
+    source: tuple[Equation, ...] | Coefficients
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    calibration: Calibration
+    wold: Entries
+    covariance: Entries
+    labels: NameMap[str, Label] = field(default_factory=NameMap)
+    notes: tuple[str, ...] = ()
+    extras: NameMap[str, Any] = field(default_factory=NameMap)
+
+    @cached_property
+    def equations(self) -> tuple[Equation, ...]:
+        if isinstance(self.source, Coefficients):
+            return self.source.equations(self.variables, self.shocks)
+        return self.source
+
+    @cached_property
+    def system(self) -> LagSystem:
+        return lag_system(self.equations, self.variables, self.shocks)
+
+    @cached_property
+    def dynamic_parameters(self) -> tuple[str, ...]:
+        """The parameters that stand in Γ, Ψ or A(z), and so can reach C(z)."""
+        if not self.calibration.symbols:
+            return ()
+        expressions = (*self.system.Gamma.values(), *self.system.Psi.values(), *self.wold.values())
+        used = {symbol.name for expression in expressions for symbol in expression.free_symbols}
+        return tuple(name for name in self.calibration.symbols if name in used)
+
+    def equation_label(self, row: int) -> str:
+        """How a message refers to an equation: by its tag, or else by its number."""
+        tag = None if isinstance(self.source, Coefficients) else self.source[row].tag
+        return f"'{tag}'" if tag else str(row + 1)
+
+    def name_equations(self, rows: Iterable[int]) -> str:
+        """A phrase such as "equations 1 and 3". Helpers' rows are passed over."""
+        labels = [self.equation_label(row) for row in sorted(set(rows)) if row < len(self.variables)]
+        return f"equation{'s' * (len(labels) > 1)} {listed(labels, most=5)}" if labels else ""
+
+
+def specify(
+    source: Sequence[Equation] | Coefficients,
+    variables: Sequence[str],
+    shocks: Sequence[str],
+    *,
+    values: Values | None = None,
+    wold: Any = None,
+    covariance: Any = None,
+    declared: Iterable[str] = (),
+    labels: Mapping[str, Label] | None = None,
+    notes: Iterable[str] = (),
+    extras: Mapping[str, Any] | None = None,
+) -> Specification:
+    """Check the parts of a model and put them together. `declared` names parameters that may go unused."""
+    _check_names(variables, shocks)
+    if values is not None and not isinstance(values, Mapping):
+        raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+    source = source if isinstance(source, Coefficients) else tuple(source)
+    written = _written(source, variables, shocks)
+    processes, variances = read_wold(wold, shocks), read_covariance(covariance, shocks)
+    assigned = {parameter_name(key): read_value(name_of(key), value) for key, value in (values or {}).items()}
+    symbols = _parameters(written, [*processes.values(), *variances.values(), *assigned.values()])
+    for key in (*declared, *(values or {})):
+        symbols.setdefault(parameter_name(key), sp.Symbol(parameter_name(key)))
+    for name in sorted({"z" if name == "z_" else name for name in symbols} & {*variables, *shocks}):
+        raise ZsolveError(f"`{name}` is a {'variable' if name in variables else 'shock'}, not a parameter.")
+
+    def unified(expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace({symbol: symbols[symbol.name] for symbol in expression.free_symbols - {z}})
+
+    if any(value.has(z) for value in (*assigned.values(), *variances.values())):
+        raise ZsolveError("A value or covariance holds z, which is the lag operator.")
+    return Specification(
+        source,
+        tuple(variables),
+        tuple(shocks),
+        Calibration(NameMap(symbols), NameMap({name: unified(value) for name, value in assigned.items()})),
+        {place: unified(entry) for place, entry in processes.items()},
+        {place: unified(entry) for place, entry in variances.items()},
+        NameMap(labels or {}),
+        tuple(notes),
+        NameMap(extras or {}),
+    )
+
+
+def _check_names(variables: Sequence[str], shocks: Sequence[str]) -> None:
+    if not variables or not shocks:
+        raise ZsolveError(f"The model has no {'shocks' if variables else 'variables'}. It needs at least one.")
+    if len(variables) > limits.MAX_EQUATIONS:
+        raise ZsolveError(f"The model has {len(variables)} variables. The limit is {limits.MAX_EQUATIONS}.")
+    repeated = [name for name, count in Counter((*variables, *shocks)).items() if count > 1]
+    if repeated:
+        raise ZsolveError(f"{listed(quoted(repeated))} must be listed only once among the variables and shocks.")
+
+
+def _written(
+    source: tuple[Equation, ...] | Coefficients, variables: Sequence[str], shocks: Sequence[str]
+) -> list[sp.Expr]:
+    """The symbolic coefficients, once the equations are seen to fit the names."""
+    if isinstance(source, Coefficients):
+        if source.shape != (len(variables), len(shocks)):
+            raise ZsolveError(
+                f"The matrices have {counted(source.shape[0], 'variable')} and {counted(source.shape[1], 'shock')}, "
+                f"but the names given are {len(variables)} and {len(shocks)}."
+            )
+        arrays = (*source.Gamma.values(), *source.Psi.values())
+        return [entry for array in arrays if array.dtype == object for entry in array.flat]
+    terms = [term for equation in source for term, _ in equation.terms if not term.steady]
+    absent = quoted(name for name in sorted(set(variables) - {term.name for term in terms}, key=variables.index))
+    nowhere = f"No equation holds {listed(absent)}." if absent else ""
+    if len(source) != len(variables):
+        raise ZsolveError(
+            f"The model has {counted(len(source), 'equation')} for {counted(len(variables), 'variable')} "
+            f"({listed(variables)}). It needs one equation for each variable. {nowhere}".strip()
+        )
+    if absent:
+        raise ZsolveError(f"{nowhere} Each variable must stand in at least one.")
+    check_shift(max(max(abs(term.shift), term.age) for term in terms))
+    return [expression for equation in source for expression in equation.expressions]
+
+
+def _parameters(in_equations: list[sp.Expr], elsewhere: list[sp.Expr]) -> dict[str, sp.Symbol]:
+    """Each parameter's symbol, by name. A name in text stands for the user's own symbol of that name."""
+    symbols: dict[str, sp.Symbol] = {}
+    for index, expression in enumerate((*in_equations, *elsewhere)):
+        for symbol in sorted(expression.free_symbols - {z}, key=name_of):
+            known = symbols.setdefault(symbol.name, symbol)
+            if known != symbol and index < len(in_equations):
+                raise ZsolveError(f"Two different symbols are both named `{symbol.name}`. Use one of them throughout.")
+    return symbols

@@ -1,0 +1,1 @@
+"""Verdicts and results, shared by both engines."""

@@ -1,0 +1,119 @@
+"""The front door for results: what a solution offers, whichever engine found it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration
+from zsolve.names import listed, name_of, position
+from zsolve.solution.reasons import explain
+from zsolve.solution.verdict import Findings, Root, Verdict
+
+if TYPE_CHECKING:
+    from zsolve.analysis.responses import Responses
+    from zsolve.model.model import Model
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(ABC):
+    """y_t = C(L) ε_t, or the reason why there is no such solution or no single one."""
+
+    model: Model
+
+    @property
+    @abstractmethod
+    def _findings(self) -> Findings: ...
+
+    @property
+    @abstractmethod
+    def _calibration(self) -> Calibration:
+        """The model's values, overridden by those given to `solve`."""
+
+    @abstractmethod
+    def _responses(self, count: int) -> NDArray[np.float64]:
+        """C_0 .. C_{count-1}, of shape (count, variables, shocks), for a solution with no free constant."""
+
+    @abstractmethod
+    def _selected(self, constants: Mapping[sp.Symbol, Any]) -> Self:
+        """The member of the family at these values of all its free constants."""
+
+    @property
+    @abstractmethod
+    def free(self) -> tuple[sp.Symbol, ...]:
+        """The free constants of an indeterminate family, one for each direction and shock. Each is a response."""
+
+    @property
+    @abstractmethod
+    def stationary(self) -> bool:
+        """False where a unit root reaches a variable, or where there is no solution."""
+
+    @property
+    @abstractmethod
+    def notes(self) -> tuple[str, ...]:
+        """Caveats on this result."""
+
+    @abstractmethod
+    def verify(self) -> bool:
+        """Whether the solution satisfies the original equations and is analytic in the unit disc."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._findings.verdict
+
+    @cached_property
+    def reason(self) -> str:
+        return explain(self._findings, self.model._specification)
+
+    @property
+    def roots(self) -> tuple[Root, ...]:
+        """The roots of det P(z), by modulus."""
+        return self._findings.roots
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.model.variables
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self.model.shocks
+
+    def select(self, constants: Mapping[Any, Any] | float) -> Self:
+        """One member of an indeterminate family: from a value for each free constant, or one number for them all."""
+        self._require_solution()
+        if not self.free:
+            raise ZsolveError("This solution has no free constant to choose.")
+        if not isinstance(constants, Mapping):
+            return self._selected(dict.fromkeys(self.free, constants))
+        names = [name_of(symbol) for symbol in self.free]
+        chosen = {self.free[position(key, names, "free constant")]: value for key, value in constants.items()}
+        if len(chosen) < len(names):
+            raise ZsolveError(f"No value is given for {listed(name for name in self.free if name not in chosen)}.")
+        return self._selected(chosen)
+
+    def irf(self, n: int = 20) -> Responses:
+        """Responses to unit impulses in the innovations, at horizons 0 to n - 1."""
+        from zsolve.analysis.responses import Responses, horizon_count
+
+        self._require_single()
+        return Responses.of(self.model, self._responses(horizon_count(n)))
+
+    def _require_solution(self) -> None:
+        if self.verdict == Verdict.NONE:
+            raise ZsolveError(self.reason)
+
+    def _require_single(self) -> None:
+        self._require_solution()
+        if self.free:
+            raise ZsolveError(
+                f"The model is indeterminate, so the answer depends on {listed(self.free)}. "
+                f'Choose a member first: solution.select(0), or solution.select({{"{self.free[0]}": ...}}).'
+            )

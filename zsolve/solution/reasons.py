@@ -1,0 +1,130 @@
+"""A verdict in plain sentences, in the user's names."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+from zsolve.model.specification import Specification
+from zsolve.names import listed
+from zsolve.solution.verdict import Findings, Root, Verdict
+
+_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_MOST_ROOTS = 6
+
+
+def explain(findings: Findings, specification: Specification) -> str:
+    """The reason for the verdict, then a word on roots on the circle and on a count of roots that would mislead."""
+    wording = {Verdict.UNIQUE: _unique, Verdict.INDETERMINATE: _indeterminate, Verdict.NONE: _none}
+    sentences = [wording[findings.verdict](findings, specification)]
+    on_circle = [root for root in findings.roots if root.side == "on"]
+    if on_circle:
+        counts = "counts" if _count(on_circle) == 1 else "count"
+        sentences.append(f"T{_lie(on_circle, specification)[1:]} on the unit circle and {counts} as outside.")
+    by_count = _verdict_by_count(findings)
+    if by_count != findings.verdict:
+        sentences.append(f'Counting roots would say "{by_count}"; the span tests decide.')
+    return " ".join(sentences)
+
+
+def _unique(findings: Findings, specification: Specification) -> str:
+    inside = _restricting(findings)
+    if not inside and not findings.errors:
+        return "One bounded solution: no root lies inside the unit circle, and there is no forecast error to pin down."
+    if not findings.errors:
+        return f"One bounded solution: {_lie(inside, specification)} inside the unit circle, out of every shock's reach."
+    if not inside:
+        return f"One bounded solution: the equations themselves pin down {_errors(findings)}."
+    return (
+        f"One bounded solution: {_lie(inside, specification)} inside the unit circle, "
+        f"and cancelling {_them(inside)} pins down {_errors(findings)}."
+    )
+
+
+def _indeterminate(findings: Findings, specification: Specification) -> str:
+    inside = _restricting(findings)
+    if inside:
+        cause = (
+            f"{_lie(inside, specification)} inside the unit circle, and cancelling {_them(inside)} leaves "
+            f"{_word(findings.directions)} of {_errors(findings)}{',' if findings.errors else ''} free"
+        )
+    elif findings.directions < findings.errors:
+        cause = f"no root lies inside the unit circle to pin down {_word(findings.directions)} of {_errors(findings)}"
+    else:
+        cause = f"no root lies inside the unit circle to pin down {_errors(findings)}"
+    outside = [root for root in findings.roots if root.side == "outside"]
+    if outside and not any(root.side == "on" for root in findings.roots):
+        nearest = min(outside, key=lambda root: root.modulus)
+        cause += f"; the nearest root outside is {_roots([nearest], specification)}"
+    return f"Many bounded solutions: {cause}."
+
+
+def _none(findings: Findings, specification: Specification) -> str:
+    blocking = list(findings.blocking) or [root for root in findings.roots if root.side == "inside"]
+    if not findings.errors:
+        failure = f"there is no forecast error to cancel {_them(blocking)}"
+    else:
+        every = {1: "it", 2: "both"}.get(_count(blocking), "them all")
+        failure = f"{_errors(findings)}, cannot cancel {every}"
+    some = 0 < len(findings.blocked) < len(specification.shocks)
+    after = f" after a shock to {listed(findings.blocked, most=4)}" if some else ""
+    future = " A root at zero asks a variable to foresee a shock." if any(not root.value for root in blocking) else ""
+    return f"No bounded solution: {_lie(blocking, specification)} inside the unit circle, and {failure}{after}.{future}"
+
+
+def _restricting(findings: Findings) -> list[Root]:
+    """The inside roots but zero, which multiplying by z puts there and which says nothing of the economics."""
+    return [root for root in findings.roots if root.side == "inside" and root.value]
+
+
+def _verdict_by_count(findings: Findings) -> Verdict:
+    surplus = _count([root for root in findings.roots if root.side == "inside"]) - findings.leads
+    return Verdict.NONE if surplus > 0 else Verdict.INDETERMINATE if surplus else Verdict.UNIQUE
+
+
+def _errors(findings: Findings) -> str:
+    plural = "s" * (findings.errors != 1)
+    return f"the {_word(findings.errors)} forecast error{plural}, in {listed(findings.forecast, most=5)}"
+
+
+def _lie(roots: Sequence[Root], specification: Specification) -> str:
+    if len(roots) > _MOST_ROOTS:
+        nearest = max(roots, key=lambda root: root.modulus)
+        return f"the {_count(roots)} roots up to {_roots([nearest], specification)} lie"
+    many = len(roots) > 1
+    return f"the root{'s' * many} {_roots(roots, specification)} {'lie' if many else 'lies'}"
+
+
+def _roots(roots: Sequence[Root], specification: Specification) -> str:
+    phrases = []
+    ordered = sorted(roots, key=lambda root: (root.equations, root.modulus))
+    for rows, group in groupby(ordered, key=lambda root: root.equations):
+        values = list(dict.fromkeys(_value(root, paired=len(roots) > 1) for root in group))
+        where = specification.name_equations(rows) if len(specification.variables) > 1 else ""
+        phrases.append(listed(values) + (f" ({where})" if where else ""))
+    return listed(phrases)
+
+
+def _value(root: Root, paired: bool) -> str:
+    """The root, with enough digits to show its side of the circle."""
+    gap = abs(1 - root.modulus)
+    if root.side != "on" and not gap:
+        return f"z = {root.value.real:g}{f'{root.value.imag:+g}i' if root.value.imag else ''} (just {root.side})"
+    digits = 3 if root.side == "on" else max(3, 1 - math.floor(math.log10(gap)))
+    text = f"{root.value.real + 0.0:.{digits}g}"
+    if root.value.imag:
+        sign = "±" if paired else "+" if root.value.imag > 0 else "-"
+        text += f" {sign} {abs(root.value.imag):.{digits}g}i"
+    times = {1: "", 2: ", twice,"}.get(root.multiplicity, f", {_word(root.multiplicity)} times,")
+    return f"z = {text}{times}"
+
+
+def _them(roots: Sequence[Root]) -> str:
+    return "it" if len(roots) == 1 else "them"
+
+
+def _count(roots: Sequence[Root]) -> int:
+    return sum(root.multiplicity for root in roots)
+
+
+def _word(count: int) -> str:
+    return _WORDS[count] if count < len(_WORDS) else str(count)

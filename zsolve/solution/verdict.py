@@ -1,0 +1,60 @@
+"""What the span tests find, and the roots that they rest on."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import sympy as sp
+
+
+class Verdict(StrEnum):
+    """How many solutions are analytic in the unit disc."""
+
+    UNIQUE = "unique"
+    INDETERMINATE = "indeterminate"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class Root:
+    """A root of det P(z), where P is Γ with each row multiplied by z to the power of its longest lead.
+
+    `side` is "inside", "on" or "outside" the unit circle. `equations` are the rows, from 0, of the smallest block of
+    equations that has the root. `expression` is its formula, if it has one.
+    """
+
+    value: complex
+    multiplicity: int
+    side: str
+    equations: tuple[int, ...] = ()
+    expression: sp.Expr | None = None
+
+    @property
+    def modulus(self) -> float:
+        return abs(self.value)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What an engine knows when it gives its verdict.
+
+    `leads` is the sum of the rows' longest leads: a count of roots expects that many inside the circle.
+    `forecast` names the variables that have leads, and `errors` is the rank of Q: their independent forecast errors.
+    `directions` is the number of those that the inside roots leave free, and `loose` names the variables they are in.
+    Where there is no solution, `blocking` holds inside roots that cannot all be cancelled, and `blocked` the shocks
+    for which they cannot.
+    """
+
+    verdict: Verdict
+    roots: tuple[Root, ...]
+    leads: int
+    forecast: tuple[str, ...]
+    errors: int
+    directions: int = 0
+    loose: tuple[str, ...] = ()
+    blocking: tuple[Root, ...] = ()
+    blocked: tuple[str, ...] = ()
+
+
+def free_constant_name(variable: str, horizon: int, shock: str) -> str:
+    """A family's free constants are responses: `c_pi_v` is that of pi to v on impact, and `c1_pi_v` a period on."""
+    return f"c{horizon or ''}_{variable}_{shock}"
