@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from zsolve import limits
 from zsolve.algebra.expressions import exact_number, substitute
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.names import NameMap, listed, name_of, quoted
@@ -33,6 +34,39 @@ def read_value(name: str, value: object) -> sp.Expr:
 
         value = parse_value(value, source=f"the value of {name}")
     return exact_number(value, f"The value of `{name}`")
+
+
+class Growth:
+    """Refuses an expression that has outgrown the limits, before anything walks it. Each part is measured once."""
+
+    def __init__(self) -> None:
+        self._measures: dict[sp.Expr, tuple[int, int]] = {}
+
+    def check(self, expression: sp.Expr) -> sp.Expr:
+        self._measure(expression)
+        return expression
+
+    def _measure(self, node: sp.Expr) -> tuple[int, int]:
+        """The size and the depth of the node, written out in full."""
+        if not node.args:
+            _check_atom(node)
+            return 1, 0
+        if node not in self._measures:
+            sizes, depths = zip(*map(self._measure, node.args), strict=True)
+            if sum(sizes) > limits.MAX_EXPRESSION_SIZE:
+                raise ZsolveError(f"A formula grows beyond the limit of {limits.MAX_EXPRESSION_SIZE} terms.")
+            if max(depths) >= limits.MAX_NESTING:
+                raise ZsolveError(f"A formula is nested more than {limits.MAX_NESTING} deep, which is the limit.")
+            self._measures[node] = 1 + sum(sizes), 1 + max(depths)
+        return self._measures[node]
+
+
+def _check_atom(atom: sp.Expr) -> None:
+    if atom.is_Rational:
+        if max(atom.p.bit_length(), atom.q.bit_length()) > limits.MAX_DIGITS * 10 // 3:
+            raise ZsolveError(f"A number grows beyond the limit of {limits.MAX_DIGITS} digits.")
+    elif atom in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
+        raise ZsolveError(f"This is not a {'real' if atom is sp.I else 'finite'} number.")
 
 
 @dataclass(frozen=True)

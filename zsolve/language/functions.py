@@ -1,0 +1,75 @@
+"""Dynare's functions and comparisons, as exact expressions."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import sympy as sp
+
+from zsolve.algebra.expressions import power
+
+
+class Function(NamedTuple):
+    """`counts` holds the numbers of arguments that it may have."""
+
+    build: Callable[..., sp.Expr]
+    counts: tuple[int, ...] = (1,)
+
+
+def _sqrt(x: sp.Expr) -> sp.Expr:
+    return power(x, sp.S.Half)
+
+
+def _normcdf(x: sp.Expr, mean: sp.Expr = sp.S.Zero, deviation: sp.Expr = sp.S.One) -> sp.Expr:
+    return (1 + sp.erf((x - mean) / deviation / sp.sqrt(2))) / 2
+
+
+def _normpdf(x: sp.Expr, mean: sp.Expr = sp.S.Zero, deviation: sp.Expr = sp.S.One) -> sp.Expr:
+    return sp.exp(-power((x - mean) / deviation, sp.Integer(2)) / 2) / (deviation * sp.sqrt(2 * sp.pi))
+
+
+def _norminv(share: sp.Expr, mean: sp.Expr = sp.S.Zero, deviation: sp.Expr = sp.S.One) -> sp.Expr:
+    return mean + deviation * sp.sqrt(2) * sp.erfinv(2 * share - 1)
+
+
+FUNCTIONS = {
+    "exp": Function(sp.exp),
+    "log": Function(sp.log),
+    "ln": Function(sp.log),
+    "log10": Function(lambda x: sp.log(x) / sp.log(10)),
+    "sqrt": Function(_sqrt),
+    "cbrt": Function(lambda x: sp.sign(x) * power(sp.Abs(x), sp.Rational(1, 3))),
+    "abs": Function(sp.Abs),
+    "sign": Function(sp.sign),
+    "sin": Function(sp.sin),
+    "cos": Function(sp.cos),
+    "tan": Function(sp.tan),
+    "asin": Function(sp.asin),
+    "acos": Function(sp.acos),
+    "atan": Function(sp.atan),
+    "sinh": Function(sp.sinh),
+    "cosh": Function(sp.cosh),
+    "tanh": Function(sp.tanh),
+    "asinh": Function(lambda x: sp.log(x + _sqrt(x * x + 1))),
+    "acosh": Function(lambda x: sp.log(x + _sqrt(x * x - 1))),
+    "atanh": Function(lambda x: sp.log((1 + x) / (1 - x)) / 2),
+    "erf": Function(sp.erf),
+    "erfc": Function(sp.erfc),
+    "max": Function(sp.Max, (2,)),
+    "min": Function(sp.Min, (2,)),
+    "normcdf": Function(_normcdf, (1, 3)),
+    "normpdf": Function(_normpdf, (1, 3)),
+    "norminv": Function(_norminv, (1, 3)),
+}
+
+
+def compare(operator: str, left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    """1 where the comparison holds and 0 elsewhere.
+
+    >>> compare("<=", sp.Integer(2), sp.Integer(2))
+    1
+    """
+    sign = sp.sign(right - left if operator[0] == "<" else left - right)
+    if operator in ("==", "!=", "~="):
+        return 1 - sign**2 if operator == "==" else sign**2
+    strictly = (sign**2 + sign) / 2
+    return strictly + 1 - sign**2 if operator.endswith("=") else strictly
