@@ -54,6 +54,7 @@ class Reader:
         self.uses: dict[str, Span] = {}
         self._span = Span.of("", "")
         self._growth = Growth()
+        self._steady = False
 
     def form(self, span: Span) -> Form:
         tree = self._parse(span)
@@ -85,7 +86,7 @@ class Reader:
 
     def unknown_call(self, node: Node) -> Form:
         """The meaning of `name(...)` where the name is no variable, shock or function."""
-        if len(node.children) == 1 and _whole_number(node.children[0]) is not None:
+        if self.is_dated(node):
             hint = did_you_mean(node.word, self.dated)
             raise self.place(node).error(f"`{node.word}` has a lead or lag, but it is not a variable or a shock.{hint}")
         hint = did_you_mean(node.word, [*FUNCTIONS, "EXPECTATION", "STEADY_STATE"]) or " A product needs its `*`."
@@ -122,7 +123,7 @@ class Reader:
 
     def _name(self, node: Node) -> Form:
         if node.word in self.dated:
-            return {(self.term(node.word, 0),): sp.S.One}
+            return self._variable(node.word, 0)
         if node.word in ("nan", "NaN", "NAN", "Inf"):
             raise ZsolveError(f"`{node.word}` is not a finite number.")
         return self.parameter(node.word, self.place(node))
@@ -183,25 +184,28 @@ class Reader:
     def _call(self, node: Node) -> Form:
         name = node.word.lower()
         if node.word in self.dated:
-            return {(self.term(node.word, self.shift(node)),): sp.S.One}
+            return self._variable(node.word, self.shift(node))
         if name in FUNCTIONS:
             build, counts = FUNCTIONS[name]
             if len(node.children) not in counts:
                 raise ZsolveError(f"`{node.word}` takes {' or '.join(map(str, counts))} argument(s).")
             return constant(build(*self._arguments(node)))
         if name == "steady_state" and len(node.children) == 1:
-            return self._steady_state(node)
+            return _mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:
             form = self._evaluate(node.children[0])
             return _collected([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
         return self.unknown_call(node)
 
-    def _steady_state(self, node: Node) -> Form:
-        self.term, dated_term = lambda name, shift: Term(name, steady=True), self.term  # type: ignore[method-assign]
+    def _evaluate_steady(self, node: Node) -> Form:
+        outer, self._steady = self._steady, True
         try:
-            return _mapped(self._evaluate(node.children[0]), lambda term: Term(term.name, steady=True))
+            return self._evaluate(node)
         finally:
-            self.term = dated_term  # type: ignore[method-assign]
+            self._steady = outer
+
+    def _variable(self, name: str, shift: int) -> Form:
+        return {(Term(name, steady=True) if self._steady else self.term(name, shift),): sp.S.One}
 
     def _expectation(self, node: Node) -> Form:
         if node.word.lower() != "expectation":
@@ -213,6 +217,10 @@ class Reader:
         if _degree(form) > 1:
             raise ZsolveError("EXPECTATION of a product of variables is not supported.")
         return _mapped(form, lambda term: term.expected(age))
+
+    def is_dated(self, node: Node) -> bool:
+        """Whether a call has the look of a lead or lag."""
+        return len(node.children) == 1 and _whole_number(node.children[0]) is not None
 
     def shift(self, node: Node) -> int:
         """The lead or lag in `name(...)`."""

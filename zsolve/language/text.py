@@ -13,7 +13,7 @@ from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.language.forms import Form, Reader
 from zsolve.language.grammar import NAME
 from zsolve.language.source import Span
-from zsolve.model.calibration import Values
+from zsolve.model.calibration import Values, parameter_name
 from zsolve.model.equations import Equation, Term
 from zsolve.model.specification import Specification, specify
 from zsolve.names import name_of, split_names
@@ -53,15 +53,20 @@ def read_equations(
     covariance: Any = None,
 ) -> Specification:
     variables, shocks = _names(variables), _names(shocks)
-    parsed = parse_equations(equations, variables, shocks, values=values)
-    return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance)
+    reader = Reader((*variables, *shocks))
+    parsed = _read(reader, equations, values)
+    places = {parameter_name(name): place.location for name, place in reader.uses.items()}
+    return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance, places=places)
 
 
 def parse_equations(
     equations: str | Sequence[str], variables: Names, shocks: Names, *, values: Values | None = None
 ) -> tuple[Equation, ...]:
     """Linear equations, however many. `values` serves only to tell a misspelt name from a parameter."""
-    reader = Reader((*_names(variables), *_names(shocks)))
+    return _read(Reader((*_names(variables), *_names(shocks))), equations, values)
+
+
+def _read(reader: Reader, equations: str | Sequence[str], values: Values | None) -> tuple[Equation, ...]:
     parsed = []
     for span in _spans(equations):
         tag = _TAG.match(span.text)

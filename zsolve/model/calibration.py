@@ -1,7 +1,7 @@
 """Parameter values: those given as numbers, and those defined from other parameters."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -10,7 +10,7 @@ import sympy as sp
 
 from zsolve import limits
 from zsolve.algebra.expressions import exact_number, substitute
-from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.errors import Location, ZsolveError, did_you_mean
 from zsolve.names import NameMap, listed, name_of, quoted
 
 Values = Mapping[Any, Any]
@@ -71,10 +71,13 @@ def _check_atom(atom: sp.Expr) -> None:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`assigned` maps a parameter's name to a number or to its definition. `symbols` holds every parameter."""
+    """`assigned` maps a parameter's name to a number or to its definition. `symbols` holds every parameter, and
+    `places` says where model text first uses each.
+    """
 
     symbols: NameMap[str, sp.Symbol]
     assigned: NameMap[str, sp.Expr]
+    places: NameMap[str, Location] = field(default_factory=NameMap, compare=False)
 
     def updated(self, values: Values | None) -> "Calibration":
         """With these values in place of the model's. Parameters defined from them follow."""
@@ -86,7 +89,7 @@ class Calibration:
         for name, value in changes.items():
             own = {symbol: self.symbols[self.require(symbol)] for symbol in value.free_symbols}
             changes[name] = value.xreplace(own)
-        return Calibration(self.symbols, NameMap({**self.assigned, **changes}))
+        return replace(self, assigned=NameMap({**self.assigned, **changes}))
 
     def require(self, key: object) -> str:
         """The name of a parameter of this model; an error for anything else."""
@@ -105,7 +108,7 @@ class Calibration:
             return tuple(name for name in TopologicalSorter(needs).static_order() if name in needs)
         except CycleError as error:
             circle = listed(quoted(dict.fromkeys(error.args[1])))
-            raise ZsolveError(f"The definition of {circle} is circular.") from None
+            raise ZsolveError(f"The definition of {circle} is circular.", self.places.get(error.args[1][0])) from None
 
     @cached_property
     def definitions(self) -> NameMap[sp.Symbol, sp.Expr]:
@@ -146,5 +149,6 @@ class Calibration:
             raise ZsolveError(
                 f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'} no value."
                 f"{did_you_mean(missing[0], spare or self.assigned)} "
-                f'Give values={{"{missing[0]}": ...}}, or --set {missing[0]}=... on the command line.'
+                f'Give values={{"{missing[0]}": ...}}, or --set {missing[0]}=... on the command line.',
+                self.places.get(missing[0]),
             )

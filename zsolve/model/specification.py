@@ -10,7 +10,7 @@ import sympy as sp
 
 from zsolve import limits
 from zsolve.algebra.expressions import z
-from zsolve.errors import ZsolveError
+from zsolve.errors import Location, ZsolveError
 from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
 from zsolve.model.equations import Equation, Label
 from zsolve.model.matrices import Coefficients, check_shift
@@ -78,6 +78,7 @@ def specify(
     labels: Mapping[str, Label] | None = None,
     notes: Iterable[str] = (),
     extras: Mapping[str, Any] | None = None,
+    places: Mapping[str, Location] | None = None,
 ) -> Specification:
     """Check the parts of a model and put them together. `declared` names parameters that may go unused."""
     _check_names(variables, shocks)
@@ -102,7 +103,9 @@ def specify(
         source,
         tuple(variables),
         tuple(shocks),
-        Calibration(NameMap(symbols), NameMap({name: unified(value) for name, value in assigned.items()})),
+        Calibration(
+            NameMap(symbols), NameMap({name: unified(value) for name, value in assigned.items()}), NameMap(places or {})
+        ),
         {place: unified(entry) for place, entry in processes.items()},
         {place: unified(entry) for place, entry in variances.items()},
         NameMap(labels or {}),

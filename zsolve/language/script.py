@@ -1,0 +1,190 @@
+"""A Dynare file followed from top to bottom, up to its first computing command. No MATLAB code is run."""
+
+import re
+from collections.abc import Sequence
+
+from zsolve.errors import ZsolveError
+from zsolve.language import keywords
+from zsolve.language.declarations import Declarations
+from zsolve.language.grammar import NAME, parse
+from zsolve.language.notes import Notes
+from zsolve.language.shock_blocks import Covariance
+from zsolve.language.source import STRING, Span, bracketed, split, unquoted
+from zsolve.language.statements import ASSIGNMENT, MATLAB, Statement
+from zsolve.language.workspace import Unknown, Value, Workspace
+from zsolve.names import listed, quoted
+
+ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
+
+_OPENS = re.compile(r"(if|for|parfor|while|switch|try|function|do|unwind_protect)\b")
+_CLOSES = re.compile(r"(end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?$|until\b)")
+_TARGETS = re.compile(
+    rf"(?<![\w.])({NAME})(?:\s*+(?:\.\w++|[({{][^=]{{0,200}}?[)}}])){{0,8}}?\s*+(?:[-+*/^]?=(?!=)|\+\+$|--$)"
+    r"|\[([^][=]*+)\]\s*+=(?!=)"
+)
+_SETS_ANYTHING = re.compile(r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters)\b")
+_SOLVES = re.compile(r"\b(stoch_simul|resol)\s*\(")
+_HARMLESS = re.compile(
+    r"""(close|clc|clear\w*|clf|format|warning|error|disp|display|fprintf|printf|sprintf|tic|toc|addpath|rmpath|cd
+    |mkdir|delete|save|diary|more|pause|pkg|global|rng|randn?|set_dynare_\w+|figure|plot|subplot|hold|grid|axis|title
+    |legend|[xy]label|[xy]lim|set|print|else|elseif|case|otherwise|catch|break|continue|assert|write_latex_\w+
+    |collect_latex_files)\b""",
+    re.VERBOSE,
+)
+
+
+class Script:
+    """`opaque` holds the skipped lines that may set any value, and `discount` the planner's."""
+
+    def __init__(self, declared: Declarations, notes: Notes) -> None:
+        self.workspace = Workspace(declared.named("parameter"))
+        self.covariance = Covariance(declared, self.workspace, notes)
+        self.opaque: list[Span] = []
+        self.discount: Value | None = None
+        self._declared = declared
+        self._notes = notes
+        self._control: list[Span] = []
+        self._fixed_by: Span | None = None
+        self._solved = False
+        self._too_late: dict[str, None] = {}
+
+    def follow(self, statements: Sequence[Statement]) -> None:
+        fixing = keywords.SOLVING if any(map(_solves, statements)) else keywords.CHECKING
+        for statement in statements:
+            if statement.keyword == MATLAB:
+                self._matlab(statement.span)
+            elif statement.keyword == ASSIGNMENT:
+                self._assignment(statement.span)
+            else:
+                self._command(statement)
+            self._solved = self._solved or _solves(statement)
+            if self._fixed_by is None and (self._solved or statement.keyword in fixing):
+                self._fixed_by = statement.span
+        if self._too_late:
+            changes = listed(self._too_late)
+            self._notes.add(
+                f"The values are those at this command. Later changes to {changes} are skipped.", self._fixed_by
+            )
+
+    def _command(self, statement: Statement) -> None:
+        if statement.keyword in ("shocks", "sigma_e") and self._solved:
+            self._too_late["the shocks' covariance"] = None
+        elif statement.keyword == "shocks":
+            self.covariance.read_block(statement, self._in_doubt(statement.span))
+        elif statement.keyword == "sigma_e":
+            self.covariance.forget(statement.span)
+        elif statement.keyword == "load_params_and_steady_state" and not self._solved:
+            self.opaque.append(statement.span)
+        elif self.discount is None and "planner_discount" in statement.options:
+            self.discount = self.workspace.attempt(statement.options["planner_discount"])
+
+    def _assignment(self, span: Span) -> None:
+        target = ASSIGNS.match(span.text)
+        if not target:
+            if not self._solved:
+                raise span.error(f"{span.quoted} starts with a parameter, but does not assign to it.")
+            return
+        formula = span.part(target.end())
+        if not self._solved:
+            _check_syntax(formula)
+        self._set(target[1], formula, span)
+        self.workspace.stale.discard(target[1])
+
+    def _set(self, name: str, formula: Span | None, place: Span, in_matlab: bool = False) -> None:
+        if self._solved or (self._fixed_by and self.workspace.has_value(name)):
+            if name in self.workspace.parameters:
+                self._too_late.update(dict.fromkeys(quoted([name])))
+            return
+        value = self.workspace.attempt(formula, in_matlab) if formula else Unknown.from_matlab(place)
+        self.workspace.assign(name, self._in_doubt(place) or value, place)
+
+    def _in_doubt(self, place: Span) -> Unknown | None:
+        if not self._control:
+            return None
+        return Unknown(f"{place.quoted} stands inside MATLAB's {self._control[-1].quoted}, which is never run.", place)
+
+    def _matlab(self, span: Span) -> None:
+        code = re.sub(STRING, "''", span.text)
+        plain = ASSIGNS.match(span.text)
+        if _CLOSES.match(code) and not plain:
+            del self._control[-1:]
+        elif re.match(r"set_param_value\s*\(", code) and self._set_param_value(span):
+            pass
+        elif re.match(r"M_\.params\b", code) and "=" in code:
+            self._set_by_index(span)
+        elif self._solved:
+            pass
+        elif re.match(r"M_\.(Sigma_e|Correlation_matrix)\b.*=", code):
+            self.covariance.forget(span)
+        elif plain and plain[1] != "M_" and not _SETS_ANYTHING.search(code):
+            self._set_in_matlab(plain[1], span.part(plain.end()), span)
+        else:
+            self._other_code(span, code)
+
+    def _other_code(self, span: Span, code: str) -> None:
+        if _OPENS.match(code):
+            self._control.append(span)
+        targets = [name for match in _TARGETS.finditer(code) for name in re.findall(NAME, match[1] or match[2])]
+        for name in targets:
+            self._set_in_matlab(name, None, span)
+        is_call = not targets and re.match(NAME, code) and not _OPENS.match(code) and not _HARMLESS.match(code)
+        is_call = is_call and not _SOLVES.match(code) and not self.workspace.has_value(code)
+        if is_call or _SETS_ANYTHING.search(code) or re.search(r"\bM_\s*=|\bM_\.params\b[^=]{0,200}=(?!=)", code):
+            self.opaque.append(span)
+
+    def _set_in_matlab(self, name: str, formula: Span | None, place: Span) -> None:
+        """MATLAB's own assignments do not reach a parameter of the model."""
+        if self._is_parameter(name, place) and self.workspace.has_value(name):
+            self.workspace.stale.add(name)
+            sentence = f"{place.quoted} is on a line of MATLAB code, so, as in Dynare, the model's `{name}` stays."
+            self._notes.add(sentence, place, caution=True)
+        else:
+            self._set(name, formula, place, in_matlab=True)
+
+    def _is_parameter(self, name: str, place: Span) -> bool:
+        return name in self.workspace.parameters and self._declared.places[name].start < place.start
+
+    def _set_param_value(self, span: Span) -> bool:
+        """Whether the call names its parameter outright."""
+        call = span.part(span.text.index("("))
+        arguments = split(bracketed(call)[0]) if call.text.count("(") == call.text.count(")") else []
+        if len(arguments) != 2 or not re.fullmatch(STRING, arguments[0].text):
+            return False
+        self._set_in_model(unquoted(arguments[0]), arguments[1], span)
+        return True
+
+    def _set_by_index(self, span: Span) -> None:
+        names = self._declared.named("parameter")
+        by_number = re.match(r"M_\.params\s*\(\s*([0-9]{1,6})\s*\)\s*=(?!=)", span.text)
+        by_name = re.match(r"M_\.params\s*\([^=']*'(\w+)'[^=']*(?:'exact'[^=']*)?\)\s*=(?!=)", span.text)
+        if by_number and 1 <= int(by_number[1]) <= len(names):
+            self._set_in_model(names[int(by_number[1]) - 1], span.part(by_number.end()), span)
+        elif by_name and by_name[1] in names:
+            self._set_in_model(by_name[1], None, span)
+        elif not self._solved:
+            self.opaque.append(span)
+
+    def _set_in_model(self, name: str, formula: Span | None, place: Span) -> None:
+        if name in self.workspace.parameters:
+            self._set(name, formula, place, in_matlab=True)
+            self.workspace.stale.add(name)
+        elif not self._solved:
+            self._declared.require(place.part(place.text.index(name)).part(0, len(name)), "parameter")
+
+
+def _solves(statement: Statement) -> bool:
+    if statement.keyword == MATLAB:
+        return bool(_SOLVES.search(re.sub(STRING, "", statement.span.text)))
+    return statement.keyword in keywords.SOLVING
+
+
+def _check_syntax(formula: Span) -> None:
+    """A slip in an assignment is refused at once, as it may have swallowed the next. MATLAB's syntax is no slip."""
+    try:
+        tree = parse(formula)
+    except ZsolveError:
+        if ASSIGNS.search(formula.text) or not re.search(r"""[\['"{:]|[\w)]\.[^\W\d]|\(\s*\)""", formula.text):
+            raise
+    else:
+        if tree.kind == "equals":
+            raise formula.stripped().error(f"{formula.quoted} holds a second `=`. Is a `;` missing?")

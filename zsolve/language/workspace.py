@@ -1,0 +1,127 @@
+"""The scalars that a Dynare file assigns, one after another.
+
+Dynare computes each right-hand side on the spot. So each assignment here is a version with a symbol of its own, and
+a formula holds the versions that were current when it was met. In the end a name's last version is the parameter,
+and earlier ones are written out wherever they were used.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import sympy as sp
+
+from zsolve.algebra.expressions import substitute
+from zsolve.errors import ZsolveError
+from zsolve.language.forms import Form, Reader, constant
+from zsolve.language.grammar import Node
+from zsolve.language.source import Span
+from zsolve.model.calibration import Growth, parameter_symbol
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A value that cannot be had from the file. `cause` is a sentence on why."""
+
+    cause: str
+    place: Span
+
+    @classmethod
+    def from_matlab(cls, place: Span) -> "Unknown":
+        return cls(f"{place.quoted} is MATLAB code, which is never run.", place)
+
+
+Value: TypeAlias = sp.Expr | Unknown
+
+
+@dataclass(frozen=True)
+class Version:
+    """With no `value`, it stands for a name that was used before anything was assigned to it."""
+
+    name: str
+    value: Value | None
+    place: Span
+
+
+class Workspace(Reader):
+    """`stale` holds the parameters of which MATLAB's own copy differs from the model's."""
+
+    def __init__(self, parameters: Collection[str]) -> None:
+        super().__init__()
+        self.parameters = set(parameters)
+        self.versions: dict[sp.Symbol, Version] = {}
+        self.current: dict[str, sp.Symbol] = {}
+        self.stale: set[str] = set()
+        self._in_matlab = False
+
+    def has_value(self, name: str) -> bool:
+        return name in self.current and self.versions[self.current[name]].value is not None
+
+    def assign(self, name: str, value: Value | None, place: Span) -> sp.Symbol:
+        symbol = self.current[name] = sp.Symbol(f"{name}@{len(self.versions)}")
+        self.versions[symbol] = Version(name, value, place)
+        return symbol
+
+    def attempt(self, formula: Span, in_matlab: bool = False) -> Value:
+        """The value of a formula. One that cannot be read is no fault until the model needs it."""
+        self._in_matlab = in_matlab
+        try:
+            return self.value(formula)
+        except ZsolveError as error:
+            return Unknown(f"{formula.quoted} cannot be computed without MATLAB. {error.message}", formula.stripped())
+        finally:
+            self._in_matlab = False
+
+    def parameter(self, name: str, place: Span) -> Form:
+        if self._in_matlab and name in self.stale:
+            raise place.error(f"MATLAB's copy of `{name}` differs from the model's.")
+        if name not in self.current:
+            if name == "pi" and name not in self.parameters:
+                return constant(sp.pi)
+            self.assign(name, None, place)
+        return constant(self.current[name])
+
+    def unknown_call(self, node: Node) -> Form:
+        raise self.place(node).error(f"`{node.word}` is not a function that is known.")
+
+
+class Settled:
+    """The workspace in the end. `values` holds each name's last value, as a formula in the other names.
+
+    The names in `hidden` mean something else in the model, so all their versions are written out.
+    """
+
+    def __init__(self, workspace: Workspace, hidden: Collection[str]) -> None:
+        self.values: dict[str, Value] = {}
+        self.used_early: dict[str, Span] = {}
+        self._meanings: dict[sp.Symbol, Value] = {}
+        self._growth = Growth()
+        for symbol, version in workspace.versions.items():
+            name, last = version.name, workspace.current[version.name]
+            value = None if version.value is None else self.written(version.value, version.place)
+            if name not in hidden and symbol == last:
+                self._meanings[symbol] = parameter_symbol(name)
+                if value is not None:
+                    self.values[name] = value
+            elif value is None and name in workspace.parameters and name not in hidden:
+                self._meanings[symbol] = parameter_symbol(name)
+                self.used_early[name] = version.place
+            elif value is None:
+                self._meanings[symbol] = Unknown(f"`{name}` has no value at this point.", version.place)
+            elif name not in hidden and version.value == workspace.versions[last].value:
+                self._meanings[symbol] = parameter_symbol(name)
+            else:
+                self._meanings[symbol] = value
+
+    def written(self, value: Value, place: Span) -> Value:
+        """A formula in versions as one in parameters."""
+        if isinstance(value, Unknown):
+            return value
+        meanings = {symbol: self._meanings[symbol] for symbol in sorted(value.free_symbols, key=str)}
+        for meaning in meanings.values():
+            if isinstance(meaning, Unknown):
+                return meaning
+        try:
+            return self._growth.check(substitute(value, meanings))
+        except ZsolveError as error:
+            return Unknown(error.message, place)
