@@ -1,6 +1,6 @@
 """The meaning of a syntax tree: a polynomial of low degree in dated variables, with symbolic coefficients."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal, InvalidOperation
 
 import sympy as sp
@@ -270,6 +270,12 @@ def shifted(form: Form, periods: int) -> Form:
         return term if term.steady else Term(term.name, term.shift + periods, age)
 
     return _mapped(form, move)
+
+
+def check_lag_name(parameters: Collection[str], place: Span) -> None:
+    """A parameter `z` is `z_` in formulas, so the two names cannot both be in use."""
+    if "z" in parameters and "z_" in parameters:
+        raise place.error("`z` and `z_` cannot both be parameters, as formulas write the first as `z_`. Rename one.")
 
 
 def _whole_number(node: Node) -> Decimal | None:

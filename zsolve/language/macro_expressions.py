@@ -148,12 +148,12 @@ class Macros:
 
     def _index(self, scope: Scope, items: Syntax, indices: Syntax) -> Value:
         # Looking into an array costs the same however long it is.
-        held = self._name(scope, items.children[0]) if items.data == "name" else self.evaluate(items, scope)
+        held = self._name(scope, str(items.children[0])) if items.data == "name" else self.evaluate(items, scope)
         return pick(held, self._array(scope, indices))
 
     def _call(self, scope: Scope, name: str, items: Syntax | None) -> Value:
         if name == "defined" and items and items.children[0].data == "name":
-            return self.is_defined(items.children[0].children[0])
+            return self.is_defined(str(items.children[0].children[0]))
         arguments = self._array(scope, items)
         if name in self.functions:
             names, body = self.functions[name]

@@ -142,7 +142,6 @@ def _is(kind: type) -> Callable[[Value], bool]:
 _FROM_MATH = "exp log log10 sin cos tan asin acos atan sqrt cbrt floor ceil trunc erf erfc gamma lgamma"
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     **{name: _real(getattr(math, name)) for name in _FROM_MATH.split()},
-    **{f"is{name}": _is(kind) for kind, name in _KINDS.items()},
     "ln": _real(math.log),
     "abs": _real(abs),
     "min": _real(min),
@@ -156,3 +155,4 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "isempty": lambda items: not require(items, list, str, tuple),
     "sum": lambda items: float(sum(require(item, float) for item in require(items, list))),
 }
+FUNCTIONS.update((f"is{name}", _is(kind)) for kind, name in _KINDS.items())

@@ -1,7 +1,6 @@
 """Dynare files as models."""
 
 import os
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,15 +11,16 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.errors import Location, ZsolveError, ZsolveWarning
-from zsolve.language import keywords
+from zsolve.language.commands import POLICIES, check_statements, note_skipped
 from zsolve.language.declarations import Declarations, items, read_declarations
 from zsolve.language.file_values import FileValues
+from zsolve.language.forms import check_lag_name
 from zsolve.language.macros import expand
 from zsolve.language.model_block import ModelReader
 from zsolve.language.notes import Notes
 from zsolve.language.script import Script
-from zsolve.language.source import Span, Text, bracketed
-from zsolve.language.statements import ASSIGNMENT, MATLAB, Statement, read_statements
+from zsolve.language.source import Text, bracketed
+from zsolve.language.statements import Statement, read_statements
 from zsolve.language.text import Quadratic
 from zsolve.language.value_blocks import follow_steady_state, take_starting_values
 from zsolve.language.workspace import Settled, Unknown, Value
@@ -29,14 +29,6 @@ from zsolve.model.equations import Equation, Label
 from zsolve.model.model import Model
 from zsolve.model.shocks import read_wold
 from zsolve.model.specification import specify
-from zsolve.names import counted, listed, quoted
-
-_POLICIES: dict[str, Literal["commitment", "discretion"]] = {
-    "ramsey_model": "commitment",
-    "ramsey_policy": "commitment",
-    "discretionary_policy": "discretion",
-}
-_READ = {"model", "shocks", "steady_state_model", "planner_objective", ASSIGNMENT, MATLAB, *_POLICIES}
 
 
 @dataclass(frozen=True)
@@ -108,7 +100,8 @@ def load(
         return file.model()
     from zsolve.theory.policy import model_of_file
 
-    return model_of_file(file)
+    model: Model = model_of_file(file)
+    return model
 
 
 def read(
@@ -137,22 +130,21 @@ class _Reading:
     def __init__(self, path: Path, text: Text, notes: Notes) -> None:
         self.notes = notes
         self.statements = read_statements(text)
-        _check_statements(self.statements)
+        check_statements(self.statements)
         blocks = self._all("model")
         if not blocks:
             raise ZsolveError("The file has no `model; ... end;` block.", Location(str(path), 1, 1))
         self.place = blocks[0].span
         self.declared = read_declarations(self.statements, notes)
-        self.script = Script(self.declared, notes)
+        self.script = Script(self.declared, notes, path)
         self.script.follow(self.statements)
-        companion = path.with_name(f"{path.stem}_steadystate.m")
-        if os.path.isfile(companion):
-            self.script.opaque.append(Span.of(companion.name, str(companion)))
         workspace = self.script.workspace
         self.reader = ModelReader(self.declared, list(filter(workspace.has_value, workspace.current)), notes)
         self.equations = self.reader.equations(item for block in blocks for item in block.body)
         take_starting_values(self.statements, self.declared, self.script, notes)
         follow_steady_state(self.statements, self.declared, workspace)
+        self.script.follow_steady_state_file()
+        check_lag_name({*workspace.current, *self.reader.locals, *workspace.parameters} - self.reader.dated, self.place)
         self.settled = Settled(workspace, hidden={*self.reader.locals, *self.reader.dated})
         self.values: dict[str, Value] = {**self.settled.values, **self.reader.definitions}
 
@@ -170,7 +162,7 @@ class _Reading:
         parameters = found.parameters([*declared, *map(parameter_name, self.reader.definitions)], [*used, *processes])
         found.require(found.sources(dynamic), self.script.opaque)
         self._note_doubts(found, found.sources(used))
-        _note_skipped(self.statements, self.notes)
+        note_skipped(self.statements, self.notes)
         return ModFile(
             self.equations,
             self.declared.named("variable"),
@@ -205,7 +197,7 @@ class _Reading:
         return Unknown(f"it is the steady state of `{name}`, and the file has no `steady_state_model`.", place)
 
     def _policy(self) -> Policy | None:
-        commands, objectives = self._all(*_POLICIES), self._all("planner_objective")
+        commands, objectives = self._all(*POLICIES), self._all("planner_objective")
         if not commands:
             for objective in objectives:
                 self.notes.add("`planner_objective` is skipped, as no command asks for a policy.", objective.span)
@@ -222,36 +214,9 @@ class _Reading:
         discount = self.settled.written(discount, commands[0].span)
         if isinstance(discount, Unknown):
             self.values["planner_discount"], discount = discount, parameter_symbol("planner_discount")
-        return Policy(_POLICIES[commands[0].keyword], discount, tuple(instruments), loss, objectives[0].span.location)
+        return Policy(POLICIES[commands[0].keyword], discount, tuple(instruments), loss, objectives[0].span.location)
 
 
 def _labels(declared: Declarations) -> dict[str, Label]:
     dated = declared.named("variable", "shock")
     return {name if name in dated else parameter_name(name): label for name, label in declared.labels.items()}
-
-
-def _check_statements(statements: Sequence[Statement]) -> None:
-    for statement in statements:
-        if statement.keyword in keywords.UNSUPPORTED:
-            raise statement.span.error(f"`{statement.keyword}` changes the model, and is not supported.")
-        if statement.keyword in (MATLAB, ASSIGNMENT, "planner_objective", "sigma_e", *keywords.DECLARATIONS):
-            continue
-        # A command without its `;` would swallow the next statement.
-        rest = statement.rest
-        swallowed = re.search(
-            r"=|\n\s*(shocks|model|stoch_simul|set_param_value)\b", statement.span.text[-len(rest.text) - 1 :]
-        )
-        if rest.text and (swallowed or statement.keyword in keywords.BLOCKS):
-            raise rest.error(f"A `;` is missing between `{statement.keyword}` and {rest.quoted}.")
-
-
-def _note_skipped(statements: Sequence[Statement], notes: Notes) -> None:
-    skipped = [statement for statement in statements if statement.keyword not in _READ | keywords.DECLARATIONS]
-    for statement in skipped:
-        if "loglinear" in statement.options:
-            notes.add("`loglinear` is skipped: the responses are those of the variables as written.", statement.span)
-    parts = quoted(dict.fromkeys(statement.keyword for statement in skipped))
-    if code := sum(statement.keyword == MATLAB for statement in statements):
-        parts.append(f"{counted(code, 'statement')} in MATLAB, but for plain assignments of scalars")
-    if parts:
-        notes.add(f"Not run: {listed(parts, most=20)}.")

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 from zsolve.errors import ZsolveError
-from zsolve.language import keywords
+from zsolve.language import keywords, matlab
 from zsolve.language.declarations import Declarations
 from zsolve.language.grammar import NAME, parse
 from zsolve.language.notes import Notes
@@ -18,10 +19,6 @@ ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
 
 _OPENS = re.compile(r"(if|for|parfor|while|switch|try|function|do|unwind_protect)\b")
 _CLOSES = re.compile(r"(end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?$|until\b)")
-_TARGETS = re.compile(
-    rf"(?<![\w.])({NAME})(?:\s*+(?:\.\w++|[({{][^=]{{0,200}}?[)}}])){{0,8}}?\s*+(?:[-+*/^]?=(?!=)|\+\+$|--$)"
-    r"|\[([^][=]*+)\]\s*+=(?!=)"
-)
 _SETS_ANYTHING = re.compile(r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters)\b")
 _SOLVES = re.compile(r"\b(stoch_simul|resol)\s*\(")
 _HARMLESS = re.compile(
@@ -36,13 +33,15 @@ _HARMLESS = re.compile(
 class Script:
     """`opaque` holds the skipped lines that may set any value, and `discount` the planner's."""
 
-    def __init__(self, declared: Declarations, notes: Notes) -> None:
-        self.workspace = Workspace(declared.named("parameter"))
+    def __init__(self, declared: Declarations, notes: Notes, path: Path) -> None:
+        self.workspace = Workspace(declared.named("parameter"), declared.named("variable", "shock"))
         self.covariance = Covariance(declared, self.workspace, notes)
         self.opaque: list[Span] = []
         self.discount: Value | None = None
         self._declared = declared
         self._notes = notes
+        self._path = path
+        self._files: dict[str, matlab.MatlabFile | None] = {}
         self._control: list[Span] = []
         self._fixed_by: Span | None = None
         self._solved = False
@@ -65,6 +64,29 @@ class Script:
             self._notes.add(
                 f"The values are those at this command. Later changes to {changes} are skipped.", self._fixed_by
             )
+
+    def follow_steady_state_file(self) -> None:
+        """Dynare runs `NAME_steadystate.m` before it solves, and takes the parameters that it hands back."""
+        name = f"{self._path.stem}_steadystate"
+        if file := matlab.inspect(self._path.parent, name):
+            self._forget_parameters(file, Span.of(f"{name}.m", str(self._path.with_name(f"{name}.m"))))
+
+    def _forget_parameters(self, file: matlab.MatlabFile, call: Span) -> None:
+        for name, place in file.parameters.items():
+            if name in self.workspace.parameters:
+                self.workspace.assign(name, Unknown.from_matlab(place), place)
+        if file.writes_parameters:
+            self.opaque.append(call)
+
+    def _follow_calls(self, span: Span, code: str) -> None:
+        """What the .m files that this statement calls would set is not known from here on."""
+        for name in dict.fromkeys(re.findall(NAME, span.text if re.match(r"run\b", code) else code)):
+            if name not in self._files:
+                self._files[name] = matlab.inspect(self._path.parent, name)
+            if (file := self._files[name]) and not self.workspace.has_value(name) and not re.match(r"load\b", code):
+                self._forget_parameters(file, span)
+                for scalar, place in {} if file.is_function else file.assigned.items():
+                    self._set_in_matlab(scalar, None, place, span)
 
     def _command(self, statement: Statement) -> None:
         if statement.keyword in ("shocks", "sigma_e") and self._solved:
@@ -106,6 +128,8 @@ class Script:
     def _matlab(self, span: Span) -> None:
         code = re.sub(STRING, "''", span.text)
         plain = ASSIGNS.match(span.text)
+        if not self._solved and not self._fixed_by:
+            self._follow_calls(span, code[plain.end() :] if plain else code)
         if _CLOSES.match(code) and not plain:
             del self._control[-1:]
         elif re.match(r"set_param_value\s*\(", code) and self._set_param_value(span):
@@ -124,7 +148,7 @@ class Script:
     def _other_code(self, span: Span, code: str) -> None:
         if _OPENS.match(code):
             self._control.append(span)
-        targets = [name for match in _TARGETS.finditer(code) for name in re.findall(NAME, match[1] or match[2])]
+        targets = matlab.targets(code)
         for name in targets:
             self._set_in_matlab(name, None, span)
         is_call = not targets and re.match(NAME, code) and not _OPENS.match(code) and not _HARMLESS.match(code)
@@ -132,9 +156,9 @@ class Script:
         if is_call or _SETS_ANYTHING.search(code) or re.search(r"\bM_\s*=|\bM_\.params\b[^=]{0,200}=(?!=)", code):
             self.opaque.append(span)
 
-    def _set_in_matlab(self, name: str, formula: Span | None, place: Span) -> None:
+    def _set_in_matlab(self, name: str, formula: Span | None, place: Span, call: Span | None = None) -> None:
         """MATLAB's own assignments do not reach a parameter of the model."""
-        if self._is_parameter(name, place) and self.workspace.has_value(name):
+        if self._is_parameter(name, call or place) and self.workspace.has_value(name):
             self.workspace.stale.add(name)
             sentence = f"{place.quoted} is on a line of MATLAB code, so, as in Dynare, the model's `{name}` stays."
             self._notes.add(sentence, place, caution=True)

@@ -11,6 +11,8 @@ from zsolve.errors import Location, ZsolveError
 
 # A quote straight after a name or a bracket is MATLAB's transpose.
 STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
+# A tag or a long name may run over several lines.
+QUOTED = rf"{STRING}|(?<==)\s*+'[^';]*+'"
 
 _LONGEST_QUOTE = 60
 
@@ -61,6 +63,10 @@ class Span:
         """A part of this span, counted from its start."""
         return Span(self.whole, self.start + start, self.end if end is None else self.start + end)
 
+    def standing_for(self, text: str) -> "Span":
+        """Another text, which messages place here."""
+        return Span(Text(text, (Origin(0, self.location),)), 0, len(text))
+
     def stripped(self) -> "Span":
         text = self.text
         start = len(text) - len(text.lstrip())
@@ -88,7 +94,7 @@ def split(span: Span, separators: str = ",") -> list[Span]:
     ['a', 'f(b, c)', "'d, e'"]
     """
     parts, start, depth = [], 0, 0
-    for match in re.finditer(rf"{STRING}|[][(){{}}{separators}]", span.text):
+    for match in re.finditer(rf"{QUOTED}|[][(){{}}{separators}]", span.text):
         depth += (match[0] in "([{") - (match[0] in ")]}")
         if depth <= 0 and match[0] in separators:
             parts.append(span.part(start, match.start()).stripped())
@@ -99,7 +105,7 @@ def split(span: Span, separators: str = ",") -> list[Span]:
 def bracketed(span: Span) -> tuple[Span, Span]:
     """What is inside the bracket that opens the span, and what follows it."""
     depth = 0
-    for match in re.finditer(rf"{STRING}|[][()]", span.text):
+    for match in re.finditer(rf"{QUOTED}|[][()]", span.text):
         depth += (match[0] in "([") - (match[0] in ")]")
         if not depth:
             return span.part(1, match.start()), span.part(match.end()).stripped()
@@ -117,4 +123,4 @@ def options(span: Span) -> dict[str, Span]:
 
 def unquoted(span: Span) -> str:
     text = span.text
-    return text[1:-1] if text.startswith(("'", '"')) else text
+    return " ".join(text[1:-1].replace("''", "'").split()) if text.startswith(("'", '"')) else text

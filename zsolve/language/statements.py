@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from zsolve.language import keywords
 from zsolve.language.grammar import NAME
-from zsolve.language.source import STRING, Span, Text, bracketed, options, split
+from zsolve.language.source import QUOTED, STRING, Span, Text, bracketed, options, split
 
 MATLAB = "matlab code"
 ASSIGNMENT = "assignment to a parameter"
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z))"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}")
-_IN_DYNARE = re.compile(rf"""{_COMMENT}|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
+_OCTAVE_COMMENT = re.compile(r"#[^\n]*")
+_IN_DYNARE = re.compile(rf"""{_COMMENT}|=\s*+'[^';]*+'|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
 _IN_MATLAB = re.compile(rf"{_COMMENT}|{STRING}|(?P<more>\.\.\.[^\n]*\n)|(?P<stop>\n|\Z)")
 _WORD = re.compile(rf"({NAME})(\s*=(?!=))?")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
@@ -82,6 +83,8 @@ class _Scanner:
                 self._command(keyword)
             elif keyword == "verbatim":
                 self._verbatim()
+            elif comment := _OCTAVE_COMMENT.match(self._text, self._position):
+                self._position = comment.end()
             else:
                 self._matlab_line()
 
@@ -99,11 +102,12 @@ class _Scanner:
         head = self._statement()
         self.found.append((keyword, head, []))
         if keyword == "parameters":
-            bare = re.sub(rf"\$[^$]*\$|{STRING}|\w+\s*=", " ", self.blanked(*head, first_comment))
+            bare = re.sub(rf"\$[^$]*\$|{QUOTED}|\b\w++\s*+=", " ", self.blanked(*head, first_comment))
             self._parameters.update(re.findall(NAME, bare)[1:])
 
     def _block(self, keyword: str) -> None:
-        head, body = self._statement(), []
+        head = self._statement()
+        body: list[tuple[int, int]] = []
         while self._skip_gap():
             first_comment = len(self._comments)
             item = self._statement(last_may_be_open=True)
@@ -111,6 +115,8 @@ class _Scanner:
             if text == "end":
                 self.found.append((keyword, head, body))
                 return
+            if re.match(r"end\s", text):
+                raise self._whole.part(item[0]).error("This `end` needs a `;` after it.")
             if re.search(r"\send\Z", text):
                 raise self._whole.part(item[0]).error("This statement has no `;` before the `end` of its block.")
             body.append(item)

@@ -10,7 +10,7 @@ import sympy as sp
 
 from zsolve import limits
 from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.language.forms import Form, Reader
+from zsolve.language.forms import Form, Reader, check_lag_name
 from zsolve.language.grammar import NAME
 from zsolve.language.source import Span
 from zsolve.model.calibration import Values, parameter_name
@@ -71,6 +71,8 @@ def _read(reader: Reader, equations: str | Sequence[str], values: Values | None)
     for span in _spans(equations):
         tag = _TAG.match(span.text)
         parsed.append(reader.equation(span.part(tag.end()), tag[2]) if tag else reader.equation(span))
+    if "z" in reader.uses:
+        check_lag_name(reader.uses, reader.uses["z"])
     absent = reader.dated - {term.name for equation in parsed for term, _ in equation.terms}
     _check_spelling(reader, absent, values if isinstance(values, Mapping) else {})
     return tuple(parsed)

@@ -51,7 +51,10 @@ def _start(fields: list[Span]) -> Span | None:
         return fields[0]
     for index, field in enumerate(fields[:-1]):
         if field.text.lower().endswith("_pdf"):
-            return fields[index + 1] if fields[index + 1].text else None
+            mean, bounds = fields[index + 1], [bound.text for bound in fields[index + 3 : index + 5] if bound.text]
+            if not mean.text and field.text.lower() == "uniform_pdf" and len(bounds) == 2:
+                return field.standing_for("(({}) + ({}))/2".format(*bounds))
+            return mean if mean.text else None
     return None
 
 

@@ -46,8 +46,9 @@ class Version:
 class Workspace(Reader):
     """`stale` holds the parameters of which MATLAB's own copy differs from the model's."""
 
-    def __init__(self, parameters: Collection[str]) -> None:
+    def __init__(self, parameters: Collection[str], variables: Collection[str]) -> None:
         super().__init__()
+        self._variables = set(variables)
         self.parameters = set(parameters)
         self.versions: dict[sp.Symbol, Version] = {}
         self.current: dict[str, sp.Symbol] = {}
@@ -76,7 +77,7 @@ class Workspace(Reader):
         if self._in_matlab and name in self.stale:
             raise place.error(f"MATLAB's copy of `{name}` differs from the model's.")
         if name not in self.current:
-            if name == "pi" and name not in self.parameters:
+            if name == "pi" and name not in self.parameters and (self._in_matlab or name not in self._variables):
                 return constant(sp.pi)
             self.assign(name, None, place)
         return constant(self.current[name])
