@@ -1,0 +1,101 @@
+"""Sparse linear systems. A row is a dict from keys to coefficients, and says that their weighted sum is zero."""
+
+from collections import Counter
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from zsolve.algebra.balls import is_zero
+from zsolve.algebra.budget import spend
+from zsolve.algebra.fractions import Fraction
+
+Row = dict[Any, Any]
+
+
+def combined(row: Mapping[Any, Any], weight: Any, other: Mapping[Any, Any]) -> Row:
+    """row + weight × other, without zeros."""
+    total = dict(row)
+    for key, entry in other.items():
+        total[key] = total[key] + weight * entry if key in total else weight * entry
+        if is_zero(total[key]):
+            del total[key]
+    return total
+
+
+def substituted(row: Row, solved: Mapping[Any, Row]) -> Row:
+    """The row with each key that is `solved` replaced by the combination that it equals."""
+    total = {key: entry for key, entry in row.items() if key not in solved}
+    for key in row:
+        if key in solved:
+            total = combined(total, row[key], solved[key])
+    return total
+
+
+class Echelon:
+    """Rows reduced as they come. Each pivots on its last unknown, so the unknowns left free are the first possible.
+
+    >>> echelon = Echelon(["x", "y"])
+    >>> echelon.add({"x": 1.0, "y": 1.0}), echelon.add({"x": 2.0, "y": 2.0, "shock": 1.0}), echelon.free
+    (None, {'shock': 1.0}, ['x'])
+    """
+
+    def __init__(self, unknowns: Sequence[Hashable]) -> None:
+        self._order = {key: index for index, key in enumerate(unknowns)}
+        self._pivots: dict[Hashable, Row] = {}
+
+    @property
+    def rank(self) -> int:
+        return len(self._pivots)
+
+    @property
+    def free(self) -> list[Any]:
+        return [key for key in self._order if key not in self._pivots]
+
+    def add(self, row: Row) -> Row | None:
+        """None if the row raises the rank. Else what is left of it, which holds no unknown."""
+        row = {key: entry for key, entry in row.items() if not is_zero(entry)}
+        while unknowns := [key for key in row if key in self._order]:
+            spend()
+            last = max(unknowns, key=self._order.__getitem__)
+            weight = row.pop(last)
+            if last not in self._pivots:
+                self._pivots[last] = {key: -entry / weight for key, entry in row.items()}
+                return None
+            row = combined(row, weight, self._pivots[last])
+        return row
+
+
+class Solved(NamedTuple):
+    """Each unknown as a combination of the other keys, and the determinant up to its sign."""
+
+    values: dict[Any, Row]
+    pivots: list[Fraction]
+
+
+def solve(rows: Sequence[Row], unknowns: Collection[Hashable]) -> Solved:
+    """A square, non-singular system of fractions. Pivots are chosen to keep it sparse and its entries short."""
+    waiting = [{key: entry for key, entry in row.items() if entry} for row in rows]
+    eliminated: dict[Hashable, Row] = {}
+    pivots = []
+    while waiting:
+        index, key = _cheapest(waiting, unknowns)
+        row = waiting.pop(index)
+        pivots.append(row.pop(key))
+        eliminated[key] = {other: -entry / pivots[-1] for other, entry in row.items()}
+        waiting = [substituted(other, {key: eliminated[key]}) for other in waiting]
+    values: dict[Any, Row] = {}
+    for key in reversed(eliminated):
+        values[key] = substituted(eliminated[key], values)
+    return Solved(values, pivots)
+
+
+def _cheapest(rows: Sequence[Row], unknowns: Collection[Hashable]) -> tuple[int, Hashable]:
+    """Markowitz's rule, with ties going to the shortest entry."""
+    keys = [[key for key in row if key in unknowns] for row in rows]
+    uses = Counter(key for row in keys for key in row)
+    places = [(index, key) for index, row in enumerate(keys) for key in row]
+
+    def cost(place: tuple[int, Hashable]) -> tuple[int, int, int]:
+        index, key = place
+        return (len(keys[index]) - 1) * (uses[key] - 1), rows[index][key].degree(), rows[index][key].size
+
+    return min(places, key=cost)

@@ -1,0 +1,93 @@
+"""A point in the space of parameters, at which zero tests respect every relation between symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Protocol
+
+import sympy as sp
+from flint import ctx, fmpq
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.balls import Number, is_zero, real_sign
+from zsolve.algebra.evaluation import Evaluator, arbitrary
+from zsolve.algebra.fractions import Fraction, Polynomial
+
+_BASE_BITS = 2048
+_BITS_PER_HEIGHT = 32
+
+
+class Named(Protocol):
+    """A symbol whose value follows from those of others."""
+
+    def value(self, point: Point) -> Number: ...
+
+
+def height(expressions: Iterable[sp.Expr]) -> int:
+    """The bits in the longest numerator or denominator."""
+    numbers = (number for expression in expressions for number in expression.atoms(sp.Rational))
+    return max((max(number.p.bit_length(), number.q.bit_length()) for number in numbers), default=1)
+
+
+def working_bits(height: int) -> int:
+    """A precision far beyond any coincidence that numbers of this height can produce."""
+    return _BASE_BITS + _BITS_PER_HEIGHT * height
+
+
+class Point:
+    """Exact `values`, and the `named` symbols that follow from them. Any other symbol has an arbitrary value.
+
+    A point caches balls, so it serves at one precision only.
+    """
+
+    def __init__(self, values: Mapping[sp.Symbol, sp.Expr], named: Mapping[sp.Symbol, Named] | None = None):
+        self.values = values
+        self.named = {} if named is None else named
+        self.number = Evaluator(self._lookup)
+        self.cache: dict[object, list[Number]] = {}
+
+    def _lookup(self, symbol: sp.Symbol) -> Number:
+        if symbol in self.named:
+            return self.named[symbol].value(self)
+        return self.number(self.values[symbol] if symbol in self.values else arbitrary(symbol.name))
+
+    def nearby(self, moving: Iterable[sp.Symbol]) -> Point:
+        """A point with these symbols moved in an arbitrary direction, too little to cross any boundary."""
+        step = sp.Rational(1, 2 ** (ctx.prec // _BITS_PER_HEIGHT))
+        moved = {symbol: self.values[symbol] + step * arbitrary(symbol.name) for symbol in moving}
+        return Point({**self.values, **moved}, self.named)
+
+    def scalar(self, fraction: Fraction) -> Number:
+        """The value of a fraction that does not hold z."""
+        return next(iter(self.coefficients(fraction)), fmpq(0))
+
+    def coefficients(self, fraction: Fraction) -> list[Number]:
+        """Those of a polynomial in z, as many as it has for general values."""
+        (below,) = self._by_power(fraction, fraction.den)
+        if is_zero(below):
+            raise ZeroDivisionError
+        return [weight / below for weight in self._by_power(fraction, fraction.num)]
+
+    def vanishes(self, fraction: Fraction) -> bool:
+        return all(map(is_zero, self._by_power(fraction, fraction.num)))
+
+    def sign(self, fraction: Fraction) -> int:
+        """That of a fraction without z; 0 also where it is not real or has no definite value."""
+        for kernel in (fraction.field.kernels[index] for index in fraction.generators):
+            if kernel.has(AppliedUndef) or not all(s in self.values or s in self.named for s in kernel.free_symbols):
+                return 0
+        return real_sign(self.scalar(fraction))
+
+    def _by_power(self, fraction: Fraction, polynomial: Polynomial) -> list[Number]:
+        degrees = polynomial.degrees()
+        used = [index for index, degree in enumerate(degrees) if index and degree > 0]
+        values = {index: self.number(fraction.field.kernels[index]) for index in used}
+        rational = {index: value for index, value in values.items() if isinstance(value, fmpq)}
+        balls = [(index, value) for index, value in values.items() if index not in rational]
+        found = [fmpq(0)] * (int(degrees[0]) + 1)
+        for powers, weight in (polynomial.subs(rational) if rational else polynomial).terms():
+            for index, value in balls:
+                if powers[index]:
+                    weight = weight * value ** int(powers[index])
+            found[powers[0]] += weight
+        return found

@@ -1,0 +1,1 @@
+"""The method in exact arithmetic, one step a module."""

@@ -1,0 +1,98 @@
+"""What must hold at the given values before the method can start."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+from flint import acb
+
+from zsolve import limits
+from zsolve.algebra.balls import is_zero
+from zsolve.algebra.evaluation import Evaluator, arbitrary
+from zsolve.algebra.expressions import z
+from zsolve.algebra.linear import Echelon, Row
+from zsolve.algebra.points import Point
+from zsolve.algebra.singularities import singularity_inside
+from zsolve.errors import BudgetError, Location, ZsolveError
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification
+from zsolve.names import listed
+
+ADVICE = "Keep fewer symbols (symbols=[...]), allow more time (budget=...), or use solve_numeric()."
+
+
+def check_size(specification: Specification) -> None:
+    """Refuse at once what no budget would reach."""
+    size, numeric = len(specification.variables), "Use solve_numeric()."
+    if size > limits.MAX_EXACT_EQUATIONS:
+        raise BudgetError(
+            f"A closed form of {size} equations is past the limit of {limits.MAX_EXACT_EQUATIONS}. {numeric}"
+        )
+    powers: dict[int, list[int]] = {}
+    for row, _, power in (*specification.system.Gamma, *specification.system.Psi):
+        powers.setdefault(row, [0]).append(power)
+    degree = sum(max(row) - min(row) for row in powers.values())
+    if degree > limits.MAX_EXACT_DEGREE:
+        raise BudgetError(
+            f"The equations' leads and lags add up to {degree}, past the limit of {limits.MAX_EXACT_DEGREE} "
+            f"for a closed form. {numeric}"
+        )
+
+
+def check_values(specification: Specification, calibration: Calibration) -> None:
+    """Every coefficient is a real number, every process is analytic in the disc, and the equations are independent."""
+    calibration.require_assigned(specification.dynamic_parameters)
+    point = Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
+    needed = calibration.sources(specification.dynamic_parameters)
+    for name in (name for name in calibration.order if name in needed):
+        _require_real(calibration.assigned[name], f"The value of `{name}`", point, calibration.places.get(name))
+    for row, equation in enumerate(specification.equations):
+        for term, weight in (*equation.left.terms, *equation.right.terms):
+            if not term.steady:
+                what = f"The coefficient of `{term.name}` in {specification.name_equations([row])}"
+                _require_real(weight, what, point, equation.location)
+    for (shock, _), process in specification.wold.items():
+        what = f"The process of `{specification.shocks[shock]}`"
+        _require_real(process, what, point, None)
+        if fault := singularity_inside([process], point):
+            raise ZsolveError(f"{what}, `{process}`, has {fault}{_at([process], point)}. It must be analytic there.")
+    _require_independent(specification, point)
+
+
+def _require_real(expression: sp.Expr, what: str, point: Point, location: Location | None) -> None:
+    try:
+        value = acb(Evaluator(point.number, point.number(arbitrary("z") / 2**20))(expression))
+    except ZeroDivisionError:
+        value = acb("nan")
+    if not value.is_finite():
+        fault = "has a zero denominator, or is otherwise not finite"
+    elif not is_zero(value.imag):
+        fault = "is not a real number"
+    else:
+        return
+    raise ZsolveError(f"{what}, `{expression}`, {fault}{_at([expression], point)}.", location)
+
+
+def _at(expressions: Iterable[sp.Expr], point: Point) -> str:
+    symbols = sorted({symbol for expression in expressions for symbol in expression.free_symbols} - {z}, key=str)
+    values = [f"{symbol} = {float(acb(point.number(symbol)).real):g}" for symbol in symbols]
+    return f" at {listed(values)}" if values else ""
+
+
+def _require_independent(specification: Specification, point: Point) -> None:
+    """det Γ(z) is the zero polynomial iff it is zero at an arbitrary z. Helpers' rows, never at fault, go first."""
+    system, lag = specification.system, point.number(arbitrary("z"))
+    rows: list[Row] = [{("row", row): lag**0} for row in range(system.size)]
+    for (row, column, power), weight in system.Gamma.items():
+        rows[row][column] = rows[row].get(column, 0) + point.number(weight) * lag**power
+    echelon, own = Echelon(range(system.size)), len(specification.variables)
+    for row in (*range(own, system.size), *range(own)):
+        if (left := echelon.add(rows[row])) is None:
+            continue
+        others = specification.name_equations(other for _, other in left if other != row)
+        fault = f"is a combination of {others} (with leads and lags)" if others else "holds no variable"
+        weights = [weight for (index, _, _), weight in system.Gamma.items() if ("row", index) in left]
+        raise ZsolveError(
+            f"E{specification.name_equations([row])[1:]} {fault}{_at(weights, point)}, "
+            "so the equations are dependent and cannot determine the variables.",
+            specification.equations[row].location,
+        )

@@ -1,0 +1,173 @@
+"""The result of the exact engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import acb
+from numpy.typing import NDArray
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.balls import Number, is_zero, precisely
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.points import Point
+from zsolve.algebra.singularities import square_summable
+from zsolve.algebra.tidy import tidy
+from zsolve.analysis.responses import Responses, horizon_count
+from zsolve.errors import ZsolveError
+from zsolve.exact import series, verification
+from zsolve.exact.definitions import Definition
+from zsolve.model.calibration import Calibration, read_value
+from zsolve.names import NameMap, listed, name_of, position, quoted
+from zsolve.solution.base import Solution
+from zsolve.solution.verdict import Findings
+
+if TYPE_CHECKING:
+    from zsolve.exact.steps import Steps
+
+Result = TypeVar("Result")
+
+_POINT_DIGITS = 30
+# Series need less precision than ranks do, and theirs grows until it is enough.
+_SERIES_SHARE = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExactSolution(Solution):
+    """A verdict, and unless it is "none" a closed form. `symbols` holds the parameters that were kept as symbols."""
+
+    _values: Calibration
+    _found: Findings
+    _transfer: sp.ImmutableMatrix | None
+    definitions: NameMap[sp.Symbol, Definition]
+    _free: tuple[sp.Symbol, ...]
+    symbols: tuple[sp.Symbol, ...]
+    _notes: tuple[str, ...]
+    _bits: int
+    _budget: float
+
+    @property
+    def _findings(self) -> Findings:
+        return self._found
+
+    @property
+    def _calibration(self) -> Calibration:
+        return self._values
+
+    @property
+    def free(self) -> tuple[sp.Symbol, ...]:
+        return self._free
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
+
+    @property
+    def transfer(self) -> sp.ImmutableMatrix:
+        """C(z), with y_t = C(L) ε_t: variables by shocks."""
+        self._require_solution()
+        return self._transfer
+
+    def __getitem__(self, names: tuple[str, str]) -> sp.Expr:
+        """`solution["pi", "v"]` is the entry of `transfer` for that variable and shock."""
+        if not isinstance(names, tuple) or len(names) != 2:
+            raise ZsolveError(
+                f'Give a variable and a shock, as in solution["{self.variables[0]}", "{self.shocks[0]}"].'
+            )
+        return self.transfer[position(names[0], self.variables, "variable"), position(names[1], self.shocks, "shock")]
+
+    @cached_property
+    def point(self) -> NameMap[sp.Symbol, sp.Expr]:
+        """The value of each parameter, exactly, and of each named symbol, to 30 digits."""
+        named = self._at_point(lambda point: {symbol: _printed(point.number(symbol)) for symbol in self.definitions})
+        return NameMap({**self._point().values, **named})
+
+    @cached_property
+    def stationary(self) -> bool:
+        return self._transfer is not None and all(self._at_point(lambda point: square_summable(self.transfer, point)))
+
+    @cached_property
+    def steps(self) -> Steps:
+        """The derivation: the Smith form, the roots, S and T, A = -R c and both span tests."""
+        from zsolve.exact.steps import derive
+
+        return derive(self)
+
+    def verify(self) -> bool:
+        transfer, substitution = self.transfer, self._substitution
+        return self._at_point(
+            lambda point: verification.verify(self.model, transfer, substitution, point, point.nearby(self.symbols))
+        )
+
+    def irf(self, n: int = 20, *, digits: int | None = None) -> Responses:
+        """Responses to unit impulses at horizons 0 to n - 1: floats, or mpmath numbers correct to `digits`."""
+        self._require_single()
+        return Responses.of(self.model, self._expanded(horizon_count(n), digits))
+
+    def coefficient(self, k: sp.Symbol | str | int = "k") -> sp.ImmutableMatrix:
+        """C_k, the response at horizon k, as a formula: in the symbol k where C(z) is rational, or for a given k."""
+        from zsolve.exact.moving_average import coefficient
+
+        return coefficient(self, k)
+
+    def _responses(self, count: int) -> NDArray[np.float64]:
+        return self._expanded(count, None)
+
+    def _expanded(self, count: int, digits: int | None) -> NDArray[Any]:
+        self._require_concrete()
+        return series.responses(self.transfer, self._point, count, digits, self._bits // _SERIES_SHARE)
+
+    def _require_concrete(self) -> None:
+        functions = sorted({function.name for function in self.transfer.atoms(AppliedUndef)})
+        if functions:
+            raise ZsolveError(
+                f"There are no numbers while {listed(quoted(f'{name}(z)' for name in functions))} "
+                f"{'is' if len(functions) == 1 else 'are'} unspecified. Give a process first, as in "
+                f'model.replace(wold={{"{self.shocks[0]}": "1/(1 - 0.9*z)"}}), or --wold on the command line.'
+            )
+
+    def _selected(self, constants: Mapping[sp.Symbol, Any]) -> Self:
+        chosen = {}
+        for constant, given in constants.items():
+            value = read_value(constant.name, given)
+            names = {symbol: self._values.require(symbol) for symbol in value.free_symbols}
+            self._values.require_assigned(names.values())
+            own = value.xreplace({symbol: self._values.symbols[name] for symbol, name in names.items()})
+            chosen[constant] = substitute(own, self._substitution)
+        transfer = self.transfer.applyfunc(lambda entry: self._tidy(entry.xreplace(chosen)))
+        note = f"This is the member of the family with {listed(f'{name} = {value}' for name, value in chosen.items())}."
+        return replace(self, _transfer=transfer, _free=(), _notes=(*self._notes, note))
+
+    @cached_property
+    def _substitution(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each parameter that is not among `symbols`, in terms of those that are."""
+        return self._values.in_terms_of(map(name_of, self.symbols))
+
+    def _point(self) -> Point:
+        return Point(
+            {self._values.symbols[name]: value for name, value in self._values.numbers.items()}, self.definitions
+        )
+
+    def _at_point(self, compute: Callable[[Point], Result]) -> Result:
+        """What `compute` finds at the calibration, at a precision that is enough for its zero tests."""
+        return precisely(lambda: compute(self._point()), self._bits)
+
+    def _tidy(self, expression: sp.Expr) -> sp.Expr:
+        """In lowest terms, with factors that are positive at the calibration."""
+        return self._at_point(lambda point: tidy(expression, point.sign))
+
+
+def _printed(number: Number) -> sp.Expr:
+    ball = acb(number)
+    with mpmath.workdps(_POINT_DIGITS + 5):
+        real, imaginary = (
+            sp.S.Zero if is_zero(part) else sp.Float(mpmath.mpf(part.mid()), _POINT_DIGITS)
+            for part in (ball.real, ball.imag)
+        )
+    return real + sp.I * imaginary

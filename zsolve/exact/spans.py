@@ -1,0 +1,77 @@
+"""Step 4: the span tests, made in certified numbers at a point.
+
+A solution exists iff span A ⊂ span R. Since each c that works belongs to one solution, it is unique iff R has full
+column rank, which is the test span Q′ ⊂ span R′ for an R that holds the rows that tie c to C(z).
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from zsolve.algebra.linear import Echelon, Row
+from zsolve.algebra.points import Point
+from zsolve.exact.removal import Condition, Removal
+from zsolve.exact.splitting import Split
+from zsolve.exact.system import Key
+from zsolve.exact.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Spans:
+    """`basis` holds independent rows of R, each as a condition and a row of it. `free` holds the unknowns that they
+    leave free, and `blocked` the innovations whose column of A is not in the span of R.
+    """
+
+    basis: tuple[tuple[Condition, int], ...]
+    free: tuple[Key, ...]
+    blocked: frozenset[int]
+
+
+def run_span_tests(removal: Removal, point: Point) -> Spans:
+    return _reduced(removal.unknowns, {condition: condition.rows(point) for condition in removal.conditions})
+
+
+def _reduced(unknowns: Sequence[Key], rows: dict[Condition, list[Row]]) -> Spans:
+    echelon, basis, blocked = Echelon(unknowns), [], set[int]()
+    for condition, written in rows.items():
+        for index, row in enumerate(written):
+            left = echelon.add(row)
+            if left is None:
+                basis.append((condition, index))
+            else:
+                blocked.update(key.number for key in left)
+    return Spans(tuple(basis), tuple(echelon.free), frozenset(blocked))
+
+
+def holds_at(removal: Removal, spans: Spans, point: Point) -> bool:
+    """Whether what was found holds at another point too: the same roots meet, and the ranks are the same."""
+    if not all(map(point.vanishes, removal.coincidences)):
+        return False
+    there = run_span_tests(removal, point)
+    return (len(there.free), there.blocked) == (len(spans.free), spans.blocked)
+
+
+def blocking_factors(removal: Removal, splits: Sequence[Split], point: Point) -> list[Split]:
+    """Factors whose inside roots cannot all be cancelled, with none to spare."""
+    rows = {condition: condition.rows(point) for condition in removal.conditions}
+
+    def blocks(chosen: Collection[Split]) -> bool:
+        some = {one: written for one, written in rows.items() if all(split in chosen for split in one.modulus.splits)}
+        return bool(_reduced(removal.unknowns, some).blocked)
+
+    needed = [split for split in splits if split.count]
+    for split in list(needed):
+        if blocks(rest := [other for other in needed if other is not split]):
+            needed = rest
+    return needed
+
+
+def forecast_errors(workspace: Workspace, unknowns: Sequence[Key]) -> tuple[int, list[int]]:
+    """The rank of Q, the stacked coefficients of N(z), and the variables that it involves."""
+    echelon, involved = Echelon(unknowns), set()
+    for row in workspace.system.rows:
+        entries = {key: entry for key, entry in row.items() if key.kind == "unknown"}
+        involved |= {key.number for key, entry in entries.items() if not workspace.point.vanishes(entry)}
+        stacked = {key: workspace.point.coefficients(entry) for key, entry in entries.items()}
+        for power in range(max(map(len, stacked.values()), default=0)):
+            echelon.add({key: weights[power] for key, weights in stacked.items() if power < len(weights)})
+    return echelon.rank, sorted(involved)

@@ -1,0 +1,72 @@
+"""What the steps of one solution share: the system, the point, and the names given so far."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import count
+
+import sympy as sp
+
+from zsolve.algebra import univariate
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.points import Point
+from zsolve.algebra.tidy import Tidier
+from zsolve.exact.definitions import Definition
+from zsolve.exact.processes import read_columns
+from zsolve.exact.system import ZSystem
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification
+from zsolve.names import unused_name
+
+
+class Workspace:
+    """The parameters `kept` are symbols, and all others are replaced by their values or definitions."""
+
+    def __init__(self, specification: Specification, calibration: Calibration, kept: Sequence[str]) -> None:
+        self.specification, self.calibration = specification, calibration
+        self.system = ZSystem(specification, calibration.in_terms_of(kept))
+        self.field = self.system.field
+        self.definitions: dict[sp.Symbol, Definition] = {}
+        self.point = Point({calibration.symbols[name]: calibration.numbers[name] for name in kept}, self.definitions)
+        self.tidy = Tidier(self.field, self.point.sign)
+        self.columns = read_columns(self.system, self.tidy)
+        self._taken = {*calibration.symbols, *specification.variables, *specification.shocks}
+
+    @cached_property
+    def nearby(self) -> Point:
+        """A point that is special in no way, in the same regime."""
+        return self.point.nearby(self.point.values) if self.point.values else self.point
+
+    def is_identically_zero(self, fraction: Fraction) -> bool:
+        """Whether it is zero for all values, once the named symbols' definitions are taken into account."""
+        return self.point.vanishes(fraction) and self.nearby.vanishes(fraction)
+
+    def name(self, wanted: str) -> sp.Symbol:
+        """A new symbol, named as nearly as it can be."""
+        name = unused_name(wanted, self._taken)
+        self._taken.add(name)
+        return sp.Symbol(name)
+
+    def numbered(self, stem: str, *, bare: bool = False) -> sp.Symbol:
+        """The first new symbol of stem_1, stem_2, ..., or with `bare` the stem itself if it is free."""
+        names = (f"{stem}_{number}" if number else stem for number in count(0 if bare else 1))
+        return self.name(next(name for name in names if name not in self._taken))
+
+    def quotients(self, dividend: Sequence[Fraction], divisor: Sequence[Fraction]) -> list[list[Fraction]]:
+        """For a division that is exact by the definitions: the quotient, worked from each end that is not zero."""
+        found = []
+        if not self.point.vanishes(divisor[0]):
+            found.append(univariate.series(dividend, divisor, len(dividend) - len(divisor) + 1))
+        if not self.point.vanishes(divisor[-1]):
+            found.append(univariate.divide(dividend, divisor)[0])
+        return found
+
+
+def definitions_of(
+    expressions: Iterable[sp.Basic], known: Mapping[sp.Symbol, Definition]
+) -> dict[sp.Symbol, Definition]:
+    """The definitions that the expressions need, directly or through others, in the order in which they were made."""
+    used = {symbol for expression in expressions for symbol in expression.free_symbols}
+    for symbol in reversed(list(known)):
+        if symbol in used:
+            used |= known[symbol].needs
+    return {symbol: definition for symbol, definition in known.items() if symbol in used}
