@@ -8,11 +8,11 @@ from zsolve.errors import did_you_mean
 from zsolve.language import keywords
 from zsolve.language.grammar import NAME
 from zsolve.language.notes import Notes
-from zsolve.language.source import QUOTED, Span, options, unquoted
+from zsolve.language.source import STRING, Span, options, unquoted
 from zsolve.language.statements import Statement
 from zsolve.model.equations import Label
 
-_ITEM = re.compile(rf"""({NAME})\s*(?:\$([^$]*)\$\s*)?(?:\(((?:{QUOTED}|[^()'"])*+)\))?[\s,]*""")
+_ITEM = re.compile(rf"""({NAME})\s*(?:\$([^$]*)\$\s*)?(?:\(((?:{STRING}|[^()'"])*+)\))?[\s,]*""")
 _KINDS = {"var": "variable", "varexo": "shock", "varexo_det": "shock", "parameters": "parameter"}
 
 

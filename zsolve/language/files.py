@@ -1,7 +1,8 @@
-"""Text from files in whatever encoding and line ending they have."""
+"""Text from files in whatever encoding and line ending they have, and text to files."""
 
 import codecs
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from zsolve import limits
 from zsolve.errors import Location, ZsolveError
@@ -28,6 +29,26 @@ def read_file(path: Path, asked_at: Location | None = None) -> Span:
     if "\0" in text:
         raise ZsolveError(f"{path} is not a text file.", asked_at)
     return Span.of(text, str(path))
+
+
+def write_file(path: Path, text: str, overwrite: bool) -> None:
+    """An existing file is replaced only if asked, and only once the new text is safely written."""
+    try:
+        if not (overwrite and path.is_file()):
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
+            return
+        target = path.resolve()
+        with TemporaryDirectory(dir=target.parent) as folder:
+            draft = Path(folder, target.name)
+            draft.write_text(text, encoding="utf-8")
+            draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+    except FileExistsError:
+        advice = "Choose another path" if overwrite or path.is_dir() else "Pass overwrite=True to replace it"
+        raise ZsolveError(f"{path} already exists. {advice}.") from None
+    except (OSError, ValueError) as error:
+        raise ZsolveError(f"Cannot write {path}: {getattr(error, 'strerror', None) or error}.") from None
 
 
 def decode(data: bytes) -> str:

@@ -1,13 +1,13 @@
 """The words that start Dynare's statements."""
 
 
-def _words(text: str) -> frozenset[str]:
+def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-DECLARATIONS = _words("var varexo varexo_det parameters predetermined_variables model_local_variable")
+DECLARATIONS = words("var varexo varexo_det parameters predetermined_variables model_local_variable")
 
-BLOCKS = _words(
+BLOCKS = words(
     """model steady_state_model shocks mshocks estimated_params estimated_params_init estimated_params_bounds
     estimated_params_remove initval endval histval observation_trends deterministic_trends optim_weights
     osr_params_bounds homotopy_setup conditional_forecast_paths svar_identification moment_calibration
@@ -16,20 +16,20 @@ BLOCKS = _words(
     pac_target_info"""
 )
 
-SOLVING = _words(
+SOLVING = words(
     """stoch_simul estimation simul perfect_foresight_solver perfect_foresight_with_expectation_errors_solver osr
     ramsey_policy discretionary_policy calib_smoother identification dynare_sensitivity sensitivity extended_path
     method_of_moments occbin_solver"""
 )
 """The first of these commands fixes the values and the covariance."""
 
-CHECKING = _words("steady check")
+CHECKING = words("steady check")
 """In a file with no solving command, the first of these fixes the values."""
 
-UNSUPPORTED = _words("model_replace model_remove var_remove change_type trend_var log_trend_var")
+UNSUPPORTED = words("model_replace model_remove var_remove change_type trend_var log_trend_var")
 """These change what the equations mean, so they cannot be skipped."""
 
-COMMANDS = (DECLARATIONS | SOLVING | CHECKING | UNSUPPORTED) - BLOCKS | _words(
+COMMANDS = (DECLARATIONS | SOLVING | CHECKING | UNSUPPORTED) - BLOCKS | words(
     """resid model_info model_diagnostics model_options varobs varexobs planner_objective ramsey_model osr_params
     evaluate_planner_objective perfect_foresight_setup perfect_foresight_with_expectation_errors_setup forecast
     conditional_forecast plot_conditional_forecast shock_decomposition realtime_shock_decomposition

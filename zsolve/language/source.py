@@ -11,8 +11,6 @@ from zsolve.errors import Location, ZsolveError
 
 # A quote straight after a name or a bracket is MATLAB's transpose.
 STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
-# A tag or a long name may run over several lines.
-QUOTED = rf"{STRING}|(?<==)\s*+'[^';]*+'"
 
 _LONGEST_QUOTE = 60
 
@@ -94,7 +92,7 @@ def split(span: Span, separators: str = ",") -> list[Span]:
     ['a', 'f(b, c)', "'d, e'"]
     """
     parts, start, depth = [], 0, 0
-    for match in re.finditer(rf"{QUOTED}|[][(){{}}{separators}]", span.text):
+    for match in re.finditer(rf"{STRING}|[][(){{}}{separators}]", span.text):
         depth += (match[0] in "([{") - (match[0] in ")]}")
         if depth <= 0 and match[0] in separators:
             parts.append(span.part(start, match.start()).stripped())
@@ -105,7 +103,7 @@ def split(span: Span, separators: str = ",") -> list[Span]:
 def bracketed(span: Span) -> tuple[Span, Span]:
     """What is inside the bracket that opens the span, and what follows it."""
     depth = 0
-    for match in re.finditer(rf"{QUOTED}|[][()]", span.text):
+    for match in re.finditer(rf"{STRING}|[][()]", span.text):
         depth += (match[0] in "([") - (match[0] in ")]")
         if not depth:
             return span.part(1, match.start()), span.part(match.end()).stripped()
@@ -123,4 +121,4 @@ def options(span: Span) -> dict[str, Span]:
 
 def unquoted(span: Span) -> str:
     text = span.text
-    return " ".join(text[1:-1].replace("''", "'").split()) if text.startswith(("'", '"')) else text
+    return text[1:-1].replace("''", "'") if text.startswith(("'", '"')) else text

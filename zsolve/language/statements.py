@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from zsolve.language import keywords
 from zsolve.language.grammar import NAME
-from zsolve.language.source import QUOTED, STRING, Span, Text, bracketed, options, split
+from zsolve.language.source import STRING, Span, Text, bracketed, options, split
 
 MATLAB = "matlab code"
 ASSIGNMENT = "assignment to a parameter"
@@ -13,7 +13,7 @@ ASSIGNMENT = "assignment to a parameter"
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z))"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}")
 _OCTAVE_COMMENT = re.compile(r"#[^\n]*")
-_IN_DYNARE = re.compile(rf"""{_COMMENT}|=\s*+'[^';]*+'|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
+_IN_DYNARE = re.compile(rf"""{_COMMENT}|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
 _IN_MATLAB = re.compile(rf"{_COMMENT}|{STRING}|(?P<more>\.\.\.[^\n]*\n)|(?P<stop>\n|\Z)")
 _WORD = re.compile(rf"({NAME})(\s*=(?!=))?")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
@@ -102,7 +102,7 @@ class _Scanner:
         head = self._statement()
         self.found.append((keyword, head, []))
         if keyword == "parameters":
-            bare = re.sub(rf"\$[^$]*\$|{QUOTED}|\b\w++\s*+=", " ", self.blanked(*head, first_comment))
+            bare = re.sub(rf"\$[^$]*\$|{STRING}|\b\w++\s*+=", " ", self.blanked(*head, first_comment))
             self._parameters.update(re.findall(NAME, bare)[1:])
 
     def _block(self, keyword: str) -> None:
