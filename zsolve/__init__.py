@@ -10,19 +10,72 @@ from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
+    from zsolve import classical
+    from zsolve.algebra.smith import smith_form
+    from zsolve.display.plots import plot_responses
+    from zsolve.econometrics.estimation import estimate
+    from zsolve.econometrics.hypothesis_tests import restriction_test
+    from zsolve.exact.tranz import tranz
+    from zsolve.examples import example
     from zsolve.language.modfile import load
+    from zsolve.theory.equivalence import equivalence_conditions, equivalent
+    from zsolve.theory.information import information_equilibrium
+    from zsolve.theory.policy import optimal_policy
+    from zsolve.theory.prediction import annihilate, discounted_sum, forecast, is_fundamental, wold_form
 
 __version__ = "0.1.0"
 
 # Loaded on first use, to keep `import zsolve` quick.
 _HOMES = {
+    "annihilate": "theory.prediction",
+    "discounted_sum": "theory.prediction",
+    "equivalence_conditions": "theory.equivalence",
+    "equivalent": "theory.equivalence",
+    "estimate": "econometrics.estimation",
+    "example": "examples",
+    "forecast": "theory.prediction",
+    "information_equilibrium": "theory.information",
+    "is_fundamental": "theory.prediction",
     "load": "language.modfile",
+    "optimal_policy": "theory.policy",
+    "plot_responses": "display.plots",
+    "restriction_test": "econometrics.hypothesis_tests",
+    "smith_form": "algebra.smith",
+    "tranz": "exact.tranz",
+    "wold_form": "theory.prediction",
 }
 
-__all__ = ["BudgetError", "Model", "Solution", "Verdict", "ZsolveError", "ZsolveWarning", "load", "z"]
+__all__ = [
+    "BudgetError",
+    "Model",
+    "Solution",
+    "Verdict",
+    "ZsolveError",
+    "ZsolveWarning",
+    "annihilate",
+    "classical",
+    "discounted_sum",
+    "equivalence_conditions",
+    "equivalent",
+    "estimate",
+    "example",
+    "forecast",
+    "information_equilibrium",
+    "is_fundamental",
+    "load",
+    "optimal_policy",
+    "plot_responses",
+    "restriction_test",
+    "smith_form",
+    "tranz",
+    "wold_form",
+    "z",
+]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "classical":
+        return import_module("zsolve.classical")
     if name not in _HOMES:
         raise AttributeError(f"module 'zsolve' has no attribute {name!r}")
     return getattr(import_module(f"zsolve.{_HOMES[name]}"), name)

@@ -30,6 +30,7 @@ from zsolve.solution.verdict import Findings
 
 if TYPE_CHECKING:
     from zsolve.exact.steps import Steps
+    from zsolve.regimes.compiled import CompiledSolution
 
 Result = TypeVar("Result")
 
@@ -115,6 +116,12 @@ class ExactSolution(Solution):
         from zsolve.exact.moving_average import coefficient
 
         return coefficient(self, k)
+
+    def compile(self) -> CompiledSolution:
+        """A NumPy function from arrays of parameters to responses, which is NaN outside this solution's regime."""
+        from zsolve.regimes.compiled import compile_solution
+
+        return compile_solution(self)
 
     def _responses(self, count: int) -> NDArray[np.float64]:
         return self._expanded(count, None)

@@ -16,18 +16,20 @@ from zsolve.model.equations import Equation
 from zsolve.model.shocks import over_identity
 from zsolve.model.specification import Specification, specify
 from zsolve.names import NameMap, split_names
+from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     from zsolve.classical import CrossCheck
+    from zsolve.display.document import Document
     from zsolve.exact.solution import ExactSolution
     from zsolve.numeric.solution import NumericSolution
 
 Names = str | Iterable[Any]
 
 
-class Model:
+class Model(Shown):
     """E_t[Γ(L) y_t] = E_t[Ψ(L) x_t], driven by x_t = A(L) ε_t.
 
     `Gamma` and `Psi` are matrices in `z`, where z is the lag and 1/z a lead. `wold` is A(z): a matrix, or a dict by
@@ -180,6 +182,11 @@ class Model:
         from zsolve.language.writer import to_mod
 
         return to_mod(self, path, overwrite=overwrite)
+
+    def _document(self) -> Document:
+        from zsolve.display.models import model_document
+
+        return model_document(self)
 
 
 def _from_coefficients(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -15,16 +15,24 @@ from numpy.typing import NDArray
 from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.names import listed, name_of, position
+from zsolve.shown import Shown
 from zsolve.solution.reasons import explain
 from zsolve.solution.verdict import Findings, Root, Verdict
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from zsolve.analysis.responses import Responses
+    from zsolve.display.document import Document
+    from zsolve.econometrics.expectations import Expectation
+    from zsolve.econometrics.identification import Identification
+    from zsolve.econometrics.reduced_form import ReducedForm
+    from zsolve.econometrics.restrictions import Restrictions
     from zsolve.model.model import Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(ABC):
+class Solution(Shown, ABC):
     """y_t = C(L) ε_t, or the reason why there is no such solution or no single one."""
 
     model: Model
@@ -105,6 +113,45 @@ class Solution(ABC):
 
         self._require_single()
         return Responses.of(self.model, self._responses(horizon_count(n)))
+
+    def plot_roots(self, ax: Axes | None = None) -> Axes:
+        """The roots of det P(z) against the unit circle."""
+        from zsolve.display.plots import plot_roots
+
+        return plot_roots(self, ax)
+
+    def expectation(
+        self, variable: str, ahead: int = 0, dated: int = 0, *, observed: str | Iterable[str] | None = None
+    ) -> Expectation:
+        """E_{t+dated} y_{t+ahead} in observables. `observed` names the shocks that are data."""
+        from zsolve.econometrics.expectations import expectation
+
+        return expectation(self, variable, ahead, dated, observed)
+
+    def reduced_form(self, observed: str | Iterable[str] | None = None) -> ReducedForm:
+        """y_t on its own lags, on the `observed` shocks and their lags, and on the disturbances."""
+        from zsolve.econometrics.reduced_form import reduced_form
+
+        return reduced_form(self, observed)
+
+    def restrictions(self, observed: str | Iterable[str] | None = None) -> Restrictions:
+        """What rational expectations impose on the coefficients of the reduced form."""
+        from zsolve.econometrics.restrictions import restrictions
+
+        return restrictions(self, observed)
+
+    def identification(
+        self, observed: str | Iterable[str] | None = None, *, parameters: str | Iterable[Any] | None = None
+    ) -> Identification:
+        """Which parameters the spectrum of the `observed` variables can tell apart, near the calibration."""
+        from zsolve.econometrics.identification import identification
+
+        return identification(self, observed, parameters)
+
+    def _document(self) -> Document:
+        from zsolve.display.solutions import solution_document
+
+        return solution_document(self)
 
     def _require_solution(self) -> None:
         if self.verdict == Verdict.NONE:

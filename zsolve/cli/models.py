@@ -1,0 +1,48 @@
+"""The arguments that say which model a subcommand works on."""
+
+import argparse
+from collections.abc import Iterable
+
+from zsolve.errors import ZsolveError
+from zsolve.examples import example_path
+from zsolve.model.model import Model
+
+
+def add_model_arguments(parser: argparse.ArgumentParser, *, with_file: bool = True) -> None:
+    """A subcommand with other positional arguments passes `with_file=False`, and sets `options.file` itself."""
+    if with_file:
+        parser.add_argument("file", nargs="?", metavar="FILE", help="a linear model in a Dynare .mod file")
+    parser.add_argument("--example", metavar="NAME", help="a shipped model in place of FILE; see `zsolve examples`")
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="give a parameter a value")
+    parser.add_argument(
+        "--wold", action="append", default=[], metavar="SHOCK=EXPR", help="a driving process: 'v=1/(1-0.5*z)', 'v=A(z)'"
+    )
+    parser.add_argument("-D", action="append", default=[], metavar="NAME=VALUE", help="define a macro variable")
+
+
+def read_model(options: argparse.Namespace) -> Model:
+    from zsolve.language.modfile import load
+
+    if (options.file is None) == (options.example is None):
+        raise ZsolveError("Give either a model's FILE or --example NAME.")
+    return load(
+        example_path(options.example) if options.file is None else options.file,
+        values=assignments(options.set, "--set"),
+        wold=assignments(options.wold, "--wold") or None,
+        defines=assignments((item if "=" in item else f"{item}=true" for item in options.D), "-D"),
+    )
+
+
+def assignments(items: Iterable[str], flag: str) -> dict[str, str]:
+    """Texts by name. The last of a name wins.
+
+    >>> assignments(["alpha = 1.5"], "--set")
+    {'alpha': '1.5'}
+    """
+    found = {}
+    for item in items:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not name or not value:
+            raise ZsolveError(f"{flag} takes NAME=VALUE, not `{item}`.")
+        found[name] = value
+    return found

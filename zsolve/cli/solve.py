@@ -1,0 +1,105 @@
+"""`zsolve solve`: the verdict, the closed form and the responses."""
+
+import argparse
+import json
+from typing import TYPE_CHECKING, Any
+
+from sympy.core.function import AppliedUndef
+
+from zsolve import limits
+from zsolve.cli.models import add_model_arguments, read_model
+from zsolve.errors import BudgetError, ZsolveError
+from zsolve.model.model import Model
+from zsolve.solution.base import Solution
+from zsolve.solution.verdict import Verdict
+
+if TYPE_CHECKING:
+    from zsolve.analysis.responses import Responses
+
+_DEFAULT_HORIZONS = 8
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser("solve", help="give the verdict, the closed form and responses", allow_abbrev=False)
+    add_model_arguments(parser)
+    parser.add_argument(
+        "--symbols", nargs="*", action="extend", metavar="NAME", help="keep only these parameters as symbols, or none"
+    )
+    parser.add_argument("--irf", type=int, metavar="N", help=f"horizons of responses to print ({_DEFAULT_HORIZONS})")
+    parser.add_argument("--numeric", action="store_true", help="solve in floating point, at any size")
+    parser.add_argument(
+        "--budget", type=float, default=limits.DEFAULT_BUDGET, metavar="S", help="seconds allowed for the closed form"
+    )
+    parser.add_argument("--steps", action="store_true", help="show the derivation")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument("--latex", action="store_true", help="print a LaTeX file")
+    parser.set_defaults(run=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from zsolve.analysis.responses import horizon_count
+
+    if options.numeric and (options.steps or options.symbols is not None):
+        raise ZsolveError("--steps and --symbols need the closed form, so they do not go with --numeric.")
+    if options.json and options.steps:
+        raise ZsolveError("--steps is printed as text or LaTeX, so it does not go with --json.")
+    if options.irf:
+        horizon_count(options.irf)
+    solution, engine = _solved(read_model(options), options)
+    responses, missing = _responses(solution, options)
+    remarks = [engine, *solution.model.notes, *missing]
+    if options.json:
+        from zsolve.display.records import solution_record
+
+        print(json.dumps(solution_record(solution, responses, remarks), indent=2, allow_nan=False))
+        return
+    shown: Any = solution.steps if options.steps else solution  # type: ignore[attr-defined]
+    if options.latex:
+        print(shown.to_latex(standalone=True))
+        return
+    from zsolve.display.responses import responses_text
+
+    print(shown, *([responses_text(responses)] if responses else []), "\n".join(remarks), sep="\n\n")
+
+
+def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
+    """The solution, and a sentence that names the engine."""
+    if options.numeric:
+        return model.solve_numeric(), "Solved by the numeric engine."
+    from zsolve.exact.checks import is_hopeless
+
+    symbols = None if options.symbols is None else " ".join(options.symbols)
+    wants_formula = options.steps or symbols is not None or _is_unspecified(model)
+    insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
+    if insists or not is_hopeless(model._specification):
+        try:
+            return model.solve(symbols=symbols, budget=options.budget), "Solved by the exact engine."
+        except BudgetError as error:
+            if wants_formula:
+                cause = error.message.partition(". ")[0]
+                raise ZsolveError(
+                    f"{cause}. Keep fewer --symbols, allow a larger --budget, or use --numeric."
+                ) from None
+    return model.solve_numeric(), (
+        "Solved by the numeric engine, as the closed form is out of reach. "
+        "For a formula, keep fewer --symbols or allow a larger --budget."
+    )
+
+
+def _responses(solution: Solution, options: argparse.Namespace) -> tuple["Responses | None", list[str]]:
+    """The responses if there are any, and else the reason why those asked for are not there."""
+    horizons = _DEFAULT_HORIZONS if options.irf is None else options.irf
+    if not horizons:
+        return None, []
+    if solution.verdict != Verdict.UNIQUE:
+        why = "there is no bounded solution" if solution.verdict == Verdict.NONE else "they depend on free constants"
+    elif _is_unspecified(solution.model):
+        why = "a driving process is unspecified"
+    else:
+        return solution.irf(horizons), []
+    return None, [f"No responses are given: {why}."] if options.irf else []
+
+
+def _is_unspecified(model: Model) -> bool:
+    return any(process.has(AppliedUndef) for process in model._specification.wold.values())
