@@ -1,0 +1,33 @@
+"""Array types, and the few operations on them that every step shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+# NumPy's stubs lose the precision of a result in most operations, so these two name it for the reader alone.
+Floats: TypeAlias = NDArray[Any]
+Complexes: TypeAlias = NDArray[Any]
+Indices = NDArray[np.intp]
+
+
+class Breakdown(ArithmeticError):
+    """One route to the solution has failed in floating point. Another may not."""
+
+
+def largest(array: Floats | Complexes) -> float:
+    """The largest modulus, or zero for an empty array."""
+    return float(np.abs(array).max(initial=0.0))
+
+
+def generic(rows: int, columns: int) -> Floats:
+    """A fixed matrix with entries in [-1, 1] and no structure that a model could share."""
+    steps = np.arange(1.0, rows * columns + 1)
+    return np.sin(steps * steps).reshape(rows, columns)
+
+
+def longest(size: int, owners: Indices, lengths: Indices) -> Indices:
+    """For each of `size` owners, the greatest of its lengths, and at least zero."""
+    result = np.zeros(size, dtype=np.intp)
+    np.maximum.at(result, owners, lengths)
+    return result

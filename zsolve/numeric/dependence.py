@@ -1,0 +1,63 @@
+"""Equations that do not determine the variables: det Γ(z) is zero for every z."""
+
+import numpy as np
+
+from zsolve.errors import ZsolveError
+from zsolve.model.specification import Specification
+from zsolve.names import listed, quoted
+from zsolve.numeric.arrays import Complexes
+from zsolve.numeric.pattern import Pattern, System
+
+SINGULAR = 1e-14
+NEARLY_SINGULAR = 1e-10
+
+# On the circle no lead or lag outweighs another, and no model has roots at both of these angles.
+_POINTS = np.exp([1.2345678j, 2.3456789j])
+
+
+def require_full_pattern(pattern: Pattern, specification: Specification) -> None:
+    """Refuse an equation or a variable that has lost all its coefficients."""
+    for axis in (0, 1):
+        counts = np.bincount(pattern.Gamma[:, axis], minlength=pattern.size)
+        if counts.all():
+            continue
+        empty = np.flatnonzero(counts == 0).tolist()
+        if axis:
+            names = listed(quoted(specification.variables[column] for column in empty))
+            raise ZsolveError(f"Nothing determines {names}: at these values every coefficient there is zero.")
+        raise ZsolveError(
+            f"The equations are not independent: at these values no variable is left in "
+            f"{specification.name_equations(empty)}."
+        )
+
+
+def independence(system: System) -> float:
+    """The reciprocal condition number of Γ(z) away from its roots."""
+    from scipy.linalg.lapack import zgecon, zgetrf
+
+    best = 0.0
+    for point in _POINTS:
+        matrix = _at(system, point)
+        factors, _, singular = zgetrf(matrix)
+        best = max(best, 0.0 if singular else zgecon(factors, np.abs(matrix).sum(axis=0).max())[0])
+        if best > NEARLY_SINGULAR:
+            break
+    return best
+
+
+def dependence_error(system: System, specification: Specification) -> ZsolveError:
+    left, values, right = np.linalg.svd(_at(system, _POINTS[0]))
+    null = values <= max(values[-1], SINGULAR * values[0])
+    rows, columns = (np.flatnonzero(np.abs(part[null]).max(axis=0) > 1e-7).tolist() for part in (left.T, right))
+    names = [specification.variables[column] for column in columns if column < len(specification.variables)]
+    return ZsolveError(
+        f"The equations are not independent: at these values a combination of {specification.name_equations(rows)}, "
+        f"at some dates, holds no variable. So nothing determines {listed(quoted(names))}."
+    )
+
+
+def _at(system: System, point: complex) -> Complexes:
+    rows, columns, lags = system.pattern.Gamma.T
+    matrix = np.zeros((system.pattern.size, system.pattern.size), dtype=complex)
+    np.add.at(matrix, (rows, columns), system.Gamma * point**lags)
+    return matrix

@@ -1,0 +1,69 @@
+"""Root splitting by cyclic reduction, in its doubling form. It is quick, and serves only a determinate model.
+
+Over a stretch of periods, the last y^b and the first y^f are linear in the y^b before it and the y^f after it. Each
+step joins two such stretches. In the limit the future drops out, which leaves the stable rule.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Breakdown, Complexes, Floats, generic, largest
+from zsolve.numeric.factors import Factors, from_rule
+from zsolve.numeric.pattern import FirstOrder
+
+_MOST_DOUBLINGS = 18
+_MOST_SQUARINGS = 13
+_LARGEST = 1e7
+
+
+def factorise(form: FirstOrder, count: int) -> Factors:
+    """The factors, with the first `count` variables observed. Any doubt is a `Breakdown`, and is left to QZ."""
+    try:
+        rule = _stable_rule(form, np.zeros((len(form.forward), len(form.backward))))
+    except np.linalg.LinAlgError:
+        rule = _stable_rule(form, generic(len(form.forward), len(form.backward)) / len(form.current))
+    factors = from_rule(form, rule, count)
+    if not max(largest(rule), largest(factors.observation), largest(factors.discount)) < _LARGEST:
+        raise Breakdown("the stable rule is nearly singular")
+    inside, growth = _slow_modes(factors.discount), _slow_modes(factors.transition)
+    if largest(inside) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth).any():
+        raise Breakdown("the roots do not part at the unit circle")
+    return replace(factors, near=circle.near_roots(growth))
+
+
+def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
+    """The limit, counting y^f as its gap from `guess` y^b, which serves where the current matrix is singular."""
+    past = len(form.backward)
+    current = form.current.copy()
+    current[:, form.backward] += form.lead @ guess
+    solved = np.linalg.solve(current, -np.concatenate([form.lag, form.lead], axis=1))
+    carry, anticipation = solved[form.backward, :past], solved[form.backward, past:]
+    rule: Floats = solved[form.forward, :past] - guess
+    discount = solved[form.forward, past:]
+    identity: Floats = np.eye(len(rule))
+    for _ in range(_MOST_DOUBLINGS):
+        middle = np.linalg.solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
+        step = discount @ middle
+        rule, discount = rule + step[:, :past], step[:, past:]
+        if largest(step[:, :past]) <= 1e-15 * largest(rule) and largest(discount) * largest(carry) < 1e-4:
+            return np.asarray(rule + guess)
+        reach = anticipation @ middle
+        reach[:, :past] += carry
+        reach = carry @ reach
+        carry, anticipation = reach[:, :past], anticipation + reach[:, past:]
+    raise Breakdown("cyclic reduction did not converge")
+
+
+def _slow_modes(matrix: Floats) -> Complexes:
+    """The eigenvalues, or none if a power of the matrix shows them all to be well within the unit circle."""
+    power = matrix
+    for _ in range(_MOST_SQUARINGS):
+        norm = np.linalg.norm(power)
+        if norm < 0.5:
+            return np.zeros(0, dtype=complex)
+        if norm > _LARGEST:
+            break
+        power = power @ power
+    return circle.settled(np.linalg.eigvals(matrix).astype(complex))

@@ -1,0 +1,65 @@
+"""P = S T as two recursions: one that runs backward from the future, and one that runs forward from the impulse."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.numeric.pattern import FirstOrder
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """The responses y_h to the dated shocks ξ_h, with d_h = (v_{h+1}, ξ_h):
+
+        v_h = ahead d_h                            the inside roots, solved forward
+        w_{h+1} = transition w_h + loading d_h     the other roots
+        y_h = observation w_h + direct d_h
+
+    v_0 is the span tests' A. A solution exists iff `obstruction` v_0 = 0, and then w_0 = `start` v_0 plus any
+    combination of the columns of `freedom`. `near` holds the roots within tolerance of the circle, and
+    `singular_values` are those of R.
+    """
+
+    ahead: Floats
+    transition: Floats
+    loading: Floats
+    observation: Floats
+    direct: Floats
+    start: Floats
+    obstruction: Floats
+    freedom: Floats
+    near: Complexes = field(default_factory=lambda: np.zeros(0, dtype=complex))
+    singular_values: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def discount(self) -> Floats:
+        """The weight of v_{h+1} in v_h. Its eigenvalues are the inside roots."""
+        return self.ahead[:, : len(self.ahead)]
+
+    @property
+    def news(self) -> Floats:
+        """The weight of ξ_h in v_h."""
+        return self.ahead[:, len(self.ahead) :]
+
+
+def from_rule(form: FirstOrder, rule: Floats, count: int) -> Factors:
+    """The factors where y^f_h = rule y^b_{h-1} is the one stable path. The state is then y^b_{h-1} itself.
+
+    Only the first `count` variables are observed.
+    """
+    past, future = len(form.backward), len(form.forward)
+    current = form.current.copy()
+    current[:, form.backward] += form.lead @ rule
+    solved = np.linalg.solve(current, np.concatenate([-form.lag, -form.lead, form.shock], axis=1))
+    states = solved[form.backward]
+    return Factors(
+        ahead=solved[form.forward, past:],
+        transition=states[:, :past],
+        loading=states[:, past:],
+        observation=solved[:count, :past],
+        direct=solved[:count, past:],
+        start=np.zeros((past, future)),
+        obstruction=np.zeros((0, future)),
+        freedom=np.zeros((past, 0)),
+    )

@@ -1,0 +1,80 @@
+"""One attempt at a model: its factors, the existence test and the check."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from zsolve.numeric.arrays import Floats, largest
+from zsolve.numeric.checks import residual
+from zsolve.numeric.factors import Factors
+from zsolve.numeric.motion import Motion, RationalMotion
+from zsolve.numeric.processes import Wold, forcing
+from zsolve.numeric.rational import Ratio
+from zsolve.numeric.scaling import Scaled
+from zsolve.numeric.series_motion import SeriesMotion
+from zsolve.solution.verdict import Verdict
+
+SPAN_TOLERANCE = 1e-10
+"""A column of A that is nearer than this to the span of R, for the size of its terms, counts as in it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`misses` is the relative distance of each column of A from the span of R, and `start` one w_0 that works."""
+
+    scaled: Scaled
+    wold: Wold
+    motion: Motion
+    start: Floats
+    misses: Floats
+    verdict: Verdict
+    residual: float
+
+    @property
+    def factors(self) -> Factors:
+        return self.motion.factors
+
+
+def outcome(scaled: Scaled, factors: Factors, wold: Wold) -> Outcome:
+    pattern = scaled.system.pattern
+    ratios = {place: entry for place, entry in wold.items() if isinstance(entry, Ratio)}
+    motion: Motion
+    if len(ratios) == len(wold):
+        motion = RationalMotion.of(factors, forcing(ratios, pattern.shock_terms, pattern.shocks))
+    else:
+        motion = SeriesMotion.of(factors, wold, pattern.shock_terms, pattern.shocks)
+    start, misses = factors.start @ motion.target, _misses(scaled, motion)
+    if largest(misses) > SPAN_TOLERANCE:
+        return Outcome(scaled, wold, motion, start, misses, Verdict.NONE, 0.0)
+    verdict = Verdict.INDETERMINATE if factors.freedom.shape[1] else Verdict.UNIQUE
+    return Outcome(scaled, wold, motion, start, misses, verdict, residual(scaled.system, motion, start))
+
+
+def _misses(scaled: Scaled, motion: Motion) -> Floats:
+    factors = motion.factors
+    if not len(factors.obstruction):
+        return np.zeros(motion.target.shape[1])
+    distances = np.abs(factors.obstruction @ motion.target).max(axis=0)
+    weights = np.abs(scaled.system.by_term()[1]).max(axis=0) + np.abs(factors.news).max(axis=0)
+    own = np.abs(motion.target).max(axis=0)
+    misses: Floats = distances / np.maximum(own + weights @ motion.shock_sizes, 1e-300)
+    if (misses > 1e-6).all() or not distances.any():
+        return misses
+    # A shock that is far off is discounted, and so is the rounding error that comes with it.
+    count = int(scaled.system.pattern.shock_terms.lags.max(initial=0)) + _span(motion)
+    sizes = _discounted_error(factors.discount, count) @ (weights @ np.abs(motion.dated_shocks(count)))
+    return np.asarray(np.maximum(misses, distances / np.maximum(own + sizes, 1e-300)))
+
+
+def _span(motion: Motion) -> int:
+    """A number of horizons within which every process has shown its size."""
+    return len(motion.forcing.transition) + 1 if isinstance(motion, RationalMotion) else 2048
+
+
+def _discounted_error(discount: Floats, count: int) -> Floats:
+    """To first order, how much each power of the matrix magnifies an error in itself or in what it multiplies."""
+    norms, power = np.zeros(count), np.eye(len(discount))
+    for horizon in range(count):
+        norms[horizon], power = largest(power), power @ discount
+    norms[1:] += np.convolve(norms, norms)[: count - 1] * max(1.0, largest(discount))
+    return norms

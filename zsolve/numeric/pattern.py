@@ -1,0 +1,149 @@
+"""A model's coefficients as floats, and the same model with one lead and one lag."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from zsolve import limits
+from zsolve.errors import ZsolveError
+from zsolve.numeric.arrays import Floats, Indices, longest
+
+
+class Terms(NamedTuple):
+    """The distinct dated variables or shocks of one side, and which of them each coefficient multiplies."""
+
+    columns: Indices
+    lags: Indices
+    of_entry: Indices
+
+
+class Layout(NamedTuple):
+    """Where each coefficient, and each 1 or -1 that links a chain, stands in [lag | current | lead | shock]."""
+
+    size: int
+    backward: Indices
+    forward: Indices
+    width: int
+    places: Indices
+    links: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The row, column and lag of each non-zero coefficient of Γ and Ψ, and all that follows from those alone."""
+
+    size: int
+    shocks: int
+    Gamma: Indices
+    Psi: Indices
+
+    @cached_property
+    def variable_terms(self) -> Terms:
+        return _terms(self.Gamma, self.size)
+
+    @cached_property
+    def shock_terms(self) -> Terms:
+        return _terms(self.Psi, self.shocks)
+
+    @cached_property
+    def row_leads(self) -> Indices:
+        return longest(self.size, self.Gamma[:, 0], -self.Gamma[:, 2])
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        """The longest lead and the longest lag of a variable."""
+        return -int(self.Gamma[:, 2].min(initial=0)), int(self.Gamma[:, 2].max(initial=0))
+
+    @cached_property
+    def layout(self) -> Layout:
+        size, entries, links = _shortened(self.size, self.Gamma)
+        if size > limits.MAX_NUMERIC_STATES:
+            raise ZsolveError(
+                f"With its leads and lags the model has {size} states. The limit is {limits.MAX_NUMERIC_STATES}."
+            )
+        rows, columns, lags = entries.T
+        backward, forward = np.unique(columns[lags > 0]), np.unique(columns[lags < 0])
+        past, future = len(backward), len(backward) + size
+        moved = np.where(lags > 0, np.searchsorted(backward, columns), past + columns)
+        moved = np.where(lags < 0, future + np.searchsorted(forward, columns), moved)
+        width = future + len(forward) + len(self.shock_terms.lags)
+        forcing = self.Psi[:, 0] * width + future + len(forward) + self.shock_terms.of_entry
+        return Layout(size, backward, forward, width, np.concatenate([rows * width + moved, forcing]), links)
+
+
+def _terms(entries: Indices, count: int) -> Terms:
+    keys, of_entry = np.unique(entries[:, 2] * count + entries[:, 1], return_inverse=True)
+    return Terms(keys % max(count, 1), keys // max(count, 1), of_entry)
+
+
+def _shortened(size: int, entries: Indices) -> tuple[int, Indices, Floats]:
+    """The new size, the entries with leads and lags of one period followed by the links, and the links' values.
+
+    A long lead or lag goes through a chain of new variables. A lag's chain may instead carry an equation's sum of
+    past terms, which is far shorter where one equation holds many lagged expectations.
+    """
+    rows, columns, lags = entries.T.copy()
+    by_column, by_row = (np.maximum(longest(size, owners, lags) - 1, 0) for owners in (columns, rows))
+    leads = np.maximum(longest(size, columns, -lags) - 1, 0)
+    sum_by_row = by_row.sum() < by_column.sum()
+    links: list[tuple[int, int, int]] = []
+    for sign, lengths, transposed in ((-1, leads, False), (1, by_row if sum_by_row else by_column, sum_by_row)):
+        starts = size + np.cumsum(lengths) - lengths
+        owners, far = rows if transposed else columns, sign * lags > 1
+        for owner in np.flatnonzero(lengths).tolist():
+            chain = [owner, *range(starts[owner], starts[owner] + lengths[owner])]
+            for before, link in pairwise(chain):
+                links += [(link, link, 0), (before, link, sign) if transposed else (link, before, sign)]
+        owners[far] = starts[owners[far]] + sign * lags[far] - 2
+        size += int(lengths.sum())
+    moved = np.column_stack([rows, columns, np.sign(lags)])
+    values = np.tile([-1.0, 1.0], len(links) // 2)
+    return size, np.concatenate([moved, np.array(links, dtype=np.intp).reshape(-1, 3)]), values
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrder:
+    """lag y^b_{h-1} + current y_h + lead y^f_{h+1} = shock ξ_h, for the responses at horizons h ≥ 0.
+
+    y^b and y^f are the `backward` and the `forward` variables, and ξ stacks the dated shocks. The model's own
+    variables and equations come first.
+    """
+
+    backward: Indices
+    forward: Indices
+    lag: Floats
+    current: Floats
+    lead: Floats
+    shock: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Σ_k Γ_k y_{h-k} = Σ_k Ψ_k x_{h-k}: a value for each place in the pattern."""
+
+    pattern: Pattern
+    Gamma: Floats
+    Psi: Floats
+
+    def first_order(self) -> FirstOrder:
+        layout = self.pattern.layout
+        whole = np.zeros(layout.size * layout.width)
+        whole[layout.places] = np.concatenate([self.Gamma, layout.links, self.Psi])
+        matrix = whole.reshape(layout.size, layout.width)
+        past = len(layout.backward)
+        future = past + layout.size
+        end = future + len(layout.forward)
+        parts = matrix[:, :past], matrix[:, past:future], matrix[:, future:end], matrix[:, end:]
+        return FirstOrder(layout.backward, layout.forward, *parts)
+
+    def by_term(self) -> tuple[Floats, Floats]:
+        """Γ and Ψ with a column for each dated variable and each dated shock."""
+        pattern = self.pattern
+        left = np.zeros((pattern.size, len(pattern.variable_terms.lags)))
+        right = np.zeros((pattern.size, len(pattern.shock_terms.lags)))
+        left[pattern.Gamma[:, 0], pattern.variable_terms.of_entry] = self.Gamma
+        right[pattern.Psi[:, 0], pattern.shock_terms.of_entry] = self.Psi
+        return left, right

@@ -1,0 +1,76 @@
+"""The roots of det P(z), block by block. No verdict waits for them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from zsolve.model.system import diagonal_blocks
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Floats, largest
+from zsolve.numeric.pattern import Pattern, System
+from zsolve.numeric.pencil import pencil
+from zsolve.numeric.scaling import balanced
+from zsolve.solution.verdict import Root
+
+_ZERO = 1e-13
+
+
+def roots(system: System) -> tuple[Root, ...]:
+    """All of them, by modulus."""
+    pattern = system.pattern
+    everything = list(range(pattern.size))
+    blocks = diagonal_blocks(pattern.size, map(tuple, pattern.Gamma[:, :2].tolist())) or [(everything, everything)]
+    found = [root for rows, columns in blocks for root in _block_roots(system, rows, columns)]
+    return tuple(sorted(found, key=lambda root: (round(root.modulus, 12), root.value.real, root.value.imag)))
+
+
+def _block_roots(system: System, rows: list[int], columns: list[int]) -> Iterator[Root]:
+    from scipy.linalg import eigvals
+
+    block = _block(system, rows, columns)
+    zeros = int(system.pattern.row_leads[rows].sum())
+    if block.pattern.Gamma[:, 2].any():
+        form = balanced(block).system.first_order()
+        plain = pencil(form)
+        # det Γ(z) is det(later - z earlier) over z to the number of forward variables.
+        later, earlier = _deflated(plain.later, plain.earlier)
+        zeros += len(plain.later) - len(later) - len(form.forward)
+        earlier, later = _deflated(earlier, later)
+        values = eigvals(later, earlier) if len(later) else np.zeros(0, dtype=complex)
+        zeros += int(np.count_nonzero(values == 0))
+        for value, multiplicity in Counter(circle.merged(values[np.isfinite(values) & (values != 0)]).tolist()).items():
+            yield _root(value, multiplicity, tuple(rows))
+    if zeros > 0:
+        yield Root(0j, zeros, "inside", tuple(rows))
+
+
+def _block(system: System, rows: list[int], columns: list[int]) -> System:
+    entries = system.pattern.Gamma
+    places = np.full((2, system.pattern.size), -1)
+    places[0, rows] = places[1, columns] = np.arange(len(rows))
+    moved = np.column_stack([places[0, entries[:, 0]], places[1, entries[:, 1]], entries[:, 2]])
+    own = (moved[:, :2] >= 0).all(axis=1)
+    return System(Pattern(len(rows), 0, moved[own], entries[:0]), system.Gamma[own], system.Psi[:0])
+
+
+def _deflated(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """The pencil first - z second without its roots at zero, which rounding would scatter: a staircase reduction."""
+    from scipy.linalg import qr
+
+    zero = _ZERO * max(largest(first), largest(second))
+    while len(first):
+        columns, triangle, _ = qr(first.T, pivoting=True)
+        rank = np.count_nonzero(np.abs(triangle.diagonal()) > zero)
+        if rank == len(first):
+            break
+        rows = qr(second @ columns[:, rank:])[0][:, len(first) - rank :].T
+        first, second = rows @ first @ columns[:, :rank], rows @ second @ columns[:, :rank]
+    return first, second
+
+
+def _root(value: complex, multiplicity: int, rows: tuple[int, ...]) -> Root:
+    size = abs(value)
+    real, imaginary = (part if abs(part) > 1e-14 * size else 0.0 for part in (value.real, value.imag))
+    side = "on" if abs(size - 1) <= circle.ON_CIRCLE else "inside" if size < 1 else "outside"
+    return Root(complex(real, imaginary), multiplicity, side, rows)

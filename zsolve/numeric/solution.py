@@ -1,0 +1,142 @@
+"""A solution in floating point."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import sympy as sp
+from numpy.typing import ArrayLike
+
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration, read_value
+from zsolve.numeric import checks, circle
+from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.numeric.caveats import EXACTLY
+from zsolve.numeric.family import Directions, directions
+from zsolve.numeric.findings import findings
+from zsolve.numeric.motion import RationalMotion, realize
+from zsolve.numeric.outcome import Outcome
+from zsolve.numeric.parameters import Point
+from zsolve.numeric.persistence import is_stationary
+from zsolve.numeric.series import Analytic
+from zsolve.solution.base import Solution
+from zsolve.solution.realization import Realization
+from zsolve.solution.verdict import Findings, Verdict, free_constant_name
+
+_VERIFIED_HORIZONS = 40
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NumericSolution(Solution):
+    """y_t = C(L) ε_t in floating point, already checked against its equations."""
+
+    _point: Point
+    _outcome: Outcome
+    _start: Floats
+    _caveats: tuple[str, ...]
+    _is_member: bool = False
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._outcome.verdict
+
+    @cached_property
+    def free(self) -> tuple[sp.Symbol, ...]:
+        if not self._is_family:
+            return ()
+        return tuple(
+            sp.Symbol(free_constant_name(self.variables[variable], horizon, shock))
+            for horizon, variable in self._directions.named
+            for shock in self.shocks
+        )
+
+    @cached_property
+    def stationary(self) -> bool:
+        return self.verdict != Verdict.NONE and is_stationary(self._outcome, self._start, self._is_family)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.verdict == Verdict.INDETERMINATE and self._directions.doubtful:
+            return (*self._caveats, f"Which responses are free is doubtful: one of them barely varies. {EXACTLY}")
+        return self._caveats
+
+    def verify(self) -> bool:
+        if self.verdict == Verdict.NONE:
+            return False
+        result = self._outcome
+        error = checks.residual(result.scaled.system, result.motion, self._start, _VERIFIED_HORIZONS)
+        growth = circle.settled(np.linalg.eigvals(result.factors.transition).astype(complex))
+        return error <= checks.TOLERABLE and not circle.is_explosive(growth).any()
+
+    @property
+    def _is_family(self) -> bool:
+        return self.verdict == Verdict.INDETERMINATE and not self._is_member
+
+    @property
+    def _calibration(self) -> Calibration:
+        return self._point.calibration
+
+    @property
+    def _units(self) -> Floats:
+        """Those of the user's variables, as a column."""
+        return self._outcome.scaled.units[: len(self.variables), None]
+
+    @cached_property
+    def _findings(self) -> Findings:
+        named = self._directions.named if self.verdict == Verdict.INDETERMINATE else ()
+        loose = tuple(dict.fromkeys(self.variables[variable] for _, variable in named))
+        return findings(self._outcome, self.model._specification, loose)
+
+    @cached_property
+    def _directions(self) -> Directions:
+        return directions(self._outcome.factors, self._units[:, 0])
+
+    def _responses(self, count: int) -> Floats:
+        return self._outcome.motion.responses(self._start, count)[:, : len(self.variables)] * self._units
+
+    def _selected(self, constants: Mapping[sp.Symbol, Any]) -> Self:
+        wanted = np.array([self._constant(symbol, constants[symbol]) for symbol in self.free])
+        horizons, variables = np.array(self._directions.named).T
+        current = self._responses(horizons.max() + 1)[horizons, variables]
+        start = self._start + self._directions.states @ (wanted.reshape(current.shape) - current)
+        return replace(self, _start=start, _is_member=True)
+
+    def _constant(self, symbol: sp.Symbol, value: object) -> float:
+        """A number, or a formula in the model's parameters."""
+        formula = read_value(symbol.name, value)
+        names = {item: self._calibration.require(item) for item in formula.free_symbols}
+        self._calibration.require_assigned(names.values())
+        formula = formula.xreplace({item: self._calibration.symbols[name] for item, name in names.items()})
+        return self._point.careful(formula, f"The value of `{symbol}`")
+
+    @cached_property
+    def _realization(self) -> Realization:
+        self._require_single()
+        motion = self._outcome.motion
+        if not isinstance(motion, RationalMotion):
+            process = next(entry for entry in self._outcome.wold.values() if isinstance(entry, Analytic))
+            raise ZsolveError(
+                f"The process of `{process.shock}`, `{process.expression}`, is not rational, so the solution has no "
+                "finite state. Its responses and its spectrum are still to be had."
+            )
+        return self._in_user_units(motion.realization(self._start))
+
+    @cached_property
+    def _sunspots(self) -> Realization:
+        """The solutions of the model without shocks: an input for each direction, which moves its own response by 1."""
+        self._require_solution()
+        factors = self._outcome.factors
+        return self._in_user_units(realize(factors.transition, factors.observation, self._directions.states))
+
+    def _transfer_at(self, points: ArrayLike) -> Complexes:
+        """C(z) at points of the closed unit disc, of shape (points, variables, shocks)."""
+        self._require_single()
+        values = self._outcome.motion.transfer_at(self._start, np.asarray(points, dtype=complex).ravel())
+        with np.errstate(invalid="ignore"):
+            return values[:, : len(self.variables)] * self._units
+
+    def _in_user_units(self, system: Realization) -> Realization:
+        count, units = len(self.variables), self._units
+        return replace(system, observation=system.observation[:count] * units, impact=system.impact[:count] * units)
