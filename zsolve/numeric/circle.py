@@ -58,6 +58,12 @@ def settled(values: Complexes) -> Complexes:
     return values
 
 
+def growth_rates(alpha: Complexes, beta: Floats) -> Complexes:
+    """The generalised eigenvalues alpha/beta, settled. An infinite one is merely huge."""
+    finite = np.abs(beta) > 1e-100 * np.abs(alpha)
+    return settled(np.divide(alpha, beta, out=np.full(len(beta), 1e100, dtype=complex), where=finite))
+
+
 def is_explosive(growth: Complexes) -> NDArray[np.bool_]:
     """Whether each settled rate of growth, which is 1/z, belongs to a root inside the circle."""
     return np.abs(growth) > 1 + ON_CIRCLE

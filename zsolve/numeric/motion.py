@@ -52,7 +52,7 @@ class RationalMotion(Motion):
 
     @classmethod
     def of(cls, factors: Factors, forcing: Forcing) -> "RationalMotion":
-        value = _present_value(factors.discount, factors.news @ forcing.output, forcing.transition)
+        value = present_value(factors.discount, factors.news @ forcing.output, forcing.transition)
         drive = np.concatenate([value @ forcing.transition, forcing.output])
         own, size = len(factors.transition), len(factors.transition) + len(forcing.transition)
         transition = np.zeros((size, size))
@@ -119,7 +119,7 @@ def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs
     return observed.transpose(1, 0, 2)
 
 
-def _present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
+def present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
     """Σ_j discount^j flow transition^j, doubling the number of terms at each step."""
     for _ in range(_MOST_DOUBLINGS):
         if largest(discount) * largest(transition) < 1e-40:

@@ -6,7 +6,7 @@ from zsolve.numeric import circle
 from zsolve.numeric.arrays import Complexes, Floats, largest
 from zsolve.numeric.motion import RationalMotion, realize
 from zsolve.numeric.outcome import Outcome
-from zsolve.numeric.processes import growth_rates
+from zsolve.numeric.processes import reciprocal_roots
 from zsolve.numeric.rational import Ratio
 from zsolve.solution.realization import Realization
 
@@ -29,10 +29,12 @@ def is_stationary(result: Outcome, start: Floats, whole_family: bool) -> bool:
 
 
 def _singularities(result: Outcome) -> list[Complexes]:
-    found = []
+    found: list[Complexes] = []
     for process in result.wold.values():
         found += (
-            [1 / growth_rates(item) for item in process.factors] if isinstance(process, Ratio) else [process.suspects]
+            [1 / reciprocal_roots(item) for item in process.factors]
+            if isinstance(process, Ratio)
+            else [process.suspects]
         )
     return found
 

@@ -52,14 +52,13 @@ class Processes:
         return wold
 
 
-def growth_rates(factor: Factor) -> Complexes:
-    """The reciprocals of a factor's roots."""
+def reciprocal_roots(factor: Factor) -> Complexes:
     return np.array([-factor[1]], dtype=complex) if len(factor) == 2 else circle.settled(np.roots(factor))
 
 
 def _is_sound(ratio: Ratio) -> bool:
     return bool(np.abs(ratio.numerator).max() < 1e11) and not any(
-        factor == Z or not (np.abs(growth_rates(factor)) <= 1 + circle.ON_CIRCLE).all() for factor in ratio.factors
+        factor == Z or not (np.abs(reciprocal_roots(factor)) <= 1 + circle.ON_CIRCLE).all() for factor in ratio.factors
     )
 
 
@@ -84,7 +83,7 @@ def _carefully(entry: sp.Expr, point: Point, shock: str) -> Ratio | Analytic:
     numerator, denominator = sp.fraction(sp.cancel(exact))
     ratio = ratio_function(numerator / sp.factor(denominator))({})
     for factor in ratio.factors:
-        rates = np.array([np.inf]) if factor == Z else growth_rates(factor)
+        rates = np.array([np.inf]) if factor == Z else reciprocal_roots(factor)
         if circle.is_explosive(rates).any():
             pole = 1 / rates[np.abs(rates).argmax()]
             raise ZsolveError(

@@ -64,7 +64,7 @@ def _split(plain: Pencil) -> Split:
     earlier, later, _, real, imaginary, scale, rows, basis, _, failed = dgges(_unsorted, plain.earlier, plain.later)
     if failed:
         raise Breakdown("the QZ iteration did not converge")
-    growth = circle.settled((real + 1j * imaginary + (scale == 0)) / np.maximum(scale, 1e-150))
+    growth = circle.growth_rates(real + 1j * imaginary, scale)
     stable = ~circle.is_explosive(growth)
     earlier, later, _, _, _, rows, basis, count, *_, failed = dtgsen(stable, earlier, later, rows, basis, ijob=0)
     if failed or count != np.count_nonzero(stable):

@@ -72,7 +72,8 @@ class SeriesMotion(Motion):
         for drive in drives[::-1]:
             drive[:own] = value
             value = factors.ahead @ drive
-        responses, state = factors.direct @ drives, start
+        responses: Floats = factors.direct @ drives
+        state = start
         for response, drive in zip(responses, drives, strict=True):
             response += factors.observation @ state
             state = factors.transition @ state + factors.loading @ drive

@@ -1,0 +1,35 @@
+"""Reading a paper's matrices."""
+
+from typing import Any
+
+import numpy as np
+
+from zsolve.errors import ZsolveError
+from zsolve.model.matrices import read_matrix
+from zsolve.numeric.arrays import Floats
+
+
+def matrix(given: Any, name: str, rows: int | None = None, columns: int | None = None) -> Floats:
+    """A matrix of finite floats, with so many rows and columns where those are given. A vector is a column."""
+    if rows is not None and columns is None and getattr(given, "shape", None) == (rows, 0):
+        return np.zeros((rows, 0))
+    try:
+        array = read_matrix(given, name).astype(float)
+    except TypeError:
+        raise ZsolveError(f"{name} holds a symbol. The classical methods need numbers.") from None
+    wanted = (rows or array.shape[0], columns or array.shape[1])
+    if array.shape != wanted:
+        raise ZsolveError(f"{name} is {array.shape[0]}×{array.shape[1]}. It must be {wanted[0]}×{wanted[1]}.")
+    return array
+
+
+def square(given: Any, name: str) -> Floats:
+    array = matrix(given, name)
+    if array.shape[0] != array.shape[1]:
+        raise ZsolveError(f"{name} is {array.shape[0]}×{array.shape[1]}. It must be square.")
+    return array
+
+
+def vector(given: Any, name: str, size: int) -> Floats:
+    """A vector, which is zero if it is not given."""
+    return np.zeros(size) if given is None else matrix(given, name, size, 1)[:, 0]

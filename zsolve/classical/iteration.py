@@ -1,0 +1,122 @@
+"""Binder and Pesaran's method: a quadratic matrix equation, solved by iteration."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from zsolve.classical import inputs
+from zsolve.classical.results import Report, matrices_text
+from zsolve.errors import ZsolveError
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Floats, generic, largest
+from zsolve.solution.verdict import Verdict
+
+_CONVERGED = 1e-14
+_STALLED = 1e-10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BinderPesaranSolution(Report):
+    """y_t = C + Q y_{t-1} + G ε_t. `F` is the weight of the expected future, (I - B Q)⁻¹ B.
+
+    Under the verdict "indeterminate" this is one solution of many, and under "none" it is explosive.
+    """
+
+    verdict: Verdict
+    reason: str
+    C: Floats
+    Q: Floats
+    G: Floats
+    F: Floats
+    iterations: int
+
+    def _text(self) -> str:
+        return (
+            f"Binder and Pesaran's iteration: {self.verdict}. {self.reason}\n"
+            f"y[t] = C + Q y[t-1] + G e[t]\n{matrices_text(C=self.C, Q=self.Q, G=self.G)}"
+        )
+
+
+def binder_pesaran(
+    A0: Any, A1: Any, B0: Any, D0: Any, C0: Any = None, *, max_iterations: int = 20_000
+) -> BinderPesaranSolution:
+    """A0 y_t = C0 + A1 y_{t-1} + B0 E_t y_{t+1} + D0 ε_t.
+
+    Q solves B Q² - Q + A = 0, with A = A0⁻¹ A1 and B = A0⁻¹ B0. It is the limit of Q ← (A0 - B0 Q)⁻¹ A1, which needs
+    no inverse of A0. The verdict comes from the eigenvalues of Q and F.
+
+    >>> binder_pesaran(1, 0.3, 0.4, 1).Q.round(4)
+    array([[0.3486]])
+    """
+    A0 = inputs.square(A0, "A0")
+    size = len(A0)
+    A1, B0 = inputs.matrix(A1, "A1", size, size), inputs.matrix(B0, "B0", size, size)
+    D0, C0 = inputs.matrix(D0, "D0", size), inputs.vector(C0, "C0", size)
+    if not isinstance(max_iterations, numbers.Integral) or max_iterations < 1:
+        raise ZsolveError(f"`max_iterations` must be a whole number from 1, not {max_iterations!r}.")
+    found, failure = [], "The iteration breaks down: A0 - B0 Q is singular."
+    # From zero, a recursive model keeps its zeros, and so misses a solution in which one block pins down another.
+    for guess in (np.zeros((size, size)), generic(size, size) / size):
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                Q, iterations = _iterate(A0, A1, B0, guess, max_iterations)
+                F, G, flow = (np.linalg.solve(A0 - B0 @ Q, part) for part in (B0, D0, C0))
+                if np.linalg.cond(_equilibrated(A0 - B0 @ Q)) > 1e13:
+                    continue
+        except (np.linalg.LinAlgError, FloatingPointError):
+            continue
+        except ZsolveError as error:
+            failure = error.message
+            continue
+        found.append(BinderPesaranSolution(*_judge(Q, F), _constant(F, flow), Q, G, F, iterations))
+        if found[-1].verdict != Verdict.NONE:
+            return found[-1]
+    if not found:
+        raise ZsolveError(failure)
+    return min(found, key=lambda result: largest(np.linalg.eigvals(result.Q)))
+
+
+def _iterate(A0: Floats, A1: Floats, B0: Floats, guess: Floats, most: int) -> tuple[Floats, int]:
+    """Only the columns of the lagged variables and the rows of the expected ones take part."""
+    lagged, expected = np.flatnonzero(A1.any(axis=0)), np.flatnonzero(B0.any(axis=0))
+    lag, lead, columns = A1[:, lagged], B0[:, expected], guess[:, lagged]
+    best, waited = np.inf, 0
+    for iteration in range(1, most + 1):
+        current = A0.copy()
+        current[:, lagged] -= lead @ columns[expected]
+        before, columns = columns, np.linalg.solve(current, lag)
+        change = largest(columns - before) / max(largest(columns), 1e-300)
+        best, waited = (change, 0) if change < best else (best, waited + 1)
+        if change <= _CONVERGED or (change <= _STALLED and waited > 50):
+            Q = np.zeros_like(A0)
+            Q[:, lagged] = columns
+            return Q, iteration
+    raise ZsolveError(f"The iteration has not converged in {most} steps.")
+
+
+def _equilibrated(matrix: Floats) -> Floats:
+    for axis in (1, 0):
+        matrix = matrix / np.abs(matrix).max(axis=axis, keepdims=True)
+    return matrix
+
+
+def _judge(Q: Floats, F: Floats) -> tuple[Verdict, str]:
+    backward, forward = (largest(circle.settled(np.linalg.eigvals(matrix))) for matrix in (Q, F))
+    reason = f"The largest eigenvalues of Q and F have moduli {backward:.6g} and {forward:.6g}."
+    if backward > 1 + circle.ON_CIRCLE:
+        return Verdict.NONE, reason
+    return Verdict.UNIQUE if forward < 1 - circle.ON_CIRCLE else Verdict.INDETERMINATE, reason
+
+
+def _constant(F: Floats, flow: Floats) -> Floats:
+    """C = (I - F)⁻¹ flow."""
+    if not flow.any():
+        return np.zeros_like(flow)
+    if np.abs(np.linalg.eigvals(F) - 1).min() > circle.ON_CIRCLE:
+        return np.linalg.solve(np.eye(len(F)) - F, flow)
+    C: Floats = np.linalg.lstsq(np.eye(len(F)) - F, flow, rcond=circle.ON_CIRCLE)[0]
+    if largest(C - F @ C - flow) > 1e-8 * largest(flow):
+        raise ZsolveError("No constant C solves the model: F has an eigenvalue of 1, and C0 gives it a drift.")
+    return C

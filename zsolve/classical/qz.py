@@ -1,0 +1,133 @@
+"""Klein's method, as Mavroeidis (2003, section 3) sets it out."""
+
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from zsolve import limits
+from zsolve.classical import inputs
+from zsolve.classical.ordering import Ordered, ordered
+from zsolve.classical.results import Report, RootTable, matrices_text, require_unique
+from zsolve.errors import ZsolveError
+from zsolve.names import counted
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Floats
+from zsolve.numeric.motion import present_value
+from zsolve.solution.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CanonicalForm(Report):
+    """A E_t x_{t+1} = B x_t + Q z_t, in x_t = (y_{t-k}, …, y_t, …, E_t y_{t+l-1}).
+
+    The first `predetermined` entries of x_t are the lags.
+    """
+
+    A: Floats
+    B: Floats
+    Q: Floats
+    predetermined: int
+
+    def _text(self) -> str:
+        return f"A E_t x[t+1] = B x[t] + Q z[t]\n{matrices_text(A=self.A, B=self.B, Q=self.Q)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class KleinSolution(Report):
+    """y_t = Pi[0] y_{t-1} + … + Pi[k-1] y_{t-k} + Qs z_t + c. Those three are there if the verdict is "unique"."""
+
+    verdict: Verdict
+    reason: str
+    canonical: CanonicalForm
+    roots: RootTable
+    _rule: tuple[Floats, ...] = ()
+
+    @property
+    def Pi(self) -> tuple[Floats, ...]:
+        require_unique(self.verdict, self.reason)
+        return self._rule[:-2]
+
+    @property
+    def Qs(self) -> Floats:
+        require_unique(self.verdict, self.reason)
+        return self._rule[-2]
+
+    @property
+    def c(self) -> Floats:
+        require_unique(self.verdict, self.reason)
+        return self._rule[-1]
+
+    def _text(self) -> str:
+        text = f"Klein's QZ: {self.verdict}. {self.reason}\n{self.roots}"
+        if self.verdict != Verdict.UNIQUE:
+            return text
+        lags = {f"Pi{lag}": matrix for lag, matrix in enumerate(self.Pi, 1)}
+        terms = [*(f"Pi{lag} y[t-{lag}]" for lag in range(1, len(lags) + 1)), "Qs z[t]", *["c"] * bool(self.c.any())]
+        constant = {"c": self.c} if self.c.any() else {}
+        return f"{text}\ny[t] = {' + '.join(terms)}\n{matrices_text(**lags, Qs=self.Qs, **constant)}"
+
+
+def klein(A: Mapping[int, Any], Q: Any = None, Phi: Any = None, c: Any = None) -> KleinSolution:
+    """Σ_j A_j E_t y_{t+j} = Q z_t, with z_t = c + Phi z_{t-1} + u_t.
+
+    `A` is keyed by j, so 1 is a lead and -1 a lag. `Q` is the identity by default, and `Phi` and `c` are zero. The
+    verdict comes from counting roots, as in his Proposition 3.1.
+
+    >>> klein({0: 1, 1: -0.5}, Phi=0.8).Qs.round(4)
+    array([[1.6667]])
+    """
+    matrices = _read(A)
+    size = len(matrices[0])
+    form = _canonical(matrices, np.eye(size) if Q is None else inputs.matrix(Q, "Q", size))
+    count = form.Q.shape[1]
+    Phi = np.zeros((count, count)) if Phi is None else inputs.matrix(Phi, "Phi", count, count)
+    constant = inputs.vector(c, "c", count)
+    if circle.is_explosive(circle.settled(np.linalg.eigvals(Phi))).any():
+        raise ZsolveError("Phi has an eigenvalue outside the unit circle, so the forcing variables explode.")
+    split = ordered(form.A, form.B)
+    verdict, reason = _count_roots(split, form.predetermined)
+    rule = _rule(split, form, Phi, constant, size) if verdict == Verdict.UNIQUE else ()
+    return KleinSolution(verdict, reason, form, split.roots, rule)
+
+
+def _read(A: Mapping[int, Any]) -> dict[int, Floats]:
+    """Every A_j from the longest lag to the longest lead, which is at least 1."""
+    if not isinstance(A, Mapping) or not A or not all(isinstance(key, numbers.Integral) for key in A):
+        raise ZsolveError("A must be a dict of matrices by date, such as {1: lead, 0: current, -1: lag}.")
+    first = next(iter(A))
+    size, dates = len(inputs.square(A[first], f"A[{first}]")), range(min(0, *A), max(1, *A) + 1)
+    if size * (len(dates) - 1) > limits.MAX_NUMERIC_STATES:
+        raise ZsolveError(f"The canonical form would have more than {limits.MAX_NUMERIC_STATES} rows, the limit.")
+    return {j: inputs.matrix(A[j], f"A[{j}]", size, size) if j in A else np.zeros((size, size)) for j in dates}
+
+
+def _canonical(matrices: dict[int, Floats], Q: Floats) -> CanonicalForm:
+    oldest, *others = matrices.values()
+    size, total = len(oldest), len(oldest) * len(others)
+    A, B = np.eye(total, k=-size), np.eye(total)
+    A[:size], B[:size, :size] = np.hstack(others), -oldest
+    return CanonicalForm(A, B, np.pad(Q, ((0, total - size), (0, 0))), -min(matrices) * size)
+
+
+def _count_roots(split: Ordered, predetermined: int) -> tuple[Verdict, str]:
+    explosive, forward = len(split.V) - split.stable, len(split.V) - predetermined
+    count = f"{counted(explosive, 'explosive root')} for {counted(forward, 'non-predetermined variable')}"
+    if explosive != forward:
+        return Verdict.NONE if explosive > forward else Verdict.INDETERMINATE, f"{count}."
+    if np.linalg.svd(split.V[predetermined:, split.stable :], compute_uv=False)[-1] < 1e-11:
+        return Verdict.NONE, f"{count}, but the rank condition fails."
+    return Verdict.UNIQUE, f"{count}."
+
+
+def _rule(split: Ordered, form: CanonicalForm, Phi: Floats, constant: Floats, size: int) -> tuple[Floats, ...]:
+    """Π_1 .. Π_k, Q_s and c, from the explosive part solved forward: w^e_t = M z_t + level."""
+    explosive, past = slice(split.stable, None), form.predetermined
+    S, T = split.S[explosive, explosive], split.T[explosive, explosive]
+    M = present_value(np.linalg.solve(T, S), -np.linalg.solve(T, split.U[:, explosive].T @ form.Q), Phi)
+    level = np.linalg.solve(T - S, S @ M @ constant)
+    solved = np.linalg.solve(split.V[past:, explosive].T, np.column_stack([-split.V[:past, explosive].T, M, level]))
+    lags = [solved[:size, start : start + size] for start in reversed(range(0, past, size))]
+    return *lags, solved[:size, past:-1], solved[:size, -1]
