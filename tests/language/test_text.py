@@ -109,7 +109,7 @@ def test_a_loss_is_a_quadratic_form():
         ("gap = __import__('os').getcwd()", "1:18", "no meaning here"),
         ("gap = e(-99999999999999999999999)", "1:7", "limit"),
         ("gap = rho^1001*e", "1:7", "limit"),
-        ("gap = ((9^999)^999)^999*e", "1:8", "limit"),
+        ("gap = ((9^999)^999)^999*e", "1:7", "limit"),
         ("gap = 1e999999999*e", "1:7", "limit"),
         ("gap = " + "(" * 101 + "e" + ")" * 101, "1:107", "limit"),
         ("gap = " + "-" * 5000 + "e", "1:1", "limit"),

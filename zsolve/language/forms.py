@@ -11,8 +11,9 @@ from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.language.functions import FUNCTIONS, compare
 from zsolve.language.grammar import Node, parse
 from zsolve.language.source import Span
-from zsolve.model.calibration import Growth, parameter_symbol
+from zsolve.model.calibration import parameter_symbol
 from zsolve.model.equations import Equation, Side, Term
+from zsolve.model.growth import Growth, applied
 
 Form = dict[tuple[Term, ...], sp.Expr]
 """Coefficients by their sorted product of terms. The constant's key is ()."""
@@ -189,7 +190,7 @@ class Reader:
             build, counts = FUNCTIONS[name]
             if len(node.children) not in counts:
                 raise ZsolveError(f"`{node.word}` takes {' or '.join(map(str, counts))} argument(s).")
-            return constant(build(*self._arguments(node)))
+            return constant(applied(build, *self._arguments(node)))
         if name == "steady_state" and len(node.children) == 1:
             return _mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:

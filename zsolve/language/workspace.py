@@ -11,12 +11,12 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from zsolve.algebra.expressions import substitute
 from zsolve.errors import ZsolveError
 from zsolve.language.forms import Form, Reader, constant
 from zsolve.language.grammar import Node
 from zsolve.language.source import Span
-from zsolve.model.calibration import Growth, parameter_symbol
+from zsolve.model.calibration import parameter_symbol
+from zsolve.model.growth import Growth
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,6 @@ class Settled:
             if isinstance(meaning, Unknown):
                 return meaning
         try:
-            return self._growth.check(substitute(value, meanings))
+            return self._growth.substituted(value, meanings)
         except ZsolveError as error:
             return Unknown(error.message, place)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import sympy as sp
 
-from zsolve.algebra.expressions import substitute
+from zsolve.algebra.floats import float_function
 from zsolve.errors import ZsolveError, ZsolveWarning
 from zsolve.language.files import write_file
 from zsolve.language.printer import Printer
@@ -56,7 +56,7 @@ class _File:
         ]
         used = calibration.sources(symbol.name for formula in formulas for symbol in formula.free_symbols)
         self.missing = sorted(used - set(calibration.assigned))
-        self._parameters = [name for name in calibration.symbols if name in used or name in calibration.numbers]
+        self._parameters = [name for name in calibration.symbols if name in used or name in calibration.valued]
         dated, parameters = dynare_names((*model.variables, *model.shocks), self._parameters)
         self._dated, self._named = dated, parameters
         self._printer = Printer(parameters, dated)
@@ -150,18 +150,21 @@ def _has_steady_state(model: Specification) -> bool:
     constants = [equation.constant for equation in model.equations if equation.constant != 0]
     if not constants:
         return True
-    values = model.calibration.in_terms_of(())
+    calibration = model.calibration
+    if not calibration.valued >= set(model.dynamic_parameters):
+        return True  # The values are yet to be chosen.
     columns = {name: index for index, name in enumerate(model.variables)}
     static = np.zeros((len(columns), len(columns)))
-    try:
+    values: dict[str, float] = dict.fromkeys(calibration.symbols, np.float64("nan"))
+    with np.errstate(all="ignore"):
+        for name in calibration.order:
+            values[name] = float_function(calibration.assigned[name])(values)
         for row, equation in enumerate(model.equations):
             for term, weight in equation.terms:
                 if term.name in columns:
-                    static[row, columns[term.name]] += float(substitute(weight, values))
-    except TypeError:
-        return True  # The values are yet to be chosen.
-    are_known = all(substitute(constant, values).is_finite for constant in constants)
-    return are_known and bool(np.isfinite(static).all() and np.linalg.cond(static) < _WORST_CONDITION)
+                    static[row, columns[term.name]] += float_function(weight)(values)
+        levels = [float_function(constant)(values) for constant in constants]
+    return bool(np.isfinite(levels).all() and np.isfinite(static).all() and np.linalg.cond(static) < _WORST_CONDITION)
 
 
 def _in_deviations(model: Specification) -> Specification:

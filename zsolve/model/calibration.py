@@ -8,12 +8,15 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve import limits
-from zsolve.algebra.expressions import exact_number, substitute
+from zsolve.algebra.expressions import exact_number
 from zsolve.errors import Location, ZsolveError, did_you_mean
+from zsolve.model.growth import Growth, NoRealValue
 from zsolve.names import NameMap, listed, name_of, quoted
 
 Values = Mapping[Any, Any]
+
+# A long chain of definitions, written out, is far larger than any one formula that is typed.
+_SLACK = 25
 
 
 def parameter_symbol(name: str) -> sp.Symbol:
@@ -34,39 +37,6 @@ def read_value(name: str, value: object) -> sp.Expr:
 
         value = parse_value(value, source=f"the value of {name}")
     return exact_number(value, f"The value of `{name}`")
-
-
-class Growth:
-    """Refuses an expression that has outgrown the limits, before anything walks it. Each part is measured once."""
-
-    def __init__(self) -> None:
-        self._measures: dict[sp.Expr, tuple[int, int]] = {}
-
-    def check(self, expression: sp.Expr) -> sp.Expr:
-        self._measure(expression)
-        return expression
-
-    def _measure(self, node: sp.Expr) -> tuple[int, int]:
-        """The size and the depth of the node, written out in full."""
-        if not node.args:
-            _check_atom(node)
-            return 1, 0
-        if node not in self._measures:
-            sizes, depths = zip(*map(self._measure, node.args), strict=True)
-            if sum(sizes) > limits.MAX_EXPRESSION_SIZE:
-                raise ZsolveError(f"A formula grows beyond the limit of {limits.MAX_EXPRESSION_SIZE} terms.")
-            if max(depths) >= limits.MAX_NESTING:
-                raise ZsolveError(f"A formula is nested more than {limits.MAX_NESTING} deep, which is the limit.")
-            self._measures[node] = 1 + sum(sizes), 1 + max(depths)
-        return self._measures[node]
-
-
-def _check_atom(atom: sp.Expr) -> None:
-    if atom.is_Rational:
-        if max(atom.p.bit_length(), atom.q.bit_length()) > limits.MAX_DIGITS * 10 // 3:
-            raise ZsolveError(f"A number grows beyond the limit of {limits.MAX_DIGITS} digits.")
-    elif atom in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
-        raise ZsolveError(f"This is not a {'real' if atom is sp.I else 'finite'} number.")
 
 
 @dataclass(frozen=True)
@@ -119,18 +89,32 @@ class Calibration:
     def numbers(self) -> NameMap[str, sp.Expr]:
         """The exact value of each parameter that has one."""
         resolved = self.in_terms_of(())
-        return NameMap({name: resolved[self.symbols[name]] for name in self.assigned if self._known(name, resolved)})
+        return NameMap({name: resolved[self.symbols[name]] for name in self.assigned if name in self.valued})
 
-    def _known(self, name: str, resolved: Mapping[sp.Symbol, sp.Expr]) -> bool:
-        return not resolved[self.symbols[name]].free_symbols
+    @cached_property
+    def valued(self) -> frozenset[str]:
+        """The parameters whose definitions rest on numbers alone."""
+        found: set[str] = set()
+        for name in self.order:
+            if all(symbol.name in found for symbol in self.assigned[name].free_symbols):
+                found.add(name)
+        return frozenset(found)
 
     def in_terms_of(self, kept: Iterable[str]) -> dict[sp.Symbol, sp.Expr]:
-        """Each assigned parameter that is not kept, written in the kept and the unassigned ones."""
-        kept = set(kept)
+        """Each assigned parameter that is not kept, written in the kept and the unassigned ones.
+
+        One with no real value is NaN, which is a fault only for whoever needs it.
+        """
+        kept, growth = set(kept), Growth(_SLACK)
         resolved: dict[sp.Symbol, sp.Expr] = {}
         for name in self.order:
-            if name not in kept:
-                resolved[self.symbols[name]] = substitute(self.assigned[name], resolved)
+            try:
+                if name not in kept:
+                    resolved[self.symbols[name]] = growth.substituted(self.assigned[name], resolved)
+            except NoRealValue:
+                resolved[self.symbols[name]] = sp.nan
+            except ZsolveError as error:
+                raise ZsolveError(f"In the value of `{name}`: {error.message}", self.places.get(name)) from None
         return resolved
 
     def sources(self, names: Iterable[str]) -> set[str]:

@@ -47,6 +47,14 @@ def _process(entry: object, shock: str) -> sp.Expr:
 
 def read_covariance(covariance: Any, shocks: Sequence[str]) -> Entries:
     """The entries of the covariance that were given: a matrix, or a dict by shock or by pair of shocks."""
+    entries = _covariances(covariance, shocks)
+    for (row, column), entry in entries.items():
+        if row == column and entry.is_Rational and entry < 0:
+            raise ZsolveError(f"The variance of `{shocks[row]}` is negative.")
+    return entries
+
+
+def _covariances(covariance: Any, shocks: Sequence[str]) -> Entries:
     if covariance is None:
         return {}
     if isinstance(covariance, Mapping):
@@ -54,7 +62,10 @@ def read_covariance(covariance: Any, shocks: Sequence[str]) -> Entries:
         for key, value in covariance.items():
             pair = key if isinstance(key, tuple) and len(key) == 2 else (key, key)
             row, column = (position(shock, shocks, "shock") for shock in pair)
-            entries[row, column] = entries[column, row] = read_value(f"covariance[{key}]", value)
+            entry = read_value(f"covariance[{key}]", value)
+            if entries.setdefault((row, column), entry) != entry:
+                raise ZsolveError(f"The covariance of `{shocks[row]}` and `{shocks[column]}` has two different values.")
+            entries[column, row] = entry
         return entries
     matrix = read_matrix(covariance, "covariance")
     _require_square(matrix.shape, shocks, "covariance")
