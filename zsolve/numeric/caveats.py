@@ -7,6 +7,7 @@ import numpy as np
 from zsolve.names import listed
 from zsolve.numeric import circle
 from zsolve.numeric.arrays import largest
+from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.outcome import SPAN_TOLERANCE, Outcome
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.solution.verdict import Verdict
@@ -24,8 +25,17 @@ class Caveat(NamedTuple):
 
 
 def caveats(result: Outcome) -> list[Caveat]:
-    found = [*_near_circle(result), _rank(result), _existence(result), _accuracy(result)]
+    found = [_dependence(result), *_near_circle(result), _rank(result), _existence(result), _accuracy(result)]
     return [caveat for caveat in found if caveat]
+
+
+def _dependence(result: Outcome) -> Caveat | None:
+    if result.independence > NEARLY_SINGULAR:
+        return None
+    return Caveat(
+        f"The equations are within {result.independence:.0e} of being dependent, so few digits can be trusted. {EXACTLY}",
+        True,
+    )
 
 
 def _near_circle(result: Outcome) -> list[Caveat]:

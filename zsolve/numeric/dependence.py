@@ -51,8 +51,8 @@ def dependence_error(system: System, specification: Specification) -> ZsolveErro
     rows, columns = (np.flatnonzero(np.abs(part[null]).max(axis=0) > 1e-7).tolist() for part in (left.T, right))
     names = [specification.variables[column] for column in columns if column < len(specification.variables)]
     return ZsolveError(
-        f"The equations are not independent: at these values a combination of {specification.name_equations(rows)}, "
-        f"at some dates, holds no variable. So nothing determines {listed(quoted(names))}."
+        f"The equations are not independent: at these values det Γ(z) is zero for every z, because of "
+        f"{specification.name_equations(rows)}. So nothing determines {listed(quoted(names))}."
     )
 
 

@@ -3,11 +3,13 @@
 import numpy as np
 
 from zsolve.model.specification import Specification
-from zsolve.numeric.arrays import largest
+from zsolve.numeric.arrays import Complexes, largest
 from zsolve.numeric.outcome import SPAN_TOLERANCE, Outcome
 from zsolve.numeric.pattern import System
 from zsolve.numeric.roots import roots
 from zsolve.solution.verdict import Findings, Root, Verdict
+
+_NEGLIGIBLE = 1e-7
 
 
 def findings(result: Outcome, specification: Specification, loose: tuple[str, ...]) -> Findings:
@@ -47,21 +49,25 @@ def _forecast_errors(system: System) -> int:
 
 
 def _blocking(result: Outcome, found: tuple[Root, ...]) -> tuple[Root, ...]:
-    """The inside roots that have a part in the conditions that fail."""
+    """The inside roots that have a part in the conditions that fail. Zero is named only if the others could pass."""
     from scipy.linalg import schur
     from scipy.linalg.lapack import ztrsen
 
-    factors = result.factors
-    failures = (factors.obstruction @ result.motion.target)[:, result.misses > SPAN_TOLERANCE]
-    conditions = (failures / np.abs(failures).max(axis=0)).T @ factors.obstruction
     inside = [root for root in found if root.side == "inside"]
     values = np.array([0j, *(root.value for root in inside)])
-    triangle, basis = schur(factors.discount, output="complex")
+    triangle, basis = schur(result.factors.discount, output="complex")
     nearest = values[np.abs(triangle.diagonal()[:, None] - values).argmin(axis=1)]
 
-    def takes_part(root: Root) -> bool:
-        chosen = np.abs(nearest - root.value) < 1e-9
-        subspace = ztrsen(chosen, triangle, basis, job="N")[1][:, : np.count_nonzero(chosen)]
-        return largest(conditions @ subspace) > 1e-8
+    def subspace(value: complex) -> Complexes:
+        reordered: Complexes = ztrsen(nearest == value, triangle, basis, job="N")[1]
+        return reordered[:, : np.count_nonzero(nearest == value)]
 
-    return tuple(filter(takes_part, inside))
+    conditions = result.factors.obstruction
+    target = result.motion.target[:, result.misses > SPAN_TOLERANCE]
+    target = target / np.abs(conditions @ target).max(axis=0)
+    left, sizes, _ = np.linalg.svd(conditions @ subspace(0j))
+    without_zero = left[:, np.count_nonzero(sizes > _NEGLIGIBLE) :].conj().T @ conditions
+    if largest(without_zero @ target) > _NEGLIGIBLE:
+        conditions = without_zero
+    failing = (conditions @ target).conj().T @ conditions
+    return tuple(root for root in inside if largest(failing @ subspace(root.value)) > _NEGLIGIBLE * largest(failing))

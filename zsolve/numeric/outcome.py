@@ -20,9 +20,13 @@ SPAN_TOLERANCE = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`misses` is the relative distance of each column of A from the span of R, and `start` one w_0 that works."""
+    """`misses` is the relative distance of each column of A from the span of R, and `start` one w_0 that works.
+
+    `independence` is the reciprocal condition number of Γ(z) away from its roots.
+    """
 
     scaled: Scaled
+    independence: float
     wold: Wold
     motion: Motion
     start: Floats
@@ -35,7 +39,7 @@ class Outcome:
         return self.motion.factors
 
 
-def outcome(scaled: Scaled, factors: Factors, wold: Wold) -> Outcome:
+def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -> Outcome:
     pattern = scaled.system.pattern
     ratios = {place: entry for place, entry in wold.items() if isinstance(entry, Ratio)}
     motion: Motion
@@ -45,9 +49,9 @@ def outcome(scaled: Scaled, factors: Factors, wold: Wold) -> Outcome:
         motion = SeriesMotion.of(factors, wold, pattern.shock_terms, pattern.shocks)
     start, misses = factors.start @ motion.target, _misses(scaled, motion)
     if largest(misses) > SPAN_TOLERANCE:
-        return Outcome(scaled, wold, motion, start, misses, Verdict.NONE, 0.0)
+        return Outcome(scaled, independence, wold, motion, start, misses, Verdict.NONE, 0.0)
     verdict = Verdict.INDETERMINATE if factors.freedom.shape[1] else Verdict.UNIQUE
-    return Outcome(scaled, wold, motion, start, misses, verdict, residual(scaled.system, motion, start))
+    return Outcome(scaled, independence, wold, motion, start, misses, verdict, residual(scaled.system, motion, start))
 
 
 def _misses(scaled: Scaled, motion: Motion) -> Floats:

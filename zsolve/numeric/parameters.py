@@ -58,7 +58,7 @@ class Point:
             if isinstance(node, sp.Pow | RealPower):
                 base, exponent = map(self.exactly, node.args)
                 if base.is_zero and exponent.is_negative:
-                    return f"divides by zero: `{node.args[0]}` is 0{where}"
+                    return f"divides by zero: `{node.args[0]}` is 0{'' if node.args[0].is_Symbol else where}"
         problem = "too large for floating point" if math.isinf(number.real) else "not a finite real number"
         return f"is {problem}{where}"
 

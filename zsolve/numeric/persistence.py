@@ -1,10 +1,10 @@
-"""Whether a unit root reaches a variable."""
+"""Which variables a unit root reaches."""
 
 import numpy as np
 
 from zsolve.numeric import circle
 from zsolve.numeric.arrays import Complexes, Floats, largest
-from zsolve.numeric.motion import RationalMotion, realize
+from zsolve.numeric.motion import Motion, RationalMotion, realize
 from zsolve.numeric.outcome import Outcome
 from zsolve.numeric.processes import reciprocal_roots
 from zsolve.numeric.rational import Ratio
@@ -17,8 +17,7 @@ _STEPS = np.array([1e-4, 1e-5, 1e-6])
 def is_stationary(result: Outcome, start: Floats, whole_family: bool) -> bool:
     """Whether the responses from `start` are square-summable, and with `whole_family` those of every member."""
     factors, motion = result.factors, result.motion
-    candidates = np.concatenate([factors.near, *_singularities(result)])
-    unit_roots = candidates[circle.gaps(candidates) <= circle.ON_CIRCLE]
+    unit_roots = _unit_roots(result)
     if not len(unit_roots):
         return True
     if whole_family and _persists(realize(factors.transition, factors.observation, factors.freedom)):
@@ -28,15 +27,48 @@ def is_stationary(result: Outcome, start: Floats, whole_family: bool) -> bool:
     return not any(_blows_up(motion.transfer_at(start, root * (1 - _STEPS))) for root in unit_roots)
 
 
-def _singularities(result: Outcome) -> list[Complexes]:
-    found: list[Complexes] = []
+def transfer_at(result: Outcome, start: Floats, points: Complexes) -> Complexes:
+    """C(z) at the points. At a unit root an entry is infinite where the root reaches it, and elsewhere its limit."""
+    values, unit_roots = result.motion.transfer_at(start, points), _unit_roots(result)
+    for index in np.flatnonzero((np.abs(points[:, None] - unit_roots) <= circle.ON_CIRCLE).any(axis=1)):
+        if isinstance(result.motion, RationalMotion):
+            values[index] = _from_around(result.motion, start, points[index])
+        else:
+            values[index] = _from_within(result.motion, start, points[index])
+    return values
+
+
+def _from_around(motion: RationalMotion, start: Floats, point: complex) -> Complexes:
+    """The constant of the Laurent series, from a circle that holds no other pole."""
+    distances = np.abs(circle.settled(np.linalg.eigvals(motion.transition)) * point - 1)
+    radius = distances[distances > 10 * circle.ON_CIRCLE].min(initial=1.0) / 4
+    around = motion.transfer_at(start, point + radius * np.exp(2j * np.pi * np.arange(64) / 64))
+    series = np.fft.fft(around, axis=0) / len(around)
+    reached = np.abs(series[-16:]).max(axis=0) > _REACHES * np.abs(around).max(axis=(0, 1))
+    return np.where(reached, np.inf, series[0])
+
+
+def _from_within(motion: Motion, start: Floats, point: complex) -> Complexes:
+    """The limit along the radius, by Aitken's rule: the distance from it falls as a power."""
+    values = motion.transfer_at(start, point * (1 - 10.0 ** -np.arange(6, 9)))
+    first, second = np.diff(values, axis=0)
+    moving = np.abs(second) > 1e-7 * np.abs(values[-1]).max(axis=0)
+    unbounded = moving & (np.abs(second) > 0.999 * np.abs(first))
+    rest = np.divide(second**2, first - second, out=np.zeros_like(second), where=moving & ~unbounded)
+    return np.where(unbounded, np.inf, values[-1] + rest)
+
+
+def _unit_roots(result: Outcome) -> Complexes:
+    """Those of the model, and the points on the circle at which a process may be singular."""
+    found = [result.factors.near]
     for process in result.wold.values():
         found += (
             [1 / reciprocal_roots(item) for item in process.factors]
             if isinstance(process, Ratio)
             else [process.suspects]
         )
-    return found
+    candidates = np.concatenate(found)
+    return candidates[circle.gaps(candidates) <= circle.ON_CIRCLE]
 
 
 def _persists(system: Realization) -> bool:

@@ -46,7 +46,6 @@ class Processes:
             except NotRational:
                 _require_constants(entry, point, shock)
                 wold[place] = Analytic(entry, point.floats, shock)
-                wold[place].coefficients(1)
             except (ArithmeticError, ValueError, TypeError):
                 wold[place] = _carefully(entry, point, shock)
         return wold
@@ -77,9 +76,7 @@ def _carefully(entry: sp.Expr, point: Point, shock: str) -> Ratio | Analytic:
     if exact.has(sp.zoo, sp.nan):
         raise ZsolveError(f"The process of `{shock}`, `{entry}`, divides by zero at these values.")
     if not exact.is_rational_function(z):
-        process = Analytic(exact, {}, shock)
-        process.coefficients(1)
-        return process
+        return Analytic(exact, {}, shock)
     numerator, denominator = sp.fraction(sp.cancel(exact))
     ratio = ratio_function(numerator / sp.factor(denominator))({})
     for factor in ratio.factors:

@@ -1,7 +1,6 @@
 """The roots of det P(z), block by block. No verdict waits for them."""
 
-from collections import Counter
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
@@ -14,35 +13,40 @@ from zsolve.numeric.scaling import balanced
 from zsolve.solution.verdict import Root
 
 _ZERO = 1e-13
+_SAME = 1e-11
 
 
 def roots(system: System) -> tuple[Root, ...]:
-    """All of them, by modulus."""
+    """All of them, by modulus. A root that several blocks share stands once, with all their equations."""
     pattern = system.pattern
     everything = list(range(pattern.size))
     blocks = diagonal_blocks(pattern.size, map(tuple, pattern.Gamma[:, :2].tolist())) or [(everything, everything)]
-    found = [root for rows, columns in blocks for root in _block_roots(system, rows, columns)]
-    return tuple(sorted(found, key=lambda root: (round(root.modulus, 12), root.value.real, root.value.imag)))
+    found = [(value, rows) for rows, columns in blocks for value in _block_roots(system, rows, columns)]
+    values = np.array([value for value, _ in found], dtype=complex)
+    groups: dict[int, list[list[int]]] = {}
+    for value, rows in found:
+        groups.setdefault(int(np.argmax(np.abs(values - value) <= _SAME * abs(value))), []).append(rows)
+    shared = [_root(found[first][0], owners) for first, owners in groups.items()]
+    return tuple(sorted(shared, key=lambda root: (float(f"{root.modulus:.11e}"), -root.value.real, -root.value.imag)))
 
 
-def _block_roots(system: System, rows: list[int], columns: list[int]) -> Iterator[Root]:
+def _block_roots(system: System, rows: list[int], columns: list[int]) -> list[complex]:
+    """Each root as many times as its multiplicity."""
     from scipy.linalg import eigvals
 
     block = _block(system, rows, columns)
     zeros = int(system.pattern.row_leads[rows].sum())
-    if block.pattern.Gamma[:, 2].any():
-        form = balanced(block).system.first_order()
-        plain = pencil(form)
-        # det Γ(z) is det(later - z earlier) over z to the number of forward variables.
-        later, earlier = _deflated(plain.later, plain.earlier)
-        zeros += len(plain.later) - len(later) - len(form.forward)
-        earlier, later = _deflated(earlier, later)
-        values = eigvals(later, earlier) if len(later) else np.zeros(0, dtype=complex)
-        zeros += int(np.count_nonzero(values == 0))
-        for value, multiplicity in Counter(circle.merged(values[np.isfinite(values) & (values != 0)]).tolist()).items():
-            yield _root(value, multiplicity, tuple(rows))
-    if zeros > 0:
-        yield Root(0j, zeros, "inside", tuple(rows))
+    if not block.pattern.Gamma[:, 2].any():
+        return [0j] * zeros
+    form = balanced(block).system.first_order()
+    plain = pencil(form)
+    # det Γ(z) is det(later - z earlier) over z to the number of forward variables.
+    later, earlier = _deflated(plain.later, plain.earlier)
+    zeros += len(plain.later) - len(later) - len(form.forward)
+    earlier, later = _deflated(earlier, later)
+    values = eigvals(later, earlier) if len(later) else np.zeros(0, dtype=complex)
+    zeros += int(np.count_nonzero(values == 0))
+    return [*[0j] * zeros, *circle.merged(values[np.isfinite(values) & (values != 0)]).tolist()]
 
 
 def _block(system: System, rows: list[int], columns: list[int]) -> System:
@@ -69,8 +73,10 @@ def _deflated(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     return first, second
 
 
-def _root(value: complex, multiplicity: int, rows: tuple[int, ...]) -> Root:
+def _root(value: complex, owners: list[list[int]]) -> Root:
+    """The last two digits are rounding error. Without them 1 is 1, and a conjugate pair matches."""
     size = abs(value)
-    real, imaginary = (part if abs(part) > 1e-14 * size else 0.0 for part in (value.real, value.imag))
+    digits = 13 - math.floor(math.log10(size)) if size else 0
+    rounded = complex(round(value.real, digits) + 0.0, round(value.imag, digits) + 0.0)
     side = "on" if abs(size - 1) <= circle.ON_CIRCLE else "inside" if size < 1 else "outside"
-    return Root(complex(real, imaginary), multiplicity, side, rows)
+    return Root(rounded, len(owners), side, tuple(sorted({row for rows in owners for row in rows})))

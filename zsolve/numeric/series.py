@@ -1,7 +1,7 @@
 """A driving process that is not rational, known through its values in the unit disc."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import sympy as sp
@@ -13,8 +13,7 @@ from zsolve.numeric import circle
 from zsolve.numeric.arrays import Complexes, Floats, largest
 from zsolve.numeric.rational import NotRational, ratio_function
 
-_FIRST_TERMS = 32
-_CHECKED_TERMS = 2048
+_FIRST_COUNTS = (32, 256, 2048)
 _OVERSAMPLING = 8
 # On a circle whose radius to the power of the number of points is this, aliasing is as small as rounding.
 _ALIASING = 1e-16
@@ -36,39 +35,49 @@ class Analytic:
         """The first Taylor coefficients. Each comes from the smallest circle that can show it."""
         series = self._first
         while len(series) < count:
-            series = self._extended(series, min(_OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
+            longer = self._extended(series, min(_OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
+            if longer is series:
+                raise self._singular()
+            series = longer
         return series[:count]
+
+    def __post_init__(self) -> None:
+        functions = self.expression.atoms(sp.Abs, sp.sign, sp.Max, sp.Min)
+        if any(function.has(z) for function in functions) or len(self._first) < _FIRST_COUNTS[-1]:
+            raise self._singular()
+        # A singularity between the last circle and the unit circle shows only in the formula.
+        for point in self.suspects:
+            if 0.99 < abs(point) < 1 - circle.ON_CIRCLE and self._spectrum(point, (1 - abs(point)) / 2, 256) is None:
+                raise self._singular()
 
     @cached_property
     def _first(self) -> Floats:
-        series = self._extended(np.zeros(0), _FIRST_TERMS)
-        while len(series) < _CHECKED_TERMS:
-            series = self._extended(series, _OVERSAMPLING * len(series))
-        # A singularity between the last circle and the unit circle shows only in the formula.
-        for point in self.suspects:
-            if 0.99 < abs(point) < 1 - circle.ON_CIRCLE:
-                around = point + (1 - abs(point)) / 2 * np.exp(2j * np.pi * (np.arange(256) + 0.5) / 256)
-                self._spectrum(around)
-        return series
+        none: Floats = np.zeros(0)
+        return reduce(self._extended, _FIRST_COUNTS, none)
 
     def _extended(self, series: Floats, count: int) -> Floats:
+        """The series with `count` terms, or as it was if a circle of that many points cannot show them."""
         size = _OVERSAMPLING * count
         radius = _ALIASING ** (1 / size)
-        spectrum = self._spectrum(radius * np.exp(2j * np.pi * np.arange(size) / size))[:count]
+        spectrum = self._spectrum(0.0, radius, size)
+        if spectrum is None:
+            return series
         if largest(spectrum.imag) > 1e-9 * largest(spectrum):
             raise ZsolveError(f"The process of `{self.shock}`, `{self.expression}`, is not real at these values.")
-        return np.concatenate([series, spectrum.real[len(series) :] / radius ** np.arange(len(series), count)])
+        return np.concatenate([series, spectrum.real[len(series) : count] / radius ** np.arange(len(series), count)])
 
-    def _spectrum(self, points: Complexes) -> Complexes:
-        """The Fourier coefficients on a circle. Those of negative order vanish iff the function is analytic in it."""
-        values = self.at(points)
-        if np.isfinite(values).all():
-            spectrum = np.fft.fft(values) / len(points)
-            if largest(spectrum[-len(points) // _OVERSAMPLING :]) <= 1e-9 * largest(values):
-                return spectrum
-        raise ZsolveError(
-            f"The process of `{self.shock}`, `{self.expression}`, has a pole or another singularity inside the unit "
-            "circle at these values, so it is explosive or depends on the future."
+    def _spectrum(self, centre: complex, radius: float, size: int) -> Complexes | None:
+        """The Fourier coefficients on a circle, if those of negative order vanish, as they do where it is analytic."""
+        values = self.at(centre + radius * np.exp(2j * np.pi * np.arange(size) / size))
+        if not largest(values) < 1e150:
+            return None
+        spectrum = np.fft.fft(values) / size
+        return spectrum if largest(spectrum[-size // _OVERSAMPLING :]) <= 1e-9 * largest(values) else None
+
+    def _singular(self) -> ZsolveError:
+        return ZsolveError(
+            f"The process of `{self.shock}`, `{self.expression}`, is not analytic in the unit disc at these values: "
+            "it has a pole or another singularity inside the circle, or grows too fast towards it."
         )
 
     @cached_property

@@ -19,7 +19,7 @@ from zsolve.numeric.findings import findings
 from zsolve.numeric.motion import RationalMotion, realize
 from zsolve.numeric.outcome import Outcome
 from zsolve.numeric.parameters import Point
-from zsolve.numeric.persistence import is_stationary
+from zsolve.numeric.persistence import is_stationary, transfer_at
 from zsolve.numeric.series import Analytic
 from zsolve.solution.base import Solution
 from zsolve.solution.realization import Realization
@@ -133,9 +133,9 @@ class NumericSolution(Solution):
     def _transfer_at(self, points: ArrayLike) -> Complexes:
         """C(z) at points of the closed unit disc, of shape (points, variables, shocks)."""
         self._require_single()
-        values = self._outcome.motion.transfer_at(self._start, np.asarray(points, dtype=complex).ravel())
-        with np.errstate(invalid="ignore"):
-            return values[:, : len(self.variables)] * self._units
+        values = transfer_at(self._outcome, self._start, np.asarray(points, dtype=complex).ravel())
+        own = values[:, : len(self.variables)]
+        return np.multiply(own, self._units, out=own.copy(), where=np.isfinite(own))
 
     def _in_user_units(self, system: Realization) -> Realization:
         count, units = len(self.variables), self._units

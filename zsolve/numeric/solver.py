@@ -50,9 +50,9 @@ def solve_numeric(model: Model, values: Values | None = None) -> NumericSolution
 def _best(system: System, wold: Wold, specification: Specification) -> Outcome:
     """The first accurate outcome, or else the most accurate that is tolerable."""
     tolerable, failure = [], "the coefficients are too far apart in size"
-    for route, scaled in _attempts(system, specification):
+    for route, scaled, independence in _attempts(system, specification):
         try:
-            result = outcome(scaled, route(scaled.system.first_order(), system.pattern.size), wold)
+            result = outcome(scaled, route(scaled.system.first_order(), system.pattern.size), wold, independence)
         except Breakdown as error:
             failure = str(error)
         except (np.linalg.LinAlgError, FloatingPointError):
@@ -70,7 +70,7 @@ def _best(system: System, wold: Wold, specification: Specification) -> Outcome:
     )
 
 
-def _attempts(system: System, specification: Specification) -> Iterator[tuple[Route, Scaled]]:
+def _attempts(system: System, specification: Specification) -> Iterator[tuple[Route, Scaled, float]]:
     layout = system.pattern.layout
     singular = []
     for scale in (unit_free, balanced):
@@ -78,11 +78,12 @@ def _attempts(system: System, specification: Specification) -> Iterator[tuple[Ro
             scaled = scale(system)
         except FloatingPointError:
             continue
-        if dependence.independence(scaled.system) < dependence.SINGULAR:
+        independence = dependence.independence(scaled.system)
+        if independence < dependence.SINGULAR:
             singular.append(scaled.system)
             continue
         if len(layout.backward) + len(layout.forward) >= _DOUBLING_FROM and scale is unit_free:
-            yield doubling.factorise, scaled
-        yield schur.factorise, scaled
+            yield doubling.factorise, scaled, independence
+        yield schur.factorise, scaled, independence
     if len(singular) == 2:
         raise dependence.dependence_error(singular[0], specification)
