@@ -15,9 +15,12 @@ from zsolve.algebra.singularities import singularity_inside
 from zsolve.errors import BudgetError, Location, ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
+from zsolve.model.system import diagonal_blocks
 from zsolve.names import listed
 
 ADVICE = "Keep fewer symbols (symbols=[...]), allow more time (budget=...), or use solve_numeric()."
+# Roots times parameters, in one block. Closed forms that fit the default budget come to half of this at most.
+_HOPELESS = 240
 
 
 def check_size(specification: Specification) -> None:
@@ -36,6 +39,21 @@ def check_size(specification: Specification) -> None:
             f"The equations' leads and lags add up to {degree}, past the limit of {limits.MAX_EXACT_DEGREE} "
             f"for a closed form. {numeric}"
         )
+
+
+def is_hopeless(specification: Specification) -> bool:
+    """Whether some block of equations has so many roots and parameters that all symbols would surely be too many."""
+    if len(specification.variables) > limits.MAX_EXACT_EQUATIONS:
+        return True
+    system = specification.system
+    for rows, columns in diagonal_blocks(system.size, (entry[:2] for entry in system.Gamma)) or ():
+        inside = {entry: weight for entry, weight in system.Gamma.items() if entry[0] in rows and entry[1] in columns}
+        powers = ([0, *(power for _, index, power in inside if index == column)] for column in columns)
+        roots = sum(max(dates) - min(dates) for dates in powers)
+        parameters = len({symbol for weight in inside.values() for symbol in weight.free_symbols})
+        if len(rows) > 1 and roots * parameters > _HOPELESS:
+            return True
+    return False
 
 
 def check_values(specification: Specification, calibration: Calibration) -> None:

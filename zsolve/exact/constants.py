@@ -10,7 +10,8 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.errors import BudgetError
 from zsolve.exact.definitions import NamedConstant
-from zsolve.exact.removal import Removal, Symbols
+from zsolve.exact.moduli import Symbols
+from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans
 from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
@@ -30,7 +31,7 @@ class Constants:
         self._rows = [written[condition][index] for condition, index in spans.basis]
         self._bound = [key for key in removal.unknowns if key not in spans.free]
         self.free = {column: [self._symbol(key, column) for key in spans.free] for column in removal.columns}
-        nameable = not (removal.by_root or spans.free) and any(map(self._holds_names, self._rows))
+        nameable = not (removal.moduli.by_root or spans.free) and any(map(self._holds_names, self._rows))
         solved = self._solved_if_short() if nameable else linear.solve(self._rows, self._bound).values
         self.values: dict[int, dict[Key, Fraction]] = {}
         for column, symbols in self.free.items():

@@ -32,16 +32,23 @@ class Process:
             above, below = (univariate.shifted(part.coefficients(), centre, count) for part in parts)
             return univariate.series(above, below, count)
         place = self._tidy(centre)
-        return [self._field.convert(self._derivative(order, place)) / math.factorial(order) for order in range(count)]
+        return [
+            self._field.convert(derivative_at(self.expression, order, place)) / math.factorial(order)
+            for order in range(count)
+        ]
 
-    def _derivative(self, order: int, place: sp.Expr) -> sp.Expr:
-        derivative = self.expression.diff(z, order)
-        held = {part: sp.Subs(part, z, place) for part in derivative.atoms(sp.Derivative)}
-        value = derivative.xreplace({**held, z: place})
-        if value.has(sp.nan, sp.zoo):
-            # A removable singularity, as in (exp(z) - 1)/z: only the series knows the value.
-            return sp.Subs(sp.Derivative(self.expression, (z, order)), z, place)
-        return value
+
+def derivative_at(function: sp.Expr, order: int, place: sp.Expr) -> sp.Expr:
+    """A derivative in z, in which that of an unspecified A is Subs(Derivative(A(z), z), z, place)."""
+    # Values of A that the function holds already are constants, though SymPy writes them with a z.
+    constants = {part: sp.Dummy() for part in function.atoms(sp.Subs)}
+    derivative = function.xreplace(constants).diff(z, order)
+    held = {part: sp.Subs(part, z, place) for part in derivative.atoms(sp.Derivative)}
+    value = derivative.xreplace({**held, z: place, **{dummy: part for part, dummy in constants.items()}})
+    if value.has(sp.nan, sp.zoo):
+        # A removable singularity, as in (exp(z) - 1)/z: only the series knows the value.
+        return sp.Subs(sp.Derivative(function, (z, order)), z, place)
+    return value
 
 
 def read_columns(system: ZSystem, tidy: Tidier) -> list[dict[int, Process]]:

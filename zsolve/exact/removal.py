@@ -7,65 +7,17 @@ unknowns to the Taylor coefficients of C_j, so that each c that works is the tru
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any
 
-from zsolve.algebra import linear, univariate
-from zsolve.algebra.balls import is_zero
-from zsolve.algebra.fractions import Fraction
+from zsolve.algebra import linear
 from zsolve.algebra.linear import Row
-from zsolve.algebra.univariate import Coefficients
+from zsolve.exact.moduli import Domain, Moduli, Modulus
 from zsolve.exact.processes import Process
 from zsolve.exact.splitting import Split
 from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 
 Columns = Mapping[int, Mapping[int, Process]]
-
-
-class Domain(Protocol):
-    """Where conditions are written out: in symbols, or in numbers at a `Point`."""
-
-    def scalar(self, fraction: Fraction) -> Any: ...
-    def coefficients(self, fraction: Fraction) -> list[Any]: ...
-
-
-class Symbols:
-    def scalar(self, fraction: Fraction) -> Fraction:
-        return fraction
-
-    def coefficients(self, fraction: Fraction) -> list[Fraction]:
-        return fraction.coefficients()
-
-
-@dataclass(frozen=True, eq=False)
-class Modulus:
-    """(z - centre)^degree, or else a `polynomial` of that degree. Its roots are inside roots of the `splits`."""
-
-    splits: tuple[Split, ...]
-    degree: int
-    centre: Fraction | None = None
-    polynomial: Fraction | None = None
-
-    def residue(self, above: Coefficients, domain: Domain, below: Coefficients | None = None) -> list[Any]:
-        """above/below modulo this: Taylor coefficients at the centre, or those of the remainder."""
-        if self.centre is not None:
-            centre = domain.scalar(self.centre)
-            above = univariate.shifted(above, centre, self.degree)
-            return (
-                univariate.series(above, univariate.shifted(below, centre, self.degree), self.degree)
-                if below
-                else above
-            )
-        assert self.polynomial is not None
-        modulus = domain.coefficients(self.polynomial)
-        if below:
-            above = univariate.multiply(above, univariate.inverse(below, modulus))
-        return univariate.divide(above, modulus)[1]
-
-    def product(self, left: Coefficients, right: Coefficients, domain: Domain) -> list[Any]:
-        """Of two residues."""
-        product = univariate.multiply(left, right)
-        return product[: self.degree] if self.centre is not None else self.residue(product, domain)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,18 +59,12 @@ class Condition:
 
 
 class Removal:
-    """The conditions for some columns of C, cheapest first. `depths` says how many unknowns each variable has.
-
-    With a process that is not rational the conditions are written root by root. Roots that are equal at the point
-    are then one repeated root, and `coincidences` holds their differences.
-    """
+    """The conditions for some columns of C, cheapest first. `depths` says how many unknowns each variable has."""
 
     def __init__(self, workspace: Workspace, splits: Sequence[Split], columns: Columns, depths: Sequence[int]) -> None:
         self._workspace, self._splits, self.columns = workspace, splits, columns
-        self.by_root = not all(process.rational for column in columns.values() for process in column.values())
-        self.coincidences: list[Fraction] = []
-        places = sorted((horizon, variable) for variable, depth in enumerate(depths) for horizon in range(depth))
-        self.unknowns = [Key("unknown", variable, horizon) for horizon, variable in places]
+        self.moduli = Moduli(workspace, by_root=not is_rational(columns))
+        self.unknowns = unknowns(depths)
         conditions = [found for variable, depth in enumerate(depths) for found in self._conditions(variable, depth)]
         self.conditions = sorted(conditions, key=lambda condition: condition.size)
 
@@ -126,41 +72,17 @@ class Removal:
         solved, lag, origin = self._workspace.system.solved[variable], self._workspace.field.z, self._splits[0]
         powers = {split: solved.denominator.multiplicity(split.polynomial) for split in self._splits if split.count}
         powers[origin] += depth
-        powers = {split: power for split, power in powers.items() if power}
         early = {Key("unknown", variable, horizon): lag**horizon for horizon in range(depth)}
         tied = linear.combined(solved.numerators, -solved.denominator, early)
-        moduli = self.moduli(powers)
+        moduli = self.moduli.of(powers)
         return [Condition(tied if origin in one.splits else solved.numerators, one, self.columns) for one in moduli]
 
-    def moduli(self, powers: Mapping[Split, int]) -> list[Modulus]:
-        """Pairwise coprime at the point, with the product of the inside parts to these powers for their product."""
-        return self._moduli_by_root(powers) if self.by_root else self._moduli_by_factor(powers)
 
-    def _moduli_by_factor(self, powers: Mapping[Split, int]) -> list[Modulus]:
-        groups: list[list[Split]] = []
-        for split in powers:
-            met = [group for group in groups if any(map(split.meets, group))]
-            groups = [*(group for group in groups if group not in met), [*(s for group in met for s in group), split]]
-        moduli = []
-        for group in groups:
-            degree = sum(split.count * powers[split] for split in group)
-            if len(group) == 1 and group[0].count == 1:
-                moduli.append(Modulus(tuple(group), degree, centre=group[0].inside_roots[0]))
-            else:
-                product = self._workspace.field.product(split.inside ** powers[split] for split in group)
-                moduli.append(Modulus(tuple(group), degree, polynomial=product))
-        return moduli
+def unknowns(depths: Sequence[int]) -> list[Key]:
+    """The elements of c, by horizon and then by variable."""
+    places = sorted((horizon, variable) for variable, depth in enumerate(depths) for horizon in range(depth))
+    return [Key("unknown", variable, horizon) for horizon, variable in places]
 
-    def _moduli_by_root(self, powers: Mapping[Split, int]) -> list[Modulus]:
-        moduli: list[Modulus] = []
-        for split, power in powers.items():
-            for root in split.inside_roots:
-                for index, known in enumerate(moduli):
-                    gap = root - known.centre  # type: ignore[operator]
-                    if is_zero(self._workspace.point.scalar(gap)):
-                        self.coincidences.append(gap)
-                        moduli[index] = Modulus((*known.splits, split), known.degree + power, known.centre)
-                        break
-                else:
-                    moduli.append(Modulus((split,), power, root))
-        return moduli
+
+def is_rational(columns: Columns) -> bool:
+    return all(process.rational for column in columns.values() for process in column.values())

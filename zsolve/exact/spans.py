@@ -7,8 +7,10 @@ column rank, which is the test span Q′ ⊂ span R′ for an R that holds the r
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from zsolve.algebra.balls import is_zero
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
+from zsolve.exact.moduli import Domain
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.splitting import Split
 from zsolve.exact.system import Key
@@ -44,7 +46,7 @@ def _reduced(unknowns: Sequence[Key], rows: dict[Condition, list[Row]]) -> Spans
 
 def holds_at(removal: Removal, spans: Spans, point: Point) -> bool:
     """Whether what was found holds at another point too: the same roots meet, and the ranks are the same."""
-    if not all(map(point.vanishes, removal.coincidences)):
+    if not all(map(point.vanishes, removal.moduli.coincidences)):
         return False
     there = run_span_tests(removal, point)
     return (len(there.free), there.blocked) == (len(spans.free), spans.blocked)
@@ -65,13 +67,19 @@ def blocking_factors(removal: Removal, splits: Sequence[Split], point: Point) ->
     return needed
 
 
-def forecast_errors(workspace: Workspace, unknowns: Sequence[Key]) -> tuple[int, list[int]]:
-    """The rank of Q, the stacked coefficients of N(z), and the variables that it involves."""
-    echelon, involved = Echelon(unknowns), set()
+def lead_rows(workspace: Workspace, domain: Domain) -> list[Row]:
+    """The rows of Q: the coefficients of N(z), stacked."""
+    rows = []
     for row in workspace.system.rows:
-        entries = {key: entry for key, entry in row.items() if key.kind == "unknown"}
-        involved |= {key.number for key, entry in entries.items() if not workspace.point.vanishes(entry)}
-        stacked = {key: workspace.point.coefficients(entry) for key, entry in entries.items()}
+        stacked = {key: domain.coefficients(-entry) for key, entry in row.items() if key.kind == "unknown"}
         for power in range(max(map(len, stacked.values()), default=0)):
-            echelon.add({key: weights[power] for key, weights in stacked.items() if power < len(weights)})
-    return echelon.rank, sorted(involved)
+            rows.append({key: c[power] for key, c in stacked.items() if power < len(c) and not is_zero(c[power])})
+    return rows
+
+
+def forecast_errors(workspace: Workspace, unknowns: Sequence[Key]) -> tuple[int, list[int]]:
+    """The rank of Q, and the variables that it involves."""
+    echelon, rows = Echelon(unknowns), lead_rows(workspace, workspace.point)
+    for row in rows:
+        echelon.add(row)
+    return echelon.rank, sorted({key.number for row in rows for key in row})

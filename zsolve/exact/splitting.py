@@ -28,6 +28,7 @@ class Split:
         self.inside, self.outside = self.polynomial, workspace.field.one
         if not self.count:
             self.inside, self.outside = self.outside, self.inside
+        self._named_roots: list[Fraction] = []
         # The generator of a root that is named alone, and the coefficients of the polynomial that it solves.
         self.minimal: tuple[int, list[Fraction]] | None = None
 
@@ -66,16 +67,20 @@ class Split:
         for index, symbol in enumerate(symbols):
             definitions[symbol] = FactorCoefficient(symbol, self._printed, side, count, index, factor, cofactor)
 
-    @cached_property
+    @property
     def inside_roots(self) -> list[Fraction]:
-        """One by one, as a process that is not rational needs them. They are named unless there is only one."""
-        if self.count == 1:
-            constant, slope = self.inside.coefficients()
-            return [-constant / slope]
-        symbols = [self._workspace.numbered("z") for _ in range(self.count)]
+        """One by one. Unless there is only one, they must have been named."""
+        if self.count != 1:
+            return self._named_roots
+        constant, slope = self.inside.coefficients()
+        return [-constant / slope]
+
+    def name_inside_roots(self) -> None:
+        """A process that is not rational is evaluated at each, so each needs a name."""
+        symbols = [self._workspace.numbered("z") for _ in range(self.count if self.count > 1 else 0)]
         for index, symbol in enumerate(symbols):
             self._workspace.definitions[symbol] = self._root(symbol, self._printed, "inside", self.count, index)
-        return [self._workspace.field.generator(symbol) for symbol in symbols]
+        self._named_roots = [self._workspace.field.generator(symbol) for symbol in symbols]
 
     @cached_property
     def _unit(self) -> Fraction:
@@ -110,6 +115,9 @@ def split_factors(workspace: Workspace) -> list[Split]:
     for split in splits:
         if split.is_mixed:
             split.name_smaller_side(only_lambda=sum(other.names_lambda for other in splits) == 1)
+    if not all(process.rational for column in workspace.columns for process in column.values()):
+        for split in splits:
+            split.name_inside_roots()
     return splits
 
 

@@ -21,7 +21,9 @@ from zsolve.names import unused_name
 class Workspace:
     """The parameters `kept` are symbols, and all others are replaced by their values or definitions."""
 
-    def __init__(self, specification: Specification, calibration: Calibration, kept: Sequence[str]) -> None:
+    def __init__(
+        self, specification: Specification, calibration: Calibration, kept: Sequence[str], taken: Iterable[str] = ()
+    ) -> None:
         self.specification, self.calibration = specification, calibration
         self.system = ZSystem(specification, calibration.in_terms_of(kept))
         self.field = self.system.field
@@ -29,7 +31,7 @@ class Workspace:
         self.point = Point({calibration.symbols[name]: calibration.numbers[name] for name in kept}, self.definitions)
         self.tidy = Tidier(self.field, self.point.sign)
         self.columns = read_columns(self.system, self.tidy)
-        self._taken = {*calibration.symbols, *specification.variables, *specification.shocks}
+        self._taken = {*calibration.symbols, *specification.variables, *specification.shocks, *taken}
 
     @cached_property
     def nearby(self) -> Point:

@@ -1,0 +1,230 @@
+"""The derivation as the method states it, with the global Smith form. It is a second route to the verdict."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import sympy as sp
+
+from zsolve.algebra import linear, univariate
+from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import budget, spend
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.linear import Echelon, Row
+from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
+from zsolve.errors import BudgetError
+from zsolve.exact.definitions import Definition
+from zsolve.exact.moduli import Moduli, Symbols
+from zsolve.exact.removal import Condition, is_rational, unknowns
+from zsolve.exact.spans import lead_rows
+from zsolve.exact.splitting import Split, split_factors
+from zsolve.exact.system import Key
+from zsolve.exact.workspace import Workspace, definitions_of
+from zsolve.model.equations import Term
+from zsolve.names import NameMap, listed, name_of, quoted
+from zsolve.shown import Shown
+from zsolve.solution.verdict import Root, Verdict
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+    from zsolve.exact.solution import ExactSolution
+
+# Past this, matrices in symbols are too long to read, and the derivation is given in numbers.
+_MOST_TERMS = 1200
+
+
+class Unknown(NamedTuple):
+    """An element of c: the response of a variable at an early horizon."""
+
+    variable: str
+    horizon: int
+
+
+class SpanTest(NamedTuple):
+    """`rank` is that of R, and `joined_rank` that of R with A beside it or Q below it, at the calibration."""
+
+    rank: int
+    joined_rank: int
+
+    @property
+    def holds(self) -> bool:
+        return self.rank == self.joined_rank
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Steps(Shown):
+    """P(z) C(z) = F(z) + N(z) c, U P V = D, P = S T, and A = -R c.
+
+    Row i of P is equation i times z to the power `leads[i]`. `columns` says what each row of C(z) is: the variables,
+    and then each forecast E_t y_{t+j} that the model uses with a delay. c has a row for each of `unknowns`, and a
+    column for each shock. S holds the roots inside the circle and T the rest. `existence` is span A ⊂ span R, and
+    `uniqueness` is span Q′ ⊂ span R′. `definitions` covers the named symbols here, and `notes` says which parameters
+    were replaced by their values, and why.
+    """
+
+    solution: ExactSolution
+    columns: tuple[Term, ...]
+    leads: tuple[int, ...]
+    unknowns: tuple[Unknown, ...]
+    P: sp.ImmutableMatrix
+    F: sp.ImmutableMatrix
+    N: sp.ImmutableMatrix
+    smith: SmithForm
+    S: sp.ImmutableMatrix
+    T: sp.ImmutableMatrix
+    A: sp.ImmutableMatrix
+    R: sp.ImmutableMatrix
+    Q: sp.ImmutableMatrix
+    existence: SpanTest
+    uniqueness: SpanTest
+    definitions: NameMap[sp.Symbol, Definition]
+    notes: tuple[str, ...]
+
+    @property
+    def roots(self) -> tuple[Root, ...]:
+        return self.solution.roots
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.NONE if not self.existence else Verdict.UNIQUE if self.uniqueness else Verdict.INDETERMINATE
+
+    def _document(self) -> Document:
+        from zsolve.display.steps import steps_document
+
+        return steps_document(self)
+
+
+def derive(solution: ExactSolution) -> Steps:
+    with budget(solution._budget, "The derivation", "Solve again with more time (budget=...)."):
+        steps = precisely(lambda: _in_most_symbols(solution), solution._bits)
+    if steps.verdict != solution.verdict:
+        raise RuntimeError(
+            f"The derivation finds `{steps.verdict}` and the solver `{solution.verdict}`: a fault in zsolve."
+        )
+    return steps
+
+
+def _in_most_symbols(solution: ExactSolution) -> Steps:
+    kept, notes = [name_of(symbol) for symbol in solution.symbols], list[str]()
+    while kept:
+        try:
+            with budget(math.inf, "The derivation", terms=_MOST_TERMS):
+                derivation = _Derivation(solution, kept)
+                if not (special := derivation.special_parameters()):
+                    return derivation.steps(notes)
+        except BudgetError:
+            spend()
+            notes = ["In symbols these matrices are too long to read, so the parameters stand at their values."]
+            break
+        kept = [name for name in kept if name not in special]
+        notes.append(f"The general Smith form does not hold here, so the value of {listed(quoted(special))} is put in.")
+    return _Derivation(solution, []).steps(notes)
+
+
+class _Derivation:
+    def __init__(self, solution: ExactSolution, kept: Sequence[str]) -> None:
+        # With other symbols kept, a named root may not be the solution's root of that name.
+        taken = () if len(kept) == len(solution.symbols) else map(name_of, solution.definitions)
+        self.solution = solution
+        self.workspace = workspace = Workspace(solution.model._specification, solution._calibration, kept, taken)
+        self.field, self.rows = workspace.field, workspace.system.rows
+        self.P = self._grid(self.rows, [Key("variable", index) for index in range(len(self.rows))])
+        self.U, self.D, self.V = Reduction(self.P, len(self.P), self.field, workspace.is_identically_zero).reduced()
+
+    def special_parameters(self) -> list[str]:
+        """Those in a denominator of the Smith form that is zero at the point."""
+        point, found = self.workspace.point, set()
+        for entry in (entry for grid in (self.U, self.D, self.V) for row in grid for entry in row):
+            if point.vanishes(entry.denominator):
+                factors = [factor for factor, _ in entry.denominator.factors()[1] if point.vanishes(factor)]
+                found |= {symbol for factor in factors for symbol in factor.expanded().free_symbols}
+        return [symbol.name for symbol in point.values if symbol in found]
+
+    def steps(self, notes: Iterable[str]) -> Steps:
+        workspace, specification = self.workspace, self.workspace.specification
+        keys, shocks = unknowns(workspace.system.leads), [Key("column", j) for j in range(len(workspace.columns))]
+        self.splits = split_factors(workspace)
+        S, T = self._split()
+        removal, leads = self._removal(), [row for row in lead_rows(workspace, Symbols()) if row]
+        N = [[-entry for entry in row] for row in self._grid(self.rows, keys)]
+        parts = [(self.P, self.P), (self._forcing(), shocks), (N, keys), (S, S), (T, T)]
+        parts += [(self._grid(rows, some), some) for rows, some in ((removal, shocks), (removal, keys), (leads, keys))]
+        matrices = [self._printed(grid, len(columns)) for grid, columns in parts]  # type: ignore[arg-type]
+        rank = self._rank(removal, keys)
+        return Steps(
+            self.solution,
+            (*map(Term, specification.variables), *specification.system.helpers),
+            tuple(workspace.system.row_leads),
+            tuple(Unknown(specification.variables[key.number], key.horizon) for key in keys),
+            *matrices[:3],
+            SmithForm(*(self._printed(grid, len(grid)) for grid in (self.U, self.D, self.V))),
+            *matrices[3:],
+            SpanTest(rank, self._rank(removal, [*keys, *shocks])),
+            SpanTest(rank, self._rank([*removal, *leads], keys)),
+            NameMap(definitions_of(matrices, workspace.definitions)),
+            tuple(notes),
+        )
+
+    def _forcing(self) -> Grid:
+        def known(key: Key, column: int) -> Fraction:
+            process = self.workspace.columns[column].get(key.number) if key.kind in ("process", "start") else None
+            if process is None:
+                return self.field.zero
+            return process.fraction if key.kind == "process" else process.start(key.horizon)
+
+        columns = range(len(self.workspace.columns))
+        return [[-self.field.sum(w * known(key, j) for key, w in row.items()) for j in columns] for row in self.rows]
+
+    def _split(self) -> tuple[Grid, Grid]:
+        """S = U⁻¹ D_inside and T = D_outside V⁻¹, from U⁻¹ = P V D⁻¹ and V⁻¹ = D⁻¹ U P."""
+        left, right = product(self.P, self.V, self.field), product(self.U, self.P, self.field)
+        for j, row in enumerate(self.D):
+            inside, outside = self.field.one, row[j]
+            for split, power in self._powers(row[j]).items():
+                top = split.inside.coefficients()[-1]
+                inside *= (split.inside / top) ** power
+                outside *= (split.outside * top / split.polynomial) ** power
+            for line in left:
+                line[j] = self._exactly(line[j], row[j]) * inside
+            right[j] = [self._exactly(entry, row[j]) * outside for entry in right[j]]
+        return left, right
+
+    def _exactly(self, entry: Fraction, divisor: Fraction) -> Fraction:
+        return self.field.polynomial(univariate.divide(entry.coefficients(), divisor.coefficients())[0])
+
+    def _powers(self, invariant: Fraction) -> dict[Split, int]:
+        return {split: invariant.multiplicity(split.polynomial) for split in self.splits if split.count}
+
+    def _removal(self) -> list[Row]:
+        """Row j of U (F + N c) must be divisible by the inside part of D's entry j."""
+        columns = dict(enumerate(self.workspace.columns))
+        moduli, found = Moduli(self.workspace, by_root=not is_rational(columns)), []
+        sides = {j: {key: -w for key, w in row.items() if key.kind != "variable"} for j, row in enumerate(self.rows)}
+        for j, weights in enumerate(self.U):
+            side, powers = linear.substituted(dict(enumerate(weights)), sides), self._powers(self.D[j][j])
+            # A shock that leads by more than any variable puts a removable 1/z into F.
+            shift = max((entry.denominator.degree() for entry in side.values()), default=0)
+            powers[self.splits[0]] += shift
+            for modulus in moduli.of(powers):
+                found += Condition(linear.combined({}, self.field.z**shift, side), modulus, columns).rows(Symbols())
+        zero = self.workspace.is_identically_zero
+        found = [{key: entry for key, entry in row.items() if not zero(entry)} for row in found]
+        return [row for row in found if row]
+
+    def _rank(self, rows: Sequence[Row], keys: Sequence[Key]) -> int:
+        echelon = Echelon(keys)
+        for row in rows:
+            echelon.add({key: self.workspace.point.scalar(entry) for key, entry in row.items() if key in keys})
+        return echelon.rank
+
+    def _grid(self, rows: Sequence[Row], keys: Sequence[Key]) -> Grid:
+        return [[row.get(key, self.field.zero) for key in keys] for row in rows]
+
+    def _printed(self, grid: Grid, columns: int) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix(len(grid), columns, printed(grid, self.workspace.tidy))
