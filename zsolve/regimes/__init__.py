@@ -1,0 +1,1 @@
+"""Which calibrations give which verdict: as inequalities, and over grids."""
