@@ -100,6 +100,7 @@ FORMS = {
     "normcdf": setting("a = normcdf(1)*normcdf(3, 1, 2);", ((1 + erf(sqrt(0.5))) / 2) ** 2),
     "normpdf": setting("a = normpdf(1) + normpdf(3, 1, 2);", 1.5 * exp(-0.5) / sqrt(2 * pi)),
     "norminv": setting("a = norminv(0.975, 0, 1)/4;", 1.959963984540054 / 4),
+    "matlab_functions": setting("a = inv(real(power(2, 3)))*log2(4);", 0.25),
     "fractional_power": setting("a = 0.987^(1/0.33)*max(0.5, 0.1)*abs(-1);", 0.987 ** (1 / 0.33) / 2),
     # Equations
     "repeated_signs": equations("y = + +a*y(-1) - -e;", decay(0.5)),
@@ -108,6 +109,7 @@ FORMS = {
     "tags": equations("[name='a [b]; c', other='d']\ny = a*y(-1) + e;", decay(0.5)),
     "static_and_dynamic": equations("[static] y = 0;\n[dynamic] y = a*y(-1) + e;", decay(0.5)),
     "unsigned_lead": equations("y = x(1) + x(0) + x( + 2 );" + PROCESS, [1.75 * r for r in decay(0.5)], "y x"),
+    "computed_lag": equations("y = a*y(-3 + 1) + e(1 - 1);", [1, 0, 0.5, 0]),
     "long_lag": equations("y = a*y(-3) + e;", [1, 0, 0, 0.5]),
     "lead_of_100": equations("y = x(100);\nx = 0.99*x(-1) + e;", [0.99**100 * r for r in decay(0.99)], "y x"),
     "lagged_and_led_shocks": equations("y = a*y(-1) + e(-2) + e(+1);", [0, 0, 1, 0.5]),

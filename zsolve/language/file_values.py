@@ -12,6 +12,7 @@ from zsolve.model.calibration import Values, parameter_name, read_value
 from zsolve.names import listed, name_of, quoted
 
 _MOST_CAUTIONS = 5
+_MOST_COMPARISONS = 50_000
 
 
 class FileValues:
@@ -61,12 +62,14 @@ class FileValues:
             )
 
     def note_doubts(self, used: Sequence[str], opaque: Sequence[Span], notes: Notes) -> None:
+        spare = set(self.values) - set(used)
         for name in used:
             value = self.values.get(name)
             if isinstance(value, Unknown):
                 notes.add(f"`{name}` is left without a value: {value.cause}", value.place)
             elif value is None:
-                hint = did_you_mean(name, set(self.values) - set(used)).replace("Did you mean", "Is it misspelt as")
+                hint = did_you_mean(name, spare if len(spare) * len(used) < _MOST_COMPARISONS else ())
+                hint = hint.replace("Did you mean", "Is it misspelt as")
                 notes.add(f"`{name}` has no value in the file.{hint}", self.places.get(name))
         if set(used) - set(self.given):
             for place in opaque[:_MOST_CAUTIONS]:

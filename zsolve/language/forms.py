@@ -8,7 +8,7 @@ import sympy as sp
 from zsolve import limits
 from zsolve.algebra.expressions import power
 from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.language.functions import FUNCTIONS, compare
+from zsolve.language.functions import FUNCTIONS, Function, compare
 from zsolve.language.grammar import Node, parse
 from zsolve.language.source import Span
 from zsolve.model.calibration import parameter_symbol
@@ -27,7 +27,7 @@ def _collected(parts: Iterable[tuple[tuple[Term, ...], sp.Expr]]) -> Form:
     groups: dict[tuple[Term, ...], list[sp.Expr]] = {}
     for terms, coefficient in parts:
         groups.setdefault(terms, []).append(coefficient)
-    return {terms: sp.Add(*group) for terms, group in groups.items()}
+    return {terms: sp.Add(*group) if group[1:] else group[0] for terms, group in groups.items()}
 
 
 def _mapped(form: Form, change: Callable[[Term], Term]) -> Form:
@@ -187,16 +187,18 @@ class Reader:
         if node.word in self.dated:
             return self._variable(node.word, self.shift(node))
         if name in FUNCTIONS:
-            build, counts = FUNCTIONS[name]
-            if len(node.children) not in counts:
-                raise ZsolveError(f"`{node.word}` takes {' or '.join(map(str, counts))} argument(s).")
-            return constant(applied(build, *self._arguments(node)))
+            return self.call(FUNCTIONS[name], node)
         if name == "steady_state" and len(node.children) == 1:
             return _mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:
             form = self._evaluate(node.children[0])
             return _collected([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
         return self.unknown_call(node)
+
+    def call(self, function: Function, node: Node) -> Form:
+        if len(node.children) not in function.counts:
+            raise ZsolveError(f"`{node.word}` takes {' or '.join(map(str, function.counts))} argument(s).")
+        return constant(applied(function.build, *self._arguments(node)))
 
     def _evaluate_steady(self, node: Node) -> Form:
         outer, self._steady = self._steady, True
@@ -233,7 +235,7 @@ class Reader:
             )
         if abs(shift) > limits.MAX_SHIFT:
             raise ZsolveError(f"{self.place(node).quoted} is beyond the limit of {limits.MAX_SHIFT} leads or lags.")
-        return int(shift)
+        return shift
 
     def _arguments(self, node: Node) -> list[sp.Expr]:
         return [self._scalar(self._evaluate(child), node) for child in node.children]
@@ -279,8 +281,17 @@ def check_lag_name(parameters: Collection[str], place: Span) -> None:
         raise place.error("`z` and `z_` cannot both be parameters, as formulas write the first as `z_`. Rename one.")
 
 
-def _whole_number(node: Node) -> Decimal | None:
+def _whole_number(node: Node) -> int | None:
     if node.kind == "signed":
         size = _whole_number(node.children[0])
-        return size if size is None or node.word == "+" else size.copy_negate()
-    return Decimal(node.word[:20]) if node.kind == "number" and node.word.isdigit() else None
+        return size if size is None or node.word == "+" else -size
+    if node.kind == "sum":
+        # Macros write such lags: y(-@{k} + 1).
+        parts = [_whole_number(child) for child in node.children]
+        signed = [
+            part if sign == "+" else -part
+            for sign, part in zip("+" + node.word, parts, strict=True)
+            if part is not None
+        ]
+        return sum(signed) if len(signed) == len(parts) else None
+    return int(node.word.lstrip("0")[:20] or 0) if node.kind == "number" and node.word.isdigit() else None

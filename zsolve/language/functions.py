@@ -61,6 +61,14 @@ FUNCTIONS = {
     "norminv": Function(_norminv, (1, 3)),
 }
 
+OF_MATLAB = {
+    "inv": Function(lambda x: 1 / x),
+    "power": Function(power, (2,)),
+    "real": Function(lambda x: x),
+    "log2": Function(lambda x: sp.log(x) / sp.log(2)),
+}
+"""Outside the model block, Dynare leaves a function that it does not know to MATLAB."""
+
 
 def compare(operator: str, left: sp.Expr, right: sp.Expr) -> sp.Expr:
     """1 where the comparison holds and 0 elsewhere.

@@ -1,8 +1,8 @@
 """The grammar of expressions and equations: text in, syntax tree out."""
 
 import re
-from functools import cache
-from typing import Any, NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
@@ -102,6 +102,11 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, start="equation", parser="lalr", lexer="basic", transformer=_Builder())
 
 
+@lru_cache(maxsize=64)
+def _tree(text: str) -> Node:
+    return cast(Node, _parser().parse(text))
+
+
 def parse(span: Span) -> Node:
     """The tree of an expression or an equation. Its nodes' places are counted from the start of the span.
 
@@ -110,13 +115,12 @@ def parse(span: Span) -> Node:
     """
     _check_parentheses(span)
     try:
-        tree: Any = _parser().parse(span.text)
+        node = _tree(span.text)
     except UnexpectedCharacters as error:
         letter = span.part(error.pos_in_stream or 0).part(0, 1)
         raise letter.error(f"{letter.quoted} has no meaning here.{_CHARACTER_HINTS.get(letter.text, '')}") from None
     except UnexpectedToken as error:
         raise _unexpected(span, error.token) from None
-    node: Node = tree
     if node.depth > limits.MAX_NESTING:
         raise _too_deep(span.stripped())
     return node

@@ -13,6 +13,7 @@ import sympy as sp
 
 from zsolve.errors import ZsolveError
 from zsolve.language.forms import Form, Reader, constant
+from zsolve.language.functions import OF_MATLAB
 from zsolve.language.grammar import Node
 from zsolve.language.source import Span
 from zsolve.model.calibration import parameter_symbol
@@ -83,6 +84,8 @@ class Workspace(Reader):
         return constant(self.current[name])
 
     def unknown_call(self, node: Node) -> Form:
+        if node.word in OF_MATLAB and not self.has_value(node.word):
+            return self.call(OF_MATLAB[node.word], node)
         raise self.place(node).error(f"`{node.word}` is not a function that is known.")
 
 

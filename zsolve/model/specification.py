@@ -95,7 +95,7 @@ def specify(
         raise ZsolveError(f"`{name}` is a {'variable' if name in variables else 'shock'}, not a parameter.")
 
     def unified(expression: sp.Expr) -> sp.Expr:
-        return expression.xreplace({symbol: symbols[symbol.name] for symbol in expression.free_symbols - {z}})
+        return expression.xreplace({s: symbols[s.name] for s in expression.free_symbols - {z} if s != symbols[s.name]})
 
     if any(value.has(z) for value in (*assigned.values(), *variances.values())):
         raise ZsolveError("A value or covariance holds z, which is the lag operator.")
