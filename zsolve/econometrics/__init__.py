@@ -1,0 +1,1 @@
+"""Taking a model to data: reduced forms, identification, likelihoods and tests."""
