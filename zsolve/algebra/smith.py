@@ -138,7 +138,7 @@ class Reduction:
         return not any(self.D[corner][corner + 1 :])
 
     def _divides_the_rest(self, corner: int) -> bool:
-        """If not, a row with an entry that the corner does not divide is added to the corner's, to leave a remainder."""
+        """If not, a row with an entry that it does not divide is added to the corner's, to leave a remainder."""
         pivot = self.D[corner][corner]
         for row in range(corner + 1, len(self.U)) if pivot.degree() else ():
             if any(self._clean(entry - self._quotient(entry, corner) * pivot) for entry in self.D[row]):

@@ -1,6 +1,6 @@
 """Fractions as formulas fit to print: factored, grouped, and with lag polynomials as 1 - rho*z."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import sympy as sp
 
@@ -13,9 +13,13 @@ _MOST_TERMS_SEARCHED = 300
 
 
 class Tidier:
-    """`sign` gives a fraction's sign at the calibration, or 0 if it has none: factors are written to be positive."""
+    """`sign` gives a fraction's sign at the calibration, or 0 if it has none: factors are written to be positive.
 
-    def __init__(self, field: Field, sign: Sign = lambda fraction: 0) -> None:
+    A coefficient of a lag polynomial that equals one of the `written` formulas keeps its author's form.
+    """
+
+    def __init__(self, field: Field, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = ()) -> None:
+        self._written = [(field.convert(formula), formula) for formula in written if formula.has(sp.Add)]
         self._field, self._sign = field, sign
         self._grouped: dict[str, sp.Expr] = {}
 
@@ -28,7 +32,7 @@ class Tidier:
         constants: list[tuple[Fraction, int]] = []
         for factor, power in factors:
             if self._moves_with_z(factor):
-                unit, expression = self.lag_polynomial(factor, monic_at_zero=power < 0)
+                unit, expression = self.lag_polynomial(factor, from_one=power < 0 or _cancels(factor, fraction))
                 scale *= unit**power
                 parts.append(expression**power)
             else:
@@ -41,14 +45,31 @@ class Tidier:
             parts.append(self._sum(factor * sign) ** power)
         return sp.Mul(scale.expanded(), *parts)
 
-    def lag_polynomial(self, polynomial: Fraction, *, monic_at_zero: bool = False) -> tuple[Fraction, sp.Expr]:
-        """A unit without z, and the polynomial divided by it."""
+    def lag_polynomial(self, polynomial: Fraction, *, from_one: bool = False) -> tuple[Fraction, sp.Expr]:
+        """A unit without z, and the polynomial divided by it: with `from_one`, so that it starts 1 - ..."""
         functions = [index for index in polynomial.generators if index and self._field.kernels[index].has(self._z)]
         if functions:
             return self._with_function(polynomial, functions[0])
         coefficients = polynomial.coefficients()
-        unit = self._unit(coefficients, monic_at_zero)
-        return unit, self.in_powers([weight / unit for weight in coefficients], self._z)
+        unit = self._unit(coefficients, from_one)
+        return unit, sp.Add(*(self._term(weight / unit, self._z**power) for power, weight in enumerate(coefficients)))
+
+    def root(self, value: Fraction) -> sp.Expr:
+        """A root of a lag polynomial, which may be the reciprocal of a written coefficient."""
+        parts = self._as_written(1 / value) if value else None
+        return self(value) if parts is None else sp.Mul(parts[0], 1 / parts[1])
+
+    def _term(self, weight: Fraction, monomial: sp.Expr) -> sp.Expr:
+        parts = self._as_written(weight)
+        return self(weight, monomial) if parts is None else sp.Mul(*parts, monomial)
+
+    def _as_written(self, weight: Fraction) -> tuple[int, sp.Expr] | None:
+        """A sign and a formula. A term that crossed the equals sign was negated, so the positive one is taken."""
+        for value, formula in self._written if len(weight.num) > 1 else ():
+            if value in (weight, -weight) and sp.count_ops(formula) <= sp.count_ops(self(value)) + 2:
+                flip = self._sign(value) or 1
+                return flip if value == weight else -flip, flip * formula
+        return None
 
     def in_powers(self, coefficients: list[Fraction], variable: sp.Expr) -> sp.Expr:
         return sp.Add(*(self(weight, variable**power) for power, weight in enumerate(coefficients)))
@@ -60,11 +81,11 @@ class Tidier:
     def _moves_with_z(self, factor: Fraction) -> bool:
         return any(self._z in self._field.kernels[index].free_symbols for index in factor.generators)
 
-    def _unit(self, coefficients: list[Fraction], monic_at_zero: bool) -> Fraction:
+    def _unit(self, coefficients: list[Fraction], from_one: bool) -> Fraction:
         lowest, top = next(filter(None, coefficients)), coefficients[-1]
         if not lowest.generators:
             return lowest
-        if monic_at_zero and self._sign(lowest):
+        if from_one and self._sign(lowest):
             # A root inside the circle reads best as z - beta.
             inside = len(coefficients) == 2 and not top.generators and self._sign(top**2 - lowest**2) > 0
             return top if inside else lowest
@@ -83,9 +104,9 @@ class Tidier:
         return unit, self.in_powers([part / unit for part in parts], self._field.kernels[index])
 
     def _orientation(self, polynomial: Fraction) -> int:
-        if len(polynomial.num) > 1 and (sign := self._sign(polynomial)):
-            return sign
         weights = polynomial.num.coeffs()
+        if min(weights) < 0 < max(weights) and (sign := self._sign(polynomial)):
+            return sign
         has_constant = not any(polynomial.num.monoms()[-1])
         balance = 0 if has_constant else sum(1 if weight > 0 else -1 for weight in weights)
         return 1 if (balance or weights[-1]) > 0 else -1
@@ -97,24 +118,42 @@ class Tidier:
         spend()
         key = str(polynomial.num)
         if key not in self._grouped:
-            cost = _factored_size if len(polynomial.num) <= _MOST_TERMS_SEARCHED else _degree
-            index = min(polynomial.generators, key=lambda index: cost(polynomial, index))
-            self._grouped[key] = self.in_powers(polynomial.coefficients(index), self._field.kernels[index])
+            if len(polynomial.num) <= _MOST_TERMS_SEARCHED:
+                weights, base = min(self._groupings(polynomial), key=_grouped_length)
+            else:
+                index = min(polynomial.generators, key=polynomial.degree)
+                weights, base = polynomial.coefficients(index), self._field.kernels[index]
+            self._grouped[key] = self.in_powers(weights, base)
         return self._grouped[key]
 
-
-def _factored_size(polynomial: Fraction, index: int) -> int:
-    """About how many symbols are printed once the polynomial is grouped by a generator."""
-    total = 0
-    for power, weight in enumerate(polynomial.coefficients(index)):
-        if weight:
-            monomials = (powers for factor, _ in weight.num.factor()[1] for powers in factor.monoms())
-            total += bool(power) + sum(max(1, sum(map(bool, powers))) for powers in monomials)
-    return total
+    def _groupings(self, polynomial: Fraction) -> Iterator[tuple[list[Fraction], sp.Expr]]:
+        """In powers of each symbol x, and as a + (1 - x) b, the form of a weighted average."""
+        for index in polynomial.generators:
+            weights, kernel = polynomial.coefficients(index), self._field.kernels[index]
+            yield weights, kernel
+            if len(weights) == 2 and len((total := weights[0] + weights[1]).num) < len(weights[0].num) - 1:
+                yield [total, -weights[1]], 1 - kernel
 
 
-def _degree(polynomial: Fraction, index: int) -> int:
-    return polynomial.degree(index)
+def _cancels(factor: Fraction, fraction: Fraction) -> bool:
+    """Whether the factor's constant term divides the fraction's denominator."""
+    constant = factor.coefficients()[0]
+    return bool(constant) and not (fraction.denominator / constant).denominator.generators
+
+
+def printed_length(fraction: Fraction) -> int:
+    """About how many symbols the fraction has, once it is factored."""
+    spend(fraction.size)
+    parts = (part for part in (fraction.num, fraction.den) if not part.is_constant())
+    monomials = (powers for part in parts for factor, _ in part.factor()[1] for powers in factor.monoms())
+    return sum(max(1, sum(map(bool, powers))) for powers in monomials)
+
+
+def _grouped_length(grouping: tuple[list[Fraction], sp.Expr]) -> int:
+    weights, base = grouping
+    return int(base.is_Add) + sum(
+        bool(power) + printed_length(weight) for power, weight in enumerate(weights) if weight
+    )
 
 
 def tidy(expression: sp.Expr, sign: Sign = lambda fraction: 0) -> sp.Expr:

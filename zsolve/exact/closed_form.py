@@ -1,29 +1,62 @@
 """Step 5: C = P⁻¹(F + N c), with the inside factors divided out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.tidy import printed_length
+from zsolve.exact.constants import Constants
 from zsolve.exact.processes import Process
+from zsolve.exact.shortening import Shortener
 from zsolve.exact.splitting import Split
 from zsolve.exact.system import Key, Solved
 from zsolve.exact.workspace import Workspace
 
-_MOST_TERMS_REWRITTEN = 60
+# In printed symbols: a formula this short is not worth taking apart.
+_SHORT = 30
+
+
+class _Formula(NamedTuple):
+    """A way to write an entry. Writing it is costly, so it waits until the way is chosen."""
+
+    length: int
+    write: Callable[[], sp.Expr]
+
+
+def _length(formula: _Formula) -> int:
+    return formula.length
 
 
 class ClosedForm:
     def __init__(self, workspace: Workspace, splits: Sequence[Split]) -> None:
-        self._workspace, self._field = workspace, workspace.field
+        self._workspace, self._field, self._short = workspace, workspace.field, Shortener(workspace)
         self._splits = [split for split in splits if split.count]
 
-    def entry(self, solved: Solved, processes: Mapping[int, Process], constants: Mapping[Key, Fraction]) -> sp.Expr:
-        """One variable's response to one innovation.
+    def column(self, constants: Constants, column: int) -> list[sp.Expr]:
+        """Each variable's response to one innovation, with c written out unless naming it is much shorter."""
+        written = constants.written(column)
+        formulas = None if written is None else self._entries(column, written, constants.free[column])
+        if formulas is None or (constants.nameable and max(map(_length, formulas)) > 2 * _SHORT):
+            named, defining = constants.named(column)
+            others = self._entries(column, named, ())
+            if formulas is None or 5 * (sum(map(_length, others)) + defining) < 4 * sum(map(_length, formulas)):
+                formulas = others
+        return [formula.write() for formula in formulas]
 
-        A pole that multiplies a process which is not rational stays, as in the Hansen–Sargent formula.
-        """
+    def _entries(self, column: int, values: Mapping[Key, Fraction], free: Sequence[sp.Symbol]) -> list[_Formula]:
+        rows = self._workspace.system.solved[: len(self._workspace.specification.variables)]
+        return [self._entry(solved, self._workspace.columns[column], values, free) for solved in rows]
+
+    def _entry(
+        self,
+        solved: Solved,
+        processes: Mapping[int, Process],
+        constants: Mapping[Key, Fraction],
+        free: Sequence[sp.Symbol],
+    ) -> _Formula:
+        """A pole that multiplies a process which is not rational stays, as in the Hansen–Sargent formula."""
         driven = rest = self._field.zero
         for key, weight in solved.numerators.items():
             if key.kind == "unknown":
@@ -37,80 +70,63 @@ class ClosedForm:
             else:
                 driven += weight * process.fraction
         driven, rest = driven / solved.denominator, rest / solved.denominator
-        staying = [split for split in self._splits if driven.denominator.multiplicity(split.polynomial)]
-        for split in self._splits:
-            while not any(map(split.meets, staying)) and rest.denominator.multiplicity(split.polynomial):
-                rest = self._divided(rest, split)
-        return self._workspace.tidy(driven + rest if driven else self.shortened(rest))
+        if driven:
+            staying = [split for split in self._splits if driven.denominator.multiplicity(split.polynomial)]
+            going = [split for split in self._splits if not any(map(split.meets, staying))]
+            return self._whole(driven + self._analytic(rest, going, by_term=False))
+        whole = self._rational(rest)
+        if not free or whole.length <= _SHORT:
+            return whole
+        parts = [self._rational(part) for part in self._by_constant(rest, free)]
+        apart = _Formula(sum(map(_length, parts)), lambda: sp.Add(*(part.write() for part in parts)))
+        return min(whole, apart, key=_length)
 
-    def shortened(self, value: Fraction) -> Fraction:
-        """An equal fraction that uses the named symbols' definitions to be shorter."""
-        kernels = [self._field.kernels[index] for index in value.generators]
-        if all(kernel.is_Symbol and kernel not in self._workspace.definitions for kernel in kernels):
-            return value
-        value = self._cancelled(self._polynomial(value.numerator.coefficients()) / value.denominator)
-        for split in self._splits:
-            if value and split.minimal:
-                value = self._rewritten(value, *split.minimal)
+    def _by_constant(self, value: Fraction, free: Sequence[sp.Symbol]) -> list[Fraction]:
+        """A particular solution, and a homogeneous one times each free constant."""
+        parts = []
+        for symbol in free:
+            if value.degree(index := self._field.index(symbol)) > 0:
+                value, slope = value.coefficients(index)
+                parts.append(slope * self._field.generator(symbol))
+        return [value, *parts]
+
+    def _rational(self, value: Fraction) -> _Formula:
+        together = self._analytic(value, self._splits, by_term=False)
+        if not self._workspace.has_relations(together):
+            return self._whole(together)
+        together = self._short.cancelled(together)
+        whole = self._whole(self._short.rewritten(together))
+        if whole.length <= _SHORT or together.degree() < 1:
+            return whole
+        apart = self._short.cancelled(self._analytic(value, self._splits, by_term=True))
+        return min(whole, self._term_by_term(apart), key=_length)
+
+    def _whole(self, value: Fraction) -> _Formula:
+        return _Formula(printed_length(value), lambda: self._workspace.tidy(value))
+
+    def _term_by_term(self, value: Fraction) -> _Formula:
+        """With each coefficient of the numerator a fraction of its own."""
+        tidy = self._workspace.tidy
+        poles = self._field.product(
+            factor**power for factor, power in value.denominator.factors()[1] if factor.degree()
+        )
+        poles /= poles.coefficients()[0]
+        weights = [self._short.rewritten(weight) for weight in (value * poles).coefficients()]
+        length = sum(map(printed_length, weights)) + printed_length(poles)
+        return _Formula(length, lambda: tidy(1 / poles, tidy.in_powers(weights, self._field.kernels[0])))
+
+    def _analytic(self, value: Fraction, splits: Sequence[Split], by_term: bool) -> Fraction:
+        """With the inside parts taken out of numerator and denominator, in the shortest of the equal ways: the same
+        for the whole numerator, or `by_term` each coefficient's own.
+        """
+        quotients = self._workspace.quotients
+        for split in splits:
+            while value.denominator.multiplicity(split.polynomial):
+                ways = quotients(value.numerator.coefficients(), split.inside.coefficients())
+                if split.is_mixed:
+                    ways += quotients((value.numerator * split.outside).coefficients(), split.polynomial.coefficients())
+                if by_term:
+                    ways = [[min(weights, key=lambda weight: weight.size) for weights in zip(*ways, strict=True)]]
+                below = value.denominator / split.polynomial * split.outside
+                value = min((self._short.polynomial(way) / below for way in ways), key=lambda way: way.size)
         return value
-
-    def _divided(self, value: Fraction, split: Split) -> Fraction:
-        """With one power of the inside part taken out of numerator and denominator, in the shortest of the ways."""
-        numerator, quotients = value.numerator, self._workspace.quotients
-        ways = quotients(numerator.coefficients(), split.inside.coefficients())
-        if split.is_mixed:
-            ways += quotients((numerator * split.outside).coefficients(), split.polynomial.coefficients())
-        below = value.denominator / split.polynomial * split.outside
-        return min((self._polynomial(way) / below for way in ways), key=lambda fraction: fraction.size)
-
-    def _polynomial(self, coefficients: Sequence[Fraction]) -> Fraction:
-        zero = self._workspace.is_identically_zero
-        return self._field.polynomial([self._field.zero if zero(weight) else weight for weight in coefficients])
-
-    def _cancelled(self, value: Fraction) -> Fraction:
-        """Without the poles that the definitions cancel."""
-        for factor, power in value.denominator.factors()[1]:
-            for _ in range(power):
-                if (
-                    value
-                    and factor.degree() > 0
-                    and value.denominator.multiplicity(factor)
-                    and self._divides(factor, value)
-                ):
-                    ways = self._workspace.quotients(value.numerator.coefficients(), factor.coefficients())
-                    value = min(map(self._polynomial, ways), key=lambda way: way.size) * factor / value.denominator
-        return value
-
-    def _divides(self, factor: Fraction, value: Fraction) -> bool:
-        for point in (self._workspace.point, self._workspace.nearby):
-            divisor = univariate.trimmed(point.coefficients(factor))
-            if len(divisor) <= factor.degree():
-                return False
-            if univariate.trimmed(univariate.divide(point.coefficients(value.numerator), divisor)[1]):
-                return False
-        return True
-
-    def _rewritten(self, value: Fraction, generator: int, minimal: list[Fraction]) -> Fraction:
-        """With each factor that holds a named root replaced by its shortest equal, modulo the root's equation."""
-        for factor, power in value.factors()[1]:
-            if not factor.degree() and factor.degree(generator) > 0 and 2 < factor.size <= _MOST_TERMS_REWRITTEN:
-                others = (value * (equal / factor) ** power for equal in self._equals(factor, generator, minimal))
-                value = min([value, *others], key=_printed_length)
-        return value
-
-    def _equals(self, factor: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
-        """The factor with its highest or its lowest powers of the root eliminated."""
-        root, weights = self._field.generator(self._field.kernels[generator]), factor.coefficients(generator)
-        vanishes = self._workspace.point.vanishes
-        if vanishes(minimal[0]) or vanishes(minimal[-1]) or vanishes(factor):
-            return
-        for lowest in range(len(weights)):
-            multiple = univariate.multiply(univariate.series(weights, minimal, lowest), minimal)
-            upper = univariate.subtract(weights, multiple)[lowest:]
-            yield root**lowest * self._field.polynomial(upper, root)
-            yield root**lowest * self._field.polynomial(univariate.divide(upper, minimal)[1], root)
-
-
-def _printed_length(fraction: Fraction) -> int:
-    monomials = (powers for factor, _ in fraction.factors()[1] for powers in factor.num.monoms())
-    return sum(max(1, sum(map(bool, powers))) for powers in monomials)

@@ -120,7 +120,10 @@ class FactorCoefficient(_FromRoots):
 
 @dataclass(frozen=True, repr=False)
 class NamedConstant(Definition):
-    """An early response that is too long to write out. With the other `unknowns` it solves matrix × unknowns = right."""
+    """A constant that is too long to write out: `response` says what it is.
+
+    With the other `unknowns` it solves matrix × unknowns = right. Where it has a formula, the matrix is [1].
+    """
 
     unknowns: tuple[sp.Symbol, ...]
     matrix: sp.ImmutableMatrix
@@ -139,6 +142,8 @@ class NamedConstant(Definition):
 
     @property
     def meaning(self) -> str:
+        if len(self.unknowns) == 1:
+            return f"{self.response}:"
         return f"{self.response}; {listed(self.unknowns)} solve linear equations, one of which is"
 
     @property

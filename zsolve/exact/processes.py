@@ -31,7 +31,7 @@ class Process:
             parts = (self.fraction.numerator, self.fraction.denominator)
             above, below = (univariate.shifted(part.coefficients(), centre, count) for part in parts)
             return univariate.series(above, below, count)
-        place = self._tidy(centre)
+        place = self._tidy.root(centre)
         return [
             self._field.convert(derivative_at(self.expression, order, place)) / math.factorial(order)
             for order in range(count)

@@ -175,8 +175,7 @@ class Run:
         for removal, spans in self.tests:
             constants = Constants(workspace, removal, spans)
             free |= constants.free
-            for column, processes in removal.columns.items():
-                for row, solved in enumerate(workspace.system.solved[: transfer.rows]):
-                    transfer[row, column] = form.entry(solved, processes, constants.values[column])
+            for column in removal.columns:
+                transfer[:, column] = sp.Matrix(form.column(constants, column))
         by_direction = zip(*(free[column] for column in sorted(free)), strict=True)
         return sp.ImmutableMatrix(transfer), tuple(symbol for symbols in by_direction for symbol in symbols)

@@ -9,9 +9,11 @@ import sympy as sp
 from zsolve.algebra.balls import Number, is_zero, to_complex
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
+from zsolve.algebra.tidy import printed_length
 from zsolve.exact.definitions import FactorCoefficient, NamedRoot
+from zsolve.exact.shortening import Shortener
 from zsolve.exact.system import Factor
-from zsolve.exact.workspace import Workspace
+from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
 from zsolve.solution.verdict import Root
 
 
@@ -29,8 +31,6 @@ class Split:
         if not self.count:
             self.inside, self.outside = self.outside, self.inside
         self._named_roots: list[Fraction] = []
-        # The generator of a root that is named alone, and the coefficients of the polynomial that it solves.
-        self.minimal: tuple[int, list[Fraction]] | None = None
 
     @property
     def is_mixed(self) -> bool:
@@ -48,7 +48,9 @@ class Split:
         field, outside = self._workspace.field, self.degree - self.count
         side, count = ("outside", outside) if outside <= self.count else ("inside", self.count)
         stem = {"outside": ("lambda", "a"), "inside": ("z", "b")}[side][count > 1]
-        symbols = [self._workspace.numbered(stem, bare=only_lambda and stem == "lambda") for _ in range(count)]
+        symbols = [
+            self._workspace.numbered(stem, first=0 if only_lambda and stem == "lambda" else 1) for _ in range(count)
+        ]
         definitions = self._workspace.definitions
         for index, symbol in enumerate(symbols):
             recipe = symbol, self._printed, side, count, index
@@ -60,12 +62,24 @@ class Split:
         parts = [field.polynomial(named), field.polynomial(other)]
         self.outside, self.inside = parts if side == "outside" else parts[::-1]
         if count == 1:
-            self.minimal = field.index(symbols[0]), whole[:: 1 if side == "inside" else -1]
-            return
-        factor = self._workspace.tidy.in_powers(named, field.kernels[0])
-        cofactor = self._workspace.tidy.in_powers([weight / self._unit for weight in other], field.kernels[0])
-        for index, symbol in enumerate(symbols):
-            definitions[symbol] = FactorCoefficient(symbol, self._printed, side, count, index, factor, cofactor)
+            self._workspace.equations[field.index(symbols[0])] = whole[:: 1 if side == "inside" else -1]
+        else:
+            factor = self._workspace.tidy.in_powers(named, field.kernels[0])
+            cofactor = self._workspace.tidy.in_powers([weight / self._unit for weight in other], field.kernels[0])
+            for index, symbol in enumerate(symbols):
+                definitions[symbol] = FactorCoefficient(symbol, self._printed, side, count, index, factor, cofactor)
+        if side == "inside":
+            self._abbreviate_outside(other)
+
+    def _abbreviate_outside(self, coefficients: Sequence[Fraction]) -> None:
+        """As 1 - a_1 z - a_2 z² times a constant: this part is in the denominator of nearly every response."""
+        workspace = self._workspace
+        weights = [Shortener(workspace).rewritten(-weight / coefficients[0]) for weight in coefficients[1:]]
+        for lag, weight in enumerate(weights, 1) if max(map(printed_length, weights)) > LONGEST_UNNAMED else ():
+            if weight:
+                meaning = f"the autoregressive coefficient at lag {lag}"
+                weights[lag - 1] = workspace.define(workspace.numbered("a", first=lag), weight, meaning)
+        self.outside = coefficients[0] * (1 - workspace.field.z * workspace.field.polynomial(weights))
 
     @property
     def inside_roots(self) -> list[Fraction]:
@@ -143,4 +157,4 @@ def _formula(split: Split, workspace: Workspace) -> sp.Expr | None:
     if split.degree > 1:
         return None
     constant, slope = split.polynomial.coefficients()
-    return workspace.tidy(-constant / slope)
+    return workspace.tidy.root(-constant / slope)

@@ -71,6 +71,11 @@ class ZSystem:
     def convert(self, expression: sp.Expr) -> Fraction:
         return self.field.convert(substitute(expression, self.substitution))
 
+    @property
+    def written(self) -> list[sp.Expr]:
+        """The coefficients of Γ in their author's form."""
+        return [substitute(weight, self.substitution) for weight in self.specification.system.Gamma.values()]
+
     def _enter(self, row: int, whole: Key, early: str, power: int, weight: Fraction) -> None:
         """E_t of a lead is z^power times the transform, less the terms that would lie in the future."""
         future = {Key(early, whole.number, horizon): -(self.field.z**horizon) for horizon in range(-power)}

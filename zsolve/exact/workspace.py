@@ -10,12 +10,15 @@ from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.exact.definitions import Definition
+from zsolve.exact.definitions import Definition, NamedConstant
 from zsolve.exact.processes import read_columns
 from zsolve.exact.system import ZSystem
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.names import unused_name
+
+# In printed symbols.
+LONGEST_UNNAMED = 6
 
 
 class Workspace:
@@ -28,8 +31,10 @@ class Workspace:
         self.system = ZSystem(specification, calibration.in_terms_of(kept))
         self.field = self.system.field
         self.definitions: dict[sp.Symbol, Definition] = {}
+        # By the generator of each root that is named alone, the coefficients of the polynomial that it solves.
+        self.equations: dict[int, list[Fraction]] = {}
         self.point = Point({calibration.symbols[name]: calibration.numbers[name] for name in kept}, self.definitions)
-        self.tidy = Tidier(self.field, self.point.sign)
+        self.tidy = Tidier(self.field, self.point.sign, self.system.written)
         self.columns = read_columns(self.system, self.tidy)
         self._taken = {*calibration.symbols, *specification.variables, *specification.shocks, *taken}
 
@@ -48,10 +53,21 @@ class Workspace:
         self._taken.add(name)
         return sp.Symbol(name)
 
-    def numbered(self, stem: str, *, bare: bool = False) -> sp.Symbol:
-        """The first new symbol of stem_1, stem_2, ..., or with `bare` the stem itself if it is free."""
-        names = (f"{stem}_{number}" if number else stem for number in count(0 if bare else 1))
+    def numbered(self, stem: str, *, first: int = 1) -> sp.Symbol:
+        """The first new symbol of stem_1, stem_2, ..., counting from `first`. Number 0 is the stem itself."""
+        names = (f"{stem}_{number}" if number else stem for number in count(first))
         return self.name(next(name for name in names if name not in self._taken))
+
+    def define(self, name: sp.Symbol, value: Fraction, meaning: str) -> Fraction:
+        """The symbol, now defined as the value."""
+        one, formula = sp.ImmutableMatrix([1]), sp.ImmutableMatrix([self.tidy(value)])
+        self.definitions[name] = NamedConstant(name, (name,), one, formula, meaning)
+        return self.field.generator(name)
+
+    def has_relations(self, value: Fraction) -> bool:
+        """Whether it holds a named symbol, or an irrational part, that equations may tie to the others."""
+        kernels = (self.field.kernels[index] for index in value.generators)
+        return any(kernel in self.definitions or not kernel.is_Symbol for kernel in kernels)
 
     def quotients(self, dividend: Sequence[Fraction], divisor: Sequence[Fraction]) -> list[list[Fraction]]:
         """For a division that is exact by the definitions: the quotient, worked from each end that is not zero."""

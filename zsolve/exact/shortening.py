@@ -1,0 +1,101 @@
+"""Shorter equals of a fraction, found by using the named symbols' definitions."""
+
+from collections.abc import Iterator, Sequence
+
+from zsolve.algebra import univariate
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.tidy import printed_length
+from zsolve.exact.workspace import Workspace
+
+_MOST_TERMS_REWRITTEN = 60
+_MOST_TERMS_MERGED = 250
+
+
+class Shortener:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._field = workspace, workspace.field
+
+    def polynomial(self, coefficients: Sequence[Fraction]) -> Fraction:
+        """In z, without the terms that the definitions make zero."""
+        zero = self._workspace.is_identically_zero
+        return self._field.polynomial([self._field.zero if zero(weight) else weight for weight in coefficients])
+
+    def cancelled(self, value: Fraction) -> Fraction:
+        """Without the terms and the poles that the definitions cancel."""
+        value = self.polynomial(value.numerator.coefficients()) / value.denominator
+        for factor, power in value.denominator.factors()[1]:
+            for _ in range(power if factor.degree() else 0):
+                if value and value.denominator.multiplicity(factor) and self._divides(factor, value):
+                    ways = self._workspace.quotients(value.numerator.coefficients(), factor.coefficients())
+                    value = min(map(self.polynomial, ways), key=lambda way: way.size) * factor / value.denominator
+        return value
+
+    def _divides(self, factor: Fraction, value: Fraction) -> bool:
+        for point in (self._workspace.point, self._workspace.nearby):
+            divisor = univariate.trimmed(point.coefficients(factor))
+            if len(divisor) <= factor.degree():
+                return False
+            if univariate.trimmed(univariate.divide(point.coefficients(value.numerator), divisor)[1]):
+                return False
+        return True
+
+    def rewritten(self, value: Fraction) -> Fraction:
+        """With the factors that hold a named root, and not z, replaced by equals modulo the root's equation."""
+        for generator, minimal in self._workspace.equations.items():
+            if generator in value.generators and not any(
+                map(self._workspace.point.vanishes, minimal[:: len(minimal) - 1])
+            ):
+                ways = [value, *self._merged(value, generator, minimal)]
+                value = self._by_factor(min(ways, key=printed_length), generator, minimal)
+        return value
+
+    def _by_factor(self, value: Fraction, generator: int, minimal: list[Fraction]) -> Fraction:
+        for factor, power in value.factors()[1]:
+            if not factor.degree() and factor.degree(generator) > 0 and 2 < factor.size <= _MOST_TERMS_REWRITTEN:
+                others = (value * (equal / factor) ** power for equal in self._equals(factor, generator, minimal))
+                value = min([value, *others], key=printed_length)
+        return value
+
+    def _equals(self, factor: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
+        """The factor with its highest or its lowest powers of the root eliminated."""
+        root, weights = self._field.generator(self._field.kernels[generator]), factor.coefficients(generator)
+        for lowest in range(0 if self._workspace.point.vanishes(factor) else len(weights) + (len(minimal) == 3)):
+            multiple = univariate.multiply(univariate.series(weights, minimal, lowest), minimal)
+            upper = univariate.subtract(weights, multiple)[lowest:]
+            if len(upper) >= len(minimal):
+                upper = univariate.divide(upper, minimal)[1]
+            if lowest or len(weights) >= len(minimal):
+                yield root**lowest * self._field.polynomial(upper, root)
+
+    def _merged(self, value: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
+        """For a quadratic's root λ, any fraction is λ^s (a + b λ) and also λ^s / (a + b λ), for each s.
+
+        A form with a new denominator free of λ is passed over: it is zero also where the other root would give a pole.
+        """
+        if len(minimal) != 3 or value.size > _MOST_TERMS_MERGED:
+            return
+        root = self._field.generator(self._field.kernels[generator])
+        factors = [(factor, power) for factor, power in value.factors()[1] if generator in factor.generators]
+        part = self._field.product(factor**power for factor, power in factors if not factor.degree())
+        allowed = _sums(value.denominator * minimal[0].numerator * minimal[-1].numerator, generator)
+        for side in (1, -1) if part.size > 4 else ():
+            for shift in (-1, 0, 1):
+                shifted = part**side * root**shift
+                inverse = univariate.inverse(shifted.denominator.coefficients(generator), minimal)
+                product = univariate.multiply(shifted.numerator.coefficients(generator), inverse)
+                equal = self._field.polynomial(univariate.divide(product, minimal)[1], root) / root**shift
+                if not equal:
+                    continue
+                merged = value / part * equal**side
+                if (
+                    not self._workspace.point.vanishes(merged.denominator)
+                    and _sums(merged.denominator, generator) <= allowed
+                ):
+                    yield merged
+
+
+def _sums(polynomial: Fraction, generator: int) -> set[str]:
+    """Its factors that have more than one term, and do not hold the generator."""
+    return {
+        str(factor.num) for factor, _ in polynomial.factors()[1] if len(factor.num) > 1 and not factor.degree(generator)
+    }
