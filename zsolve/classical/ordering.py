@@ -30,7 +30,7 @@ def ordered(later: Floats, earlier: Floats) -> Ordered:
     counts = []
 
     def is_stable(alpha: Complexes, beta: Floats) -> Floats:
-        stable = ~circle.is_explosive(circle.growth_rates(alpha, beta))
+        stable = ~circle.is_explosive(circle.growth_rates(alpha, beta).values)
         counts.append(int(np.count_nonzero(stable)))
         return stable
 

@@ -17,7 +17,26 @@ class Breakdown(ArithmeticError):
 
 def largest(array: Floats | Complexes) -> float:
     """The largest modulus, or zero for an empty array."""
-    return float(np.abs(array).max(initial=0.0))
+    return float(np.maximum.reduce(np.abs(array), axis=None, initial=0.0))
+
+
+def solve(matrix: Floats, right: Floats) -> Floats:
+    """matrix⁻¹ right, straight from LAPACK: on a small model NumPy's checks cost more than the work."""
+    from scipy.linalg.lapack import dgesv
+
+    if not right.size:
+        return right
+    _, _, solved, singular = dgesv(matrix, right)
+    if singular:
+        raise np.linalg.LinAlgError("Singular matrix")
+    return np.asarray(solved)
+
+
+def distinct(keys: Indices) -> tuple[Indices, Indices]:
+    """The distinct keys in order, and the place of each key among them. The keys must lie in a short range."""
+    lowest = keys.min(initial=0)
+    used = np.bincount(keys - lowest) > 0
+    return used.nonzero()[0] + lowest, used.cumsum()[keys - lowest] - 1
 
 
 def generic(rows: int, columns: int) -> Floats:

@@ -25,7 +25,14 @@ class Caveat(NamedTuple):
 
 
 def caveats(result: Outcome) -> list[Caveat]:
-    found = [_dependence(result), *_near_circle(result), _rank(result), _existence(result), _accuracy(result)]
+    found = [
+        _dependence(result),
+        *_near_circle(result),
+        _cluster(result),
+        _rank(result),
+        _existence(result),
+        _accuracy(result),
+    ]
     return [caveat for caveat in found if caveat]
 
 
@@ -33,13 +40,13 @@ def _dependence(result: Outcome) -> Caveat | None:
     if result.independence > NEARLY_SINGULAR:
         return None
     return Caveat(
-        f"The equations are within {result.independence:.0e} of being dependent, so few digits can be trusted. {EXACTLY}",
+        f"The equations are within {result.independence:.0e} of being dependent, which costs many digits. {EXACTLY}",
         True,
     )
 
 
 def _near_circle(result: Outcome) -> list[Caveat]:
-    roots = result.factors.near
+    roots = result.factors.near.values
     if not len(roots):
         return []
     gaps = circle.gaps(roots)
@@ -62,6 +69,13 @@ def _near_circle(result: Outcome) -> list[Caveat]:
                 Caveat(f"{subject} within {where} the unit circle, and counted as {side}. {EXACTLY}", decisive)
             )
     return found
+
+
+def _cluster(result: Outcome) -> Caveat | None:
+    blur = result.factors.near.blur
+    if blur <= circle.ON_CIRCLE:
+        return None
+    return Caveat(f"Roots {blur:.0e} apart at the unit circle were taken for one repeated root. {EXACTLY}", True)
 
 
 def _root_text(root: complex) -> str:

@@ -79,12 +79,11 @@ class Compiled:
 
 def _nonzero(arrays: Arrays) -> tuple[Indices, Floats]:
     """Rows, columns and lags of the entries that are not zero, and those entries."""
-    places, values = [], []
-    for lag, array in arrays.items():
-        rows, columns = np.divmod(np.flatnonzero(array != 0), array.shape[1])
-        places.append(np.column_stack([rows, columns, np.full(len(rows), lag)]))
-        values.append(array[rows, columns])
-    return np.concatenate(places), np.concatenate(values)
+    found = [(array != 0).ravel().nonzero()[0] for array in arrays.values()]
+    places = np.empty((sum(map(len, found)), 3), dtype=np.intp)
+    places[:, 0], places[:, 1] = np.divmod(np.concatenate(found), next(iter(arrays.values())).shape[1])
+    places[:, 2] = np.array(list(arrays)).repeat([len(own) for own in found])
+    return places, np.concatenate([array.take(own) for array, own in zip(arrays.values(), found, strict=True)])
 
 
 _CACHE: WeakKeyDictionary[Specification, Compiled] = WeakKeyDictionary()

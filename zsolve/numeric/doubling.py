@@ -4,18 +4,20 @@ Over a stretch of periods, the last y^b and the first y^f are linear in the y^b 
 step joins two such stretches. In the limit the future drops out, which leaves the stable rule.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from zsolve.numeric import circle
-from zsolve.numeric.arrays import Breakdown, Complexes, Floats, generic, largest
+from zsolve.numeric.arrays import Breakdown, Floats, generic, largest, solve
 from zsolve.numeric.factors import Factors, from_rule
 from zsolve.numeric.pattern import FirstOrder
 
 _MOST_DOUBLINGS = 18
 _MOST_SQUARINGS = 13
 _LARGEST = 1e7
+_WELL_POSED = 1e-11
 
 
 def factorise(form: FirstOrder, count: int) -> Factors:
@@ -25,12 +27,14 @@ def factorise(form: FirstOrder, count: int) -> Factors:
     except np.linalg.LinAlgError:
         rule = _stable_rule(form, generic(len(form.forward), len(form.backward)) / len(form.current))
     factors = from_rule(form, rule, count)
-    if not max(largest(rule), largest(factors.observation), largest(factors.discount)) < _LARGEST:
+    # Dependent equations leave the current matrix singular, or else the factors huge.
+    sizes = max(1.0, largest(factors.observation), largest(factors.transition)) * max(1.0, largest(factors.discount))
+    if not (largest(rule) < _LARGEST and factors.conditioning / sizes > _WELL_POSED):
         raise Breakdown("the stable rule is nearly singular")
     inside, growth = _slow_modes(factors.discount), _slow_modes(factors.transition)
-    if largest(inside) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth).any():
+    if inside.blur or largest(inside.values) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth.values).any():
         raise Breakdown("the roots do not part at the unit circle")
-    return replace(factors, near=circle.near_roots(growth))
+    return replace(factors, near=growth.near_circle())
 
 
 def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
@@ -38,16 +42,15 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
     past = len(form.backward)
     current = form.current.copy()
     current[:, form.backward] += form.lead @ guess
-    solved = np.linalg.solve(current, -np.concatenate([form.lag, form.lead], axis=1))
+    solved = solve(current, -np.concatenate([form.lag, form.lead], axis=1))
     carry, anticipation = solved[form.backward, :past], solved[form.backward, past:]
-    rule: Floats = solved[form.forward, :past] - guess
-    discount = solved[form.forward, past:]
-    identity: Floats = np.eye(len(rule))
+    rule, discount = solved[form.forward, :past] - guess, solved[form.forward, past:]
+    identity = np.eye(len(rule))
     for _ in range(_MOST_DOUBLINGS):
-        middle = np.linalg.solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
+        middle = solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
         step = discount @ middle
         rule, discount = rule + step[:, :past], step[:, past:]
-        if largest(step[:, :past]) <= 1e-15 * largest(rule) and largest(discount) * largest(carry) < 1e-4:
+        if largest(discount) * largest(carry) < 1e-4 and largest(step[:, :past]) <= 1e-15 * largest(rule):
             return np.asarray(rule + guess)
         reach = anticipation @ middle
         reach[:, :past] += carry
@@ -56,14 +59,14 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
     raise Breakdown("cyclic reduction did not converge")
 
 
-def _slow_modes(matrix: Floats) -> Complexes:
+def _slow_modes(matrix: Floats) -> circle.Spectrum:
     """The eigenvalues, or none if a power of the matrix shows them all to be well within the unit circle."""
     power = matrix
     for _ in range(_MOST_SQUARINGS):
-        norm = np.linalg.norm(power)
+        norm = math.sqrt(np.vdot(power, power))
         if norm < 0.5:
-            return np.zeros(0, dtype=complex)
+            return circle.NO_ROOTS
         if norm > _LARGEST:
             break
         power = power @ power
-    return circle.settled(np.linalg.eigvals(matrix).astype(complex))
+    return circle.spectrum(np.linalg.eigvals(matrix))

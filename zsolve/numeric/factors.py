@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.numeric.arrays import Breakdown, Floats
+from zsolve.numeric.circle import NO_ROOTS, Spectrum
 from zsolve.numeric.pattern import FirstOrder
 
 
@@ -17,8 +18,8 @@ class Factors:
         y_h = observation w_h + direct d_h
 
     v_0 is the span tests' A. A solution exists iff `obstruction` v_0 = 0, and then w_0 = `start` v_0 plus any
-    combination of the columns of `freedom`. `near` holds the roots within tolerance of the circle, and
-    `singular_values` are those of R.
+    combination of the columns of `freedom`. `conditioning` is the reciprocal condition number of the matrix that
+    gave y_h, `near` holds the roots within tolerance of the circle, and `singular_values` are those of R.
     """
 
     ahead: Floats
@@ -29,7 +30,8 @@ class Factors:
     start: Floats
     obstruction: Floats
     freedom: Floats
-    near: Complexes = field(default_factory=lambda: np.zeros(0, dtype=complex))
+    conditioning: float = 1.0
+    near: Spectrum = NO_ROOTS
     singular_values: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
@@ -48,10 +50,16 @@ def from_rule(form: FirstOrder, rule: Floats, count: int) -> Factors:
 
     Only the first `count` variables are observed.
     """
+    from scipy.linalg.lapack import dgecon, dgetrf, dgetrs
+
     past, future = len(form.backward), len(form.forward)
     current = form.current.copy()
     current[:, form.backward] += form.lead @ rule
-    solved = np.linalg.solve(current, np.concatenate([-form.lag, -form.lead, form.shock], axis=1))
+    triangles, pivots, singular = dgetrf(current)
+    if singular:
+        raise Breakdown("the stable rule is singular")
+    given = np.concatenate([-form.lag, -form.lead, form.shock], axis=1)
+    solved = dgetrs(triangles, pivots, given)[0] if given.size else given
     states = solved[form.backward]
     return Factors(
         ahead=solved[form.forward, past:],
@@ -62,4 +70,5 @@ def from_rule(form: FirstOrder, rule: Floats, count: int) -> Factors:
         start=np.zeros((past, future)),
         obstruction=np.zeros((0, future)),
         freedom=np.zeros((past, 0)),
+        conditioning=dgecon(triangles, np.abs(current).sum(axis=0).max())[0],
     )

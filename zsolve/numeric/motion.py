@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric.arrays import Breakdown, Complexes, Floats, generic, largest
+from zsolve.numeric.arrays import Breakdown, Complexes, Floats, generic
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.processes import Forcing
 from zsolve.solution.realization import Realization
@@ -122,7 +122,7 @@ def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs
 def present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
     """Σ_j discount^j flow transition^j, doubling the number of terms at each step."""
     for _ in range(_MOST_DOUBLINGS):
-        if largest(discount) * largest(transition) < 1e-40:
+        if np.vdot(discount, discount) * np.vdot(transition, transition) < 1e-80:
             return flow
         flow = flow + discount @ flow @ transition
         discount, transition = discount @ discount, transition @ transition

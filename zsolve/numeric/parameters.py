@@ -99,7 +99,7 @@ class Plan:
 
     def __init__(self, calibration: Calibration, needed: Sequence[str], given: Sequence[object]) -> None:
         self._given = [calibration.require(key) for key in given]
-        calibration = calibration.updated(dict.fromkeys(self._given, 0))
+        calibration = calibration.updated(dict.fromkeys(self._given, 0) or None)
         calibration.require_assigned(needed)
         wanted = calibration.sources(needed) - set(self._given)
         steps = [(name, calibration.assigned[name]) for name in calibration.order if name in wanted]

@@ -9,7 +9,7 @@ import numpy as np
 
 from zsolve import limits
 from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats, Indices, longest
+from zsolve.numeric.arrays import Floats, Indices, distinct, longest
 
 
 class Terms(NamedTuple):
@@ -59,23 +59,26 @@ class Pattern:
 
     @cached_property
     def layout(self) -> Layout:
-        size, entries, links = _shortened(self.size, self.Gamma)
+        is_short = max(self.reach) <= 1
+        size, entries, links = (self.size, self.Gamma, np.zeros(0)) if is_short else _shortened(self.size, self.Gamma)
         if size > limits.MAX_NUMERIC_STATES:
             raise ZsolveError(
                 f"With its leads and lags the model has {size} states. The limit is {limits.MAX_NUMERIC_STATES}."
             )
         rows, columns, lags = entries.T
-        backward, forward = np.unique(columns[lags > 0]), np.unique(columns[lags < 0])
-        past, future = len(backward), len(backward) + size
-        moved = np.where(lags > 0, np.searchsorted(backward, columns), past + columns)
-        moved = np.where(lags < 0, future + np.searchsorted(forward, columns), moved)
+        moved, lagged, led = columns.copy(), lags > 0, lags < 0
+        backward, moved[lagged] = distinct(columns[lagged])
+        forward, moved[led] = distinct(columns[led])
+        future = len(backward) + size
+        moved[lags == 0] += len(backward)
+        moved[led] += future
         width = future + len(forward) + len(self.shock_terms.lags)
         forcing = self.Psi[:, 0] * width + future + len(forward) + self.shock_terms.of_entry
         return Layout(size, backward, forward, width, np.concatenate([rows * width + moved, forcing]), links)
 
 
 def _terms(entries: Indices, count: int) -> Terms:
-    keys, of_entry = np.unique(entries[:, 2] * count + entries[:, 1], return_inverse=True)
+    keys, of_entry = distinct(entries[:, 2] * count + entries[:, 1])
     return Terms(keys % max(count, 1), keys // max(count, 1), of_entry)
 
 

@@ -18,7 +18,11 @@ class Pencil:
 
 
 def pencil(form: FirstOrder) -> Pencil:
+    from scipy.linalg.lapack import dgeqrf, dormqr
+
     past, size = len(form.backward), len(form.backward) + len(form.forward)
+    if not size:
+        return Pencil(np.zeros((0, 0)), np.zeros((0, 0)), form.shock[:0])
     role = np.zeros(len(form.current), dtype=np.intp)
     role[form.backward] += 1
     role[form.forward] += 2
@@ -27,13 +31,14 @@ def pencil(form: FirstOrder) -> Pencil:
     rows = np.concatenate([form.current[:, form.backward], form.lead, -form.lag, -only_forward, form.shock], axis=1)
     static = form.current[:, role == 0]
     if static.size:
-        rows = np.linalg.qr(static, mode="complete").Q[:, static.shape[1] :].T @ rows
+        reflectors, weights, _, _ = dgeqrf(static)
+        rows = dormqr("L", "T", reflectors, weights, rows, 64 * max(rows.shape[1], 1) + 4160)[0][static.shape[1] :]
     # A variable with both a lead and a lag stands twice in x, and one more row says that the two are the same.
     whole = np.zeros((size, rows.shape[1]))
     whole[: len(rows)] = rows
     links = np.arange(len(rows), size)
-    whole[links, np.flatnonzero(role[form.backward] == 3)] = 1
-    whole[links, size + past + np.flatnonzero(mixed)] = 1
+    whole[links, (role[form.backward] == 3).nonzero()[0]] = 1
+    whole[links, size + past + mixed.nonzero()[0]] = 1
     return Pencil(whole[:, :size], whole[:, size : 2 * size], whole[:, 2 * size :])
 
 

@@ -60,7 +60,7 @@ def _from_within(motion: Motion, start: Floats, point: complex) -> Complexes:
 
 def _unit_roots(result: Outcome) -> Complexes:
     """Those of the model, and the points on the circle at which a process may be singular."""
-    found = [result.factors.near]
+    found = [result.factors.near.values]
     for process in result.wold.values():
         found += (
             [1 / reciprocal_roots(item) for item in process.factors]

@@ -12,7 +12,7 @@ from zsolve.algebra.expressions import z
 from zsolve.errors import ZsolveError
 from zsolve.model.shocks import Entries
 from zsolve.numeric import circle
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.numeric.arrays import Complexes, Floats, largest
 from zsolve.numeric.parameters import Point
 from zsolve.numeric.pattern import Terms
 from zsolve.numeric.rational import ONE, Factor, NotRational, Ratio, Z, over_common_denominator, ratio_function
@@ -56,8 +56,8 @@ def reciprocal_roots(factor: Factor) -> Complexes:
 
 
 def _is_sound(ratio: Ratio) -> bool:
-    return bool(np.abs(ratio.numerator).max() < 1e11) and not any(
-        factor == Z or not (np.abs(reciprocal_roots(factor)) <= 1 + circle.ON_CIRCLE).all() for factor in ratio.factors
+    return largest(ratio.numerator) < 1e11 and all(
+        factor != Z and largest(reciprocal_roots(factor)) <= 1 + circle.ON_CIRCLE for factor in ratio.factors
     )
 
 
@@ -105,6 +105,8 @@ class Forcing:
 
 def forcing(wold: dict[tuple[int, int], Ratio], terms: Terms, count: int) -> Forcing:
     """One cascade of filters for each innovation, whose last stage remembers as far back as the model looks."""
+    if all(entry is ONE for entry in wold.values()) and len(wold) == count and not terms.lags.any():
+        return Forcing(np.zeros((count, count)), np.eye(count), np.eye(count)[terms.columns], np.eye(count))
     dated: dict[int, list[tuple[int, int]]] = {}
     for index, (shock, lag) in enumerate(zip(terms.columns.tolist(), terms.lags.tolist(), strict=True)):
         dated.setdefault(shock, []).append((index, lag))

@@ -46,7 +46,7 @@ def _block_roots(system: System, rows: list[int], columns: list[int]) -> list[co
     earlier, later = _deflated(earlier, later)
     values = eigvals(later, earlier) if len(later) else np.zeros(0, dtype=complex)
     zeros += int(np.count_nonzero(values == 0))
-    return [*[0j] * zeros, *circle.merged(values[np.isfinite(values) & (values != 0)]).tolist()]
+    return [*[0j] * zeros, *circle.merged(values[np.isfinite(values) & (values != 0)]).values.tolist()]
 
 
 def _block(system: System, rows: list[int], columns: list[int]) -> System:

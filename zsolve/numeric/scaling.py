@@ -38,19 +38,23 @@ def unit_free(system: System) -> Scaled:
 
 def _fitted(rows: Indices, columns: Indices, sizes: Floats, height: int, width: int) -> tuple[Floats, Floats]:
     """The least-squares fit of each size by a row's effect plus a column's."""
-    counts = np.bincount(rows * width + columns, minlength=height * width).reshape(height, width).astype(float)
-    shares = counts / np.maximum(counts.sum(axis=0), 1)
-    column_sums = np.bincount(columns, sizes, width)
+    from scipy.linalg.blas import dsyrk
+    from scipy.linalg.lapack import dposv
+
+    totals = np.maximum(np.bincount(columns, minlength=width), 1)
+    means = np.bincount(columns, sizes, width) / totals
+    shares = np.bincount(rows * width + columns, totals[columns] ** -0.5, height * width).reshape(height, width)
     # The ridge fixes the level, which can move freely between rows and columns.
-    normal = np.diag(counts.sum(axis=1) + 1e-9) - shares @ counts.T
-    by_row = np.linalg.solve(normal, np.bincount(rows, sizes, height) - shares @ column_sums)
-    return by_row, column_sums / np.maximum(counts.sum(axis=0), 1) - by_row @ shares
+    normal = dsyrk(-1.0, shares.T, trans=1)
+    normal.flat[:: height + 1] += np.bincount(rows) * (1 + 1e-10)
+    by_row = dposv(normal, np.bincount(rows, sizes - means[columns]), overwrite_a=True)[1]
+    return by_row, means - np.bincount(columns, by_row[rows], width) / totals
 
 
 def _swept(system: System, weights: Floats, units: Floats) -> Scaled:
     """Sinkhorn's iteration. No row or column may be empty."""
     pattern, sizes = system.pattern, np.abs(system.Gamma)
-    rows, columns = pattern.Gamma[:, 0], pattern.Gamma[:, 1]
+    rows, columns = np.ascontiguousarray(pattern.Gamma[:, :2].T)
     for _ in range(_SWEEPS):
         weights = 1 / np.bincount(rows, sizes * units[columns])
         units = 1 / np.bincount(columns, sizes * weights[rows])

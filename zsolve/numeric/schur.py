@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from zsolve.numeric import circle
-from zsolve.numeric.arrays import Breakdown, Complexes, Floats
+from zsolve.numeric.arrays import Breakdown, Floats, solve
 from zsolve.numeric.factors import Factors, from_rule
 from zsolve.numeric.pattern import FirstOrder
 from zsolve.numeric.pencil import Pencil, pencil, variables
@@ -27,7 +27,7 @@ class Split:
     pencil: Pencil
     basis: Floats
     stable: int
-    near: Complexes
+    near: circle.Spectrum
 
 
 def factorise(form: FirstOrder, count: int) -> Factors:
@@ -60,16 +60,16 @@ def _split(plain: Pencil) -> Split:
     from scipy.linalg.lapack import dgges, dtgsen
 
     if not plain.later.size:
-        return Split(plain, plain.later, 0, np.zeros(0, dtype=complex))
+        return Split(plain, plain.later, 0, circle.NO_ROOTS)
     earlier, later, _, real, imaginary, scale, rows, basis, _, failed = dgges(_unsorted, plain.earlier, plain.later)
     if failed:
         raise Breakdown("the QZ iteration did not converge")
     growth = circle.growth_rates(real + 1j * imaginary, scale)
-    stable = ~circle.is_explosive(growth)
+    stable = ~circle.is_explosive(growth.values)
     earlier, later, _, _, _, rows, basis, count, *_, failed = dtgsen(stable, earlier, later, rows, basis, ijob=0)
     if failed or count != np.count_nonzero(stable):
         raise Breakdown("the roots inside the unit circle could not be parted from the others")
-    return Split(Pencil(later, earlier, rows.T @ plain.shock), basis, count, circle.near_roots(growth))
+    return Split(Pencil(later, earlier, rows.T @ plain.shock), basis, count, growth.near_circle())
 
 
 def _unsorted(*_: float) -> None:
@@ -80,10 +80,10 @@ def _recursions(form: FirstOrder, split: Split) -> tuple[Floats, Floats, Floats]
     """v_h in terms of (v_{h+1}, ξ_h); then w_{h+1} and y_h in terms of (w_h, v_{h+1}, ξ_h)."""
     later, earlier, shock, stable = split.pencil.later, split.pencil.earlier, split.pencil.shock, split.stable
     size = len(later)
-    ahead = np.linalg.solve(earlier[stable:, stable:], np.hstack([later[stable:, stable:], -shock[stable:]]))
+    ahead = solve(earlier[stable:, stable:], np.hstack([later[stable:, stable:], -shock[stable:]]))
     given = np.eye(size + shock.shape[1])
     now, after, shocks = given[:size].copy(), given[:size].copy(), given[size:]
     now[stable:, stable:] = ahead
     drift = earlier[:stable] @ now + shock[:stable] @ shocks - later[:stable, stable:] @ after[stable:]
-    after[:stable] = np.linalg.solve(later[:stable, :stable], drift)
+    after[:stable] = solve(later[:stable, :stable], drift)
     return ahead, after[:stable], variables(form, split.basis @ now, split.basis @ after, shocks)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from zsolve.model.model import Model
 
 # Below this size of pencil, one call to QZ is quicker than the many small steps of cyclic reduction.
-_DOUBLING_FROM = 48
+_DOUBLING_FROM = 24
 
 Route = Callable[[FirstOrder, int], Factors]
 
@@ -78,12 +78,12 @@ def _attempts(system: System, specification: Specification) -> Iterator[tuple[Ro
             scaled = scale(system)
         except FloatingPointError:
             continue
+        if len(layout.backward) + len(layout.forward) >= _DOUBLING_FROM and scale is unit_free:
+            yield doubling.factorise, scaled, 1.0  # It gives up by itself on equations that are nearly dependent.
         independence = dependence.independence(scaled.system)
         if independence < dependence.SINGULAR:
             singular.append(scaled.system)
             continue
-        if len(layout.backward) + len(layout.forward) >= _DOUBLING_FROM and scale is unit_free:
-            yield doubling.factorise, scaled, independence
         yield schur.factorise, scaled, independence
     if len(singular) == 2:
         raise dependence.dependence_error(singular[0], specification)
