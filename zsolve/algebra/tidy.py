@@ -52,14 +52,17 @@ class Tidier:
             return self._with_function(polynomial, functions[0])
         coefficients = polynomial.coefficients()
         unit = self._unit(coefficients, from_one)
-        return unit, sp.Add(*(self._term(weight / unit, self._z**power) for power, weight in enumerate(coefficients)))
+        return unit, sp.Add(
+            *(self.coefficient(weight / unit, self._z**power) for power, weight in enumerate(coefficients))
+        )
 
     def root(self, value: Fraction) -> sp.Expr:
         """A root of a lag polynomial, which may be the reciprocal of a written coefficient."""
         parts = self._as_written(1 / value) if value else None
         return self(value) if parts is None else sp.Mul(parts[0], 1 / parts[1])
 
-    def _term(self, weight: Fraction, monomial: sp.Expr) -> sp.Expr:
+    def coefficient(self, weight: Fraction, monomial: sp.Expr = sp.S.One) -> sp.Expr:
+        """A coefficient of a lag polynomial, times its monomial."""
         parts = self._as_written(weight)
         return self(weight, monomial) if parts is None else sp.Mul(*parts, monomial)
 
@@ -156,7 +159,7 @@ def _grouped_length(grouping: tuple[list[Fraction], sp.Expr]) -> int:
     )
 
 
-def tidy(expression: sp.Expr, sign: Sign = lambda fraction: 0) -> sp.Expr:
+def tidy(expression: sp.Expr, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = ()) -> sp.Expr:
     """An expression in lowest terms, factored and grouped.
 
     >>> beta, rho, kappa = sp.symbols("beta rho kappa")
@@ -164,4 +167,4 @@ def tidy(expression: sp.Expr, sign: Sign = lambda fraction: 0) -> sp.Expr:
     kappa + (1 - rho)*(-beta*rho + 1)
     """
     field = Field()
-    return Tidier(field, sign)(field.convert(expression))
+    return Tidier(field, sign, written)(field.convert(expression))

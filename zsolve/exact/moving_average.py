@@ -42,7 +42,7 @@ def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.Immutab
     horizon = sp.Symbol(k) if isinstance(k, str) else k
 
     def compute(point: Point) -> sp.ImmutableMatrix:
-        terms = _Terms(point)
+        terms = _Terms(point, solution._written)
         if isinstance(horizon, sp.Symbol):
             return terms.apart(transfer).applyfunc(lambda entry: terms.general(entry, horizon))
         return transfer.applyfunc(lambda entry: terms.single(entry, int(horizon)))
@@ -52,9 +52,9 @@ def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.Immutab
 
 
 class _Terms:
-    def __init__(self, point: Point) -> None:
+    def __init__(self, point: Point, written: Sequence[sp.Expr]) -> None:
         self._point, self._field = point, Field()
-        self._tidy = Tidier(self._field, point.sign)
+        self._tidy = Tidier(self._field, point.sign, written)
 
     def single(self, entry: sp.Expr, horizon: int) -> sp.Expr:
         fraction = self._field.convert(entry)
@@ -116,7 +116,7 @@ class _Terms:
         local = univariate.series(
             univariate.shifted(above, root, power), univariate.shifted(below, root, 2 * power)[power:], power
         )
-        base = self._tidy(root)
+        base = self._tidy.coefficient(root)
         binomials = (sp.Mul(*(n - i for i in range(j))) / math.factorial(j) for j in range(power))
         total = sp.Add(*(self._tidy(local[-1 - j], ways, base ** (n - j)) for j, ways in enumerate(binomials)))
         if len(weights) == 2:

@@ -23,6 +23,7 @@ from zsolve.analysis.responses import Responses, horizon_count
 from zsolve.errors import ZsolveError
 from zsolve.exact import series, verification
 from zsolve.exact.definitions import Definition
+from zsolve.exact.system import written_coefficients
 from zsolve.model.calibration import Calibration, read_value
 from zsolve.names import NameMap, listed, name_of, position, quoted
 from zsolve.solution.base import Solution
@@ -167,7 +168,11 @@ class ExactSolution(Solution):
 
     def _tidy(self, expression: sp.Expr) -> sp.Expr:
         """In lowest terms, with factors that are positive at the calibration."""
-        return self._at_point(lambda point: tidy(expression, point.sign))
+        return self._at_point(lambda point: tidy(expression, point.sign, self._written))
+
+    @cached_property
+    def _written(self) -> list[sp.Expr]:
+        return written_coefficients(self.model._specification, self._substitution)
 
 
 def _printed(number: Number) -> sp.Expr:

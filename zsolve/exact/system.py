@@ -71,11 +71,6 @@ class ZSystem:
     def convert(self, expression: sp.Expr) -> Fraction:
         return self.field.convert(substitute(expression, self.substitution))
 
-    @property
-    def written(self) -> list[sp.Expr]:
-        """The coefficients of Γ in their author's form."""
-        return [substitute(weight, self.substitution) for weight in self.specification.system.Gamma.values()]
-
     def _enter(self, row: int, whole: Key, early: str, power: int, weight: Fraction) -> None:
         """E_t of a lead is z^power times the transform, less the terms that would lie in the future."""
         future = {Key(early, whole.number, horizon): -(self.field.z**horizon) for horizon in range(-power)}
@@ -119,3 +114,8 @@ class ZSystem:
         for entry in row.values():
             common *= entry.denominator / common.gcd(entry.denominator)
         return Solved({key: entry * common for key, entry in row.items()}, common)
+
+
+def written_coefficients(specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
+    """Those of Γ, in their author's form."""
+    return [substitute(weight, substitution) for weight in specification.system.Gamma.values()]

@@ -12,7 +12,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
 from zsolve.exact.definitions import Definition, NamedConstant
 from zsolve.exact.processes import read_columns
-from zsolve.exact.system import ZSystem
+from zsolve.exact.system import ZSystem, written_coefficients
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.names import unused_name
@@ -34,7 +34,7 @@ class Workspace:
         # By the generator of each root that is named alone, the coefficients of the polynomial that it solves.
         self.equations: dict[int, list[Fraction]] = {}
         self.point = Point({calibration.symbols[name]: calibration.numbers[name] for name in kept}, self.definitions)
-        self.tidy = Tidier(self.field, self.point.sign, self.system.written)
+        self.tidy = Tidier(self.field, self.point.sign, written_coefficients(specification, self.system.substitution))
         self.columns = read_columns(self.system, self.tidy)
         self._taken = {*calibration.symbols, *specification.variables, *specification.shocks, *taken}
 

@@ -1,0 +1,25 @@
+import random
+
+import numpy as np
+import pytest
+from flint import acb, fmpq
+
+from zsolve.algebra.balls import precision, to_complex
+from zsolve.algebra.roots import locate
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("kind", [fmpq, acb])
+def test_against_numpy(seed, kind):
+    generator = random.Random(seed)
+    factor = [generator.randint(-9, 9) or 1 for _ in range(4)]
+    with precision(512):
+        roots = locate([kind(int(weight)) for weight in np.convolve(factor, factor)])
+    assert [root.multiplicity for root in roots] == [2, 2, 2]
+    found = np.sort_complex([to_complex(root.value) for root in roots])
+    np.testing.assert_allclose(found, np.sort_complex(np.roots(factor[::-1])), atol=1e-9)
+
+
+def test_lehmers_polynomial_has_roots_on_all_three_sides():
+    sides = [root.side for root in locate([1, 1, 0, -1, -1, -1, -1, -1, 0, 1, 1])]
+    assert sides == ["inside", *["on"] * 8, "outside"]
