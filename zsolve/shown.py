@@ -25,6 +25,10 @@ class Shown:
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 
-    def to_latex(self, *, standalone: bool = False) -> str:
+    def to_text(self, *, full: bool = False) -> str:
+        """What `print` shows. With `full`, nothing is left out, however long it is."""
+        return self._document().text(full=full)
+
+    def to_latex(self, *, standalone: bool = False, full: bool = False) -> str:
         """LaTeX to paste into a paper that loads amsmath, or with `standalone` a whole file for pdflatex."""
-        return self._document().latex(standalone=standalone)
+        return self._document().latex(standalone=standalone, full=full)

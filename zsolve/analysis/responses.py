@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +14,12 @@ from zsolve import limits
 from zsolve.errors import ZsolveError
 from zsolve.model.equations import Label
 from zsolve.names import NameMap, position
+from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from zsolve.display.document import Document
     from zsolve.model.model import Model
 
 
@@ -28,7 +30,7 @@ def horizon_count(n: object) -> int:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Responses:
+class Responses(Shown):
     """An array of shape (horizons, variables, shocks). `["pi", "theta"]` is one path, and `["pi"]` one for each shock.
 
     Numbers and slices index it as they would the array.
@@ -70,3 +72,16 @@ class Responses:
         columns = pd.MultiIndex.from_product([self.variables, self.shocks], names=["variable", "shock"])
         horizons = pd.RangeIndex(len(self), name="horizon")
         return pd.DataFrame(self.values.reshape(len(self), -1), index=horizons, columns=columns, copy=True)
+
+    def plot(
+        self, variables: str | Iterable[Any] | None = None, shocks: str | Iterable[Any] | None = None, *, ax: Any = None
+    ) -> NDArray[Any]:
+        """A panel for each of these shocks and variables, or for all. Returns the axes, shocks by variables."""
+        from zsolve.display.plots import plot_responses
+
+        return plot_responses(self, variables=variables, shocks=shocks, ax=ax)
+
+    def _document(self) -> Document:
+        from zsolve.display.responses import responses_document
+
+        return responses_document(self)

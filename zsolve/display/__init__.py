@@ -1,0 +1,1 @@
+"""Text, notebook output, LaTeX and plots. Nothing here solves anything."""

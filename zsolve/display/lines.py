@@ -1,0 +1,60 @@
+"""Breaking a formula into lines that fit the page."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from zsolve.display.formulas import BETWEEN_FACTORS, Math, operator, row
+
+
+@dataclass(frozen=True)
+class Page:
+    """How wide a line may be, how a formula is measured against it, and how far later lines are indented."""
+
+    width: float
+    measure: Callable[[Math], float]
+    indent: float
+
+
+TEXT = Page(88, lambda formula: len(formula.text), 6)
+# In ems: the line of a LaTeX article with its default margins, which is also narrower than a notebook's.
+TYPESET = Page(33, lambda formula: formula.width, 2.5)
+
+
+def broken(formula: Math, page: Page, used: float = 0) -> list[Math]:
+    """Lines that fit where `used` of the width is taken. The outermost operators are the first places to break."""
+    room = page.width - used
+    if page.measure(formula) <= room:
+        return [formula]
+    lines: list[list[Math]] = [[]]
+    filled = 0.0
+    for word in _words(formula, page, room - 2 * page.indent):
+        size = sum(map(page.measure, word))
+        if lines[-1] and filled + size > room:
+            lines.append([])
+            filled = page.indent
+        lines[-1] += word
+        filled += size
+    return [_marked(line) if number else row(*line) for number, line in enumerate(lines)]
+
+
+def _marked(line: list[Math]) -> Math:
+    """A line that goes on with a product says so."""
+    return row(operator("×"), *line) if line[0] is BETWEEN_FACTORS else row(*line)
+
+
+def _words(formula: Math, page: Page, room: float) -> list[list[Math]]:
+    """Runs of pieces between which a line may break."""
+    words: list[list[Math]] = [[]]
+    for piece in _pieces(formula, page, room):
+        if piece.leads and any(not earlier.leads for earlier in words[-1]):
+            words.append([])
+        words[-1].append(piece)
+    return words
+
+
+def _pieces(formula: Math, page: Page, room: float) -> Iterator[Math]:
+    if not formula.parts or page.measure(formula) <= room:
+        yield formula
+    else:
+        for part in formula.parts:
+            yield from _pieces(part, page, room)

@@ -1,0 +1,122 @@
+"""A model as its equations, with every date and expectation written out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from zsolve.display import formulas as f
+from zsolve.display.blocks import WHOLE
+from zsolve.display.document import Document
+from zsolve.display.formulas import Math
+from zsolve.display.notation import Notation
+from zsolve.model.calibration import Calibration
+from zsolve.model.equations import Side
+from zsolve.names import counted
+
+if TYPE_CHECKING:
+    from zsolve.model.model import Model
+
+_MOST_EQUATIONS = 30
+_MOST_NAMES = 24
+_MOST_NOTES = 5
+
+
+def model_document(model: Model, *, full: bool = False) -> Document:
+    write = Notation.of(model)
+    page = Document(write, whole=None if full else lambda: model_document(model, full=True))
+    counts = f"{counted(len(model.variables), 'equation')} in "
+    driven = f", driven by the shock{'s' * (len(model.shocks) > 1)} "
+    page.paragraph(
+        counts, *_names(model, write, model.variables, full), driven, *_names(model, write, model.shocks, full), ":"
+    )
+    equations = model.equations if full else model.equations[:_MOST_EQUATIONS]
+    page.equations(
+        [(_side(write, equation.left), _side(write, equation.right)) for equation in equations],
+        [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
+    )
+    if missing := len(model.variables) - len(equations):
+        page.paragraph(f"Left out: {counted(missing, 'more equation')}. {WHOLE}")
+    add_processes(page, model)
+    _add_covariance(page, model, full)
+    page.where(model.definitions.items(), "Derived parameters:")
+    add_values(page, model._specification.calibration, "Values: ", full=full)
+    if unassigned := [symbol for symbol in model.parameters if symbol not in model._specification.calibration.assigned]:
+        page.paragraph("No value is given for ", *in_a_list(list(map(write, unassigned)), full), ".")
+    add_notes(page, model.notes, full)
+    return page
+
+
+def add_processes(page: Document, model: Model, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:
+    """x_t = A(L) ε_t, for each shock that is not white noise."""
+    write, shocks = page.write, model.shocks
+    wold = model._specification.wold if wold is None else wold
+    rows: dict[int, dict[int, sp.Expr]] = {}
+    for (row, column), entry in sorted(wold.items()):
+        rows.setdefault(row, {row: sp.S.One})[column] = entry
+    driven = {row: entries for row, entries in rows.items() if write.has_process(shocks[row])}
+    sums = (
+        (row, write.combination((entry, write.innovation(shocks[column])) for column, entry in sorted(entries.items())))
+        for row, entries in driven.items()
+    )
+    opening = "The driving process is" if len(driven) == 1 else "The driving processes are"
+    page.where([(write.dated(shocks[row]), total) for row, total in sums], opening)
+
+
+def add_values(page: Document, calibration: Calibration, opening: str, *, full: bool = False) -> None:
+    given = [(name, value) for name, value in calibration.assigned.items() if not value.free_symbols]
+    if given:
+        values = [page.write.relation(name, value) for name, value in given]
+        page.paragraph(opening, *in_a_list(values, full, last=", "), ".")
+
+
+def add_notes(page: Document, notes: Sequence[str], full: bool) -> None:
+    for note in notes if full else notes[:_MOST_NOTES]:
+        page.paragraph("Note: ", note)
+    if not full and len(notes) > _MOST_NOTES:
+        page.paragraph(f"`.notes` has {len(notes) - _MOST_NOTES} more.")
+
+
+def in_a_list(
+    items: Sequence[Math | tuple[Math | str, ...]], full: bool = False, last: str = " and "
+) -> list[Math | str]:
+    """The parts of a paragraph that lists these."""
+    shown: list[Math | tuple[Math | str, ...]] = list(items)
+    if not full and len(items) > _MOST_NAMES + 1:
+        shown, last = [*items[:_MOST_NAMES], (f"{len(items) - _MOST_NAMES} more",)], " and "
+    parts: list[Math | str] = []
+    for index, item in enumerate(shown):
+        parts += ["" if not index else last if index == len(shown) - 1 else ", "]
+        parts += item if isinstance(item, tuple) else [item]
+    return parts
+
+
+def _names(model: Model, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
+    labels = model._specification.labels
+    meanings = {name: labels[name].long_name if name in labels else None for name in names}
+    items = [(write.name(name), f" ({words})" if words and words != name else "") for name, words in meanings.items()]
+    return in_a_list(items, full)
+
+
+def _remark(tag: str | None, number: int, count: int) -> str | None:
+    """Reasons and messages refer to an equation by its tag, or else by its number."""
+    if tag:
+        return f"({tag if len(tag) <= 56 else tag[:55] + '…'})"
+    return f"({number})" if count > 1 else None
+
+
+def _side(write: Notation, side: Side) -> Math:
+    return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
+
+
+def _add_covariance(page: Document, model: Model, full: bool) -> None:
+    write, moments = page.write, []
+    for (row, column), entry in sorted(model._specification.covariance.items()):
+        if row <= column and entry != int(row == column):
+            series = [write.innovation(model.shocks[index]) for index in dict.fromkeys((row, column))]
+            name = "var" if row == column else "cov"
+            moments.append(write.relation(f.applied(Math(name, rf"\mathrm{{{name}}}"), *series), entry))
+    if moments:
+        page.paragraph("The innovations have ", *in_a_list(moments, full), ".")

@@ -1,0 +1,251 @@
+"""Pictures of roots and responses, and the grids and labels that all pictures share.
+
+Nothing here changes matplotlib's settings. A function draws on the `ax` that it is given, or else on a new figure.
+"""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve.analysis.responses import Responses, horizon_count
+from zsolve.display.escapes import printable
+from zsolve.display.notation import Notation
+from zsolve.errors import ZsolveError
+from zsolve.model.equations import Label
+from zsolve.names import counted, position, split_names
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 60
+GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.7, "zorder": 0}
+_PANEL_INCHES = (2.9, 2.1)
+_LINE_STYLES = ("-", "--", "-.", ":")
+_SIDES = {"inside": ("C3", "o"), "on": ("C2", "D"), "outside": ("C0", "s")}
+_FARTHEST_ROOT = 4.0
+_MOST_ROOTS_NAMED = 6
+
+Names = str | Iterable[Any] | None
+
+
+def plain(text: object) -> str:
+    """Text in which matplotlib will see no formula."""
+    return printable(str(text)).replace("$", r"\$")
+
+
+def symbol_label(name: str, labels: Mapping[str, Label] | None = None) -> str:
+    """The name as a formula, from its TeX label if it has one; or as text if matplotlib cannot set it."""
+    from matplotlib.mathtext import MathTextParser
+
+    tex = Notation([name], {name: labels[name]} if labels and name in labels else {}).name(name).tex
+    if r"\texttt" in tex or r"\$" in tex:
+        return plain(name)
+    try:
+        MathTextParser("path").parse(f"${tex}$")
+    except ValueError:
+        return plain(name)
+    return f"${tex}$"
+
+
+def axis_label(name: str, labels: Mapping[str, Label] | None = None, width: int = 28) -> str:
+    """The long name and the symbol, as in "inflation, π". `labels` is `model._specification.labels`."""
+    long_name = labels[name].long_name if labels and name in labels else None
+    symbol = symbol_label(name, labels)
+    if not long_name or long_name == name:
+        return symbol
+    return "\n".join(map(plain, textwrap.wrap(long_name, width, max_lines=2, placeholder="…"))) + f", {symbol}"
+
+
+def chosen(names: Names, known: Sequence[str], kind: str) -> tuple[str, ...]:
+    """The names that a user asked for, checked against those of this `kind`; all of them for None."""
+    picked = tuple(known) if names is None else tuple(known[position(name, known, kind)] for name in split_names(names))
+    if not picked:
+        raise ZsolveError(f"There is no {kind} to draw.")
+    return picked
+
+
+def axes_grid(rows: int, columns: int, ax: Any = None, **sharing: Any) -> NDArray[Any]:
+    """A rows × columns array of axes: those of `ax`, which must be as many, or those of a new figure."""
+    from matplotlib.axes import Axes
+
+    if ax is not None:
+        axes = np.array(ax, dtype=object)
+        if axes.size != rows * columns or not all(isinstance(item, Axes) for item in axes.flat):
+            raise ZsolveError(
+                f"This picture has {counted(rows * columns, 'panel')}, so `ax` must hold as many matplotlib axes, "
+                f"as from plt.subplots({rows}, {columns})."
+            )
+        return axes.reshape(rows, columns)
+    if rows * columns > MOST_PANELS:
+        raise ZsolveError(
+            f"This picture would have {rows * columns} panels, and {MOST_PANELS} are the most that can be read. "
+            "Choose some `variables` or `shocks`."
+        )
+    import matplotlib.pyplot as plt
+
+    size = (max(4.8, _PANEL_INCHES[0] * columns), max(3.0, _PANEL_INCHES[1] * rows + 0.4))
+    grid: NDArray[Any] = plt.subplots(rows, columns, squeeze=False, figsize=size, layout="constrained", **sharing)[1]
+    return grid
+
+
+def single_axes(ax: Axes | None = None, size: tuple[float, float] = (4.8, 4.0)) -> Axes:
+    """`ax`, or the axes of a new figure of this size in inches."""
+    axes: Axes = axes_grid(1, 1, ax)[0, 0]
+    if ax is None:
+        axes.get_figure().set_size_inches(size)  # type: ignore[union-attr]
+    return axes
+
+
+def wrapped_grid(count: int, ax: Any = None) -> NDArray[Any]:
+    """`count` axes in one dimension, laid out in rows of up to four."""
+    if ax is not None:
+        return axes_grid(1, count, ax)[0]
+    columns = math.ceil(count / math.ceil(count / 4))
+    axes = axes_grid(math.ceil(count / columns), columns).ravel()
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]
+
+
+def plot_roots(solution: Solution, ax: Axes | None = None) -> Axes:
+    """The roots of det P(z) against the unit circle. Those far outside are drawn at the rim, as hollow marks."""
+    axes = single_axes(ax, (4.8, 4.4))
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+    axes.fill(circle.real, circle.imag, facecolor="0.94", edgecolor="0.3", linewidth=1, zorder=0)
+    axes.axhline(0, **GUIDE)
+    axes.axvline(0, **GUIDE)
+    reach = max([1.0, *(min(root.modulus, _FARTHEST_ROOT) for root in solution.roots)])
+    for side, (colour, marker) in _SIDES.items():
+        values = np.array(
+            [root.value for root in solution.roots if root.side == side for _ in range(root.multiplicity)]
+        )
+        near, far = values[abs(values) <= reach], values[abs(values) > reach]
+        if len(near):
+            axes.scatter(near.real, near.imag, color=colour, marker=marker, label=f"{side} ({len(near)})", zorder=3)
+        if len(far):
+            rim = reach * np.exp(1j * np.angle(far))
+            label = f"beyond {reach:g} ({len(far)})"
+            axes.scatter(rim.real, rim.imag, facecolor="none", edgecolor=colour, marker=marker, label=label)
+    _mark_repeats(axes, solution, reach)
+    limits = (-1.2 * reach, 1.2 * reach)
+    axes.set(xlim=limits, ylim=limits, xlabel="Re $z$", ylabel="Im $z$", aspect="equal")
+    axes.set_title(f"Roots of $\\det P(z)$: {solution.verdict}")
+    if solution.roots:
+        axes.legend(loc="upper left", fontsize="small")
+    return axes
+
+
+def _mark_repeats(axes: Axes, solution: Solution, reach: float) -> None:
+    counts: Counter[complex] = Counter()
+    for root in solution.roots:
+        counts[complex(np.round(root.value, 9))] += root.multiplicity
+    repeated = [(value, count) for value, count in counts.items() if count > 1 and abs(value) <= reach]
+    for value, count in repeated[:_MOST_ROOTS_NAMED]:
+        axes.annotate(f"×{count}", (value.real, value.imag), xytext=(4, 5), textcoords="offset points", size="small")
+
+
+def plot_responses(
+    results: Any, n: int | None = None, *, variables: Names = None, shocks: Names = None, ax: Any = None
+) -> NDArray[Any]:
+    """Impulse responses, with a row of panels for each shock and a column for each variable.
+
+    `results` is a solution or its `irf`, or several to overlay: a list, or a dict by label. `n` is the number of
+    horizons. A variable or a shock that only some of them have is drawn for those. Returns the axes, shocks by
+    variables.
+    """
+    series = _labelled(results, n)
+    labels = {name: label for responses in reversed(series.values()) for name, label in responses.labels.items()}
+    every = series.values()
+    variables = chosen(variables, list(dict.fromkeys(name for r in every for name in r.variables)), "variable")
+    shocks = chosen(shocks, list(dict.fromkeys(name for r in every for name in r.shocks)), "shock")
+    transposed = ax is None and len(shocks) > 1 and len(variables) > max(5, len(shocks))
+    if len(shocks) == 1:
+        axes = wrapped_grid(len(variables), ax)[None, :]
+    elif transposed:
+        axes = axes_grid(len(variables), len(shocks)).T
+    else:
+        axes = axes_grid(len(shocks), len(variables), ax)
+    lines = {}
+    for row, shock in enumerate(shocks):
+        for column, variable in enumerate(variables):
+            lines |= _panel(axes[row, column], series, variable, shock)
+            axes[row, column].set_title(axis_label(variable, labels), fontsize="medium")
+            if column == 0 or transposed or _is_leftmost(axes[row, column]):
+                axes[row, column].set_ylabel(f"to {axis_label(shock, labels, 20)}")
+    if len(series) > 1 or isinstance(results, Mapping):
+        _legend(axes, lines, own_figure=ax is None)
+    return axes
+
+
+def _is_leftmost(panel: Axes) -> bool:
+    place = panel.get_subplotspec()
+    return place is None or place.is_first_col()
+
+
+def _panel(axes: Axes, series: Mapping[str, Responses], variable: str, shock: str) -> dict[str, Any]:
+    from matplotlib.ticker import MaxNLocator
+
+    lines = {}
+    for index, (label, responses) in enumerate(series.items()):
+        if variable in responses.variables and shock in responses.shocks:
+            path = np.asarray(responses[variable, shock], dtype=float)
+            style: dict[str, Any] = {"color": f"C{index}", "linestyle": _LINE_STYLES[index % len(_LINE_STYLES)]}
+            (lines[label],) = axes.plot(path, label=label, marker="o" if len(path) == 1 else "", **style)
+    axes.axhline(0, **GUIDE)
+    # Rounding error in a response that is zero would otherwise fill its panel.
+    floor = 1e-12 * max(float(np.abs(np.asarray(r.values, dtype=float)).max()) for r in series.values())
+    if all(np.abs(np.asarray(line.get_ydata())).max() <= floor for line in lines.values()):
+        axes.set_ylim(-1, 1)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.set_xlabel("horizon")
+    return lines
+
+
+def _legend(axes: NDArray[Any], lines: Mapping[str, Any], own_figure: bool) -> None:
+    handles, texts = list(lines.values()), list(lines)
+    if own_figure:
+        axes[0, 0].figure.legend(handles, texts, loc="outside lower center", ncols=min(len(lines), 4), frameon=False)
+    else:
+        axes[0, 0].legend(handles, texts, fontsize="small")
+
+
+def _labelled(results: Any, n: int | None) -> dict[str, Responses]:
+    if isinstance(results, Mapping):
+        pairs = list(results.items())
+    else:
+        items = results if isinstance(results, list | tuple) else [results]
+        pairs = [(f"solution {number}", item) for number, item in enumerate(items, 1)]
+    if not pairs:
+        raise ZsolveError("There is nothing to draw: give a solution, or several in a list or a dict.")
+    return {_legend_text(label): _responses(item, n, label if len(pairs) > 1 else None) for label, item in pairs}
+
+
+def _legend_text(label: object) -> str:
+    """A user's label may hold math, as anywhere in matplotlib, but a broken formula is shown as text."""
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        MathTextParser("path").parse(str(label))
+    except ValueError:
+        return plain(label)
+    return str(label)
+
+
+def _responses(item: object, n: int | None, label: object) -> Responses:
+    if isinstance(item, Responses):
+        return item if n is None else replace(item, values=item.values[: horizon_count(n)])
+    if not isinstance(item, Solution):
+        raise ZsolveError(f"Responses are drawn from a solution or from its `irf`, not from a {type(item).__name__}.")
+    try:
+        return item.irf() if n is None else item.irf(n)
+    except ZsolveError as error:
+        raise ZsolveError(error.message if label is None else f"{label}: {error.message}") from None

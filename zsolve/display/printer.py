@@ -1,0 +1,194 @@
+"""SymPy expressions as an economist writes them: 1 − ρL, rising powers of the lag, A′(b)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.expressions import RealPower
+from zsolve.display import formulas as f
+from zsolve.display import numerals
+from zsolve.display.escapes import words
+from zsolve.display.formulas import Binding, Math
+
+_RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_CONSTANTS = {
+    sp.pi: Math("π", r"\pi"), sp.E: Math("exp(1)", r"\mathrm{e}"), sp.I: Math("i", r"\mathrm{i}"),
+    sp.oo: Math("∞", r"\infty"), -sp.oo: f.negated(Math("∞", r"\infty")), sp.true: words("always"),
+    sp.false: words("never"),
+}  # fmt: skip
+_FUNCTION_NAMES = {"re": "Re", "im": "Im", "Max": "max", "Min": "min", "conjugate": "conj", "KroneckerDelta": "delta"}
+_SMALL_DENOMINATOR = 12
+
+
+class Printer:
+    """`name` gives the symbol for a name. Sums are in rising powers of `variable`, which is written as `letter`."""
+
+    def __init__(self, name: Callable[[str], Math], variable: sp.Symbol, letter: Math) -> None:
+        self._name, self._variable, self._letter = name, variable, letter
+        self._done: dict[sp.Basic, Math] = {}
+
+    def __call__(self, node: sp.Basic) -> Math:
+        if node not in self._done:
+            self._done[node] = self._print(node)
+        return self._done[node]
+
+    def _print(self, node: sp.Basic) -> Math:
+        if node.is_Symbol and not isinstance(node, sp.Indexed):
+            return self._letter if node == self._variable else self._name(node.name)
+        if node.is_Atom and node in _CONSTANTS:
+            return _CONSTANTS[node]
+        if node.is_Add:
+            return self._sum(node)
+        if node.is_Mul or node.is_Rational or node.is_Float or node.is_Pow:
+            negative, factors = self.signed(node)
+            return f.summed([(negative, f.product(factors))])
+        if node.is_Relational:
+            return f.related(self(node.lhs), _RELATIONS[node.rel_op], self(node.rhs))
+        if isinstance(node, sp.And | sp.Or):
+            clauses = sorted((f.bound(self(part), Binding.RELATION) for part in node.args), key=_simplest)
+            word = words(" and " if isinstance(node, sp.And) else " or ")
+            return f.separated(clauses, replace(word, leads=True))
+        return self._special(node)
+
+    def signed(self, node: sp.Expr) -> tuple[bool, list[Math]]:
+        """Whether a term is negative, and the factors of its size: none for 1."""
+        number, factors = sp.S.One, []
+        for factor in sp.Mul.make_args(node):
+            if factor.is_Rational or factor.is_Float:
+                number *= factor
+            else:
+                factors.append(factor)
+        factors.sort(key=self._place)
+        above = [factor for factor in factors if not self._divides(factor)]
+        below = [self._power(factor.base, -factor.exp) for factor in factors if self._divides(factor)]
+        top, bottom = _coefficient(abs(number), bool(below))
+        if not (below := bottom + below):
+            return number.is_negative, top + list(map(self._factor, above))
+        # A coefficient stands before its power of the lag, unless the lag is in the denominator too.
+        lag_below = any(self._divides(factor) and factor.has(self._variable) for factor in factors)
+        after = [factor for factor in above if not lag_below and factor.as_base_exp()[0] == self._variable]
+        if after != above[len(above) - len(after) :]:
+            after = []
+        top += [self._factor(factor) for factor in above if factor not in after]
+        return number.is_negative, [f.fraction(f.product(top), f.product(below)), *map(self._factor, after)]
+
+    def _divides(self, factor: sp.Expr) -> bool:
+        return bool(factor.is_Pow and factor.base != self._variable and factor.exp.as_coeff_Mul()[0].is_negative)
+
+    def _factor(self, factor: sp.Expr) -> Math:
+        return self._power(factor.base, factor.exp) if factor.is_Pow else self(factor)
+
+    def _place(self, factor: sp.Expr) -> tuple[int, int, str]:
+        """Symbols come first, then brackets, the lag, lag polynomials, and functions."""
+        base = factor.base if factor.is_Pow else factor
+        if base.is_Symbol:
+            return (4, 0, "") if base == self._variable else (1, 0, self(base).text)
+        rank = 0 if base.is_number else (5 if base.has(self._variable) else 2) if base.is_Add else 6
+        return rank, *_simplest(self(base))
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Math:
+        if exponent == 1:
+            return self(base)
+        if exponent == sp.S.Half and self(base).width < 20:
+            inner = self(base)
+            text = f"√{f.bound(inner, Binding.ATOM)}"
+            return Math(text, rf"\sqrt{{{inner.tex}}}", inner.width + 1, Binding.POWER, tall=inner.tall)
+        return f.raised(self(base), self._inline(exponent))
+
+    def _inline(self, node: sp.Basic) -> Math:
+        """For an exponent or an argument, where a short fraction is written with a slash."""
+        if node.is_Rational and 1 < node.q <= _SMALL_DENOMINATOR and node.q not in (5, 10):
+            return f.summed([(node.p < 0, f.slashed(self(sp.Integer(abs(node.p))), self(sp.Integer(node.q))))])
+        formula = self(node)
+        if formula.binding == Binding.FRACTION and len(formula.text) < 8:
+            return f.row(*formula.parts, binding=Binding.FRACTION)
+        return formula
+
+    def _sum(self, node: sp.Expr) -> Math:
+        terms = []
+        for term in node.args:
+            negative, factors = self.signed(term)
+            size = f.product(factors)
+            terms.append(((*self._order(term), negative, not term.is_Number, *_simplest(size)), negative, size))
+        terms.sort(key=lambda term: term[0])
+        if len(terms) == 2 and terms[0][1] and not terms[1][1]:
+            terms.reverse()
+        return f.summed([(negative, size) for _, negative, size in terms])
+
+    def _order(self, term: sp.Expr) -> tuple[int, float]:
+        """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part last."""
+        power, kind = 0.0, 1
+        for factor in sp.Mul.make_args(term):
+            base, exponent = factor.as_base_exp()
+            if base == self._variable and exponent.is_Number:
+                power += float(exponent)
+            elif factor is sp.I:
+                kind = 2
+            elif factor.has(self._variable):
+                is_function = any(part.has(self._variable) for part in factor.atoms(sp.Function))
+                kind, power = (0, power) if is_function else (kind, power + 0.5)
+        return kind, power
+
+    def _special(self, node: sp.Basic) -> Math:
+        if isinstance(node, sp.Subs | sp.Derivative):
+            return self._derivative(node)
+        if isinstance(node, RealPower):
+            return self._power(*node.args)
+        if isinstance(node, sp.Abs):
+            return f.fenced(self(node.args[0]), "||")
+        if isinstance(node, sp.Not):
+            return f.row(words("not "), f.fenced(self(node.args[0])))
+        if isinstance(node, sp.UnevaluatedExpr):
+            return self(node.args[0])
+        if isinstance(node, sp.Piecewise):
+            cases = [
+                f.row(self(value), *([words(" otherwise")] if test == sp.true else [words(" if "), self(test)]))
+                for value, test in node.args
+            ]
+            return f.fenced(f.separated(cases))
+        if isinstance(node, sp.Sum) and len(node.limits) == 1:
+            index, first, last = map(self, node.limits[0])
+            sign = Math(f"Σ_{{{index}={first}}}^{last} ", rf"\sum_{{{index.tex}={first.tex}}}^{{{last.tex}}}", 1.8)
+            return f.row(sign, f.bound(self(node.function), Binding.FRACTION), binding=Binding.SUM)
+        if isinstance(node, sp.Tuple):
+            return f.fenced(f.separated(map(self, node.args)))
+        if not node.args:
+            return words(str(node))
+        name = node.func.__name__
+        head = self._name(name) if isinstance(node, AppliedUndef) else words(_FUNCTION_NAMES.get(name, name))
+        return f.applied(head, *map(self._inline, node.args))
+
+    def _derivative(self, node: sp.Expr) -> Math:
+        inner, places = (node.expr, dict(zip(*node.args[1:], strict=True))) if isinstance(node, sp.Subs) else (node, {})
+        if isinstance(inner, sp.Derivative) and len(inner.variable_count) == 1:
+            variable, order = inner.variable_count[0]
+            mark = {1: Math("′", "'", 0.3), 2: Math("″", "''", 0.6)}.get(order)
+            mark = mark or Math(f"^({order})", f"^{{({order})}}", 1.0)
+            if isinstance(inner.expr, AppliedUndef) and inner.expr.args == (variable,):
+                head = self._name(inner.expr.name)
+                head = replace(head, tex=f"{{{head.tex}}}") if "^" in head.tex else head
+                return f.applied(f.row(head, mark), self._inline(places.get(variable, variable)))
+            body = f.row(f.fenced(self(inner.expr), "[]"), *([mark] if order else []))
+        elif isinstance(inner, sp.Derivative):
+            body = f.applied(Math("∂", r"\partial"), *map(self, inner.args))
+        else:
+            body = f.fenced(self(inner), "[]")
+        at = [f.related(self(variable), "=", self._inline(place)) for variable, place in places.items()]
+        return f.applied(body, *at) if at else body
+
+
+def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Math]]:
+    """A positive number, as factors above and below the line."""
+    if size.is_Float:
+        return [numerals.rounded(float(size), 6)], []
+    above, below = int(size.p), int(size.q)
+    decimal = numerals.exact_decimal(above, below)
+    if (decimal is None or (in_fraction and below in (2, 4))) and numerals.is_short_fraction(above, below):
+        return [Math(str(above), str(above))] * (above != 1), [Math(str(below), str(below))]
+    return [decimal or numerals.cut_decimal(above, below)] * (size != 1), []
+
+
+def _simplest(formula: Math) -> tuple[int, str]:
+    return len(formula.text), formula.text

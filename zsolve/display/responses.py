@@ -1,0 +1,46 @@
+"""Impulse responses as tables."""
+
+import numpy as np
+
+from zsolve.analysis.responses import Responses
+from zsolve.display.document import Document
+from zsolve.display.formulas import Math
+from zsolve.display.notation import Notation
+from zsolve.display.numerals import rounded
+from zsolve.names import counted
+
+_MOST_SHOCKS = 4
+_MOST_VARIABLES = 16
+_MOST_HORIZONS = 20
+_DIGITS = 5
+# Relative to the largest response to the same shock at the same horizon, anything smaller is rounding error.
+_NEGLIGIBLE = 1e-14
+
+
+def responses_document(responses: Responses, *, full: bool = False) -> Document:
+    """A table for each shock, with a row for each horizon."""
+    write = Notation([*responses.variables, *responses.shocks], responses.labels)
+    page = Document(write, whole=None if full else lambda: responses_document(responses, full=True))
+    most = responses.shape if full else (_MOST_HORIZONS, _MOST_VARIABLES, _MOST_SHOCKS)
+    values = np.asarray(responses.values[: most[0], : most[1], : most[2]], dtype=float)
+    header = ["horizon", *map(write.name, responses.variables[: most[1]])]
+    for shock, table in zip(responses.shocks, values.transpose(2, 0, 1), strict=False):
+        page.paragraph("Responses to a unit impulse in ", write.name(shock), ":")
+        page.table(header, [[horizon, *_numbers(row)] for horizon, row in enumerate(table)])
+    missing = zip(np.subtract(responses.shape, values.shape), ("horizon", "variable", "shock"), strict=True)
+    if phrases := [counted(int(count), f"more {noun}") for count, noun in missing if count]:
+        page.paragraph(f"Left out: {', '.join(phrases)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
+    return page
+
+
+def responses_text(responses: Responses) -> str:
+    """Every horizon that was asked for on the command line, for as many variables and shocks as can be read."""
+    _, variables, shocks = responses.shape
+    if variables <= _MOST_VARIABLES * 3 and shocks <= _MOST_SHOCKS * 3:
+        return responses_document(responses, full=True).text(full=True)
+    return responses_document(responses).text() + "\nOn the command line, --json gives the whole."
+
+
+def _numbers(row: np.ndarray) -> list[Math]:
+    floor = _NEGLIGIBLE * np.abs(row[np.isfinite(row)]).max(initial=0)
+    return [rounded(0.0 if abs(value) < floor else float(value), _DIGITS) for value in row]
