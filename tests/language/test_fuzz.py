@@ -129,8 +129,10 @@ def test_precedence_is_that_of_arithmetic():
         "@#define v = (1:99)^99",
         "@#define v = 1:0:2",
         "@#if 1\n" * 500,
+        "@#for k in 1:999\n" + "a = 0.5;" * 99 + "\n@#endfor",
+        "a = 0\n@#for k in 1:9999\n" + "+ 0" * 99 + "\n@#endfor\n;",
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_runaway_growth_is_refused(lines, load):
     with pytest.raises(zs.ZsolveError):

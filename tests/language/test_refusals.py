@@ -22,6 +22,7 @@ def before_model(lines):
 
 REFUSED = [
     (in_model("y = a + y*y(-1) + e;"), "3:9", "`y*y(-1)` is nonlinear"),
+    (in_model("[name='Euler'] y = e^2;"), "3:20", "In equation 'Euler': `e^2` is nonlinear"),
     (in_model("y = exp(e);"), "3:5", "`exp(e)` is nonlinear"),
     (in_model("y = a/y(-1) + e;"), "3:5", "`a/y(-1)` is nonlinear"),
     (in_model("y = max(y(-1), 0) + e;"), "3:5", "nonlinear"),

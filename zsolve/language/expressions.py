@@ -3,8 +3,9 @@
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.language.forms import Form, Reader, constant
+from zsolve.language.forms import Reader
 from zsolve.language.grammar import Node
+from zsolve.language.polynomials import Form, constant
 from zsolve.language.source import Span
 
 

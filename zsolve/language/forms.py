@@ -1,6 +1,6 @@
 """The meaning of a syntax tree: a polynomial of low degree in dated variables, with symbolic coefficients."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal, InvalidOperation
 
 import sympy as sp
@@ -9,38 +9,12 @@ from zsolve import limits
 from zsolve.algebra.expressions import power
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.language.functions import FUNCTIONS, Function, compare
-from zsolve.language.grammar import Node, parse
+from zsolve.language.grammar import Node, parse, whole_number
+from zsolve.language.polynomials import Form, as_side, collected, constant, degree_of, mapped, shifted
 from zsolve.language.source import Span
 from zsolve.model.calibration import parameter_symbol
 from zsolve.model.equations import Equation, Side, Term
 from zsolve.model.growth import Growth, applied
-
-Form = dict[tuple[Term, ...], sp.Expr]
-"""Coefficients by their sorted product of terms. The constant's key is ()."""
-
-
-def constant(value: sp.Expr) -> Form:
-    return {(): value}
-
-
-def _collected(parts: Iterable[tuple[tuple[Term, ...], sp.Expr]]) -> Form:
-    groups: dict[tuple[Term, ...], list[sp.Expr]] = {}
-    for terms, coefficient in parts:
-        groups.setdefault(terms, []).append(coefficient)
-    return {terms: sp.Add(*group) if group[1:] else group[0] for terms, group in groups.items()}
-
-
-def _mapped(form: Form, change: Callable[[Term], Term]) -> Form:
-    return _collected((tuple(sorted(map(change, terms))), weight) for terms, weight in form.items())
-
-
-def _degree(form: Form) -> int:
-    return max(map(len, form))
-
-
-def _side(form: Form) -> Side:
-    terms = tuple((terms[0], weight) for terms, weight in form.items() if terms and weight != 0)
-    return Side(terms, form.get((), sp.S.Zero))
 
 
 class Reader:
@@ -65,13 +39,18 @@ class Reader:
 
     def value(self, span: Span) -> sp.Expr:
         form = self.form(span)
-        if _degree(form):
+        if degree_of(form):
             raise span.stripped().error(f"{span.quoted} holds a variable. A value may hold only parameters.")
         return form[()]
 
     def equation(self, span: Span, tag: str | None = None) -> Equation:
-        tree = self._parse(span)
-        sides = [_side(self._evaluate(side)) for side in (tree.children if tree.kind == "equals" else [tree])]
+        try:
+            tree = self._parse(span)
+            sides = [as_side(self._evaluate(side)) for side in (tree.children if tree.kind == "equals" else [tree])]
+        except ZsolveError as error:
+            raise ZsolveError(
+                f"In equation '{tag}': {error.message}" if tag else error.message, error.location
+            ) from None
         equation = Equation(sides[0], sides[1] if sides[1:] else Side(), tag, span.stripped().location)
         if all(term.steady for term, _ in equation.terms):
             raise span.stripped().error(f"No variable is left in the equation {span.quoted}.")
@@ -134,7 +113,7 @@ class Reader:
         return form if node.word == "+" else {terms: -weight for terms, weight in form.items()}
 
     def _sum(self, node: Node) -> Form:
-        return _collected(
+        return collected(
             (terms, weight if sign == "+" else -weight)
             for sign, child in zip("+" + node.word, node.children, strict=True)
             for terms, weight in self._evaluate(child).items()
@@ -145,7 +124,7 @@ class Reader:
         number = sp.S.One
         for operator, child in zip("*" + node.word, node.children, strict=True):
             form = self._evaluate(child)
-            if operator == "*" and _degree(form):
+            if operator == "*" and degree_of(form):
                 forms.append(form)
                 continue
             scalar = self._scalar(form, node)
@@ -162,11 +141,11 @@ class Reader:
             return forms[0]
         product = constant(sp.S.One)
         for form in (self._settled(form, node) for form in forms):
-            if _degree(product) + _degree(form) > self.degree:
+            if degree_of(product) + degree_of(form) > self.degree:
                 raise self._nonlinear(node)
             if len(product) * len(form) > limits.MAX_EXPRESSION_SIZE:
                 raise ZsolveError(f"This product has more than {limits.MAX_EXPRESSION_SIZE} terms, which is the limit.")
-            product = _collected(
+            product = collected(
                 (tuple(sorted(left + right)), first * second)
                 for left, first in product.items()
                 for right, second in form.items()
@@ -175,7 +154,7 @@ class Reader:
 
     def _power(self, node: Node) -> Form:
         base, exponent = self._evaluate(node.children[0]), self._scalar(self._evaluate(node.children[1]), node)
-        if _degree(base) and exponent in (0, 1, 2):
+        if degree_of(base) and exponent in (0, 1, 2):
             return self._multiplied([base] * int(exponent), node)
         return constant(power(self._scalar(base, node), exponent))
 
@@ -189,10 +168,10 @@ class Reader:
         if name in FUNCTIONS:
             return self.call(FUNCTIONS[name], node)
         if name == "steady_state" and len(node.children) == 1:
-            return _mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
+            return mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:
             form = self._evaluate(node.children[0])
-            return _collected([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
+            return collected([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
         return self.unknown_call(node)
 
     def call(self, function: Function, node: Node) -> Form:
@@ -217,17 +196,17 @@ class Reader:
         # An equation holds in expectation at t, so later information adds nothing.
         age = max(0, -self.shift(node._replace(children=node.children[:1])))
         form = self._evaluate(node.children[1])
-        if _degree(form) > 1:
+        if degree_of(form) > 1:
             raise ZsolveError("EXPECTATION of a product of variables is not supported.")
-        return _mapped(form, lambda term: term.expected(age))
+        return mapped(form, lambda term: term.expected(age))
 
     def is_dated(self, node: Node) -> bool:
         """Whether a call has the look of a lead or lag."""
-        return len(node.children) == 1 and _whole_number(node.children[0]) is not None
+        return len(node.children) == 1 and whole_number(node.children[0]) is not None
 
     def shift(self, node: Node) -> int:
         """The lead or lag in `name(...)`."""
-        shift = _whole_number(node.children[0]) if len(node.children) == 1 else None
+        shift = whole_number(node.children[0]) if len(node.children) == 1 else None
         if shift is None:
             raise ZsolveError(
                 f"{self.place(node).quoted} needs a whole number as its lead or lag, as in {node.word}(+1) or "
@@ -250,7 +229,7 @@ class Reader:
         if not any(term.steady for terms in form for term in terms):
             return form
         place = self.place(within)
-        return _collected(
+        return collected(
             (
                 tuple(term for term in terms if not term.steady),
                 sp.Mul(weight, *(self.steady_value(term.name, place) for term in terms if term.steady)),
@@ -265,33 +244,7 @@ class Reader:
         return place.error(f"{place.quoted} is nonlinear in the variables. Linearise the model first.")
 
 
-def shifted(form: Form, periods: int) -> Form:
-    """The form so many periods later."""
-
-    def move(term: Term) -> Term:
-        age = max(0, term.age - periods) if term.age else 0
-        return term if term.steady else Term(term.name, term.shift + periods, age)
-
-    return _mapped(form, move)
-
-
 def check_lag_name(parameters: Collection[str], place: Span) -> None:
     """A parameter `z` is `z_` in formulas, so the two names cannot both be in use."""
     if "z" in parameters and "z_" in parameters:
         raise place.error("`z` and `z_` cannot both be parameters, as formulas write the first as `z_`. Rename one.")
-
-
-def _whole_number(node: Node) -> int | None:
-    if node.kind == "signed":
-        size = _whole_number(node.children[0])
-        return size if size is None or node.word == "+" else -size
-    if node.kind == "sum":
-        # Macros write such lags: y(-@{k} + 1).
-        parts = [_whole_number(child) for child in node.children]
-        signed = [
-            part if sign == "+" else -part
-            for sign, part in zip("+" + node.word, parts, strict=True)
-            if part is not None
-        ]
-        return sum(signed) if len(signed) == len(parts) else None
-    return int(node.word.lstrip("0")[:20] or 0) if node.kind == "number" and node.word.isdigit() else None

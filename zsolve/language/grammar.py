@@ -130,6 +130,7 @@ _CHARACTER_HINTS = {
     **dict.fromkeys("[{", " Write a lead as x(+1) and a lag as x(-1), and group with round brackets."),
     **dict.fromkeys("−–", " Type a plain `-`."),
     **dict.fromkeys("×·", " Type `*`."),
+    "#": " Comments start with // or %. Outside a .mod file, define a parameter from others in `values`.",
     **dict.fromkeys("²³", " Write a power with `^`."),
 }
 
@@ -170,3 +171,20 @@ def _unexpected(span: Span, token: Token) -> ZsolveError:
     elif token == "=" and "=" in before:
         hint = " An equation has one `=`."
     return place.error(f"{place.quoted} is not expected here.{hint}")
+
+
+def whole_number(node: Node) -> int | None:
+    """The value of a tree that could be a lead or lag."""
+    if node.kind == "signed":
+        size = whole_number(node.children[0])
+        return size if size is None or node.word == "+" else -size
+    if node.kind == "sum":
+        # Macros write such lags: y(-@{k} + 1).
+        parts = [whole_number(child) for child in node.children]
+        signed = [
+            part if sign == "+" else -part
+            for sign, part in zip("+" + node.word, parts, strict=True)
+            if part is not None
+        ]
+        return sum(signed) if len(signed) == len(parts) else None
+    return int(node.word.lstrip("0")[:20] or 0) if node.kind == "number" and node.word.isdigit() else None

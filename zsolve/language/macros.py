@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from zsolve import limits
-from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.errors import Location, ZsolveError, did_you_mean
 from zsolve.language.files import read_file
 from zsolve.language.macro_expressions import Macros, parse_loop, parse_macro
 from zsolve.language.macro_values import Value, require, shown, truth
@@ -26,6 +26,7 @@ _PLAIN = ("define", "include", "includepath", "echo", "error", "echomacrovars", 
 # In steps of a macro expression, so that the limit on steps bounds the time.
 _COST_OF_A_PIECE = 3
 _COST_OF_A_FILE = 100
+_COST_OF_A_REPEATED_CHARACTER = 0.5
 
 
 @dataclass
@@ -114,6 +115,7 @@ class _Expansion:
         self.pieces: list[str] = []
         self.origins: list[Origin] = []
         self._length = 0
+        self._written: set[Location] = set()
         self._notes = notes
         self._folders = [folder]
         self._open_files: list[Path] = []
@@ -232,7 +234,12 @@ class _Expansion:
     def _emit(self, text: str, place: Span) -> None:
         self.macros.spend(_COST_OF_A_PIECE)
         if text:
-            self.origins.append(Origin(self._length, place.location))
+            location = place.location
+            # Or a short file could write more than can be read in good time.
+            if location in self._written:
+                self.macros.spend(_COST_OF_A_REPEATED_CHARACTER * len(text))
+            self._written.add(location)
+            self.origins.append(Origin(self._length, location))
             self.pieces.append(text)
             self._length += len(text)
         if self._length > limits.MAX_FILE_SIZE:

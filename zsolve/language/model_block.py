@@ -8,9 +8,10 @@ import sympy as sp
 from zsolve import limits
 from zsolve.errors import did_you_mean
 from zsolve.language.declarations import Declarations
-from zsolve.language.forms import Form, Reader, constant, shifted
+from zsolve.language.forms import Reader
 from zsolve.language.grammar import NAME, Node
 from zsolve.language.notes import Notes
+from zsolve.language.polynomials import Form, constant, shifted
 from zsolve.language.source import Span, bracketed, options, unquoted
 from zsolve.model.calibration import parameter_symbol
 from zsolve.model.equations import Equation, Term

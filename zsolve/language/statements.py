@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from zsolve import limits
 from zsolve.language import keywords
 from zsolve.language.grammar import NAME
 from zsolve.language.source import STRING, Span, Text, bracketed, options, split
@@ -65,6 +66,7 @@ class _Scanner:
         self._whole = Span(text, 0, len(text.content))
         self._text = text.content
         self._position = 0
+        self._count = 0
         self._comments: list[tuple[int, int]] = []
         self._parameters: set[str] = set()
 
@@ -145,6 +147,11 @@ class _Scanner:
 
     def _until(self, tokens: re.Pattern[str]) -> tuple[int, int]:
         start = self._position
+        self._count += 1
+        if self._count > limits.MAX_STATEMENTS:
+            raise self._whole.part(start).error(
+                f"The file has more than {limits.MAX_STATEMENTS} statements, the limit."
+            )
         for token in tokens.finditer(self._text, start):
             if token.lastgroup == "stop":
                 break

@@ -10,8 +10,9 @@ import sympy as sp
 
 from zsolve import limits
 from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.language.forms import Form, Reader, check_lag_name
+from zsolve.language.forms import Reader, check_lag_name
 from zsolve.language.grammar import NAME
+from zsolve.language.polynomials import Form
 from zsolve.language.source import Span
 from zsolve.model.calibration import Values, parameter_name
 from zsolve.model.equations import Equation, Term

@@ -12,9 +12,10 @@ from typing import TypeAlias
 import sympy as sp
 
 from zsolve.errors import ZsolveError
-from zsolve.language.forms import Form, Reader, constant
+from zsolve.language.forms import Reader
 from zsolve.language.functions import OF_MATLAB
 from zsolve.language.grammar import Node
+from zsolve.language.polynomials import Form, constant
 from zsolve.language.source import Span
 from zsolve.model.calibration import parameter_symbol
 from zsolve.model.growth import Growth
