@@ -16,6 +16,8 @@ from zsolve.model.calibration import parameter_symbol
 from zsolve.model.equations import Equation, Side, Term
 from zsolve.model.growth import Growth, applied
 
+__all__ = ["Form", "Reader", "check_lag_name"]
+
 
 class Reader:
     """Reads text in which `dated` are the variables and shocks. Subclasses say what other names mean.
