@@ -40,7 +40,7 @@ class ClosedForm:
         formulas = None if written is None else self._entries(column, written, constants.free[column])
         if formulas is None or (constants.nameable and max(map(_length, formulas)) > 2 * _SHORT):
             named, defining = constants.named(column)
-            others = self._entries(column, named, ())
+            others = self._entries(column, named, constants.free[column])
             if formulas is None or 5 * (sum(map(_length, others)) + defining) < 4 * sum(map(_length, formulas)):
                 formulas = others
         return [formula.write() for formula in formulas]

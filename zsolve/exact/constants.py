@@ -1,8 +1,10 @@
 """The unknowns c, from independent rows of A = -R c."""
 
 import math
+from collections.abc import Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from zsolve.algebra import linear
 from zsolve.algebra.budget import budget, spend
@@ -19,58 +21,102 @@ from zsolve.exact.system import Key
 from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
 from zsolve.solution.verdict import free_constant_name
 
-# In printed symbols. With named roots in it, a constant longer than this says less than the equations that it solves.
+# In printed symbols. With named roots in it, a constant longer than this says less than a name does.
 _LONGEST_WRITTEN_OUT = 60
 _MOST_TERMS_TRIED = 1500
 
 
 class Constants:
-    """`free[column]` holds the symbols of the free constants. The others may be `nameable`, if they hold named roots
-    and have values at the calibration.
+    """`free[column]` holds the symbols of the free constants. The others are `nameable` if they hold named roots.
+
+    A named symbol has a value at the calibration, so it cannot hold a free constant or a value of an unspecified
+    process. c is linear in those `carriers`, and it is their weights that are named.
     """
 
     def __init__(self, workspace: Workspace, removal: Removal, spans: Spans) -> None:
-        self._workspace, self._free = workspace, spans.free
+        self._workspace, self._field, self._free = workspace, workspace.field, spans.free
         written = {condition: condition.rows(Symbols()) for condition in dict(spans.basis)}
-        self._rows = [written[condition][index] for condition, index in spans.basis]
         self._bound = [key for key in removal.unknowns if key not in spans.free]
+        self._rows = [self._cleared(written[condition][index]) for condition, index in spans.basis]
         self.free = {column: [self._symbol(key, column) for key in spans.free] for column in removal.columns}
-        related = any(workspace.has_relations(entry) for row in self._rows for entry in row.values())
-        self.nameable = related and bool(self._bound) and not (removal.moduli.by_root or spans.free)
+        self._given = {
+            column: dict(zip(spans.free, map(self._field.generator, symbols), strict=True))
+            for column, symbols in self.free.items()
+        }
+        self._carriers = [
+            index
+            for index, kernel in enumerate(self._field.kernels)
+            if kernel.has(AppliedUndef) or any(kernel in symbols for symbols in self.free.values())
+        ]
+        entries = [entry for row in self._rows for entry in row.values()]
+        self.nameable = any(map(self._holds_names, entries)) and all(map(self._is_linear, entries))
         self._solved = self._solved_if_short() if self.nameable else linear.solve(self._rows, self._bound).values
-        self._values: dict[int, dict[Key, Fraction]] = {}
+        self._named: list[tuple[list[Fraction], list[Fraction]]] = []
 
     def written(self, column: int) -> dict[Key, Fraction] | None:
         """c in full; None where it had better be named."""
-        values = self._in_full(column)
-        too_long = values is None or (
-            self.nameable and max(map(printed_length, values.values())) > _LONGEST_WRITTEN_OUT
-        )
-        return None if too_long else values
+        if self._solved is None:
+            return None
+        values = {key: self._total(self._solved[key], column) for key in self._bound}
+        if self.nameable:
+            if max(value.size for value in values.values()) > 4 * _LONGEST_WRITTEN_OUT:
+                return None
+            values = {key: Shortener(self._workspace).rewritten(value) for key, value in values.items()}
+            if max(map(printed_length, values.values())) > _LONGEST_WRITTEN_OUT:
+                return None
+        return self._given[column] | values
 
     def named(self, column: int) -> tuple[dict[Key, Fraction], int]:
-        """c as new symbols, and the length of their definitions: their formulas, or else the equations they solve."""
-        workspace, field = self._workspace, self._workspace.field
-        rows = [self._cleared(row, column) for row in self._rows]
-        length = sum(printed_length(entry) for row in rows for entry in row)
-        values = self._in_full(column)
-        if values and sum(value.size for value in values.values()) < 10 * length:
-            in_full = sum(map(printed_length, values.values()))
-            if in_full <= 2 * length:
-                return {key: self._abbreviated(key, column, values[key]) for key in self._bound}, in_full
-        system = sp.ImmutableMatrix([[workspace.tidy(entry) for entry in row] for row in rows])
-        symbols = {key: self._symbol(key, column) for key in self._bound}
-        for key, symbol in symbols.items():
-            workspace.definitions[symbol] = NamedConstant(
-                symbol, tuple(symbols.values()), system[:, :-1], system[:, -1], self._response(key, column)
-            )
-        named = {key: field.generator(symbol) for key, symbol in symbols.items()}
-        return {key: field.zero if workspace.is_identically_zero(c) else c for key, c in named.items()}, length
+        """c in new symbols, and the length of their definitions."""
+        values, length = dict.fromkeys(self._bound, self._field.zero), 0
+        sides = [self._weights(-self._total(row, column)) for row in self._rows]
+        formulas = self._solved and [self._weights(self._total(self._solved[key], column)) for key in self._bound]
+        carriers = list(dict.fromkeys(carrier for side in sides for carrier in side))
+        for carrier in carriers:
+            right = [side.get(carrier, self._field.zero) for side in sides]
+            names = next((names for known, names in self._named if known == right), None)
+            if names is None:
+                weights = [formula.get(carrier, self._field.zero) for formula in formulas or ()]
+                names, defining = self._name(
+                    right, weights, column, carrier, alone=carriers == [None] and not self._free
+                )
+                self._named.append((right, names))
+                length += defining
+            times = self._field.one if carrier is None else self._field.generator(self._field.kernels[carrier])
+            values = {key: values[key] + name * times for key, name in zip(self._bound, names, strict=True)}
+        return self._given[column] | values, length
 
-    def _abbreviated(self, key: Key, column: int, value: Fraction) -> Fraction:
-        if printed_length(value) <= LONGEST_UNNAMED:
-            return value
-        return self._workspace.define(self._symbol(key, column), value, self._response(key, column))
+    def _name(
+        self, right: list[Fraction], formulas: Sequence[Fraction], column: int, carrier: int | None, alone: bool
+    ) -> tuple[list[Fraction], int]:
+        """The solution of R x = right, defined by its formulas, or by those equations if they are much shorter."""
+        workspace = self._workspace
+
+        def symbol(key: Key) -> sp.Symbol:
+            return self._symbol(key, column) if alone else workspace.numbered("k")
+
+        def meaning(key: Key) -> str:
+            part = "the constant term" if carrier is None else f"the weight of {self._field.kernels[carrier]}"
+            return self._response(key, column) if alone else f"{part} in {self._response(key, column)}"
+
+        rows = [
+            [*(row.get(key, self._field.zero) for key in self._bound), b]
+            for row, b in zip(self._rows, right, strict=True)
+        ]
+        length = sum(printed_length(entry) for row in rows for entry in row)
+        if formulas and sum(formula.size for formula in formulas) < 10 * length:
+            formulas = [Shortener(workspace).rewritten(self._unless_zero(formula)) for formula in formulas]
+            lengths = list(map(printed_length, formulas))
+            if sum(lengths) <= 2 * length:
+                return [
+                    workspace.define(symbol(key), formula, meaning(key)) if size > LONGEST_UNNAMED else formula
+                    for key, formula, size in zip(self._bound, formulas, lengths, strict=True)
+                ], sum(lengths)
+        system = sp.ImmutableMatrix([[workspace.tidy(entry) for entry in row] for row in rows])
+        symbols = tuple(map(symbol, self._bound))
+        for key, name in zip(self._bound, symbols, strict=True):
+            workspace.definitions[name] = NamedConstant(name, symbols, system[:, :-1], system[:, -1], meaning(key))
+        return [self._unless_zero(self._field.generator(name)) for name in symbols], length
 
     def _solved_if_short(self) -> dict[Key, Row] | None:
         try:
@@ -80,20 +126,30 @@ class Constants:
             spend()
             return None
 
-    def _in_full(self, column: int) -> dict[Key, Fraction] | None:
-        if self._solved is not None and column not in self._values:
-            field = self._workspace.field
-            given = dict(zip(self._free, map(field.generator, self.free[column]), strict=True))
-            weights = {**given, Key("column", column): field.one}
-            self._values[column] = given | {key: self._total(row, weights) for key, row in self._solved.items()}
-        return self._values.get(column)
+    def _total(self, row: Row, column: int) -> Fraction:
+        """The row's terms in the free constants and in the column of A."""
+        weights = {**self._given[column], Key("column", column): self._field.one}
+        return self._unless_zero(self._field.sum(entry * weights[key] for key, entry in row.items() if key in weights))
 
-    def _total(self, row: Row, weights: dict[Key, Fraction]) -> Fraction:
-        field = self._workspace.field
-        total = field.sum(entry * weights[key] for key, entry in row.items() if key in weights)
-        if self._workspace.is_identically_zero(total):
-            return field.zero
-        return Shortener(self._workspace).rewritten(total) if self.nameable else total
+    def _unless_zero(self, value: Fraction) -> Fraction:
+        return self._field.zero if self._workspace.is_identically_zero(value) else value
+
+    def _holds_names(self, value: Fraction) -> bool:
+        return any(self._field.kernels[index] in self._workspace.definitions for index in value.generators)
+
+    def _is_linear(self, value: Fraction) -> bool:
+        above, below = (
+            (sum(powers[i] for i in self._carriers) for powers in p.monoms()) for p in (value.num, value.den)
+        )
+        return not any(index in self._carriers for index in value.generators) or (max(above) <= 1 and not any(below))
+
+    def _weights(self, value: Fraction) -> dict[int | None, Fraction]:
+        """By carrier. None stands for the constant term."""
+        weights: dict[int | None, Fraction] = {}
+        for carrier in self._carriers:
+            if value.degree(carrier) > 0:
+                value, weights[carrier] = value.coefficients(carrier)
+        return {None: value, **weights} if value else weights
 
     def _symbol(self, key: Key, column: int) -> sp.Symbol:
         specification = self._workspace.specification
@@ -105,11 +161,9 @@ class Constants:
         when = f"at horizon {key.horizon}" if key.horizon else "on impact"
         return f"the response of {specification.variables[key.number]} to {specification.shocks[column]} {when}"
 
-    def _cleared(self, row: Row, column: int) -> list[Fraction]:
-        """A row of [R | -A], scaled so that its part in R is polynomial and has no common factor."""
-        field = self._workspace.field
-        entries = [row.get(key, field.zero) for key in self._bound]
-        above, below = field.zero, field.one
-        for entry in entries:
+    def _cleared(self, row: Row) -> Row:
+        """Scaled so that its part in R is polynomial and has no common factor."""
+        above, below = self._field.zero, self._field.one
+        for entry in (entry for key, entry in row.items() if key.kind == "unknown"):
             above, below = above.gcd(entry), below * entry.denominator / below.gcd(entry.denominator)
-        return [entry * below / above for entry in (*entries, -row.get(Key("column", column), field.zero))]
+        return linear.combined({}, below / above, row)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import acb, acb_mat, fmpq
@@ -12,10 +13,14 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
 from zsolve.names import counted, listed
+from zsolve.shown import Shown
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
 
 
 @dataclass(frozen=True, repr=False)
-class Definition(ABC):
+class Definition(Shown, ABC):
     """What `symbol` stands for: it satisfies `equation`, and `meaning` says which of the solutions it is."""
 
     symbol: sp.Symbol
@@ -37,8 +42,10 @@ class Definition(ABC):
     def value(self, point: Point) -> Number:
         """Its value where the parameters are as at `point`."""
 
-    def __repr__(self) -> str:
-        return f"{self.symbol} is {self.meaning} {self.equation.lhs} = {self.equation.rhs}"
+    def _document(self) -> "Document":
+        from zsolve.display.definitions import definitions_document
+
+        return definitions_document({self.symbol: self})
 
 
 @dataclass(frozen=True, repr=False)

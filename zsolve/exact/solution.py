@@ -27,6 +27,7 @@ from zsolve.exact.system import written_coefficients
 from zsolve.model.calibration import Calibration, read_value
 from zsolve.names import NameMap, listed, name_of, position, quoted
 from zsolve.solution.base import Solution
+from zsolve.solution.listings import Definitions, SymbolValues
 from zsolve.solution.verdict import Findings
 
 if TYPE_CHECKING:
@@ -53,6 +54,9 @@ class ExactSolution(Solution):
     _notes: tuple[str, ...]
     _bits: int
     _budget: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "definitions", Definitions(self.definitions, self.model))
 
     @property
     def _findings(self) -> Findings:
@@ -88,7 +92,7 @@ class ExactSolution(Solution):
     def point(self) -> NameMap[sp.Symbol, sp.Expr]:
         """The value of each parameter, exactly, and of each named symbol, to 30 digits."""
         named = self._at_point(lambda point: {symbol: _printed(point.number(symbol)) for symbol in self.definitions})
-        return NameMap({**self._point().values, **named})
+        return SymbolValues({**self._point().values, **named}, self.model)
 
     @cached_property
     def stationary(self) -> bool:
