@@ -1,0 +1,57 @@
+"""Which parameters the data can tell apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from zsolve.display import formulas
+from zsolve.display.document import Document, Math, Notation
+from zsolve.names import counted
+
+if TYPE_CHECKING:
+    from zsolve.econometrics.identification import Identification
+
+
+def identification_document(found: Identification) -> Document:
+    page, total = Document(Notation.of(found._model)), len(found.parameters)
+    page.heading("Locally identified" if found.identified else "Not identified at the calibration")
+    page.paragraph(
+        "The spectrum of ",
+        *phrase(map(page.write.name, found.observed)),
+        f" has a Jacobian of rank {found.rank} in the {counted(total, 'parameter')} ",
+        *phrase(_parameter(page.write, name) for name in found.parameters),
+        f". The rank is {'exact' if found.exact else 'from floating point'}, and taken at the calibration.",
+    )
+    groups_paragraphs(page, found.groups, "the spectrum")
+    if found.generic_rank > found.rank:
+        page.paragraph(
+            f"The calibration is a special point: at almost all values nearby the rank is {found.generic_rank}."
+        )
+    elif found.groups:
+        page.paragraph(f"The rank is the same nearby. Fix {counted(total - found.rank, 'parameter')}, or observe more.")
+    for note in found.notes:
+        page.paragraph(note)
+    return page
+
+
+def groups_paragraphs(page: Document, groups: Sequence[Sequence[str]], what: str) -> None:
+    idle = [_parameter(page.write, group[0]) for group in groups if len(group) == 1]
+    for group in (group for group in groups if len(group) > 1):
+        page.paragraph(*phrase(_parameter(page.write, name) for name in group), " cannot be told apart.")
+    if idle:
+        page.paragraph(*phrase(idle), f" {'has' if len(idle) == 1 else 'have'} no effect on {what}.")
+
+
+def phrase(items: Iterable[Any]) -> list[Any]:
+    """Formulas with commas and "and" between them, as parts of a paragraph."""
+    parts = [part for item in items for part in (", ", item)][1:]
+    return [*parts[:-2], " and ", parts[-1]] if len(parts) > 1 else parts
+
+
+def _parameter(write: Notation, name: str) -> Math:
+    moment, _, shocks = name.partition("(")
+    if not shocks:
+        return write.name(name)
+    function = Math("var", r"\operatorname{var}") if moment == "var" else Math("cov", r"\operatorname{cov}")
+    return formulas.applied(function, *map(write.name, shocks[:-1].split(", ")))

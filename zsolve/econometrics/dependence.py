@@ -1,0 +1,120 @@
+"""Which vectors are combinations of earlier ones: exactly, or in floating point."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import sympy as sp
+
+from zsolve.algebra.budget import spend
+from zsolve.algebra.linear import Row, combined
+from zsolve.numeric.arrays import Floats
+
+# A weight this far above the tolerance is no rounding error.
+_WEIGHT_MARGIN = 10
+
+
+class Span(Protocol):
+    def add(self, key: Hashable, vector: Any) -> Row | None:
+        """None if the vector widens the span. Else its weights on those that did."""
+
+    def express(self, vector: Any) -> Row | None:
+        """The weights that give the vector, or None if it lies outside the span."""
+
+
+class ExactSpan:
+    """Vectors are dicts from places, which can be sorted, to rationals or balls.
+
+    >>> span = ExactSpan()
+    >>> span.add("a", {"x": 2.0}), span.add("b", {"x": 3.0}), span.express({"y": 1.0})
+    (None, {'a': 1.5}, None)
+    """
+
+    def __init__(self) -> None:
+        self._pivots: dict[Any, tuple[Row, Row]] = {}
+
+    def add(self, key: Hashable, vector: Row) -> Row | None:
+        weights, rest = self._split(vector)
+        if not rest:
+            return weights
+        self._pivots[min(rest)] = combined({key: 1}, -1, weights), rest
+        return None
+
+    def express(self, vector: Row) -> Row | None:
+        weights, rest = self._split(vector)
+        return None if rest else weights
+
+    def _split(self, vector: Row) -> tuple[Row, Row]:
+        weights: Row = {}
+        rest = combined({}, 1, vector)
+        while rest and (first := min(rest)) in self._pivots:
+            spend()
+            made_of, pivot = self._pivots[first]
+            share = rest[first] / pivot[first]
+            weights, rest = combined(weights, share, made_of), combined(rest, -share, pivot)
+        return weights, rest
+
+
+class FloatSpan:
+    """A vector lies in the span if, scaled to unit length with the others, it misses by less than the `tolerance`.
+
+    `closest` is the least miss of a vector that widened the span, and `farthest` the greatest of one that did not.
+    """
+
+    def __init__(self, size: int, tolerance: float) -> None:
+        self._tolerance, self.closest, self.farthest = tolerance, 1.0, 0.0
+        self._lengths: dict[Hashable, float] = {}
+        self._basis, self._weights = np.empty((0, size)), np.empty((0, 0))
+
+    def add(self, key: Hashable, vector: Floats) -> Row | None:
+        weights, rest, length = self._split(vector)
+        if (found := self._within(weights, rest, length)) is not None:
+            self.farthest = max(self.farthest, _miss(weights, rest))
+            return found
+        distance = np.linalg.norm(rest)
+        self.closest = min(self.closest, _miss(weights, rest))
+        self._lengths[key] = length
+        self._basis = np.vstack([self._basis, rest / distance])
+        self._weights = np.vstack([np.pad(self._weights, ((0, 0), (0, 1))), np.append(-weights, 1) / distance])
+        return None
+
+    def express(self, vector: Floats) -> Row | None:
+        return self._within(*self._split(vector))
+
+    def _split(self, vector: Floats) -> tuple[Floats, Floats, float]:
+        length = float(np.linalg.norm(vector))
+        rest, along = vector / (length or 1), np.zeros(len(self._basis))
+        # One pass of Gram–Schmidt loses orthogonality, and a second restores it.
+        for _ in range(2):
+            step = self._basis @ rest
+            rest, along = rest - step @ self._basis, along + step
+        return along @ self._weights, rest, length
+
+    def _within(self, weights: Floats, rest: Floats, length: float) -> Row | None:
+        if _miss(weights, rest) > self._tolerance:
+            return None
+        least = _WEIGHT_MARGIN * self._tolerance * np.abs(weights).max(initial=0)
+        pairs = zip(self._lengths.items(), weights, strict=True)
+        return {key: float(weight * length / own) for (key, own), weight in pairs if abs(weight) > least}
+
+
+def _miss(weights: Floats, rest: Floats) -> float:
+    """Large weights magnify the errors in the other vectors, so the distance is measured against them."""
+    return float(np.linalg.norm(rest) / np.hypot(1, np.linalg.norm(weights)))
+
+
+class Rank(NamedTuple):
+    """The rank of a Jacobian, and the smallest `groups` of its columns in which every dependence is confined."""
+
+    rank: int
+    groups: tuple[tuple[str, ...], ...]
+
+
+def column_rank(span: Span, columns: Mapping[str, Any]) -> Rank:
+    """A column of zeros is a group by itself."""
+    found = {name: span.add(name, column) for name, column in columns.items()}
+    dependent = {name: weights for name, weights in found.items() if weights is not None}
+    links = [(name, other) for name, weights in dependent.items() for other in weights]
+    order = list(columns)
+    groups = (sorted(group, key=order.index) for group in sp.utilities.iterables.connected_components((order, links)))
+    return Rank(len(columns) - len(dependent), tuple(tuple(group) for group in groups if dependent.keys() & group))

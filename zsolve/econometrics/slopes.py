@@ -1,0 +1,113 @@
+"""Derivatives of a numeric solution in the parameters, by differences that stay in its regime."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from zsolve.econometrics.dependence import FloatSpan
+from zsolve.errors import ZsolveError, ZsolveWarning
+from zsolve.model.model import Model
+from zsolve.numeric.arrays import Floats, generic, largest
+from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.base import Solution
+from zsolve.solution.verdict import Verdict, free_constant_name
+
+Values = Mapping[str, float]
+
+RANK_TOLERANCE = 1e-7
+"""Columns of slopes that come this near to being dependent are taken to be so."""
+
+_CLEAR = 30
+_STEPS = tuple(10.0**-power for power in range(3, 9))
+_LEAST_SCALE = 1e-2
+_NO_CHANGE = 1e-11
+_MOST_CURVATURE = 1e-4
+# Offsets, and the weights of a formula of the fourth order and of one of the second.
+_CENTRAL = (-2, -1, 1, 2), np.array([1, -8, 8, -1]) / 12, np.array([0, -1, 1, 0]) / 2
+_ONE_SIDED = (0, 1, 2, 3, 4), np.array([-25, 48, -36, 16, -3]) / 12, np.array([-3, 4, -1, 0, 0]) / 2
+
+
+class Neighbours:
+    """Solutions at other values, in the same regime. A member of a family keeps its free responses."""
+
+    def __init__(self, solution: Solution) -> None:
+        solution._require_single()
+        self._model = Model._of(replace(solution.model._specification, calibration=solution._calibration))
+        self._verdict, self.constants = solution.verdict, {}
+        if solution.verdict == Verdict.INDETERMINATE:
+            named = self._solved({})._directions.named
+            responses = solution._responses(1 + max(horizon for horizon, _ in named))
+            self.constants = {
+                free_constant_name(solution.variables[variable], horizon, shock): float(response)
+                for horizon, variable in named
+                for shock, response in zip(solution.shocks, responses[horizon, variable], strict=True)
+            }
+
+    def at(self, values: Values) -> NumericSolution:
+        found = self._solved({name: value for name, value in values.items() if name not in self.constants})
+        if found.verdict != self._verdict:
+            raise ZsolveError(found.reason)
+        constants = {name: values.get(name, value) for name, value in self.constants.items()}
+        return found.select(constants) if constants else found
+
+    def _solved(self, values: Values) -> NumericSolution:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ZsolveWarning)
+            return self._model.solve_numeric(values)
+
+
+def unremarkable(values: Values, check: Callable[[Values], object]) -> Values | None:
+    """Values some way off in an arbitrary direction, which pass the check. None if there are none."""
+    direction = generic(1, len(values))[0]
+    for distance in (0.1, -0.1, 0.03, -0.03, 0.01, -0.01, 0.001, -0.001):
+        shifts = zip(values.items(), distance * direction, strict=True)
+        moved = {name: value + shift * _scale(value) for (name, value), shift in shifts}
+        try:
+            check(moved)
+        except ZsolveError:
+            continue
+        return moved
+    return None
+
+
+def slopes(function: Callable[[Values], Floats], values: Values) -> dict[str, Floats]:
+    """The derivative in each parameter of a function whose entries are of about unit size."""
+    return {name: _slope(function, values, name) for name in values}
+
+
+def doubt(span: FloatSpan) -> tuple[str, ...]:
+    """A note, if the tolerance decided the rank."""
+    if span.closest > _CLEAR * RANK_TOLERANCE and span.farthest < RANK_TOLERANCE / _CLEAR:
+        return ()
+    return (
+        "The rank is doubtful: some parameters' effects are so nearly dependent that floating point cannot decide, and "
+        "data will hardly tell them apart. model.solve() gives exact ranks.",
+    )
+
+
+def _scale(value: float) -> float:
+    return max(abs(value), _LEAST_SCALE) if value else 1.0
+
+
+def _slope(function: Callable[[Values], Floats], values: Values, name: str) -> Floats:
+    for relative in _STEPS:
+        for sign, (offsets, fine, rough) in ((1, _CENTRAL), (1, _ONE_SIDED), (-1, _ONE_SIDED)):
+            step = sign * relative * _scale(values[name])
+            try:
+                found = np.array([function({**values, name: values[name] + offset * step}) for offset in offsets])
+            except ZsolveError:
+                continue
+            change: Floats = fine @ found
+            if largest(found - found[0]) < _NO_CHANGE or largest(change) < _NO_CHANGE:
+                return np.zeros_like(change)
+            if largest(change - rough @ found) < _MOST_CURVATURE * largest(change):
+                return change / step
+            break
+    raise ZsolveError(
+        f"The solution has no derivative in `{name}` at {values[name]:g} that floating point can find: "
+        "the calibration may be on the edge of its regime. Move it, or use model.solve()."
+    )
