@@ -99,7 +99,7 @@ class Paragraph:
                 run.append(part)
                 continue
             if rest and isinstance(rest[0], str) and rest[0].startswith((".", ",", ";")):
-                part, rest[0] = row(part, Math(rest[0][0], rest[0][0])), rest[0][1:]
+                part, rest[0] = row(part, Math(rest[0][0], rest[0][0]), binding=Binding.LOGIC), rest[0][1:]
             pieces += [self._running(run, medium), Equations((part,)).render(medium, full)]
             run = []
         pieces.append(self._running(run, medium))
@@ -135,7 +135,9 @@ class Equations:
         for formula in shown:
             if not full and sum(map(len, groups)) >= MOST_LINES:
                 break
-            left, right = (formula.parts[0], row(*formula.parts[1:])) if aligned else (row(), formula)
+            left, right = (
+                (formula.parts[0], row(*formula.parts[1:], binding=Binding.RELATION)) if aligned else (row(), formula)
+            )
             lines = broken(right, page, margin + 4 * (medium is Medium.TEXT))
             if not full and len(lines) > _MOST_LINES_OF_ONE:
                 lines, is_cut = [*lines[: _MOST_LINES_OF_ONE // 3], Math("…", r"\cdots")], True

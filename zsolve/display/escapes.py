@@ -22,7 +22,7 @@ _IN_MATH = {
     "\\": r"\backslash ", "~": r"{\sim}", "^": r"{\wedge}", "|": r"\vert ", "*": r"{\ast}", "−": "{-}", "±": r"{\pm}",
     "×": r"{\times}", "·": r"{\cdot}", "≤": r"{\leq}", "≥": r"{\geq}", "≠": r"{\neq}", "≈": r"{\approx}",
     "→": r"{\to}", "∞": r"\infty ", "′": "{}'", "…": r"\ldots ", "⊂": r"{\subset}", "⁻": "{}^{-}", "₊": "{}_{+}",
-    '"': "{}''", "`": "{}'", "√": r"\surd ", "∈": r"{\in}",
+    '"': "{}''", "`": "{}'", "√": r"\surd ", "∈": r"{\in}", "←": r"{\leftarrow}",
 }  # fmt: skip
 _IN_PROSE = {
     **{mark: rf"\{mark}" for mark in "_%$#&{}"},

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 SCRIPT_SCALE = 0.72
+_SHORT_FACTOR = 12
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _OPERATORS = {
     "+": "+", "−": "-", "±": r"\pm", "×": r"\times", "=": "=", "≠": r"\neq", "≈": r"\approx", "<": "<", ">": ">",
@@ -126,7 +127,9 @@ def product(factors: Sequence[Math], *, spaced: bool = False) -> Math:
     parts: list[Math] = []
     for factor in map(_as_factor, factors):
         if parts:
-            parts += [BETWEEN_FACTORS, _GAP if spaced else _between(parts[-1], factor)]
+            # A short factor alone on a line would look lost.
+            may_break = len(factor.text) > _SHORT_FACTOR or len(parts) % _SHORT_FACTOR > _SHORT_FACTOR - 3
+            parts += [BETWEEN_FACTORS] * may_break + [_GAP if spaced else _between(parts[-1], factor)]
         parts.append(factor)
     return row(*parts, binding=Binding.PRODUCT)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from zsolve.display.blocks import Equations, Inline, Medium, Paragraph, displayed, inline, with_omission
 from zsolve.display.escapes import words
-from zsolve.display.formulas import Binding, Math, bound, related, row
+from zsolve.display.formulas import Math, fenced, related, row
 from zsolve.display.glyphs import Glyph
 from zsolve.names import counted
 
@@ -58,7 +58,7 @@ class Matrix:
 
     def _by_entry(self, medium: Medium, full: bool) -> str:
         is_letter = len(self.name.text) == 1
-        stem = Glyph(self.name if is_letter else bound(replace(self.name, binding=Binding.SUM), Binding.ATOM))
+        stem = Glyph(self.name if is_letter else fenced(self.name, "[]"))
         entries = tuple(
             related(stem.math(*map(words, map(str, (i, j)[: 1 + (len(entries) > 1)]))), "=", entry)
             for i, entries in enumerate(self.rows, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from zsolve.display.formulas import BETWEEN_FACTORS, Math, operator, row
+from zsolve.display.formulas import BETWEEN_FACTORS, Binding, Math, operator, row
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,37 @@ def broken(formula: Math, page: Page, used: float = 0) -> list[Math]:
         return [formula]
     lines: list[list[Math]] = [[]]
     filled = 0.0
-    for word in _words(formula, page, room - 2 * page.indent):
-        size = sum(map(page.measure, word))
-        if lines[-1] and filled + size > room:
-            lines.append([])
-            filled = page.indent
-        lines[-1] += word
-        filled += size
+    for term in _terms(formula):
+        is_long = page.measure(term) + page.indent > room
+        words = _words(term, page, room - 2 * page.indent) if is_long else [list(term.parts)]
+        # A term that has to be broken starts its own line, unless it follows a short left side.
+        is_fresh = is_long and filled > room / 4
+        for word in words:
+            size = sum(map(page.measure, word))
+            if lines[-1] and (is_fresh or filled + size > room):
+                lines.append([])
+                filled = page.indent
+            lines[-1] += word
+            filled, is_fresh = filled + size, False
     return [_marked(line) if number else row(*line) for number, line in enumerate(lines)]
+
+
+def _terms(formula: Math) -> list[Math]:
+    """The outermost terms, each with the sign before it."""
+    terms: list[list[Math]] = [[]]
+    for piece in _outermost(formula):
+        if piece.leads and terms[-1]:
+            terms.append([])
+        terms[-1].append(piece)
+    return [row(*term) for term in terms]
+
+
+def _outermost(formula: Math) -> Iterator[Math]:
+    if formula.parts and formula.binding <= Binding.SUM:
+        for part in formula.parts:
+            yield from _outermost(part)
+    else:
+        yield formula
 
 
 def _marked(line: list[Math]) -> Math:

@@ -32,13 +32,7 @@ def model_document(model: Model, *, full: bool = False) -> Document:
     page.paragraph(
         counts, *_names(model, write, model.variables, full), driven, *_names(model, write, model.shocks, full), ":"
     )
-    equations = model.equations if full else model.equations[:_MOST_EQUATIONS]
-    page.equations(
-        [(_side(write, equation.left), _side(write, equation.right)) for equation in equations],
-        [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
-    )
-    if missing := len(model.variables) - len(equations):
-        page.paragraph(f"Left out: {counted(missing, 'more equation')}. {WHOLE}")
+    add_equations(page, model, full)
     add_processes(page, model)
     _add_covariance(page, model, full)
     page.where(model.definitions.items(), "Derived parameters:")
@@ -47,6 +41,16 @@ def model_document(model: Model, *, full: bool = False) -> Document:
         page.paragraph("No value is given for ", *in_a_list(list(map(write, unassigned)), full), ".")
     add_notes(page, model.notes, full)
     return page
+
+
+def add_equations(page: Document, model: Model, full: bool) -> None:
+    equations = model.equations if full else model.equations[:_MOST_EQUATIONS]
+    page.equations(
+        [(_side(page.write, equation.left), _side(page.write, equation.right)) for equation in equations],
+        [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
+    )
+    if missing := len(model.variables) - len(equations):
+        page.paragraph(f"Left out: {counted(missing, 'more equation')}. {WHOLE}")
 
 
 def add_processes(page: Document, model: Model, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -42,6 +42,8 @@ class Notation:
         self._labels = labels or {}
         self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
         self._own_innovations: frozenset[str] = frozenset()
+        self._serial = count()
+        self._letters: dict[str, str] = {}
         self._printers: dict[sp.Symbol | None, Printer] = {}
 
     @classmethod
@@ -124,6 +126,21 @@ class Notation:
         self._glyphs[name] = glyph(name)
         self._looks.add(glyph(name).math().text)
         return sp.Symbol(name)
+
+    def unnamed(self) -> sp.Symbol:
+        """A new symbol, which `christen` must name before it is printed."""
+        return sp.Symbol(f"part {next(self._serial):06}")
+
+    def christen(self, symbols: Sequence[sp.Symbol], letters: Sequence[str]) -> None:
+        """Show these as one letter, numbered if they are several. A letter that the model does not use is preferred."""
+        stems = {shape.stem.text for shape in self._glyphs.values()}
+        letter = next((letter for letter in letters if glyph(letter).stem.text not in stems), letters[0])
+        letter = self._letters.setdefault(letters[0], letter) if symbols else letter
+        names = (f"{letter}_{number}" for number in count(1))
+        for symbol in symbols:
+            alone = len(symbols) == 1 and glyph(letter).stem.text not in stems
+            name = self.fresh(letter if alone else next(filter(self.is_free, names))).name
+            self._glyphs[symbol.name] = self._glyphs[name]
 
     def is_free(self, name: str) -> bool:
         return name not in self._glyphs and glyph(name).math().text not in self._looks

@@ -108,9 +108,9 @@ def single_axes(ax: Axes | None = None, size: tuple[float, float] = (4.8, 4.0)) 
 def wrapped_grid(count: int, ax: Any = None) -> NDArray[Any]:
     """`count` axes in one dimension, laid out in rows of up to four."""
     if ax is not None:
-        return axes_grid(1, count, ax)[0]
+        return axes_grid(1, count, ax).ravel()
     columns = math.ceil(count / math.ceil(count / 4))
-    axes = axes_grid(math.ceil(count / columns), columns).ravel()
+    axes: NDArray[Any] = axes_grid(math.ceil(count / columns), columns).ravel()
     for spare in axes[count:]:
         spare.remove()
     return axes[:count]
@@ -174,7 +174,7 @@ def plot_responses(
         axes = axes_grid(len(variables), len(shocks)).T
     else:
         axes = axes_grid(len(shocks), len(variables), ax)
-    lines = {}
+    lines: dict[str, Any] = {}
     for row, shock in enumerate(shocks):
         for column, variable in enumerate(variables):
             lines |= _panel(axes[row, column], series, variable, shock)

@@ -55,9 +55,12 @@ class Printer:
     def signed(self, node: sp.Expr) -> tuple[bool, list[Math]]:
         """Whether a term is negative, and the factors of its size: none for 1."""
         number, factors = sp.S.One, []
-        for factor in sp.Mul.make_args(node):
+        for factor in _factors(node):
             if factor.is_Rational or factor.is_Float:
                 number *= factor
+            elif (flipped := _with_plus_signs(factor)) is not None:
+                number *= (-1) ** int(factor.as_base_exp()[1] % 2)
+                factors.append(flipped)
             else:
                 factors.append(factor)
         factors.sort(key=self._place)
@@ -69,7 +72,7 @@ class Printer:
         # A coefficient stands before its power of the lag, unless the lag is in the denominator too.
         lag_below = any(self._divides(factor) and factor.has(self._variable) for factor in factors)
         after = [factor for factor in above if not lag_below and factor.as_base_exp()[0] == self._variable]
-        if after != above[len(above) - len(after) :]:
+        if after != above[len(above) - len(after) :] or (after == above and not top):
             after = []
         top += [self._factor(factor) for factor in above if factor not in after]
         return number.is_negative, [f.fraction(f.product(top), f.product(below)), *map(self._factor, after)]
@@ -84,14 +87,16 @@ class Printer:
         """Symbols come first, then brackets, the lag, lag polynomials, and functions."""
         base = factor.base if factor.is_Pow else factor
         if base.is_Symbol:
-            return (4, 0, "") if base == self._variable else (1, 0, self(base).text)
+            text = self(base).text
+            # Capital Greek letters name long parts, and follow the parameters and their brackets.
+            return (4 if base == self._variable else 3 if "Α" <= text[0] <= "Ω" else 1), len(text) > 1, text
         rank = 0 if base.is_number else (5 if base.has(self._variable) else 2) if base.is_Add else 6
         return rank, *_simplest(self(base))
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Math:
         if exponent == 1:
             return self(base)
-        if exponent == sp.S.Half and self(base).width < 20:
+        if exponent == sp.S.Half and self(base).width < 24:
             inner = self(base)
             text = f"√{f.bound(inner, Binding.ATOM)}"
             return Math(text, rf"\sqrt{{{inner.tex}}}", inner.width + 1, Binding.POWER, tall=inner.tall)
@@ -108,10 +113,10 @@ class Printer:
 
     def _sum(self, node: sp.Expr) -> Math:
         terms = []
-        for term in node.args:
+        for term in _terms(node):
             negative, factors = self.signed(term)
             size = f.product(factors)
-            terms.append(((*self._order(term), negative, not term.is_Number, *_simplest(size)), negative, size))
+            terms.append(((*self._order(term), negative, not term.is_number, *_simplest(size)), negative, size))
         terms.sort(key=lambda term: term[0])
         if len(terms) == 2 and terms[0][1] and not terms[1][1]:
             terms.reverse()
@@ -120,7 +125,7 @@ class Printer:
     def _order(self, term: sp.Expr) -> tuple[int, float]:
         """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part last."""
         power, kind = 0.0, 1
-        for factor in sp.Mul.make_args(term):
+        for factor in _factors(term):
             base, exponent = factor.as_base_exp()
             if base == self._variable and exponent.is_Number:
                 power += float(exponent)
@@ -177,6 +182,27 @@ class Printer:
             body = f.fenced(self(inner), "[]")
         at = [f.related(self(variable), "=", self._inline(place)) for variable, place in places.items()]
         return f.applied(body, *at) if at else body
+
+
+def _factors(node: sp.Expr) -> list[sp.Expr]:
+    """Also of a product that was left unevaluated."""
+    return [factor for part in node.args for factor in _factors(part)] if node.is_Mul else [node]
+
+
+def _terms(node: sp.Expr) -> list[sp.Expr]:
+    return [term for part in node.args for term in _terms(part)] if node.is_Add else [node]
+
+
+def _with_plus_signs(factor: sp.Expr) -> sp.Expr | None:
+    """(a + b)ⁿ for (−a − b)ⁿ; None for any other factor."""
+    base, exponent = factor.as_base_exp()
+    if not (base.is_Add and exponent.is_Integer):
+        return None
+    terms = list(map(_factors, _terms(base)))
+    if not all(sum(bool(part.is_Number and part.is_negative) for part in term) % 2 for term in terms):
+        return None
+    flipped = sp.Add(*(sp.Mul(-1, *term, evaluate=False) for term in terms), evaluate=False)
+    return flipped if exponent == 1 else sp.Pow(flipped, exponent, evaluate=False)
 
 
 def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Math]]:

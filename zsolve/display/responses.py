@@ -26,7 +26,7 @@ def responses_document(responses: Responses, *, full: bool = False) -> Document:
     header = ["horizon", *map(write.name, responses.variables[: most[1]])]
     for shock, table in zip(responses.shocks, values.transpose(2, 0, 1), strict=False):
         page.paragraph("Responses to a unit impulse in ", write.name(shock), ":")
-        page.table(header, [[horizon, *_numbers(row)] for horizon, row in enumerate(table)])
+        page.table(header, [[horizon, *cleaned(row)] for horizon, row in enumerate(table)])
     missing = zip(np.subtract(responses.shape, values.shape), ("horizon", "variable", "shock"), strict=True)
     if phrases := [counted(int(count), f"more {noun}") for count, noun in missing if count]:
         page.paragraph(f"Left out: {', '.join(phrases)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
@@ -41,6 +41,7 @@ def responses_text(responses: Responses) -> str:
     return responses_document(responses).text() + "\nOn the command line, --json gives the whole."
 
 
-def _numbers(row: np.ndarray) -> list[Math]:
+def cleaned(row: np.ndarray) -> list[Math]:
+    """Responses to one shock at one horizon, without their rounding error."""
     floor = _NEGLIGIBLE * np.abs(row[np.isfinite(row)]).max(initial=0)
     return [rounded(0.0 if abs(value) < floor else float(value), _DIGITS) for value in row]

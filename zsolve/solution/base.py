@@ -16,6 +16,7 @@ from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.names import listed, name_of, position
 from zsolve.shown import Shown
+from zsolve.solution.listings import Roots
 from zsolve.solution.reasons import explain
 from zsolve.solution.verdict import Findings, Root, Verdict
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from zsolve.analysis.responses import Responses
+    from zsolve.analysis.state_space import StateSpace
+    from zsolve.analysis.steady_state import SteadyState
+    from zsolve.analysis.var_form import VarForm
     from zsolve.display.document import Document
     from zsolve.econometrics.expectations import Expectation
     from zsolve.econometrics.identification import Identification
@@ -84,7 +88,7 @@ class Solution(Shown, ABC):
     @property
     def roots(self) -> tuple[Root, ...]:
         """The roots of det P(z), by modulus."""
-        return self._findings.roots
+        return Roots(self._findings.roots, self.model)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -113,6 +117,24 @@ class Solution(Shown, ABC):
 
         self._require_single()
         return Responses.of(self.model, self._responses(horizon_count(n)))
+
+    def var_form(self) -> VarForm:
+        """y_t = c + Σ Π_i y_{t-i} + Q x_t, with lags of x and innovations only where they are needed."""
+        from zsolve.analysis.var_form import var_form
+
+        return var_form(self)
+
+    def state_space(self) -> StateSpace:
+        """s_t = A s_{t-1} + B ε_t and y_t = C s_{t-1} + D ε_t, with constants, in named states."""
+        from zsolve.analysis.state_space import state_space
+
+        return state_space(self)
+
+    def steady_state(self) -> SteadyState:
+        """Where the variables settle without shocks, or how a unit root keeps them from settling."""
+        from zsolve.analysis.steady_state import steady_state
+
+        return steady_state(self)
 
     def plot_roots(self, ax: Axes | None = None) -> Axes:
         """The roots of det P(z) against the unit circle."""
