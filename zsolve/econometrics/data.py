@@ -1,0 +1,243 @@
+"""Observed series, from a frame or a file as people save it."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from zsolve import limits
+from zsolve.econometrics.dates import is_date
+from zsolve.econometrics.numerals import is_number, read_numbers, readings
+from zsolve.econometrics.periods import Timeline, date_columns, row_date, timeline
+from zsolve.econometrics.tables import Row, Table, header_key, read_table
+from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.names import counted, listed, name_of, position, quoted, split_names
+from zsolve.numeric.arrays import Floats
+
+Observed = str | Iterable[Any] | Mapping[Any, Any] | None
+
+# In spreads of the middle 80% of a series. US output growth in 2020 is about 5.
+_OUTLYING = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """`values` is periods by `names`, in rising order of time, with NaN for what is missing.
+
+    `periods` labels the rows. `notes` says what was done to the data, and `cautions` what may be wrong with them.
+    """
+
+    names: tuple[str, ...]
+    values: Floats
+    periods: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False
+
+    @property
+    def scales(self) -> Floats:
+        """The size of each series' changes, which is finite under a unit root too."""
+        changes = (np.diff(series[~np.isnan(series)]) for series in self.values.T)
+        return np.array([np.sqrt(np.mean(change**2)) for change in changes])
+
+
+def read_data(
+    data: object,
+    known: Sequence[str],
+    observed: Observed = None,
+    *,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Sample:
+    """The `observed` series, or else each column that bears a `known` name. A dict gives each series' column.
+
+    >>> sample = read_data({"Date": ["2001Q1", "2000Q4", "2000Q2"], "Y": ["1,5", "2", "3"]}, ["y"])
+    >>> sample.periods, sample.values[:, 0].tolist()
+    (('2000Q2', '2000Q3', '2000Q4', '2001Q1'), [3.0, nan, 2.0, 1.5])
+    """
+    if decimal not in (None, ".", ","):
+        raise ZsolveError(f'`decimal` is "." or ",", not {decimal!r}.')
+    headings = _headings(observed, known)
+    table = read_table(data, list(headings.values()) if headings else known, sheet)
+    columns = _named_columns(table, headings) if headings else _known_columns(table, known)
+    series = list(columns.values())
+    dates = date_columns(table, [row for row in table.rows if any(is_number(row.cell(at)) for at in series)], series)
+    rows, notes, cautions = _data_rows(table, series, dates)
+    values = read_numbers(table, rows, series, decimal)
+    _require_series(table, series, values)
+    cautions += _outliers(table, rows, series, values)
+    if not headings:
+        cautions += _unused(table, rows, {*series, *dates})
+    counting = tuple(range(len(rows)))
+    line = timeline(table, rows, dates) if dates else Timeline(counting, tuple(str(row + 1) for row in counting))
+    return _in_time(tuple(columns), values, line, notes, cautions)
+
+
+def _headings(observed: Observed, known: Sequence[str]) -> dict[str, str]:
+    if observed is None:
+        return {}
+    if isinstance(observed, Mapping):
+        pairs = [(name_of(name), str(column)) for name, column in observed.items()]
+    else:
+        pairs = [(name, name) for name in split_names(observed)]
+    for name, _ in pairs:
+        position(name, known, "variable")
+    if not pairs or len(dict(pairs)) < len(pairs):
+        raise ZsolveError("`observed` must name at least one series, and each only once.")
+    return dict(pairs)
+
+
+def _column(table: Table, heading: str, rivals: Iterable[str]) -> int | None:
+    """The column with this heading. Letter case counts only where it tells two names apart."""
+    key = header_key(heading)
+    alike = [column for column, own in enumerate(table.header) if header_key(own) == key]
+    exact = [column for column in alike if table.header[column] == heading]
+    found = exact or [column for column in alike if table.header[column] not in rivals]
+    # An index that was kept as a column too is that column.
+    if len({tuple(str(row.cell(column)) for row in table.rows) for column in found}) > 1:
+        raise ZsolveError(f"{table.source}: {len(found)} columns are named `{heading}`. Rename all but one.")
+    return found[0] if found else None
+
+
+def _columns_phrase(table: Table) -> str:
+    headings = quoted(heading[:30] for heading in table.header if heading)
+    if any(is_number(heading) for heading in table.header) and not table.is_frame:
+        return "It needs a row of names above the numbers, with a column for each series."
+    return f"The columns are {listed(headings, most=15)}."
+
+
+def _named_columns(table: Table, headings: Mapping[str, str]) -> dict[str, int]:
+    columns = {}
+    for name, heading in headings.items():
+        column = _column(table, heading, headings.values())
+        if column is None:
+            hint = did_you_mean(heading, set(table.header) - set(headings.values()))
+            raise ZsolveError(f"{table.source}: the column `{heading}` is missing.{hint} {_columns_phrase(table)}")
+        columns[name] = column
+    return columns
+
+
+def _known_columns(table: Table, known: Sequence[str]) -> dict[str, int]:
+    keys = set(map(header_key, table.header))
+    found = {name: _column(table, name, known) for name in known if header_key(name) in keys}
+    columns = {name: column for name, column in found.items() if column is not None}
+    # A frame's index may be called `t` or `i` without being the variable of that name.
+    if table.is_frame and len(columns) > 1:
+        columns = {name: column for name, column in columns.items() if column}
+    if not columns:
+        raise ZsolveError(
+            f"{table.source}: no column is named after a variable of the model ({listed(known)}). "
+            f'{_columns_phrase(table)} Name them: observed={{"{known[0]}": "COLUMN"}}, or --observed {known[0]}=COLUMN.'
+        )
+    if len(set(columns.values())) < len(columns):
+        twins = [name for name, column in columns.items() if list(columns.values()).count(column) > 1]
+        raise ZsolveError(f"{table.source}: one column could be any of {listed(quoted(twins))}. Match its letter case.")
+    return columns
+
+
+def _data_rows(table: Table, series: Sequence[int], dates: Sequence[int]) -> tuple[list[Row], list[str], list[str]]:
+    """The rows that stand for periods, a note on the text that is skipped, and a caution on blank lines."""
+    rows = [row for row in table.rows if row.filled]
+    remarks = [row for row in rows if _is_remark(table, row, series, dates)]
+    skipped = {row.number for row in remarks}
+    rows = [row for row in rows if row.number not in skipped]
+    if not rows:
+        raise ZsolveError(f"{table.source}: too few rows. There is no number below the header.")
+    for row in rows:
+        _require_width(table, row)
+    notes = [f"Skipped as text: {_places(table, remarks)}."] if remarks else []
+    inside = [row for row in table.rows if rows[0].number < row.number < rows[-1].number]
+    blank = [] if dates else [row for row in inside if not row.filled or row.number in skipped]
+    for row in blank:
+        if not table.delimiter or len(row.cells) > 1 or len(table.header) == 1:
+            raise ZsolveError(
+                f"{table.place(row)} {'holds no number' if row.filled else 'is blank'}, and with no column of dates it "
+                "may or may not be a missing period. Delete the row, write NA in it, or add dates."
+            )
+    cautions = [f"With no dates to go by, blank rows are not taken for missing periods: {_places(table, blank)}."]
+    return rows, notes, cautions if blank else []
+
+
+def _places(table: Table, rows: Sequence[Row]) -> str:
+    return f"{'line' if table.delimiter else 'row'}{'s' * (len(rows) > 1)} {listed((row.number for row in rows), 4)}"
+
+
+def _is_remark(table: Table, row: Row, series: Sequence[int], dates: Sequence[int]) -> bool:
+    """A comment, a row of units, a repeated header or a footnote."""
+    first = row.cells[0]
+    # #N/A and #REF! are cells, not comments.
+    if isinstance(first, str) and re.match(r"#(?![A-Z/0]+[!?]?$)|//", first):
+        return True
+    if any(is_number(row.cell(column)) for column in series):
+        return False
+    if dates:
+        return not is_date(row_date(table, row, dates))
+    is_footnote = len(row.filled) == 1 < len(table.header) and first != "" and not readings(first)
+    return is_footnote and not any(map(str.isdigit, str(first)[:2]))
+
+
+def _require_width(table: Table, row: Row) -> None:
+    """A cell too many or too few may have moved the others into the wrong columns."""
+    named = max(column + 1 for column, heading in enumerate(table.header) if heading)
+    if table.delimiter and (len(row.cells) < named or any(row.cells[len(table.header) :])):
+        hint = " Is a decimal comma not quoted?" if table.delimiter == "," and len(row.cells) > named else ""
+        raise ZsolveError(
+            f"{table.place(row)} has {counted(len(row.cells), 'cell')}, but the header has {named}.{hint}"
+        )
+
+
+def _require_series(table: Table, series: Sequence[int], values: Floats) -> None:
+    if len(values) < 3:
+        raise ZsolveError(f"{table.source}: too few rows. There {'is 1' if len(values) == 1 else 'are 2'}.")
+    for column, own in zip(series, values.T, strict=True):
+        present = own[~np.isnan(own)]
+        what = f"{table.source}: the column `{table.header[column]}`"
+        if len(present) < 2:
+            raise ZsolveError(f"{what} has {'only one number' if len(present) else 'no numbers'}.")
+        if present.min() == present.max():
+            raise ZsolveError(f"{what} is {present[0]:g} throughout. A series must vary.")
+        if not 1e-50 < np.abs(present).max() < 1e50:
+            raise ZsolveError(f"{what} reaches {np.abs(present).max():g}, which is out of range. Rescale it.")
+
+
+def _outliers(table: Table, rows: Sequence[Row], series: Sequence[int], values: Floats) -> list[str]:
+    cautions = []
+    for column, own in zip(series, values.T, strict=True):
+        low, middle, high = np.nanquantile(own, [0.1, 0.5, 0.9])
+        worst = int(np.nanargmax(np.abs(own - middle)))
+        if abs(own[worst] - middle) > _OUTLYING * (high - low) > 0:
+            cautions.append(
+                f"{table.place(rows[worst])}: {own[worst]:g} is far from the rest of the column "
+                f"`{table.header[column]}`. If it is a code for a missing value, leave the cell empty."
+            )
+    return cautions
+
+
+def _unused(table: Table, rows: Sequence[Row], used: set[int]) -> list[str]:
+    """A misspelt heading would otherwise drop its series unseen."""
+    spare = [
+        heading
+        for column, heading in enumerate(table.header)
+        if heading and column not in used and column >= table.is_frame and any(is_number(r.cell(column)) for r in rows)
+    ]
+    return [f"Not used, as the model has no such variable: {listed(quoted(spare))} in the data."] if spare else []
+
+
+def _in_time(names: tuple[str, ...], values: Floats, line: Timeline, notes: list[str], cautions: list[str]) -> Sample:
+    if len(line.labels) > limits.MAX_PERIODS:
+        raise ZsolveError(f"The data span {len(line.labels)} periods. The limit is {limits.MAX_PERIODS}.")
+    placed = np.full((len(line.labels), len(names)), np.nan)
+    placed[list(line.positions)] = values
+    rises = {later > earlier for earlier, later in pairwise(line.positions)}
+    if False in rises:
+        order = "are not in order of time" if True in rises else "run from the latest to the earliest"
+        (cautions if True in rises else notes).append(f"The rows {order}, and are sorted by date.")
+    if absent := [line.labels[period] for period in sorted(set(range(len(placed))) - set(line.positions))]:
+        cautions.append(f"The data have no row for {listed(absent, most=5)}: treated as missing.")
+    first, last = np.flatnonzero(~np.isnan(placed).all(axis=1))[[0, -1]]
+    return Sample(names, placed[first : last + 1], line.labels[first : last + 1], tuple(notes), tuple(cautions))

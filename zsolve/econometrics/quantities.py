@@ -1,0 +1,73 @@
+"""What a likelihood depends on: the model's parameters, and the sizes, means and constants that estimation adds."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import sympy as sp
+
+from zsolve.model.specification import Specification
+from zsolve.names import name_of, unused_name
+
+
+class Kind(Enum):
+    """The value is the prefix of the name."""
+
+    PARAMETER = auto()
+    DEVIATION = "sd"
+    CORRELATION = "corr"
+    ERROR = "me"
+    MEAN = "mean"
+    CONSTANT = auto()
+    SUNSPOT = "sd_sunspot"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`about` holds the shocks, series or direction that it belongs to, by position. `value` is where a search starts.
+
+    `size` is its order of magnitude. A quantity that `is_scale` is positive, and only sets the size of a disturbance.
+    """
+
+    name: str
+    kind: Kind
+    value: float
+    about: tuple[int, ...] = ()
+    lower: float = -math.inf
+    upper: float = math.inf
+    size: float = 0.1
+    is_scale: bool = False
+
+
+def quantity_name(specification: Specification, kind: Kind, *owners: str) -> str:
+    """Such as `sd_e`, lengthened if the model has a parameter of that name."""
+    return unused_name("_".join([str(kind.value), *owners]), specification.calibration.symbols)
+
+
+def names_in(*expressions: sp.Expr) -> set[str]:
+    return {name_of(symbol) for expression in expressions for symbol in expression.free_symbols}
+
+
+def constants_of(specification: Specification) -> list[sp.Expr]:
+    """What only the steady state depends on. It is empty for a model in deviations."""
+    equations = specification.equations
+    if all(equation.constant == 0 for equation in equations):
+        return []
+    steady = [weight for equation in equations for term, weight in equation.terms if term.steady]
+    return [*(equation.constant for equation in equations), *steady]
+
+
+def multipliers(specification: Specification) -> Iterator[tuple[int, str]]:
+    """Each shock that stands only in products such as `sigma*e`, with a parameter that stands nowhere else."""
+    system = specification.system
+    elsewhere = specification.calibration.sources(names_in(*system.Gamma.values(), *specification.wold.values()))
+    for shock in range(len(specification.shocks)):
+        own = [weight for (_, column, _), weight in system.Psi.items() if column == shock]
+        others = specification.calibration.sources(
+            names_in(*(weight for (_, column, _), weight in system.Psi.items() if column != shock))
+        )
+        for symbol in sorted(own[0].free_symbols, key=name_of) if own else ():
+            if symbol.name not in elsewhere | others and not any((weight / symbol).has(symbol) for weight in own):
+                yield shock, symbol.name
+                break
