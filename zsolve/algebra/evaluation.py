@@ -38,14 +38,12 @@ _ANALYTIC: dict[Any, Callable[[Any], Any]] = {
     sp.cosh: lambda x: (x.exp() + (-x).exp()) / 2,
     sp.tanh: lambda x: 1 - 2 / ((2 * x).exp() + 1),
 }
-_OF_NUMBERS: dict[Any, Callable[..., Number]] = {
+_OF_NUMBERS: dict[Any, Callable[[Number], Number]] = {
     sp.asin: lambda x: acb(x).asin(),
     sp.acos: lambda x: acb(x).acos(),
     sp.erfinv: lambda x: acb(acb(x).real.erfinv()),
     sp.Abs: lambda x: acb(abs(x)) if isinstance(x, acb) else abs(x),
     sp.sign: lambda x: fmpq(real_sign(x)),
-    sp.Max: lambda *items: reduce(lambda a, b: a if real_sign(a - b) > 0 else b, items),
-    sp.Min: lambda *items: reduce(lambda a, b: a if real_sign(a - b) < 0 else b, items),
 }
 
 
@@ -95,8 +93,12 @@ class Evaluator:
             return _logarithm(arguments[0])
         if expression.func in _ANALYTIC:
             return _applied(_ANALYTIC[expression.func], arguments[0])
-        if expression.func in _OF_NUMBERS and not any(isinstance(argument, Laurent) for argument in arguments):
-            return _OF_NUMBERS[expression.func](*arguments)
+        if not any(isinstance(argument, Laurent) for argument in arguments):
+            if expression.func in _OF_NUMBERS:
+                return _OF_NUMBERS[expression.func](arguments[0])
+            if expression.func in (sp.Max, sp.Min):
+                side = 1 if expression.func is sp.Max else -1
+                return reduce(lambda a, b: a if real_sign(a - b) == side else b, arguments)
         raise ZsolveError(f"`{expression}` cannot be evaluated: `{expression.func}` is not supported here.")
 
     def _derivative(self, expression: sp.Subs) -> Number:

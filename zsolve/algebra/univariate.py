@@ -63,7 +63,8 @@ def shifted(polynomial: Coefficients, centre: Any, count: int) -> list[Any]:
     """The first Taylor coefficients at `centre`."""
     if is_zero(centre):
         return list(polynomial[:count])
-    rest, found = list(polynomial), []
+    rest = list(polynomial)
+    found: list[Any] = []
     while rest and len(found) < count:
         rest, (value,) = divide(rest, [-centre, centre**0])
         found.append(value)

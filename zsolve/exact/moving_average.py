@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
     transfer = solution.transfer
     if isinstance(k, numbers.Integral):
-        if not 0 <= k <= limits.MAX_EXACT_DEGREE:
+        if not 0 <= int(k) <= limits.MAX_EXACT_DEGREE:
             raise ZsolveError(f"A formula is given for a horizon from 0 to {limits.MAX_EXACT_DEGREE}, not {k}.")
     elif not isinstance(k, str | sp.Symbol):
         raise ZsolveError(f"`k` must be a symbol, its name, or a whole number, not {k!r}.")

@@ -8,7 +8,8 @@ from zsolve.algebra.tidy import printed_length
 from zsolve.exact.workspace import Workspace
 
 _MOST_TERMS_REWRITTEN = 60
-_MOST_TERMS_MERGED = 250
+_MOST_TERMS_MERGED = 150
+_MOST_TERMS_FACTORED = 400
 
 
 class Shortener:
@@ -41,19 +42,23 @@ class Shortener:
 
     def rewritten(self, value: Fraction) -> Fraction:
         """With the factors that hold a named root, and not z, replaced by equals modulo the root's equation."""
-        for generator, minimal in self._workspace.equations.items():
+        for generator, minimal in self._workspace.equations.items() if value.size <= _MOST_TERMS_FACTORED else ():
             if generator in value.generators and not any(
                 map(self._workspace.point.vanishes, minimal[:: len(minimal) - 1])
             ):
-                ways = [value, *self._merged(value, generator, minimal)]
-                value = self._by_factor(min(ways, key=printed_length), generator, minimal)
+                if ways := list(self._merged(value, generator, minimal)):
+                    value = min([value, *ways], key=printed_length)
+                value = self._by_factor(value, generator, minimal)
         return value
 
     def _by_factor(self, value: Fraction, generator: int, minimal: list[Fraction]) -> Fraction:
         for factor, power in value.factors()[1]:
-            if not factor.degree() and factor.degree(generator) > 0 and 2 < factor.size <= _MOST_TERMS_REWRITTEN:
-                others = (value * (equal / factor) ** power for equal in self._equals(factor, generator, minimal))
-                value = min([value, *others], key=printed_length)
+            # A factor of much lower degree than the equation only grows when a multiple of that is added.
+            high = factor.degree(generator) >= max(1, len(minimal) - 3)
+            if high and not factor.degree() and 2 < factor.size <= _MOST_TERMS_REWRITTEN:
+                equals = [one for one in self._equals(factor, generator, minimal) if one.size < 3 * factor.size]
+                if equals:
+                    value = min([value, *(value * (equal / factor) ** power for equal in equals)], key=printed_length)
         return value
 
     def _equals(self, factor: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
@@ -87,6 +92,8 @@ class Shortener:
                 if not equal:
                     continue
                 merged = value / part * equal**side
+                if merged.size >= 2 * value.size:
+                    continue
                 if (
                     not self._workspace.point.vanishes(merged.denominator)
                     and _sums(merged.denominator, generator) <= allowed

@@ -153,22 +153,28 @@ class _Derivation:
         S, T = self._split()
         removal, leads = self._removal(), [row for row in lead_rows(workspace, Symbols()) if row]
         N = [[-entry for entry in row] for row in self._grid(self.rows, keys)]
-        parts = [(self.P, self.P), (self._forcing(), shocks), (N, keys), (S, S), (T, T)]
-        parts += [(self._grid(rows, some), some) for rows, some in ((removal, shocks), (removal, keys), (leads, keys))]
-        matrices = [self._printed(grid, len(columns)) for grid, columns in parts]  # type: ignore[arg-type]
-        rank = self._rank(removal, keys)
+        size, rank = len(self.P), self._rank(removal, keys)
+        matrices = {
+            "P": self._printed(self.P, size),
+            "F": self._printed(self._forcing(), len(shocks)),
+            "N": self._printed(N, len(keys)),
+            "S": self._printed(S, size),
+            "T": self._printed(T, size),
+            "A": self._printed(self._grid(removal, shocks), len(shocks)),
+            "R": self._printed(self._grid(removal, keys), len(keys)),
+            "Q": self._printed(self._grid(leads, keys), len(keys)),
+        }
         return Steps(
             self.solution,
-            (*map(Term, specification.variables), *specification.system.helpers),
-            tuple(workspace.system.row_leads),
-            tuple(Unknown(specification.variables[key.number], key.horizon) for key in keys),
-            *matrices[:3],
-            SmithForm(*(self._printed(grid, len(grid)) for grid in (self.U, self.D, self.V))),
-            *matrices[3:],
-            SpanTest(rank, self._rank(removal, [*keys, *shocks])),
-            SpanTest(rank, self._rank([*removal, *leads], keys)),
-            NameMap(definitions_of(matrices, workspace.definitions)),
-            tuple(notes),
+            columns=(*map(Term, specification.variables), *specification.system.helpers),
+            leads=tuple(workspace.system.row_leads),
+            unknowns=tuple(Unknown(specification.variables[key.number], key.horizon) for key in keys),
+            smith=SmithForm(*(self._printed(grid, size) for grid in (self.U, self.D, self.V))),
+            existence=SpanTest(rank, self._rank(removal, [*keys, *shocks])),
+            uniqueness=SpanTest(rank, self._rank([*removal, *leads], keys)),
+            definitions=NameMap(definitions_of(matrices.values(), workspace.definitions)),
+            notes=tuple(notes),
+            **matrices,
         )
 
     def _forcing(self) -> Grid:
