@@ -1,0 +1,155 @@
+"""The number of a polynomial's roots inside the unit circle, from signs of polynomials in its coefficients.
+
+z = (1 + w)/(1 - w) takes the disc to the left half-plane, where Routh's algorithm counts. Each of its singular cases
+is followed, so the count is right with roots on the circle, at zero and at infinity too.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import sympy as sp
+
+from zsolve.algebra import univariate
+from zsolve.algebra.fractions import Fraction
+
+State = TypeVar("State")
+Known = Mapping[sp.Expr, int]
+
+
+class Factored(NamedTuple):
+    """A fraction is `sign` times a positive number times the atoms to their powers."""
+
+    sign: int
+    powers: dict[sp.Expr, int]
+
+
+def factored(fraction: Fraction) -> Factored:
+    """Atoms are irreducible, and written in one way whichever field they come from."""
+    if not fraction:
+        return Factored(0, {})
+    scale, factors = fraction.factors()
+    sign, powers = 1 if scale.num.leading_coefficient() > 0 else -1, dict[sp.Expr, int]()
+    for factor, power in sorted(factors, key=lambda item: item[0].size):
+        atom = factor.expanded().primitive()[1]
+        if atom.could_extract_minus_sign():
+            atom, sign = -atom, sign * (-1) ** abs(power)
+        powers[atom] = powers.get(atom, 0) + power
+    return Factored(sign, powers)
+
+
+def zeros_of(fraction: Fraction) -> list[sp.Expr]:
+    """The atoms that hold parameters, and make the numerator zero."""
+    return [atom for atom in factored(fraction.numerator).powers if atom.free_symbols]
+
+
+class _Unknown(Exception):
+    """The count needs the sign of this atom."""
+
+
+class RootCounter:
+    """Counts for one polynomial in z. The algebra is done once for each sequence of degrees that it meets."""
+
+    def __init__(self, polynomial: Fraction) -> None:
+        self.polynomial = polynomial
+        self._steps: dict[tuple[int, ...], list[Fraction]] = {}
+        self._factored: dict[int, tuple[Fraction, Factored]] = {}
+
+    @cached_property
+    def transformed(self) -> list[Fraction]:
+        """(1 - w)ⁿ f(z), by rising power of w. Its ends are f(1) and ±f(-1)."""
+        field, weights = self.polynomial.field, self.polynomial.coefficients()
+        degree, w = len(weights) - 1, field.z
+        terms = (weight * (1 + w) ** power * (1 - w) ** (degree - power) for power, weight in enumerate(weights))
+        found = field.sum(terms).coefficients()
+        return found + [field.zero] * (len(weights) - len(found))
+
+    def explore(
+        self, state: State, split: Callable[[sp.Expr, Known, State], Iterable[tuple[int, State]]]
+    ) -> Iterator[tuple[State, int | None]]:
+        """The leaves of the tree of signs, each with its count, or None where the polynomial is zero.
+
+        `split` gives the signs that an atom can take in a state, each with the state that it leads to.
+        """
+        waiting: list[tuple[Known, State]] = [({}, state)]
+        while waiting:
+            known, state = waiting.pop()
+            try:
+                count = self._left(self.transformed, known, ())
+            except _Unknown as unknown:
+                (atom,) = unknown.args
+                waiting += [({**known, atom: sign}, part) for sign, part in split(atom, known, state)][::-1]
+            else:
+                yield state, count
+
+    def _left(self, polynomial: Sequence[Fraction], known: Known, path: tuple[int, ...]) -> int | None:
+        """Roots with a negative real part. Those at w = 0 and at infinity are on the circle, and are dropped first."""
+        polynomial = self._trimmed(polynomial, known)
+        if not polynomial:
+            return None
+        path += (len(polynomial),)
+        polynomial = self._trimmed(polynomial[::-1], known)[::-1]
+        path += (len(polynomial),)
+        first = self._step((*path, -1), lambda: _alternated(polynomial))
+        second = self._step((*path, -2), lambda: _alternated(polynomial[:-1]))
+        index = 0
+        while second := self._trimmed(second, known):
+            if (len(first) - len(second)) % 2:
+                index += self._sign(first[-1], known) * self._sign(second[-1], known)
+            path += (len(second),)
+            first, second = second, self._step(path, lambda: _negated_remainder(first, second))  # noqa: B023
+        count = (len(polynomial) - len(first) + index) // 2
+        if len(first) == 1:
+            return count
+        # The common factor h has its roots in pairs ±w, and h - h′ has as many on the left as it has.
+        common = self._step((*path, -3), lambda: _less_derivative(_alternated(first)))
+        return count + (self._left(common, known, (*path, -3)) or 0)
+
+    def _step(self, path: tuple[int, ...], compute: Callable[[], list[Fraction]]) -> list[Fraction]:
+        if path not in self._steps:
+            self._steps[path] = compute()
+        return self._steps[path]
+
+    def _trimmed(self, polynomial: Sequence[Fraction], known: Known) -> list[Fraction]:
+        kept = list(polynomial)
+        while kept and not self._sign(kept[-1], known):
+            kept.pop()
+        return kept
+
+    def _sign(self, fraction: Fraction, known: Known) -> int:
+        if id(fraction) not in self._factored:
+            self._factored[id(fraction)] = fraction, factored(fraction)
+        sign, powers = self._factored[id(fraction)][1]
+        if any(known.get(atom) == 0 for atom in powers):
+            return 0
+        for atom, power in powers.items():
+            if atom not in known:
+                raise _Unknown(atom)
+            sign *= known[atom] ** abs(power)
+        return sign
+
+    @cached_property
+    def crossings(self) -> dict[sp.Expr, str]:
+        """The atoms at whose zeros roots can cross the circle, each with where they do."""
+        first, second = _alternated(self.transformed), univariate.trimmed(_alternated(self.transformed[:-1]))
+        while len(second) > 2:
+            first, second = second, univariate.trimmed(_negated_remainder(first, second))
+        places = {
+            "a complex pair": second[-1] if len(second) == 2 else self.polynomial.field.one,
+            "z = -1": self.transformed[-1],
+            "z = 1": self.transformed[0],
+        }
+        return {atom: place for place, fraction in places.items() for atom in zeros_of(fraction)}
+
+
+def _alternated(polynomial: Sequence[Fraction]) -> list[Fraction]:
+    """a₀ wⁿ - a₂ wⁿ⁻² + a₄ wⁿ⁻⁴ - ..., from a₀ wⁿ + a₁ wⁿ⁻¹ + ..."""
+    return [weight * (1, 0, -1, 0)[step % 4] for step, weight in enumerate(polynomial[::-1])][::-1]
+
+
+def _negated_remainder(first: Sequence[Fraction], second: Sequence[Fraction]) -> list[Fraction]:
+    return [-weight for weight in univariate.divide(first, second)[1]]
+
+
+def _less_derivative(polynomial: Sequence[Fraction]) -> list[Fraction]:
+    return univariate.subtract(polynomial, univariate.derivative(polynomial))

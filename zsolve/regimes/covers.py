@@ -1,0 +1,155 @@
+"""Short conditions for the number of one factor's roots inside the circle.
+
+The tree of Routh's signs cuts the space into cells, each with a count. A cell is then widened, a literal at a time,
+for as long as it provably meets no cell with another count.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from zsolve.algebra.budget import spend
+from zsolve.errors import BudgetError
+from zsolve.regimes.counting import Known, RootCounter
+from zsolve.regimes.formulas import (
+    ANY_SIGN,
+    NONZERO,
+    ZERO,
+    AllOf,
+    Cube,
+    Formula,
+    Literal,
+    Signs,
+    any_of,
+    literals,
+    negated,
+    of_cube,
+)
+from zsolve.regimes.prover import QUICK, Prover
+
+_MOST_CELLS = 600
+
+
+class Cell(NamedTuple):
+    """`count` is None in a cell that was not explored."""
+
+    cube: Cube
+    count: int | None
+
+
+class _TooManyCells(Exception):
+    pass
+
+
+class Counts:
+    """Where a polynomial has each number of roots inside. Unless it is `complete`, some boundaries are left out."""
+
+    def __init__(self, counter: RootCounter, prover: Prover) -> None:
+        self.counter, self._prover = counter, prover
+        try:
+            cells = self._explored(boundaries=False)
+        except _TooManyCells:
+            raise BudgetError("The inequalities are too many to derive.") from None
+        try:
+            cells = self._explored(boundaries=True)
+        except (_TooManyCells, BudgetError):
+            spend()
+        cells = [cell for cell in cells if cell.count is not None or not prover.impossible(of_cube(cell.cube))]
+        self.complete = all(cell.count is not None for cell in cells)
+        counts = sorted({cell.count for cell in cells if cell.count is not None})
+        self._cubes = {count: cubes for count in counts if (cubes := cover(cells, count, prover, AllOf()))}
+        self._cells = [Cell(cube, count) for count, cubes in self._cubes.items() for cube in cubes]
+        self._cells += [cell for cell in cells if cell.count is None]
+
+    @property
+    def possible(self) -> list[int]:
+        return list(self._cubes)
+
+    def condition(self, count: int, context: Formula | None = None) -> Formula:
+        """As short as it can be made where `context` holds."""
+        cubes = self._cubes.get(count, []) if context is None else cover(self._cells, count, self._prover, context)
+        direct = any_of(*map(of_cube, cubes))
+        others = negated(any_of(*(of_cube(cell.cube) for cell in self._cells if cell.count != count)))
+        return min(direct, others, key=length) if cubes else direct
+
+    def _explored(self, boundaries: bool) -> list[Cell]:
+        cells: list[Cell] = []
+
+        def split(atom: sp.Expr, known: Known, cube: Cube) -> Iterator[tuple[int, Cube]]:
+            signs = self._prover.signs(atom)
+            for sign in (sign for sign in (1, -1, 0) if sign in signs):
+                narrower = {**cube, atom: frozenset({sign})} if len(signs) > 1 else cube
+                if not sign and not boundaries and len(signs) > 1:
+                    cells.append(Cell(narrower, None))
+                elif narrower is cube or not self._prover.impossible(of_cube(narrower), share=QUICK):
+                    yield sign, narrower
+
+        root: Cube = {}
+        for cube, count in self.counter.explore(root, split):
+            cells += [] if count is None else [Cell(cube, count)]
+            if len(cells) > _MOST_CELLS:
+                raise _TooManyCells
+        return cells
+
+
+def length(formula: Formula) -> int:
+    return sum(3 + _size(literal.atom) for literal in literals(formula))
+
+
+def cover(cells: Sequence[Cell], count: int, prover: Prover, context: Formula) -> list[Cube]:
+    """A few wide cubes whose union is that of the cells with this count, where `context` holds."""
+    others = [cell.cube for cell in cells if cell.count != count]
+    own = [cell.cube for cell in cells if cell.count == count]
+    own.sort(key=lambda cube: (sum(signs == ZERO for signs in cube.values()), not prover.witness(of_cube(cube))))
+    cubes: list[Cube] = []
+
+    def covered(cube: Cube, by: Sequence[Cube]) -> bool:
+        if any(_within(cube, wider) for wider in by):
+            return True
+        return prover.impossible(context, of_cube(cube), *(negated(of_cube(wider)) for wider in by))
+
+    for cube in own:
+        if not covered(cube, cubes):
+            cubes.append(_widened(cube, others, prover, context))
+    for cube in sorted(cubes, key=lambda cube: -length(of_cube(cube))):
+        rest = [other for other in cubes if other is not cube]
+        if rest and covered(cube, rest):
+            cubes = rest
+    return cubes
+
+
+def _widened(cube: Cube, others: Sequence[Cube], prover: Prover, context: Formula) -> Cube:
+    def is_clear(cube: Cube, atom: sp.Expr, gained: Signs) -> bool:
+        added = {**cube, atom: gained}
+        meetings = [of_cube(met) for other in others if (met := _meeting(added, other)) is not None]
+        if any(prover.witness(AllOf((context, met))) for met in meetings):
+            return False
+        return all(prover.impossible(context, met) for met in meetings)
+
+    cube = dict(cube)
+    for atom in sorted(cube, key=lambda atom: -_size(atom)):
+        if is_clear(cube, atom, ANY_SIGN - cube[atom]):
+            del cube[atom]
+    for atom in list(cube):
+        for sign in (0, 1, -1):
+            gained = frozenset({sign})
+            # A boundary is added only where there is one, and never so as to turn an inequality into "≠".
+            if sign in cube[atom] or cube[atom] | gained in (NONZERO, ANY_SIGN):
+                continue
+            if not prover.impossible(Literal(atom, gained), share=QUICK) and is_clear(cube, atom, gained):
+                cube[atom] |= gained
+    return cube
+
+
+def _size(atom: sp.Expr) -> int:
+    return sum(len(sp.Mul.make_args(term)) for term in sp.Add.make_args(atom))
+
+
+def _within(cube: Cube, wider: Cube) -> bool:
+    return all(cube.get(atom, ANY_SIGN) <= signs for atom, signs in wider.items())
+
+
+def _meeting(first: Cube, second: Cube) -> Cube | None:
+    met = {atom: first.get(atom, ANY_SIGN) & second.get(atom, ANY_SIGN) for atom in (*second, *first)}
+    return met if all(met.values()) else None

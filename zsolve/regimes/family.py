@@ -1,0 +1,169 @@
+"""A model with some parameters left to vary: the factors of det P, and where the model is defined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+
+from zsolve.algebra import linear
+from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.expressions import RealPower, substitute, z
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.singularities import is_rational
+from zsolve.errors import ZsolveError
+from zsolve.exact.solver import working_bits
+from zsolve.exact.system import Factor, Key, ZSystem
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification
+from zsolve.regimes.counting import RootCounter, zeros_of
+
+INVALID = "invalid"
+"""Stands in place of a verdict where `solve` refuses the values."""
+
+_KINKED = (sp.Abs, sp.sign, sp.Max, sp.Min)
+
+
+class Elimination(NamedTuple):
+    """slope × symbol + constant = 0."""
+
+    symbol: sp.Symbol
+    slope: Fraction
+    constant: Fraction
+
+    @property
+    def value(self) -> sp.Expr:
+        return (-self.constant / self.slope).expanded()
+
+
+class Family:
+    """The parameters `kept` vary freely. All others follow their values or definitions.
+
+    In `calibration` the kept ones have arbitrary values, at which nothing is special.
+    """
+
+    def __init__(self, specification: Specification, calibration: Calibration, kept: Sequence[str]) -> None:
+        self.specification, self.kept = specification, tuple(kept)
+        self.calibration = calibration.updated({name: arbitrary(name) for name in kept})
+        self.calibration.require_assigned(specification.dynamic_parameters)
+        self.symbols = tuple(calibration.symbols[name] for name in kept)
+        self.substitution = self.calibration.in_terms_of(kept)
+        self.bits = working_bits(specification, self.calibration)
+        for expression in self.written:
+            if expression.has(sp.zoo, sp.nan):
+                raise ZsolveError("A coefficient or a process has a zero denominator, whatever the other values are.")
+        try:
+            self.system = ZSystem(specification, self.substitution)
+        except ZeroDivisionError:
+            raise ZsolveError("A coefficient has a zero denominator, whatever the other values are.") from None
+        self.field = self.system.field
+
+    def fraction(self, expression: sp.Expr) -> Fraction:
+        return self.system.convert(expression)
+
+    def restricted(self, elimination: Elimination) -> Family:
+        """The family in which that parameter follows from the others."""
+        name = elimination.symbol.name
+        calibration = self.calibration.updated({name: elimination.value})
+        return Family(self.specification, calibration, [other for other in self.kept if other != name])
+
+    def eliminations(self, atom: sp.Expr) -> list[Elimination]:
+        """The ways to solve atom = 0 for a parameter in which it is linear, the simplest first."""
+        polynomial, found = self.fraction(atom).numerator, []
+        kernels = [self.field.kernels[index] for index in polynomial.generators]
+        for symbol in self.symbols:
+            alone = [kernel for kernel in kernels if kernel.has(symbol)] == [symbol]
+            if alone and polynomial.degree(self.field.index(symbol)) == 1:
+                constant, slope = polynomial.coefficients(self.field.index(symbol))
+                found.append(Elimination(symbol, slope, constant))
+        return sorted(found, key=lambda one: (one.slope.size, len(one.slope.generators), one.constant.size))
+
+    @cached_property
+    def written(self) -> list[sp.Expr]:
+        """Each value, coefficient and process that `solve` requires to be real and finite."""
+        specification, calibration = self.specification, self.calibration
+        needed = calibration.sources(specification.dynamic_parameters) - set(self.kept)
+        values = [calibration.assigned[name] for name in calibration.order if name in needed]
+        sides = (side for equation in specification.equations for side in (equation.left, equation.right))
+        weights = [weight for side in sides for term, weight in side.terms if not term.steady]
+        # A part is substituted apart from its whole, in which SymPy might cancel it.
+        wholes = [*values, *weights, *specification.wold.values()]
+        parts = [part for whole in wholes for part in sorted(whole.atoms(sp.Pow), key=str) if not part.has(z)]
+        return list(dict.fromkeys(substitute(expression, self.substitution) for expression in (*wholes, *parts)))
+
+    @cached_property
+    def denominators(self) -> list[sp.Expr]:
+        """The atoms at whose zeros a coefficient is not finite."""
+        powers = (part for expression in self.written for part in sorted(expression.atoms(sp.Pow), key=str))
+        bases = [part.base for part in powers if part.exp.is_negative and not part.base.has(z)]
+        for process in filter(is_rational, self.processes):
+            bases += [atom for atom in zeros_of(self.fraction(process).denominator) if not atom.has(z)]
+        return _distinct(zeros_of(self.fraction(base)) for base in bases)
+
+    @cached_property
+    def dependences(self) -> list[sp.Expr]:
+        """The atoms that divide det P and do not hold z: at their zeros the equations are dependent."""
+        found = []
+        for rows, columns in self.system.blocks:
+            keys = {Key("variable", column) for column in columns}
+            square = [{key: entry for key, entry in self.system.rows[row].items() if key in keys} for row in rows]
+            try:
+                determinant = self.field.product(linear.solve(square, keys).pivots)
+            except ValueError:  # No pivot is left.
+                equations = self.specification.name_equations(rows)
+                raise ZsolveError(f"Whatever the values, {equations} cannot determine the variables.") from None
+            content = self.field.zero
+            for weight in determinant.numerator.coefficients():
+                content = content.gcd(weight)
+            found.append(zeros_of(content))
+        return [atom for atom in _distinct(found) if atom not in self.denominators]
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        """Those of det P, apart from z itself."""
+        self.dependences  # noqa: B018 - refuses dependent equations.
+        return [factor for factor in self.system.factors if factor.polynomial != self.field.z]
+
+    @cached_property
+    def counters(self) -> list[RootCounter]:
+        return [RootCounter(factor.polynomial) for factor in self.factors]
+
+    @cached_property
+    def processes(self) -> list[sp.Expr]:
+        return [substitute(process, self.substitution) for process in self.specification.wold.values()]
+
+    def poles(self, process: sp.Expr) -> list[RootCounter]:
+        """The polynomials that may have no root inside the circle, if the process is to be analytic there."""
+        if is_rational(process):
+            below = [self.fraction(process).denominator]
+        else:
+            fractions = [self.fraction(base) for base in singular_bases(process) if is_rational(base)]
+            below = [fraction.numerator * fraction.denominator for fraction in fractions]
+        return [RootCounter(part) for whole in below for part, _ in whole.factors()[1] if part.degree() > 0]
+
+    @cached_property
+    def kernels(self) -> list[sp.Expr]:
+        """The parts of the coefficients that hold parameters and are not rational in them."""
+        found = (self.field.kernels[index] for whole in self.written for index in self.fraction(whole).generators)
+        return [kernel for kernel in dict.fromkeys(found) if kernel.args and kernel.free_symbols and not kernel.has(z)]
+
+    @property
+    def is_analytic(self) -> bool:
+        """Whether an identity that holds near one point holds at all."""
+        return not any(part.free_symbols for whole in self.written for part in whole.atoms(*_KINKED))
+
+
+def singular_bases(process: sp.Expr) -> Iterator[sp.Expr]:
+    """The parts of a process at whose zeros it may not be analytic."""
+    for part in sp.preorder_traversal(process):
+        is_power = isinstance(part, sp.Pow | RealPower) and not (part.args[1].is_Integer and part.args[1] > 0)
+        if (is_power or isinstance(part, sp.log)) and part.args[0].has(z):
+            yield part.args[0]
+        elif isinstance(part, sp.tan | sp.tanh) and part.has(z):
+            yield 1 / part
+
+
+def _distinct(groups: Iterable[Iterable[sp.Expr]]) -> list[sp.Expr]:
+    return list(dict.fromkeys(atom for group in groups for atom in group))

@@ -1,0 +1,97 @@
+"""Conditions on parameters, as signs of expressions joined by "and" and "or".
+
+SymPy's booleans sort and canonicalise their arguments, which is too slow for the thousands that a derivation makes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import sympy as sp
+
+Signs: TypeAlias = frozenset[int]
+
+ANY_SIGN: Signs = frozenset({-1, 0, 1})
+ZERO: Signs = frozenset({0})
+NONZERO: Signs = ANY_SIGN - ZERO
+RELATIONS: dict[str, Signs] = {
+    ">": frozenset({1}),
+    ">=": frozenset({0, 1}),
+    "<": frozenset({-1}),
+    "<=": frozenset({-1, 0}),
+    "==": ZERO,
+    "!=": NONZERO,
+}
+
+
+@dataclass(frozen=True)
+class Literal:
+    """The sign of `atom` is one of `signs`."""
+
+    atom: sp.Expr
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class AllOf:
+    parts: tuple[Formula, ...] = ()
+
+
+@dataclass(frozen=True)
+class AnyOf:
+    parts: tuple[Formula, ...] = ()
+
+
+Formula: TypeAlias = Literal | AllOf | AnyOf
+Cube: TypeAlias = Mapping[sp.Expr, Signs]
+"""Literals that all hold, by atom."""
+
+
+def all_of(*parts: Formula) -> Formula:
+    flat = tuple(inner for part in parts for inner in conjuncts(part))
+    return flat[0] if len(flat) == 1 else AllOf(flat)
+
+
+def any_of(*parts: Formula) -> Formula:
+    return parts[0] if len(parts) == 1 else AnyOf(parts)
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, AllOf) else (formula,)
+
+
+def of_cube(cube: Cube) -> Formula:
+    return all_of(*(Literal(atom, signs) for atom, signs in cube.items()))
+
+
+def negated(formula: Formula) -> Formula:
+    if isinstance(formula, Literal):
+        return Literal(formula.atom, ANY_SIGN - formula.signs)
+    return (any_of if isinstance(formula, AllOf) else all_of)(*map(negated, formula.parts))
+
+
+def literals(formula: Formula) -> Iterator[Literal]:
+    if isinstance(formula, Literal):
+        yield formula
+    else:
+        for part in formula.parts:
+            yield from literals(part)
+
+
+def holds(formula: Formula, sign: Callable[[sp.Expr], int | None]) -> bool:
+    """`sign` gives None for an atom that has no real value, and no literal on it holds."""
+    if isinstance(formula, Literal):
+        return sign(formula.atom) in formula.signs
+    return (all if isinstance(formula, AllOf) else any)(holds(part, sign) for part in formula.parts)
+
+
+def relation(left: sp.Expr, signs: Signs, right: sp.Expr) -> sp.Basic:
+    """The sign of left - right is among `signs`."""
+    operator = next(operator for operator, known in RELATIONS.items() if known == signs)
+    return sp.Rel(left, right, operator, evaluate=False)
+
+
+def mirrored(signs: Signs) -> Signs:
+    return frozenset(-sign for sign in signs)

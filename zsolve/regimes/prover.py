@@ -1,0 +1,76 @@
+"""Whether a condition can hold, decided by z3's procedure for real arithmetic, within a budget."""
+
+from collections.abc import Hashable
+
+import sympy as sp
+
+from zsolve.algebra.budget import spend
+from zsolve.regimes.family import Family
+from zsolve.regimes.formulas import ANY_SIGN, Formula, Literal, Signs, all_of, conjuncts
+from zsolve.regimes.oracle import Oracle
+from zsolve.regimes.smt import Translator
+from zsolve.regimes.witnesses import Witness, wander
+
+# Shares of the whole budget: for a question whose answer only saves work, and for one that shortens the result.
+QUICK, PATIENT = 0.01, 0.06
+
+
+class Prover:
+    """Answers for the values of a family's symbols at which `given` holds."""
+
+    def __init__(self, family: Family, given: Formula, oracle: Oracle, points: int = 0) -> None:
+        self.family, self.given, self.oracle = family, given, oracle
+        self.witnesses = list(wander(family, given, points))
+        self._translator = Translator(family)
+        self._answers: dict[Hashable, bool] = {}
+        self._tried: dict[Hashable, float] = {}
+
+    def possible(self, *formulas: Formula, share: float = PATIENT) -> bool | None:
+        """Whether all can hold at once; None if that was not decided in time."""
+        spend()
+        formula = all_of(*formulas)
+        key = frozenset(conjuncts(formula))
+        if key not in self._answers and self._is_absurd(formula):
+            self._answers[key] = False
+        if key not in self._answers and self.witness(formula):
+            self._answers[key] = True
+        if key not in self._answers and self._tried.get(key, 0) < share:
+            self._tried[key] = share
+            if (answer := self._decide(formula, share)) is not None:
+                self._answers[key] = answer
+        self.oracle.gave_up |= key not in self._answers and share >= PATIENT
+        return self._answers.get(key)
+
+    def impossible(self, *formulas: Formula, share: float = PATIENT) -> bool:
+        """True only by proof."""
+        return self.possible(*formulas, share=share) is False
+
+    def signs(self, atom: sp.Expr) -> Signs:
+        """Those that are not ruled out."""
+        return frozenset(one for one in ANY_SIGN if not self.impossible(Literal(atom, frozenset({one})), share=QUICK))
+
+    def witness(self, formula: Formula) -> Witness | None:
+        return next((witness for witness in self.witnesses if witness.satisfies(formula)), None)
+
+    def _is_absurd(self, formula: Formula) -> bool:
+        """Whether it leaves some atom no sign, which needs no proof."""
+        left: dict[sp.Expr, Signs] = {}
+        for part in conjuncts(all_of(self.given, formula)):
+            if isinstance(part, Literal):
+                own = frozenset({int(sp.sign(part.atom))}) if part.atom.is_Rational else ANY_SIGN
+                left[part.atom] = left.get(part.atom, own) & part.signs
+            elif not part.parts:
+                return True
+        return not all(left.values())
+
+    def _decide(self, formula: Formula, share: float) -> bool | None:
+        whole, seconds = all_of(self.given, formula), self.oracle.allowance(share)
+        if not seconds:
+            return None
+        answer = self.oracle.ask(self._translator.script(whole), self._translator.names, seconds)
+        if answer.possible:
+            values = (sp.Rational(*value) for value in answer.values)
+            witness = Witness(self.family, dict(zip(self.family.symbols, values, strict=True)))
+            if witness.satisfies(whole):
+                self.witnesses.append(witness)
+        return answer.possible

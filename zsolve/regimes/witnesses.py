@@ -1,0 +1,78 @@
+"""Points that show a condition can hold. They only ever save a proof: no set is called empty for want of one."""
+
+import random
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+from flint import acb
+
+from zsolve.algebra.balls import is_zero, precisely, real_sign
+from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.points import Point
+from zsolve.regimes.family import Family
+from zsolve.regimes.formulas import Formula, conjuncts, holds
+
+_DENOMINATOR = 1_000_003
+_STEPS_PER_POINT = 12
+
+
+class Witness:
+    """Exact values of a family's symbols."""
+
+    def __init__(self, family: Family, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self._family, self.values = family, dict(values)
+        self._signs: dict[sp.Expr, int | None] = {}
+
+    def satisfies(self, formula: Formula) -> bool:
+        return holds(formula, self.sign)
+
+    def sign(self, atom: sp.Expr) -> int | None:
+        """None where the atom is not real and finite."""
+        if atom not in self._signs:
+            self._signs[atom] = precisely(lambda: self._sign(atom), self._family.bits)
+        return self._signs[atom]
+
+    def _sign(self, atom: sp.Expr) -> int | None:
+        try:
+            value = Point(self.values).scalar(self._family.fraction(atom))
+        except ZeroDivisionError:
+            return None
+        return None if isinstance(value, acb) and not is_zero(value.imag) else real_sign(value)
+
+    def generic(self, formula: Formula) -> "Witness | None":
+        """A point nearby that satisfies the formula and is special in no way; None if the set is too thin for one."""
+        for bits in (4, 8, 16, 32, 64, 128):
+            moved = {symbol: value + arbitrary(symbol.name) / 2**bits for symbol, value in self.values.items()}
+            if (witness := Witness(self._family, moved)).satisfies(formula):
+                return witness
+        return None
+
+
+def wander(family: Family, given: Formula, count: int) -> Iterator[Witness]:
+    """Up to `count` points of a seeded walk that moves one parameter at a time, and never breaks more of `given`."""
+    generator = random.Random(0)
+
+    def faults(witness: Witness) -> int:
+        return sum(not witness.satisfies(part) for part in conjuncts(given))
+
+    here = Witness(family, {symbol: _rational(generator.random()) for symbol in family.symbols})
+    broken = faults(here)
+    for step in range(count * _STEPS_PER_POINT if family.symbols else 0):
+        there = Witness(family, {**here.values, generator.choice(family.symbols): _rational(_drawn(generator))})
+        if (now := faults(there)) <= broken:
+            here, broken = there, now
+        if not broken and not (step + 1) % _STEPS_PER_POINT:
+            yield here
+    if not broken:
+        yield here
+
+
+def _drawn(generator: random.Random) -> float:
+    size = generator.choice(
+        [generator.random(), generator.random(), generator.uniform(1, 3), 10 ** generator.uniform(-2, 3)]
+    )
+    return -size if generator.random() < 0.25 else size
+
+
+def _rational(value: float) -> sp.Rational:
+    return sp.Rational(round(value * _DENOMINATOR), _DENOMINATOR)
