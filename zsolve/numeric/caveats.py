@@ -7,18 +7,19 @@ import numpy as np
 from zsolve.names import listed
 from zsolve.numeric import circle
 from zsolve.numeric.arrays import largest
+from zsolve.numeric.checks import TOLERABLE
 from zsolve.numeric.dependence import NEARLY_SINGULAR
-from zsolve.numeric.outcome import SPAN_TOLERANCE, Outcome
+from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.solution.verdict import Verdict
 
 EXACTLY = "model.solve() decides this exactly."
 
-_NOISE, _CLEAR = 1e-14, 1e-7
+_NOISE = 1e-14
 
 
 class Caveat(NamedTuple):
-    """It is `decisive` where the verdict could turn on it."""
+    """It is `decisive` where the verdict, or the leading digits of the solution, could turn on it."""
 
     text: str
     decisive: bool
@@ -33,6 +34,8 @@ def caveats(result: Outcome) -> list[Caveat]:
         _existence(result),
         _accuracy(result),
     ]
+    if result.disputed:
+        found.append(Caveat(f"The answer is doubtful: it changes with the units of the variables. {EXACTLY}", True))
     return [caveat for caveat in found if caveat]
 
 
@@ -85,9 +88,9 @@ def _root_text(root: complex) -> str:
 
 def _rank(result: Outcome) -> Caveat | None:
     values = result.factors.singular_values
-    if values.min(initial=1.0) >= _CLEAR:
+    if values.min(initial=1.0) >= CLEAR:
         return None
-    value = largest(values[values < _CLEAR])
+    value = largest(values[values < CLEAR])
     if value <= _NOISE:
         return Caveat(f"In the span tests R loses rank to within rounding error. {EXACTLY}", False)
     taken = "non-zero" if value > RANK_TOLERANCE else "zero"
@@ -99,7 +102,7 @@ def _rank(result: Outcome) -> Caveat | None:
 
 def _existence(result: Outcome) -> Caveat | None:
     miss = largest(result.misses)
-    if not len(result.factors.obstruction) or miss >= _CLEAR:
+    if not len(result.factors.obstruction) or miss >= CLEAR:
         return None
     if miss > SPAN_TOLERANCE:
         return Caveat(f"The test of existence is doubtful: it fails by only {miss:.0e}. {EXACTLY}", True)
@@ -111,10 +114,10 @@ def _existence(result: Outcome) -> Caveat | None:
 
 
 def _accuracy(result: Outcome) -> Caveat | None:
-    if result.residual <= 1e-10:
+    if max(result.fit) <= 1e-10:
         return None
     return Caveat(
-        f"The model is ill-conditioned: the solution meets its equations only to {result.residual:.0e}. "
+        f"The model is ill-conditioned: the solution meets its equations only to {max(result.fit):.0e}. "
         "model.solve() uses exact arithmetic.",
-        False,
+        max(result.fit) > TOLERABLE,
     )

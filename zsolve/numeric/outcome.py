@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zsolve.numeric import circle
 from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.checks import residual
+from zsolve.numeric.checks import Fit, fit
+from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.motion import Motion, RationalMotion
 from zsolve.numeric.processes import Wold, forcing
@@ -16,13 +18,16 @@ from zsolve.solution.verdict import Verdict
 
 SPAN_TOLERANCE = 1e-10
 """A column of A that is nearer than this to the span of R, for the size of its terms, counts as in it."""
+CLEAR = 1e-7
+"""Above this, neither that distance nor a singular value of R is in doubt."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """`misses` is the relative distance of each column of A from the span of R, and `start` one w_0 that works.
 
-    `independence` is the reciprocal condition number of Γ(z) away from its roots.
+    `independence` is the reciprocal condition number of Γ(z) away from its roots. It is `disputed` if an attempt
+    in other units, which is as credible, gave another answer.
     """
 
     scaled: Scaled
@@ -32,7 +37,23 @@ class Outcome:
     start: Floats
     misses: Floats
     verdict: Verdict
-    residual: float
+    fit: Fit
+    disputed: bool = False
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the verdict rests on nothing that was taken for zero, or nearly was."""
+        exists_clearly = not len(self.factors.obstruction) or largest(self.misses) >= CLEAR
+        full_rank = self.factors.singular_values.min(initial=1.0) >= CLEAR
+        near = self.factors.near
+        sides_known = max(largest(circle.gaps(near.values)), near.blur) <= circle.ROUNDING
+        return bool(exists_clearly and full_rank and sides_known and self.independence > NEARLY_SINGULAR)
+
+    @property
+    def error(self) -> float:
+        """A rough bound on the responses' error in the user's units, relative to the largest for each shock."""
+        conditioning = min(self.independence, float(self.factors.singular_values.min(initial=1.0)))
+        return max(*self.fit, 1e-16) / max(conditioning, 1e-16)
 
     @property
     def factors(self) -> Factors:
@@ -49,9 +70,9 @@ def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -
         motion = SeriesMotion.of(factors, wold, pattern.shock_terms, pattern.shocks)
     start, misses = factors.start @ motion.target, _misses(scaled, motion)
     if largest(misses) > SPAN_TOLERANCE:
-        return Outcome(scaled, independence, wold, motion, start, misses, Verdict.NONE, 0.0)
+        return Outcome(scaled, independence, wold, motion, start, misses, Verdict.NONE, Fit())
     verdict = Verdict.INDETERMINATE if factors.freedom.shape[1] else Verdict.UNIQUE
-    return Outcome(scaled, independence, wold, motion, start, misses, verdict, residual(scaled.system, motion, start))
+    return Outcome(scaled, independence, wold, motion, start, misses, verdict, fit(scaled, motion, start))
 
 
 def _misses(scaled: Scaled, motion: Motion) -> Floats:

@@ -66,7 +66,7 @@ class NumericSolution(Solution):
         if self.verdict == Verdict.NONE:
             return False
         result = self._outcome
-        error = checks.residual(result.scaled.system, result.motion, self._start, _VERIFIED_HORIZONS)
+        error = checks.fit(result.scaled, result.motion, self._start, _VERIFIED_HORIZONS).residual
         growth = circle.settled(np.linalg.eigvals(result.factors.transition).astype(complex))
         return error <= checks.TOLERABLE and not circle.is_explosive(growth).any()
 
