@@ -84,7 +84,7 @@ def loading_time(path: Path) -> float:
 def growth() -> None:
     print("Loading:")
     with TemporaryDirectory() as folder:
-        for size in (250, 1000, 4000):
+        for size in (125, 500, 2000):
             path = Path(folder, "ring.mod")
             path.write_text(ring(size))
             seconds = median(loading_time(path) for _ in range(3))
