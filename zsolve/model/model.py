@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 import sympy as sp
 
 from zsolve import limits
-from zsolve.algebra.expressions import z
 from zsolve.model import matrices
 from zsolve.model.calibration import Values
 from zsolve.model.equations import Equation
@@ -25,6 +24,8 @@ if TYPE_CHECKING:
     from zsolve.display.document import Document
     from zsolve.exact.solution import ExactSolution
     from zsolve.numeric.solution import NumericSolution
+    from zsolve.regimes.results import Regimes
+    from zsolve.regimes.sweep import Sweep
 
 Names = str | Iterable[Any]
 
@@ -155,15 +156,56 @@ class Model(Shown):
         return self._specification.notes
 
     def solve(
-        self, values: Values | None = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
+        self,
+        values: Values | None = None,
+        *,
+        symbols: Names | None = None,
+        assume: Any = None,
+        budget: float = limits.DEFAULT_BUDGET,
     ) -> ExactSolution:
         """The verdict at the values, and the closed form of the regime in which they lie.
 
         `symbols` names the parameters to keep as symbols: all by default. `budget` is the time allowed, in seconds.
+        `assume` picks the regime by inequalities instead, as for `regimes`, and then no values are needed.
         """
+        if assume is not None:
+            from zsolve.regimes.derivation import solve_assuming
+
+            return solve_assuming(self, values, assume, symbols, budget)
         from zsolve.exact.solver import solve
 
         return solve(self, values, symbols=symbols, budget=budget)
+
+    def regimes(
+        self, assume: Any = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
+    ) -> Regimes:
+        """Which values give which verdict: a sequence of regimes, each with a condition and a closed form.
+
+        `assume` is text such as "0 < beta < 1, kappa > 0", or SymPy relations. `symbols` names the parameters that
+        vary: all by default. `budget` is the time allowed for proofs, in seconds.
+        """
+        from zsolve.regimes.derivation import regimes
+
+        return regimes(self, assume, symbols, budget)
+
+    def sweep(
+        self,
+        axes: Mapping[Any, Any] | None = None,
+        /,
+        *,
+        numeric: bool = False,
+        n_jobs: int | None = None,
+        progress: bool = True,
+        budget: float = limits.DEFAULT_BUDGET,
+        **named: Any,
+    ) -> Sweep:
+        """Verdicts over the grid of the axes, given as keywords or as a dict. Other parameters keep their values.
+
+        With `numeric`, or if formulas are out of reach, each point is solved in floating point on joblib's `n_jobs`.
+        """
+        from zsolve.regimes.sweep import sweep
+
+        return sweep(self, axes, named, numeric=numeric, n_jobs=n_jobs, progress=progress, budget=budget)
 
     def solve_numeric(self, values: Values | None = None) -> NumericSolution:
         """The verdict and the solution in floating point, for a model of any size."""

@@ -135,7 +135,7 @@ class RootCounter:
         while len(second) > 2:
             first, second = second, univariate.trimmed(_negated_remainder(first, second))
         places = {
-            "a complex pair": second[-1] if len(second) == 2 else self.polynomial.field.one,
+            "a pair of roots with product 1": second[-1] if len(second) == 2 else self.polynomial.field.one,
             "z = -1": self.transformed[-1],
             "z = 1": self.transformed[0],
         }

@@ -32,10 +32,10 @@ _MOST_CELLS = 600
 
 
 class Cell(NamedTuple):
-    """`count` is None in a cell that was not explored."""
+    """`inside` counts the roots, and is None in a cell that was not explored."""
 
     cube: Cube
-    count: int | None
+    inside: int | None
 
 
 class _TooManyCells(Exception):
@@ -55,12 +55,12 @@ class Counts:
             cells = self._explored(boundaries=True)
         except (_TooManyCells, BudgetError):
             spend()
-        cells = [cell for cell in cells if cell.count is not None or not prover.impossible(of_cube(cell.cube))]
-        self.complete = all(cell.count is not None for cell in cells)
-        counts = sorted({cell.count for cell in cells if cell.count is not None})
+        cells = [cell for cell in cells if cell.inside is not None or not prover.impossible(of_cube(cell.cube))]
+        self.complete = all(cell.inside is not None for cell in cells)
+        counts = sorted({cell.inside for cell in cells if cell.inside is not None})
         self._cubes = {count: cubes for count in counts if (cubes := cover(cells, count, prover, AllOf()))}
         self._cells = [Cell(cube, count) for count, cubes in self._cubes.items() for cube in cubes]
-        self._cells += [cell for cell in cells if cell.count is None]
+        self._cells += [cell for cell in cells if cell.inside is None]
 
     @property
     def possible(self) -> list[int]:
@@ -70,7 +70,7 @@ class Counts:
         """As short as it can be made where `context` holds."""
         cubes = self._cubes.get(count, []) if context is None else cover(self._cells, count, self._prover, context)
         direct = any_of(*map(of_cube, cubes))
-        others = negated(any_of(*(of_cube(cell.cube) for cell in self._cells if cell.count != count)))
+        others = negated(any_of(*(of_cube(cell.cube) for cell in self._cells if cell.inside != count)))
         return min(direct, others, key=length) if cubes else direct
 
     def _explored(self, boundaries: bool) -> list[Cell]:
@@ -99,8 +99,8 @@ def length(formula: Formula) -> int:
 
 def cover(cells: Sequence[Cell], count: int, prover: Prover, context: Formula) -> list[Cube]:
     """A few wide cubes whose union is that of the cells with this count, where `context` holds."""
-    others = [cell.cube for cell in cells if cell.count != count]
-    own = [cell.cube for cell in cells if cell.count == count]
+    others = [cell.cube for cell in cells if cell.inside != count]
+    own = [cell.cube for cell in cells if cell.inside == count]
     own.sort(key=lambda cube: (sum(signs == ZERO for signs in cube.values()), not prover.witness(of_cube(cube))))
     cubes: list[Cube] = []
 

@@ -22,6 +22,8 @@ from zsolve.regimes.counting import RootCounter, zeros_of
 
 INVALID = "invalid"
 """Stands in place of a verdict where `solve` refuses the values."""
+UNDECIDED = "undecided"
+"""Stands in place of a verdict that was out of reach."""
 
 _KINKED = (sp.Abs, sp.sign, sp.Max, sp.Min)
 
@@ -81,17 +83,25 @@ class Family:
         return sorted(found, key=lambda one: (one.slope.size, len(one.slope.generators), one.constant.size))
 
     @cached_property
-    def written(self) -> list[sp.Expr]:
-        """Each value, coefficient and process that `solve` requires to be real and finite."""
+    def _as_given(self) -> list[sp.Expr]:
         specification, calibration = self.specification, self.calibration
         needed = calibration.sources(specification.dynamic_parameters) - set(self.kept)
         values = [calibration.assigned[name] for name in calibration.order if name in needed]
         sides = (side for equation in specification.equations for side in (equation.left, equation.right))
         weights = [weight for side in sides for term, weight in side.terms if not term.steady]
-        # A part is substituted apart from its whole, in which SymPy might cancel it.
-        wholes = [*values, *weights, *specification.wold.values()]
-        parts = [part for whole in wholes for part in sorted(whole.atoms(sp.Pow), key=str) if not part.has(z)]
-        return list(dict.fromkeys(substitute(expression, self.substitution) for expression in (*wholes, *parts)))
+        return [*values, *weights, *specification.wold.values()]
+
+    @cached_property
+    def wholes(self) -> list[sp.Expr]:
+        """Each value, coefficient and process that `solve` requires to be real and finite."""
+        return list(dict.fromkeys(substitute(whole, self.substitution) for whole in self._as_given))
+
+    @cached_property
+    def written(self) -> list[sp.Expr]:
+        """Those, and their powers and functions apart: within a whole, SymPy might cancel one."""
+        parts = (part for whole in self._as_given for part in sorted(whole.atoms(sp.Pow, sp.Function), key=str))
+        apart = (substitute(part, self.substitution) for part in parts if not part.has(z))
+        return list(dict.fromkeys([*self.wholes, *apart]))
 
     @cached_property
     def denominators(self) -> list[sp.Expr]:
@@ -142,6 +152,16 @@ class Family:
             fractions = [self.fraction(base) for base in singular_bases(process) if is_rational(base)]
             below = [fraction.numerator * fraction.denominator for fraction in fractions]
         return [RootCounter(part) for whole in below for part, _ in whole.factors()[1] if part.degree() > 0]
+
+    def has_plain_poles(self, process: sp.Expr) -> bool:
+        """Whether `poles` settle it: 1 + a z + b z² stays off the negative axis in a disc in which it has no zero."""
+        bases = list(singular_bases(process))
+        if not all(map(is_rational, bases)):
+            return False
+        return all(
+            one.denominator.degree() == 0 and one.degree() <= 2 and one.coefficients()[0] == 1
+            for one in map(self.fraction, bases)
+        )
 
     @cached_property
     def kernels(self) -> list[sp.Expr]:

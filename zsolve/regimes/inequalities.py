@@ -86,7 +86,7 @@ class Writer:
     def _sides(self, polynomial: Fraction) -> tuple[sp.Expr, sp.Expr]:
         """The terms that are added, and those that are taken away. A bracket of either sign absorbs a minus."""
         scale, whole = self._grouped(polynomial).as_coeff_Mul()
-        left, right = [], []
+        left, right = list[sp.Expr](), list[sp.Expr]()
         for term in sp.Add.make_args(whole):
             weight, factors = term.as_coeff_mul()
             weight *= sp.sign(scale)

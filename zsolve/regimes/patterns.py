@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, product
 
+import sympy as sp
+
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Fraction
@@ -32,8 +34,12 @@ class _ChosenSplit(Split):
         whole, one = self.polynomial, workspace.field.one
         self.inside, self.outside = (whole, one) if count else (one, whole)
 
-    def _abbreviate_outside(self, coefficients: Sequence[Fraction]) -> None:
-        """The span tests do not use that part."""
+
+class _PlainWorkspace(Workspace):
+    """Abbreviates nothing, so that a minor holds no names but those of roots."""
+
+    def define(self, name: sp.Symbol, value: Fraction, meaning: str) -> Fraction:
+        return value
 
 
 class Pattern:
@@ -48,7 +54,7 @@ class Pattern:
 
     def _test(self) -> None:
         family = self.family
-        workspace = self.workspace = Workspace(family.specification, family.calibration, family.kept)
+        workspace = self.workspace = _PlainWorkspace(family.specification, family.calibration, family.kept)
         lag = workspace.field.z
         factors = [factor for factor in workspace.system.factors if factor.polynomial != lag]
         origin = next((factor for factor in workspace.system.factors if factor.polynomial == lag), Factor(lag, 0, ()))

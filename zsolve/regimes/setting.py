@@ -130,19 +130,12 @@ class Setting:
                 if precisely(lambda: singularity_inside([process], Point(point)), family.bits):
                     raise ZsolveError(f"The model is not defined: {fault}.")
                 return
-            if not all(map(self._is_plain, bases)):
+            if not family.has_plain_poles(process):
                 raise ZsolveError(
-                    f"Where {what} is analytic cannot be derived. Leave its parameters out of `symbols`, or use sweep()."
+                    f"Where {what} is analytic is not known. Leave its parameters out of `symbols`, or use sweep()."
                 )
         for counter in family.poles(process):
             yield Requirement(Counts(counter, self.assumed).condition(0), fault, counter)
-
-    def _is_plain(self, base: sp.Expr) -> bool:
-        """1 + a z + b z² stays off the negative axis in any disc in which it has no zero."""
-        fraction = self.family.fraction(base)
-        if not is_rational(base) or fraction.denominator.degree() > 0:
-            return False
-        return fraction.degree() <= 2 and fraction.coefficients()[0] == 1
 
 
 def _mentioned(assumptions: Iterable[Assumption]) -> set[str]:

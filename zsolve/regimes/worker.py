@@ -1,4 +1,4 @@
-"""z3 as a script: a question in on each line, and an answer out. It imports nothing of the package, to start quickly."""
+"""z3 as a script: a question in on each line, and an answer out. To start quickly, it imports no more."""
 
 import json
 import os

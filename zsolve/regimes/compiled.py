@@ -1,0 +1,228 @@
+"""A closed form as a NumPy function of its parameters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from zsolve import limits
+from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import budget
+from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.expressions import z
+from zsolve.algebra.floats import float_function
+from zsolve.algebra.points import Point
+from zsolve.algebra.roots import locate
+from zsolve.analysis.responses import horizon_count
+from zsolve.errors import ZsolveError
+from zsolve.exact.solution import ExactSolution
+from zsolve.model.calibration import Calibration
+from zsolve.names import listed, name_of, quoted
+from zsolve.regimes.axes import Floats, by_name, real_array
+from zsolve.regimes.classify import doubtful
+from zsolve.regimes.family import Family
+from zsolve.regimes.grids import Grid, evaluate
+from zsolve.regimes.minors import Minors
+from zsolve.regimes.named import roots, with_named
+from zsolve.regimes.patterns import Pattern
+from zsolve.regimes.pointwise import exact_verdict
+from zsolve.regimes.series import NODES_PER_HORIZON, Expander
+from zsolve.regimes.solution import RegimeSolution
+from zsolve.regimes.validity import Validity
+from zsolve.shown import Shown
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+
+Mask = NDArray[np.bool_]
+
+_VALUES_PER_CHUNK = 2_000_000
+# Rounding moves a triple root by 1e-5.
+_NEAR_THE_CIRCLE = 1e-4
+# A formula is trusted where its responses move by less than the second when its symbols move by the first.
+_NUDGE, _STEADY = 2e-14, 1e-9
+
+
+class CompiledSolution(Shown):
+    """Call it with arrays of parameters, which broadcast. It returns an array of shape (..., n, variables, shocks).
+
+    Parameters that are not given keep the model's values. Points outside the solution's regime give NaN.
+    """
+
+    def __init__(self, solution: ExactSolution) -> None:
+        self._solution = solution._at_sample if isinstance(solution, RegimeSolution) else solution
+        self._calibration = solution._given if isinstance(solution, RegimeSolution) else solution._values
+        self._solution._require_concrete()
+        self.variables, self.shocks = solution.variables, solution.shocks
+        self.parameters: tuple[str, ...] = tuple(map(name_of, (*solution.symbols, *solution.free)))
+        self._entries = [entry.doit() if entry.has(sp.Subs) else entry for entry in solution.transfer]
+        for entry in self._entries:
+            if entry.has(sp.Subs, sp.Derivative, sp.nan, sp.zoo):
+                raise ZsolveError(
+                    "The closed form holds a limit of a driving process, which floating point cannot take. Use irf()."
+                )
+            float_function(entry)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What is cached holds FLINT's objects, which cannot be pickled.
+        return CompiledSolution, (self._solution,), {"_calibration": self._calibration}
+
+    def __call__(self, values: Mapping[Any, Any] | None = None, /, *, n: int = 20, **named: Any) -> Floats:
+        count, given = horizon_count(n), self._read(by_name(values, named))
+        try:
+            shape = np.broadcast_shapes(*(array.shape for array in given.values()))
+        except ValueError:
+            shapes = listed(f"`{name}` {array.shape}" for name, array in given.items())
+            raise ZsolveError(f"The arrays do not broadcast together: their shapes are {shapes}.") from None
+        size, each = math.prod(shape), count * len(self._entries)
+        if size * each > limits.MAX_COMPILED_VALUES:
+            raise ZsolveError(
+                f"The responses would be {size * each:,} numbers. The limit is {limits.MAX_COMPILED_VALUES:,}."
+            )
+        formulas, found = self._formulas(given), np.empty((size, count, len(self._entries)))
+        step = max(1, _VALUES_PER_CHUNK // max(each, NODES_PER_HORIZON * count))
+        for start in range(0, size, step):
+            part = slice(start, start + step)
+            chunk = {
+                name: array.ravel() if array.size == 1 else np.broadcast_to(array, shape).flat[part]
+                for name, array in given.items()
+            }
+            with np.errstate(all="ignore"):
+                found[part] = self._chunk(chunk, formulas, min(step, size - start), count)
+        return found.reshape(*shape, count, len(self.variables), len(self.shocks))
+
+    def _read(self, given: Mapping[str, Any]) -> dict[str, Floats]:
+        free = [symbol.name for symbol in self._solution.free]
+        if missing := [name for name in free if name not in given]:
+            raise ZsolveError(
+                f"The model is indeterminate. Give {listed(quoted(missing))} too, or select() a member first."
+            )
+        return {key if key in free else self._calibration.require(key): real_array(key, given[key]) for key in given}
+
+    def _formulas(self, given: Mapping[str, Floats]) -> dict[str, sp.Expr]:
+        """Each symbol in terms of the parameters given."""
+        calibration, kept = self._calibration, self._family.kept
+        names = [name for name in given if name in calibration.symbols]
+        held = self._family.calibration.in_terms_of([*kept, *names])
+        dynamic = (calibration.symbols[name] for name in self._family.specification.dynamic_parameters)
+        used = {one.name for symbol in dynamic for one in held.get(symbol, symbol).free_symbols}
+        if fixed := [name for name in names if name in used and name not in kept]:
+            raise ZsolveError(
+                f"{listed(quoted(fixed))} cannot vary: the closed form has {listed(quoted(kept)) or 'no parameters'} "
+                "for its symbols. Solve again with more `symbols`, at values that are not special."
+            )
+        calibration.updated(dict.fromkeys(names, 0)).require_assigned(kept)
+        resolved = calibration.in_terms_of(names)
+        return {symbol.name: resolved.get(symbol, symbol) for symbol in self._family.symbols}
+
+    def _chunk(self, given: dict[str, Floats], formulas: Mapping[str, sp.Expr], size: int, count: int) -> Floats:
+        values = given | {name: np.atleast_1d(float_function(formula)(given)) for name, formula in formulas.items()}
+        inside, unsure = self._located(values, size)
+        chosen = np.flatnonzero(inside | unsure)
+        found = np.full((size, count, len(self._entries)), np.nan)
+        if not len(chosen):
+            return found
+        values = {name: array if array.size == 1 else array[chosen] for name, array in values.items()}
+        found[chosen], steady = self._responses(values, len(chosen), count)
+        special = ~steady | self._is_special(values, len(chosen))
+        for index, is_special in zip(chosen[special | unsure[chosen]], special[special | unsure[chosen]], strict=True):
+            point = {name: float(array[index % array.size]) for name, array in given.items()}
+            found[index] = self._exactly(point, None if is_special else found[index], count)
+        return found
+
+    def _located(self, values: Mapping[str, Floats], size: int) -> tuple[Mask, Mask]:
+        """The points that are surely in the regime, and those that may be."""
+        finite = np.ones(size, dtype=bool)
+        for array in values.values():
+            finite &= np.isfinite(array)
+        safe = {name: np.where(np.isfinite(values[name]), values[name], 0.5) for name in self._family.kept}
+        validity = Validity(Grid(self._family, safe, (size,)))
+        possible, unsure = finite & ~validity.invalid, validity.unsure
+        for factor, count in zip(self._family.factors, self._counts, strict=True):
+            if any(self._family.field.kernels[index].free_symbols - {z} for index in factor.polynomial.generators):
+                moduli = np.abs(roots([evaluate(weight, safe).value for weight in factor.polynomial.coefficients()]))
+                near = ~(np.abs(moduli - 1) > _NEAR_THE_CIRCLE).all(axis=-1)
+                possible &= near | ((moduli < 1).sum(axis=-1) == count)
+                unsure = unsure | near
+        return possible & ~unsure, possible & unsure
+
+    def _responses(self, values: Mapping[str, Floats], size: int, count: int) -> tuple[Floats, Mask]:
+        """From the formula, and where rounding has not spoilt it."""
+        known = with_named(values, self._solution.definitions)
+        nudged = {name: array * (1 + _NUDGE * (8 * float(arbitrary(name)) - 3)) for name, array in known.items()}
+        first, second = (
+            np.stack([expander.coefficients(entry, count).T for entry in self._entries], axis=-1)
+            for expander in (Expander(known, size), Expander(nudged, size))
+        )
+        scale = np.abs(first).max(axis=(1, 2))
+        return first, np.isfinite(scale) & (np.abs(first - second).max(axis=(1, 2)) <= _STEADY * scale)
+
+    def _is_special(self, values: dict[str, Floats], size: int) -> Mask:
+        if self._minors is None:
+            return np.ones(size, dtype=bool)
+        return doubtful(self._pattern, self._minors, values, size)
+
+    def _exactly(self, point: Mapping[str, float], by_formula: Floats | None, count: int) -> Floats | float:
+        """At a point where floating point cannot be trusted. `by_formula` is given if only its regime is in doubt."""
+        solution = self._solution
+        parameters = {name: value for name, value in point.items() if name in self._calibration.symbols}
+        calibration = self._calibration.updated(parameters)
+        model = solution.model.replace(values=calibration.assigned)
+        try:
+            if (
+                self._counts_at(calibration) != self._counts
+                or exact_verdict(model, {}, solution._budget) != solution.verdict
+            ):
+                return math.nan
+            if by_formula is not None:
+                return by_formula
+            if solution.verdict == "unique":
+                return model.solve(symbols=[], budget=solution._budget)._responses(count).reshape(count, -1)
+            member = replace(solution, _values=calibration)
+            member = member.select({one: point[one.name] for one in member.free}) if member.free else member
+            return member._responses(count).reshape(count, -1)
+        except (ZsolveError, ZeroDivisionError):
+            return math.nan
+
+    @cached_property
+    def _family(self) -> Family:
+        solution = self._solution
+        return Family(solution.model._specification, solution._values, [one.name for one in solution.symbols])
+
+    @cached_property
+    def _counts(self) -> tuple[int, ...]:
+        return self._counts_at(self._solution._values)
+
+    def _counts_at(self, calibration: Calibration) -> tuple[int, ...]:
+        def counts() -> tuple[int, ...]:
+            point = Point({symbol: calibration.numbers[symbol.name] for symbol in self._family.symbols})
+            located = (locate(point.coefficients(factor.polynomial)) for factor in self._family.factors)
+            return tuple(sum(root.multiplicity for root in found if root.side == "inside") for found in located)
+
+        return precisely(counts, self._solution._bits)
+
+    @cached_property
+    def _pattern(self) -> Pattern:
+        return Pattern(self._family, self._counts)
+
+    @cached_property
+    def _minors(self) -> Minors | None:
+        """None if the pattern does not settle the verdict, so that each point must."""
+        with budget(self._solution._budget, "Compiling", "Solve again with fewer symbols."):
+            pattern, minors = self._pattern, Minors(self._pattern)
+            is_settled = self._family.is_analytic and pattern.is_decided and pattern.verdict == self._solution.verdict
+            return minors if is_settled and minors.square is not None else None
+
+    def _document(self) -> "Document":
+        from zsolve.display.regimes import compiled_document
+
+        return compiled_document(self)
+
+
+def compile_solution(solution: ExactSolution) -> CompiledSolution:
+    return CompiledSolution(solution)

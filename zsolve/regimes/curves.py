@@ -1,0 +1,83 @@
+"""The boundaries of a map: the zero sets of Routh's polynomials, where the number of roots inside changes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from zsolve.algebra.tidy import tidy
+from zsolve.model.model import Model
+from zsolve.regimes.axes import Floats
+from zsolve.regimes.classify import grouped
+from zsolve.regimes.grids import Grid, evaluate
+from zsolve.regimes.sweep import grid_of
+
+_NODES = {1: 20_000, 2: 500}
+# The mesh overhangs the map by unequal shares, so that its nodes miss the round numbers where boundaries lie.
+_OVERHANGS = (0.00313, 0.00419)
+_FEWEST_VERTICES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`paths` are the parts of `equation`'s solutions that are boundaries. Each has a column for each varying axis."""
+
+    equation: sp.Basic
+    paths: tuple[Floats, ...]
+
+
+def curves(model: Model, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
+    """They are traced on a mesh of their own, so they are smooth however coarse the map is."""
+    varying = [name for name, axis in axes.items() if axis.min() < axis.max()]
+    if len(varying) not in _NODES:
+        return ()
+    mesh = {name: _mesh(axis, _NODES[len(varying)]) if name in varying else axis[:1] for name, axis in axes.items()}
+    grid, nodes = grid_of(model, mesh), [mesh[name] for name in varying]
+    shape, patterns = tuple(map(len, nodes)), _patterns(grid)
+    found = []
+    for atom in dict.fromkeys(atom for counter in grid.family.counters for atom in counter.crossings):
+        with np.errstate(all="ignore"):
+            values = grid.flat(evaluate(grid.family.fraction(atom), grid.arrays).value).real.reshape(shape)
+        trace = _lines if len(nodes) == 2 else _points
+        paths = [
+            np.column_stack([np.interp(path[:, i], np.arange(len(axis)), axis) for i, axis in enumerate(nodes)])
+            for path in trace(values, patterns.reshape(shape))
+        ]
+        found += [Curve(sp.Eq(tidy(atom).as_coeff_Mul()[1], 0, evaluate=False), tuple(paths))] if paths else []
+    return tuple(found)
+
+
+def _mesh(axis: Floats, count: int) -> Floats:
+    low, high = axis.min(), axis.max()
+    return np.linspace(low - _OVERHANGS[0] * (high - low), high + _OVERHANGS[1] * (high - low), count)
+
+
+def _patterns(grid: Grid) -> NDArray[np.intp]:
+    """A number for each node's pattern; -1 where the coefficients are not real."""
+    real, found = np.ones(grid.size, dtype=bool), np.full(grid.size, -1)
+    for kernel in grid.family.kernels:
+        with np.errstate(all="ignore"):
+            real &= grid.flat(np.isfinite(evaluate(grid.family.fraction(kernel), grid.arrays).value))
+    for number, group in enumerate(grouped(grid, np.flatnonzero(real))):
+        found[group.where] = number
+    return found
+
+
+def _points(values: Floats, patterns: NDArray[np.intp]) -> Iterator[Floats]:
+    for node in np.flatnonzero((np.sign(values[:-1]) * np.sign(values[1:]) < 0) & (patterns[:-1] != patterns[1:])):
+        yield np.array([[node + values[node] / (values[node] - values[node + 1])]])
+
+
+def _lines(values: Floats, patterns: NDArray[np.intp]) -> Iterator[Floats]:
+    """In units of nodes. Each vertex lies between two nodes, and is kept if their patterns differ."""
+    from contourpy import contour_generator  # It comes with matplotlib.
+
+    for line in contour_generator(z=np.ma.masked_invalid(values.T), line_type="Separate", corner_mask=False).lines(0):
+        vertices = np.asarray(line, dtype=float)
+        before, after = (patterns[tuple(edge(np.round(vertices, 9)).astype(int).T)] for edge in (np.floor, np.ceil))
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], before != after, [0]])))
+        for start, end in zip(edges[::2], edges[1::2], strict=True):
+            if end - start >= _FEWEST_VERTICES:
+                yield vertices[start:end]

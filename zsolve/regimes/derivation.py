@@ -1,0 +1,217 @@
+"""From a model and assumptions to its regimes."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from zsolve import limits
+from zsolve.algebra.budget import budget as allow
+from zsolve.errors import BudgetError, ZsolveError
+from zsolve.exact.checks import check_size
+from zsolve.model.calibration import Values
+from zsolve.model.model import Model
+from zsolve.names import counted, listed, quoted
+from zsolve.regimes.family import INVALID, UNDECIDED
+from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
+from zsolve.regimes.inequalities import Writer
+from zsolve.regimes.oracle import Oracle
+from zsolve.regimes.partition import Case, Partition, Piece, exceptions, pruned
+from zsolve.regimes.prover import QUICK
+from zsolve.regimes.reasons import explain, root_formula
+from zsolve.regimes.results import Boundary, Regime, Regimes, Special
+from zsolve.regimes.setting import Setting
+from zsolve.regimes.solution import Recipe, RegimeSolution
+from zsolve.regimes.witnesses import Witness
+from zsolve.solution.verdict import Verdict
+
+_ADVICE = "Assume more, keep fewer symbols (symbols=[...]), allow more time (budget=...), or use sweep()."
+_SHARE_FOR_COUNTS = 0.6
+_MOST_LISTED = 12
+_LONGEST_LISTED = 300
+_LONGER = (
+    "Some proofs ran out of their budget. The conditions are still right, but they may be longer than they need be, "
+    "and a regime may be empty. More assumptions, fewer symbols or a larger budget would shorten them."
+)
+_INCOMPLETE = "Points at which one of these inequalities holds with equality are not classified. solve() decides each."
+_UNLOCATED = (
+    "the special values are too costly to find. The verdict holds but on a set of measure zero, where a minor of "
+    "[R | A] vanishes. solve() and sweep() check each point."
+)
+
+
+def regimes(model: Model, assume: Any, symbols: Any, budget: float) -> Regimes:
+    """`budget` is the time for proofs. The algebra, without which there is no answer at all, has some more."""
+    with allow(budget, "The proofs"):
+        check_size(model._specification)
+    try:
+        with allow(budget + limits.DEFAULT_BUDGET, "Deriving the regimes"), Oracle(budget) as oracle:
+            return _Derivation(model, assume, symbols, oracle).result()
+    except BudgetError as error:
+        raise BudgetError(f"{error.message} {_ADVICE}") from None
+
+
+def solve_assuming(model: Model, values: Values | None, assume: Any, symbols: Any, budget: float) -> RegimeSolution:
+    found = regimes(model if values is None else model.replace(values=values), assume, symbols, budget)
+    if len(found) == 1:
+        return found[0].solution
+    cases: list[Regime | Special] = [*found] or [*found.special]
+    lines = [f"  {one.verdict}: {_cut(str(one.condition))}" for one in cases[:_MOST_LISTED]]
+    lines += [f"  and {len(cases) - _MOST_LISTED} more"] * (len(cases) > _MOST_LISTED)
+    advice = "Add one of these conditions to `assume`, or see model.regimes()."
+    opening = f"The assumptions span {counted(len(found), 'regime')}:" if found else "Only special values are assumed:"
+    raise ZsolveError("\n".join([opening, *lines, advice, *found.notes]))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_LISTED else text[:_LONGEST_LISTED] + " ..."
+
+
+class _Examined(NamedTuple):
+    """`cases` is None if they could not be found."""
+
+    piece: Piece
+    cases: Sequence[Case] | None
+
+    @property
+    def exclusions(self) -> Formula:
+        return all_of(*(negated(case.condition) for case in self.cases or ()))
+
+    @property
+    def condition(self) -> Formula:
+        return all_of(self.piece.condition, self.exclusions)
+
+
+class _Derivation:
+    def __init__(self, model: Model, assume: Any, symbols: Any, oracle: Oracle) -> None:
+        self._model, self._oracle = model, oracle
+        self._setting = Setting(model._specification, model._specification.calibration, assume, symbols, oracle)
+        self._prover, self._family = self._setting.prover, self._setting.family
+        with oracle.rationed(_SHARE_FOR_COUNTS):
+            self._partition = Partition(self._prover)
+        self._write = Writer(self._prover, (piece.condition for piece in self._partition.pieces))
+        self._assumptions = sp.And(*(one.shown for one in self._setting.assumptions))
+
+    def result(self) -> Regimes:
+        examined = list(self._examined())
+        every = [self._regime(one) for one in examined]
+        filled = [not one.cases or not self._prover.impossible(one.condition) for one in examined]
+        kept = [(one, regime) for one, regime, is_filled in zip(examined, every, filled, strict=True) if is_filled]
+        special = (*(one for regime in every for one in regime.special), *self._invalid())
+        unlocated = [str(number) for number, (one, _) in enumerate(kept, 1) if one.cases is None]
+        notes = [_LONGER] * self._oracle.gave_up + [_INCOMPLETE] * (not self._partition.complete)
+        notes += [f"In regime{'s' * (len(unlocated) > 1)} {listed(unlocated)} {_UNLOCATED}"] * bool(unlocated)
+        return Regimes(
+            self._model,
+            self._family.symbols,
+            self._assumptions,
+            self._domain,
+            tuple(self._boundaries(examined)),
+            special,
+            tuple(notes),
+            tuple(regime for _, regime in kept),
+        )
+
+    def _examined(self) -> Iterator[_Examined]:
+        def place(piece: Piece) -> tuple[int, list[int]]:
+            return list(Verdict).index(piece.pattern.verdict), [-count for count in piece.pattern.counts]
+
+        pieces = sorted(self._partition.pieces, key=place)
+        for index, piece in enumerate(pieces):
+            if not piece.pattern.is_decided:
+                raise ZsolveError(
+                    "The verdict depends on which roots of one irreducible factor of det P lie inside the circle, and "
+                    "not only on how many. Write the model in variables that decouple it, or use sweep()."
+                )
+            with self._oracle.rationed(1 / min(2, len(pieces) - index)):
+                cases = exceptions(piece, self._prover)
+            yield _Examined(piece, cases)
+
+    def _regime(self, examined: _Examined) -> Regime:
+        (pattern, parts), write = examined.piece, self._write
+        counted_parts = zip(self._family.factors, pattern.counts, parts, strict=True)
+        conditions = [write.count(factor.polynomial, count, part) for factor, count, part in counted_parts]
+        special = tuple(self._special(case, examined.piece) for case in examined.cases or ())
+        condition = sp.And(*conditions, write(examined.exclusions))
+        return Regime(condition, pattern.verdict, explain(pattern, write.tidy), special, self._recipe(examined))
+
+    def _special(self, case: Case, piece: Piece) -> Special:
+        condition = self._write(pruned(all_of(case.condition, piece.condition), self._prover))
+        reason = "a minor in the span tests vanishes" if case.verdict else "a minor in the span tests may vanish"
+        return Special(condition, case.verdict or UNDECIDED, reason)
+
+    def _invalid(self) -> Iterator[Special]:
+        for requirement in self._setting.requirements:
+            if all(literal.signs == NONZERO for literal in literals(requirement.formula)):
+                yield Special(self._write(negated(requirement.formula)), INVALID, requirement.fault)
+
+    @cached_property
+    def _domain(self) -> sp.Basic:
+        write = Writer(self._setting.assumed, ())
+        return sp.And(
+            *(
+                write.count(one.counter.polynomial, 0, one.formula) if one.counter else write(one.formula)
+                for one in self._setting.requirements
+            )
+        )
+
+    def _boundaries(self, examined: Sequence[_Examined]) -> Iterator[Boundary]:
+        used = {literal.atom for one in examined for literal in literals(one.piece.condition)}
+        counters = [one.counter for one in self._partition.counts if len(one.possible) > 1]
+        places = {atom: place for counter in counters for atom, place in counter.crossings.items() if atom in used}
+        regions = [(one.condition, one.piece.pattern.verdict) for one in examined]
+        for one in examined:
+            regions += [
+                (all_of(one.piece.condition, case.condition), case.verdict) for case in one.cases or () if case.verdict
+            ]
+        for atom, place in places.items() if self._partition.complete else ():
+            equation = Literal(atom, ZERO)
+            met = {verdict for region, verdict in regions if not self._prover.impossible(region, equation, share=QUICK)}
+            if met:
+                yield Boundary(self._write(equation), place, tuple(verdict for verdict in Verdict if verdict in met))
+
+    def _recipe(self, examined: _Examined) -> Recipe:
+        notes = (f"In this regime {_UNLOCATED}",) * (examined.cases is None)
+        linear = (factor for factor in self._family.factors if factor.polynomial.degree() == 1)
+        return Recipe(
+            self._model,
+            self._family.kept,
+            self._setting.imposed,
+            self._sample(examined.condition),
+            self._lacking(examined.condition),
+            self._has_one_branch(examined.piece),
+            tuple(root_formula(one, self._family, self._write.tidy) for one in linear),
+            sp.And(self._assumptions, self._domain),
+            notes,
+            max(self._oracle.seconds, limits.DEFAULT_BUDGET),
+        )
+
+    def _sample(self, condition: Formula) -> dict[sp.Symbol, sp.Expr] | None:
+        """Off the boundaries, if the regime has more than boundaries."""
+        prover, whole = self._prover, all_of(self._prover.given, condition)
+        off = (Literal(one.atom, NONZERO) for one in literals(whole) if one.signs != ZERO)
+        for formula in (all_of(condition, *off), condition):
+            if prover.possible(formula, share=QUICK) and (witness := prover.witness(formula)):
+                return (witness.generic(all_of(whole, formula)) or witness).values
+        return None
+
+    def _lacking(self, condition: Formula) -> str:
+        """Why the model's own values are not a point of the regime; empty if they are."""
+        try:
+            numbers = self._model._specification.calibration.updated(self._setting.imposed).numbers
+        except ZsolveError:  # The assumptions' equations and the model's definitions are circular together.
+            return "the model's values do not lie in it"
+        if missing := [name for name in self._family.kept if name not in numbers]:
+            return f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'} no value"
+        own = Witness(self._family, {symbol: numbers[symbol.name] for symbol in self._family.symbols})
+        return "" if own.satisfies(all_of(self._prover.given, condition)) else "the model's values do not lie in it"
+
+    def _has_one_branch(self, piece: Piece) -> bool:
+        """Whether the smaller root of each quadratic is given by one sign of its square root throughout."""
+        for factor, count in zip(self._family.factors, piece.pattern.counts, strict=True):
+            for weight in factor.polynomial.coefficients()[:2] if factor.polynomial.degree() == 2 and count else ():
+                sides = (Literal(weight.expanded(), frozenset({sign})) for sign in (1, -1))
+                if not any(self._prover.impossible(piece.condition, side, share=QUICK) for side in sides):
+                    return False
+        return True
