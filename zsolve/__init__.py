@@ -12,6 +12,7 @@ from zsolve.solution.verdict import Verdict
 if TYPE_CHECKING:
     from zsolve import classical
     from zsolve.algebra.smith import smith_form
+    from zsolve.display.expressions import typeset
     from zsolve.display.plots import plot_responses
     from zsolve.econometrics.estimation import estimate
     from zsolve.econometrics.hypothesis_tests import restriction_test
@@ -42,6 +43,7 @@ _HOMES = {
     "restriction_test": "econometrics.hypothesis_tests",
     "smith_form": "algebra.smith",
     "tranz": "exact.tranz",
+    "typeset": "display.expressions",
     "wold_form": "theory.prediction",
 }
 
@@ -68,6 +70,7 @@ __all__ = [
     "restriction_test",
     "smith_form",
     "tranz",
+    "typeset",
     "wold_form",
     "z",
 ]

@@ -9,6 +9,7 @@ from zsolve.algebra.expressions import z
 from zsolve.display.notation import Notation
 
 # A size is a count of the symbols and numbers in a formula.
+_SHORTEST = 4
 _LONG_POLE = 5
 _REPEATED = 9
 _OFTEN = 6
@@ -26,17 +27,18 @@ class Abbreviations:
     """Shortens `formulas` that will be shown together. Call `finished` before any of them is printed.
 
     The results are left unevaluated, as SymPy would multiply signs into brackets. They are for display alone.
+    The λ of a denominator 1 − λz is named readily, and with `every_root` that of any such factor.
 
     >>> a, b = sp.symbols("a b")
     >>> write, long = Notation(), 1 + a * b + a**2 * b + a * b**2
     >>> names = Abbreviations(write, [a / long, z / long])
     >>> short = names.short(a / long)
     >>> [str(write.relation(*pair)) for pair in names.finished()], str(write(short))
-    (['Λ = 1/(1 + a b + a b² + a²b)'], 'aΛ')
+    (['Λ = 1/(1 + a b + a²b + a b²)'], 'aΛ')
     """
 
-    def __init__(self, write: Notation, formulas: Iterable[sp.Expr]) -> None:
-        self._write = write
+    def __init__(self, write: Notation, formulas: Iterable[sp.Expr], *, every_root: bool = False) -> None:
+        self._write, self._every_root = write, every_root
         self._sizes: dict[sp.Basic, int] = {}
         self._uses: Counter[sp.Expr] = Counter()
         self._above: set[sp.Expr] = set()
@@ -88,7 +90,8 @@ class Abbreviations:
 
     def _count(self, node: sp.Expr, below: bool) -> None:
         if node.is_Add and node.has(z):
-            weights = (_signed(_split(term)[0])[1] for term in node.args) if below else ()
+            is_pole = below or (self._every_root and _is_first_order(node))
+            weights = [_signed(_split(term)[0])[1] for term in node.args if is_pole]
             self._poles.update(weight for weight in weights if self.size(weight) >= _LONG_POLE and not weight.is_number)
         elif node.is_Add:
             self._uses[node] += 1
@@ -104,7 +107,7 @@ class Abbreviations:
 
     def _is_repeated(self, node: sp.Expr) -> bool:
         uses, size = self._uses[node], self.size(node)
-        return not node.is_number and ((uses > 1 and size >= _REPEATED) or (uses >= _OFTEN and size >= _LONG_POLE))
+        return not node.is_number and ((uses > 1 and size >= _REPEATED) or (uses >= _OFTEN and size >= _SHORTEST))
 
     def _rewritten(self, node: sp.Expr, longest: int) -> sp.Expr:
         if node in self._poles:
@@ -149,7 +152,7 @@ class Abbreviations:
 
     def _named(self, part: sp.Expr, kind: str, meaning: Callable[[], sp.Expr]) -> sp.Symbol:
         if part not in self._symbols:
-            symbol = self._symbols[part] = self._write.unnamed()
+            symbol = self._symbols[part] = self._write.standing_for(part)
             # The place is taken first, so that symbols are numbered as they are met.
             self._meanings[symbol] = kind, part
             self._meanings[symbol] = kind, meaning()
@@ -171,6 +174,11 @@ def _signed(weight: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if first.is_Number and first.is_negative:
         return sp.S.NegativeOne, _product([-first, *others])
     return sp.S.One, weight
+
+
+def _is_first_order(polynomial: sp.Expr) -> bool:
+    """Whether it is 1 − λz."""
+    return len(polynomial.args) == 2 and polynomial.args[0] == 1 and _split(polynomial.args[1])[1] == z
 
 
 def _degree(monomial: sp.Expr) -> int:

@@ -5,9 +5,10 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from zsolve.display import escapes
+from zsolve.display.escapes import words
 from zsolve.display.formulas import Binding, Math, row
 from zsolve.display.lines import TEXT, TYPESET, Page, broken
 
@@ -125,48 +126,79 @@ class Equations:
     remarks: tuple[Math | None, ...] = ()
 
     def render(self, medium: Medium, full: bool) -> str:
-        shown = self.formulas if full else self.formulas[:MOST_LINES]
-        page = medium.page
-        lefts = [page.measure(formula.parts[0]) for formula in shown if formula.binding == Binding.RELATION]
-        aligned = len(lefts) == len(shown) and max(lefts, default=0) <= page.width / 4
-        margin = max(lefts, default=0) if aligned else 0
-        groups: list[list[tuple[Math, Math]]] = []
-        is_cut = False
-        for formula in shown:
-            if not full and sum(map(len, groups)) >= MOST_LINES:
-                break
-            left, right = (
-                (formula.parts[0], row(*formula.parts[1:], binding=Binding.RELATION)) if aligned else (row(), formula)
-            )
-            lines = broken(right, page, margin + 4 * (medium is Medium.TEXT))
-            if not full and len(lines) > _MOST_LINES_OF_ONE:
-                lines, is_cut = [*lines[: _MOST_LINES_OF_ONE // 3], Math("…", r"\cdots")], True
-            groups.append([(left if not index else row(), line) for index, line in enumerate(lines)])
-        rows = list(self._rows(groups, medium, margin))
-        body = "\n".join(rows) if medium is Medium.TEXT else displayed(rows, medium)
+        groups, margin, is_cut = self._broken(medium, full)
+        remarks, key = self._fitting_remarks(groups, medium.page, margin)
+        if medium is Medium.TEXT:
+            body = "\n".join(_text_rows(groups, remarks, int(margin)))
+        else:
+            body = displayed(list(_typeset_rows(groups, remarks)), medium)
+        if key:
+            body += "\n\n" + Paragraph(key).render(medium, full)
         missing = len(self.formulas) - len(groups)
         omission = f"{missing} more {'is' if missing == 1 else 'are'} left out." if missing else "This is cut short."
         return with_omission(body, omission, medium) if missing or is_cut else body
 
-    def _rows(self, groups: list[list[tuple[Math, Math]]], medium: Medium, margin: float) -> Iterator[str]:
-        page = medium.page
+    def _broken(self, medium: Medium, full: bool) -> tuple[list["_Lines"], float, bool]:
+        """The formulas that are shown, the width of their left sides, and whether one was cut short."""
+        shown, page = self.formulas if full else self.formulas[:MOST_LINES], medium.page
+        lefts = [page.measure(formula.parts[0]) for formula in shown if formula.binding == Binding.RELATION]
+        margin = max(lefts) if len(lefts) == len(shown) and max(lefts) <= page.width / 4 else 0
+        used = margin + 4 * (medium is Medium.TEXT) + page.indent * any(self.remarks)
+        groups, count, is_cut = [], 0, False
+        for formula in shown:
+            if not full and count >= MOST_LINES:
+                break
+            lines = broken(row(*formula.parts[1:], binding=Binding.RELATION) if margin else formula, page, used)
+            if not full and len(lines) > _MOST_LINES_OF_ONE:
+                lines, is_cut = [*lines[: _MOST_LINES_OF_ONE // 3], Math("…", r"\cdots")], True
+            groups.append(_Lines(formula.parts[0] if margin else row(), lines))
+            count += len(lines)
+        return groups, margin, is_cut
+
+    def _fitting_remarks(
+        self, groups: list["_Lines"], page: Page, margin: float
+    ) -> tuple[list[Math | None], tuple[Inline, ...]]:
+        """Remarks that do not fit beside the formulas give way to numbers, and to a key below."""
         remarks = [*self.remarks, *[None] * len(groups)][: len(groups)]
-        widest = max((page.measure(line) + page.indent * bool(i) for g in groups for i, (_, line) in enumerate(g)))
+        widest = max(page.measure(line) + page.indent * bool(i) for g in groups for i, line in enumerate(g.lines))
         longest = max((page.measure(remark) for remark in remarks if remark), default=0)
-        beside = margin + widest + longest + page.indent <= page.width
-        for group, remark in zip(groups, remarks, strict=True):
-            if remark and not beside:
-                yield f"  {remark}" if medium is Medium.TEXT else f"&{remark.tex}"
-            for index, (left, line) in enumerate(group):
-                after = remark if beside and index == len(group) - 1 else None
-                if medium is Medium.TEXT:
-                    text = f"    {line.text.strip()}" if index else line.text
-                    yield f"    {left.text:>{int(margin)}}{text:<{int(widest)}}  {after or ''}".rstrip()
-                else:
-                    start = r"\qquad {}" if index else "" if margin else "{}"
-                    yield f"{{}}{left.tex} &{start}{line.tex}".removeprefix("{}" * (left.tex[:1] not in "[*")) + (
-                        f" && {after.tex}" if after else ""
-                    )
+        if margin + widest + longest + page.indent <= page.width:
+            return remarks, ()
+        numbers = [words(f"({number})") if remark else None for number, remark in enumerate(remarks, 1)]
+        keyed = [(a, b) for a, b in zip(numbers, remarks, strict=True) if a and b and a.text != b.text]
+        key = [part for number, remark in keyed for part in ("; ", f"{number} ", _as_prose(remark))]
+        return numbers, (*key[1:], ".") if key else ()
+
+
+class _Lines(NamedTuple):
+    left: Math
+    lines: list[Math]
+
+
+def _as_prose(remark: Math) -> Inline:
+    if remark != words(remark.text):
+        return remark
+    return remark.text[1:-1] if remark.text.startswith("(") and remark.text.endswith(")") else remark.text
+
+
+def _text_rows(groups: list[_Lines], remarks: list[Math | None], margin: int) -> Iterator[str]:
+    blocks = [
+        [f"{left.text:>{margin}}{first}", *(f"{'':{margin + 4}}{line.text.strip()}" for line in others)]
+        for left, (first, *others) in groups
+    ]
+    widest = max(len(line) for block in blocks for line in block)
+    for (*lines, last), remark in zip(blocks, remarks, strict=True):
+        yield from (f"    {line}" for line in lines)
+        yield f"    {last:{widest}}  {remark or ''}".rstrip()
+
+
+def _typeset_rows(groups: list[_Lines], remarks: list[Math | None]) -> Iterator[str]:
+    for (left, (first, *others)), remark in zip(groups, remarks, strict=True):
+        # After \\, a bracket would be read as a length. After &, a minus sign would be read as binary.
+        start = "{}" * left.tex.startswith("[") + left.tex
+        rows = [f"{start} &{re.sub('^-', '{-}', first.tex)}", *(rf"&\qquad {{}} {line.tex}" for line in others)]
+        yield from rows[:-1]
+        yield rows[-1] + (f" && {remark.tex}" if remark else "")
 
 
 def with_omission(body: str, sentence: str, medium: Medium) -> str:

@@ -13,6 +13,7 @@ from zsolve.display.document import Document
 from zsolve.display.models import in_a_list
 from zsolve.display.notation import Notation
 from zsolve.display.numerals import beside_circle
+from zsolve.display.sentences import with_symbols
 from zsolve.exact.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 from zsolve.names import counted
 
@@ -39,6 +40,8 @@ class Glossary:
         definitions: Mapping[sp.Symbol, Definition],
         derived: Mapping[sp.Symbol, sp.Expr] | None = None,
         point: Mapping[Any, sp.Expr] | None = None,
+        *,
+        every_root: bool = False,
     ) -> None:
         self._write, self._point, self._derived = write, point or {}, derived or {}
         needs = {symbol: formula.free_symbols for symbol, formula in self._derived.items()}
@@ -54,7 +57,7 @@ class Glossary:
                 self._groups.setdefault("formulas" if has_formula else _family(definition), []).append(definition)
         families = {_family(item): item for group in self._groups.values() for item in group}
         held = [part for item in families.values() for part in _formulas(item)]
-        self.names = Abbreviations(write, [*formulas, *held])
+        self.names = Abbreviations(write, [*formulas, *held], every_root=every_root)
         self._clauses: list[_Clause] = []
         self._parts: dict[sp.Symbol, sp.Expr] = {}
         self._explained: set[sp.Symbol] = set()
@@ -117,7 +120,7 @@ class Glossary:
         rights = list(map(self.names.spelled, first.right))
 
         def clause(page: Document) -> None:
-            meanings = [(*self._subject([item]), getattr(item, "response", "")) for item in group]
+            meanings = [(*self._subject([item]), *self._response(item)) for item in group]
             page.paragraph(*in_a_list(meanings), ". Together they solve")
             lefts = (self._write.combination(zip(row, map(self._write, first.unknowns), strict=True)) for row in rows)
             page.equations(zip(lefts, rights, strict=True))
@@ -126,8 +129,11 @@ class Glossary:
 
     def _with_formulas(self, group: list[NamedConstant]) -> Callable[[Document], object]:
         pairs = [(item.symbol, self.names.spelled(_solved(item))) for item in group]
-        meanings = [(*self._subject([item]), item.response) for item in group]
+        meanings = [(*self._subject([item]), *self._response(item)) for item in group]
         return lambda page: page.paragraph(*in_a_list(meanings, last=", and "), ":").equations(pairs)
+
+    def _response(self, constant: Definition) -> list[Any]:
+        return with_symbols(constant.response, self._write) if isinstance(constant, NamedConstant) else []
 
     def _polynomial(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> sp.Expr:
         terms = [

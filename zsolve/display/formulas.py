@@ -91,10 +91,10 @@ def related(left: Math, sign: str, right: Math) -> Math:
 
 def fenced(inner: Math, pair: str = "()") -> Math:
     """In brackets of a fixed size: a line cannot break between \\left and \\right."""
-    size = "bigg" if inner.tall else "big" if inner.depth else ""
+    size = "Big" if inner.tall else "big" if inner.depth else ""
     shapes = [r"\vert" if mark == "|" else mark for mark in pair]
     opening, closing = (
-        Math(mark, rf"\{size}{side}{shape}" if size else shape, 0.75 if inner.tall else 0.42)
+        Math(mark, rf"\{size}{side}{shape}" if size else shape, 0.62 if inner.tall else 0.42)
         for mark, side, shape in zip(pair, "lr", shapes, strict=True)
     )
     return replace(row(opening, inner, closing), depth=inner.depth + 1)

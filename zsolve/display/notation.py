@@ -42,7 +42,7 @@ class Notation:
         self._labels = labels or {}
         self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
         self._own_innovations: frozenset[str] = frozenset()
-        self._serial = count()
+        self._parts: dict[sp.Expr, sp.Symbol] = {}
         self._letters: dict[str, str] = {}
         self._printers: dict[sp.Symbol | None, Printer] = {}
 
@@ -127,12 +127,13 @@ class Notation:
         self._looks.add(glyph(name).math().text)
         return sp.Symbol(name)
 
-    def unnamed(self) -> sp.Symbol:
-        """A new symbol, which `christen` must name before it is printed."""
-        return sp.Symbol(f"part {next(self._serial):06}")
+    def standing_for(self, part: sp.Expr) -> sp.Symbol:
+        """The symbol for a part of a formula, which `christen` must name before it is printed."""
+        return self._parts.setdefault(part, sp.Symbol(f"part {len(self._parts):06}"))
 
     def christen(self, symbols: Sequence[sp.Symbol], letters: Sequence[str]) -> None:
         """Show these as one letter, numbered if they are several. A letter that the model does not use is preferred."""
+        symbols = [symbol for symbol in symbols if symbol.name not in self._glyphs]
         stems = {shape.stem.text for shape in self._glyphs.values()}
         letter = next((letter for letter in letters if glyph(letter).stem.text not in stems), letters[0])
         letter = self._letters.setdefault(letters[0], letter) if symbols else letter
@@ -141,6 +142,9 @@ class Notation:
             alone = len(symbols) == 1 and glyph(letter).stem.text not in stems
             name = self.fresh(letter if alone else next(filter(self.is_free, names))).name
             self._glyphs[symbol.name] = self._glyphs[name]
+
+    def knows(self, name: str) -> bool:
+        return name in self._names
 
     def is_free(self, name: str) -> bool:
         return name not in self._glyphs and glyph(name).math().text not in self._looks

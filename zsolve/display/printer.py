@@ -20,6 +20,7 @@ _CONSTANTS = {
 }  # fmt: skip
 _FUNCTION_NAMES = {"re": "Re", "im": "Im", "Max": "max", "Min": "min", "conjugate": "conj", "KroneckerDelta": "delta"}
 _SMALL_DENOMINATOR = 12
+_LARGEST_WHOLE = 10**16
 
 
 class Printer:
@@ -78,7 +79,7 @@ class Printer:
         return number.is_negative, [f.fraction(f.product(top), f.product(below)), *map(self._factor, after)]
 
     def _divides(self, factor: sp.Expr) -> bool:
-        return bool(factor.is_Pow and factor.base != self._variable and factor.exp.as_coeff_Mul()[0].is_negative)
+        return bool(factor.is_Pow and factor.base != self._variable and factor.exp.is_Number and factor.exp < 0)
 
     def _factor(self, factor: sp.Expr) -> Math:
         return self._power(factor.base, factor.exp) if factor.is_Pow else self(factor)
@@ -116,7 +117,8 @@ class Printer:
         for term in _terms(node):
             negative, factors = self.signed(term)
             size = f.product(factors)
-            terms.append(((*self._order(term), negative, not term.is_number, *_simplest(size)), negative, size))
+            body = f.product([factor for factor in factors if not factor.text[0].isdigit() or factor.tall])
+            terms.append(((*self._order(term), negative, not term.is_number, *_simplest(body)), negative, size))
         terms.sort(key=lambda term: term[0])
         if len(terms) == 2 and terms[0][1] and not terms[1][1]:
             terms.reverse()
@@ -131,14 +133,17 @@ class Printer:
                 power += float(exponent)
             elif factor is sp.I:
                 kind = 2
-            elif factor.has(self._variable):
-                is_function = any(part.has(self._variable) for part in factor.atoms(sp.Function))
+            elif self._variable in factor.free_symbols:
+                is_function = any(self._variable in part.free_symbols for part in factor.atoms(sp.Function))
                 kind, power = (0, power) if is_function else (kind, power + 0.5)
         return kind, power
 
     def _special(self, node: sp.Basic) -> Math:
         if isinstance(node, sp.Subs | sp.Derivative):
             return self._derivative(node)
+        if isinstance(node, sp.CRootOf):
+            real, imaginary = (sp.Rational(part) for part in node.eval_approx(30).as_real_imag())
+            return self(real + sp.I * imaginary)
         if isinstance(node, RealPower):
             return self._power(*node.args)
         if isinstance(node, sp.Abs):
@@ -210,6 +215,8 @@ def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Mat
     if size.is_Float:
         return [numerals.rounded(float(size), 6)], []
     above, below = int(size.p), int(size.q)
+    if below == 1 and 1 < above < _LARGEST_WHOLE:
+        return [Math(str(above), str(above))], []
     decimal = numerals.exact_decimal(above, below)
     if (decimal is None or (in_fraction and below in (2, 4))) and numerals.is_short_fraction(above, below):
         return [Math(str(above), str(above))] * (above != 1), [Math(str(below), str(below))]

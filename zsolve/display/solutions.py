@@ -14,6 +14,7 @@ from zsolve.display.formulas import Math
 from zsolve.display.models import add_notes, add_values, in_a_list
 from zsolve.display.notation import Notation
 from zsolve.display.numerals import beside_circle
+from zsolve.display.sentences import with_symbols
 from zsolve.names import counted, name_of
 from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Root, Verdict
@@ -33,7 +34,7 @@ def solution_notation(solution: Solution, others: Sequence[object] = ()) -> Nota
 
 def solution_document(solution: Solution, *, full: bool = False) -> Document:
     page = Document(solution_notation(solution), whole=None if full else lambda: solution_document(solution, full=True))
-    page.heading(f"Verdict: {solution.verdict}").paragraph(solution.reason)
+    add_verdict(page, solution)
     if solution.verdict != Verdict.NONE:
         if hasattr(type(solution), "transfer"):
             from zsolve.display.closed_forms import add_closed_form
@@ -47,6 +48,11 @@ def solution_document(solution: Solution, *, full: bool = False) -> Document:
     add_values(page, solution._calibration, "The verdict holds at ", full=full)
     add_notes(page, solution.notes, full)
     return page
+
+
+def add_verdict(page: Document, solution: Solution) -> None:
+    page.heading(f"Verdict: {solution.verdict}")
+    page.paragraph(*with_symbols(solution.reason, page.write))
 
 
 def add_free_constants(page: Document, solution: Solution, full: bool) -> None:
@@ -88,7 +94,7 @@ def roots_document(roots: Sequence[Root], write: Notation) -> Document:
     return page
 
 
-def add_roots(page: Document, roots: Sequence[Root], marked: Sequence[Root] = ()) -> list[sp.Expr]:
+def add_roots(page: Document, roots: Sequence[Root], marked: Sequence[complex] = ()) -> list[sp.Expr]:
     """A table of the roots, of which those `marked` cannot all be cancelled. Returns the formulas that it shows."""
     if not roots:
         page.paragraph(Math("det P(z)", r"\det P(z)"), " has no root.")
@@ -100,7 +106,7 @@ def add_roots(page: Document, roots: Sequence[Root], marked: Sequence[Root] = ()
         "side": [root.side for root in roots],
         "multiplicity": [root.multiplicity for root in roots],
         "modulus": [beside_circle(root.modulus) for root in roots],
-        "": ["← fails" if root in marked else None for root in roots],
+        "": ["← fails" if root.value in marked else None for root in roots],
     }
     filled = {title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)}
     page.table(list(filled), zip(*filled.values(), strict=True))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from zsolve.algebra.expressions import z
@@ -13,7 +14,7 @@ from zsolve.display.document import Document
 from zsolve.display.formulas import Math
 from zsolve.display.models import add_equations, add_notes, add_processes, add_values, in_a_list
 from zsolve.display.numerals import beside_circle
-from zsolve.display.solutions import add_free_constants, add_roots, solution_notation
+from zsolve.display.solutions import add_free_constants, add_roots, add_verdict, solution_notation
 from zsolve.names import counted
 from zsolve.solution.verdict import Verdict
 
@@ -34,7 +35,7 @@ def steps_document(steps: Steps, *, full: bool = False) -> Document:
     if steps.existence:
         lesson.uniqueness()
         lesson.formula()
-    page.heading(f"Verdict: {steps.verdict}").paragraph(steps.solution.reason)
+    add_verdict(page, steps.solution)
     return page
 
 
@@ -57,13 +58,15 @@ class _Lesson:
         # The derivation may keep fewer symbols than the solution, and then has named roots of its own.
         definitions = {**self.solution.definitions, **steps.definitions}
         known = {s: self.solution.point[s] for s, item in self.solution.definitions.items() if definitions[s] == item}
-        formulas = [entry for matrix in shown.values() for entry in matrix]
-        root_symbols = {s for root in steps.roots if root.expression is not None for s in root.expression.free_symbols}
-        self._glossary = Glossary(
-            self.write, [*formulas, *root_symbols], definitions, self.solution._calibration.definitions, known
-        )
+        roots = [root.expression for root in steps.roots if root.expression is not None]
+        formulas = [*(entry for matrix in shown.values() for entry in matrix), *roots]
+        derived = self.solution._calibration.definitions
+        self._glossary = Glossary(self.write, formulas, definitions, derived, known, every_root=True)
         short = self._glossary.names.short
         self._short = {name: [list(map(short, row)) for row in matrix.tolist()] for name, matrix in shown.items()}
+        self._roots = [
+            replace(r, expression=None if r.expression is None else short(r.expression)) for r in steps.roots
+        ]
         self._glossary.close()
 
     def model(self) -> None:
@@ -111,7 +114,7 @@ class _Lesson:
             "A root of ", _method("det P(z)"), " inside the unit circle would be a pole of ", _method("C(z)"),
             ", unless the right-hand side cancels it.",
         )  # fmt: skip
-        formulas = add_roots(self.page, self.steps.roots, self.solution._findings.blocking)
+        formulas = add_roots(self.page, self._roots, [root.value for root in self.solution._findings.blocking])
         self._glossary.explain(self.page, formulas)
 
     def split(self) -> None:

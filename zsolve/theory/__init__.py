@@ -1,0 +1,1 @@
+"""Theory that builds on the solver: prediction, information, equivalence and policy."""

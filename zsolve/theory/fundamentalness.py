@@ -1,0 +1,103 @@
+"""Zeros inside the unit circle: whether a process has any, and flipping them out by Blaschke factors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.expressions import z
+from zsolve.algebra.roots import locate
+from zsolve.algebra.singularities import is_rational, singularity_inside
+from zsolve.errors import ZsolveError
+from zsolve.exact.processes import derivative_at
+from zsolve.shown import Shown
+from zsolve.theory.scalar_processes import Setting
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+
+
+@dataclass(frozen=True, repr=False)
+class WoldForm(Shown):
+    """x_t = process(L) ε_t = wold(L) u_t, where u_t = blaschke(L) ε_t is white noise with the variance of ε_t.
+
+    `wold` has no zero inside the unit circle and is positive at 0 where the values tell. So wold(0) u_t is the
+    error in forecasting x_t from its own past. `variance` is that error's variance, for ε_t of unit variance.
+    """
+
+    process: sp.Expr
+    wold: sp.Expr
+    blaschke: sp.Expr
+    variance: sp.Expr
+
+    def _document(self) -> Document:
+        from zsolve.display.prediction import wold_document
+
+        return wold_document(self)
+
+
+def has_inside_zero(setting: Setting, process: sp.Expr) -> bool:
+    """For a process that is analytic in the disc. Unspecified functions are taken to have none."""
+    fraction = setting.convert(process)
+    if not fraction or (not setting.unvalued(process) and setting.point.vanishes(fraction)):
+        raise ZsolveError("The process is zero or singular, so it reveals nothing of its shocks.")
+    for factor, power in setting.polynomials(fraction):
+        if power > 0:
+            setting.require_values(setting.tidy(factor), "zeros")
+            if any(root.side == "inside" for root in locate(setting.point.coefficients(factor))):
+                return True
+        fraction /= factor**power
+    return _hides_zero(setting, setting.tidy(fraction))
+
+
+def _hides_zero(setting: Setting, rest: sp.Expr) -> bool:
+    """Whether what is left once the polynomials are taken out has a zero in the disc."""
+    for factor in sp.Mul.make_args(rest):
+        base = factor.args[0] if factor.is_Pow else factor
+        if is_rational(factor) or isinstance(base, AppliedUndef):
+            continue
+        if isinstance(factor, sp.exp):
+            _refuse_inner(setting, factor.args[0])
+            continue
+        if base.has(AppliedUndef):
+            raise ZsolveError(f"The zeros of `{base}` cannot be placed while a function in it is unspecified.")
+        setting.require_values(base, "zeros")
+        if singularity_inside([1 / factor], setting.point):
+            return True
+    return False
+
+
+def _refuse_inner(setting: Setting, exponent: sp.Expr) -> None:
+    """exp((z + 1)/(z - 1)) has no zero, and yet is not fundamental."""
+    for factor, power in setting.polynomials(setting.convert(exponent)):
+        if power < 0:
+            setting.require_values(setting.tidy(factor), "roots")
+            if any(root.side != "outside" for root in locate(setting.point.coefficients(factor))):
+                raise ZsolveError(f"`exp({exponent})` is singular on the unit circle, where its zeros do not decide.")
+
+
+def flipped(setting: Setting, process: sp.Expr) -> WoldForm:
+    """Each inside factor p(z), of degree n, is replaced by zⁿp(1/z), which has the same modulus on the circle."""
+    field = setting.field
+    wold, above, below = setting.convert(process), field.one, field.one
+    for factor, power in setting.polynomials(wold) if has_inside_zero(setting, process) else ():
+        if power > 0:
+            parts = setting.split(factor, "zeros")
+            mirrored = field.polynomial(parts.inside.coefficients()[::-1])
+            wold *= (mirrored * parts.outside / factor) ** power
+            above, below = above * parts.inside**power, below * mirrored**power
+    polynomials = field.product(factor**power for factor, power in setting.polynomials(wold))
+    if _hides_zero(setting, setting.tidy(wold / polynomials)):
+        raise ZsolveError(f"`{process}` has a zero inside the unit circle that is no root of a polynomial factor.")
+    impact = field.convert(derivative_at(setting.tidy(wold), 0, sp.S.Zero))
+    sign = setting.point.sign(impact) or 1
+    inner = setting.formula(above * sign) / setting.formula(below)
+    return WoldForm(process, setting.formula(wold * sign), inner, setting.formula(impact**2))
+
+
+def require_specified(process: sp.Basic) -> None:
+    if any(function.has(z) for function in process.atoms(AppliedUndef)):
+        raise ZsolveError(f"The zeros of `{process}` cannot be placed while a function in it is unspecified.")

@@ -1,0 +1,163 @@
+"""Linear prediction in symbols, for x_t = A(L) ε_t with ε_t white noise.
+
+A process is a SymPy expression in `z`, or text such as "1/(1 - rho*z)" or "A(z)". A vector process is a matrix of
+these. `values` only say on which side of the unit circle a root lies: the parameters stay symbols in the result.
+"""
+
+import numbers
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
+
+import sympy as sp
+
+from zsolve import limits
+from zsolve.algebra.balls import real_sign
+from zsolve.algebra.expressions import z
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.roots import locate
+from zsolve.algebra.singularities import is_rational
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Values, read_value
+from zsolve.theory.annihilation import divided, without_future
+from zsolve.theory.fundamentalness import WoldForm, flipped, has_inside_zero, require_specified
+from zsolve.theory.scalar_processes import Setting, read_process, worked
+
+Form = Literal["ma", "ar"]
+
+
+def annihilate(function: Any, values: Values | None = None) -> sp.Expr:
+    """[f(z)]₊: the terms in z⁰, z¹, z², ... of f's expansion on the unit circle.
+
+    A pole on the circle counts as outside it.
+
+    >>> annihilate("1/z + 2 + 3*z")
+    3*z + 2
+    >>> annihilate("A(z)/(1 - beta/z)", {"beta": 0.9})
+    (-beta*A(beta) + z*A(z))/(-beta + z)
+    """
+    given = read_process(function)
+    return worked(lambda at: _each(given, lambda entry: at.formula(without_future(at, entry))), [given], values)
+
+
+def forecast(process: Any, horizon: int = 1, values: Values | None = None, *, form: Form = "ma") -> sp.Expr:
+    """The Wiener–Kolmogorov formula: E_t x_{t+k} = F(L) ε_t, where F = [A(z)/z^k]₊.
+
+    With form="ar", the result is G = F/A, for which E_t x_{t+k} = G(L) x_t. That needs a fundamental process.
+
+    >>> forecast("1/(1 - rho*z)", 3, form="ar")
+    rho**3
+    """
+    most = limits.MAX_EXACT_DEGREE
+    if not isinstance(horizon, numbers.Integral) or isinstance(horizon, bool) or not 0 <= int(horizon) <= most:
+        raise ZsolveError(f"The horizon must be a whole number from 0 to {most}, not {horizon!r}.")
+
+    def ahead(setting: Setting, entry: Fraction) -> Fraction:
+        return divided(setting, entry, setting.field.z ** int(horizon), [(setting.field.zero, int(horizon))])
+
+    given = read_process(process)
+    return worked(partial(_predicted, given, ahead, form), [given], values)
+
+
+def discounted_sum(process: Any, discount: Any, values: Values | None = None, *, form: Form = "ma") -> sp.Expr:
+    """The Hansen–Sargent formula: E_t Σ_{j≥0} β^j x_{t+j} = F(L) ε_t, where F = (z A(z) − β A(β))/(z − β).
+
+    With form="ar", the result is G = F/A, for which the sum is G(L) x_t. That needs a fundamental process.
+
+    >>> discounted_sum("1/(1 - rho*z)", "beta", form="ar")
+    1/(-beta*rho + 1)
+    """
+    given, beta = read_process(process), read_value("discount", discount)
+    # A name in text stands for the user's own symbol of that name.
+    ordered = (beta, given) if isinstance(discount, str) else (given, beta)
+    own = {symbol.name: symbol for item in ordered for symbol in item.free_symbols}
+    given, beta = (item.xreplace({s: own[s.name] for s in item.free_symbols}) for item in (given, beta))
+    if any(symbol.name in ("z", "z_") for symbol in beta.free_symbols):
+        raise ZsolveError("The discount factor holds z, which is the lag operator.")
+
+    def summed(setting: Setting, entry: Fraction) -> Fraction:
+        lag, root = setting.field.z, setting.convert(beta)
+        _require_convergence(setting, entry, beta)
+        return divided(setting, lag * entry, lag - root, [(root, 1)])
+
+    return worked(partial(_predicted, given, summed, form), [given, beta], values)
+
+
+def is_fundamental(process: Any, values: Values | None = None) -> bool:
+    """Whether ε_t can be recovered from x_t, x_{t-1}, ...: whether A(z), or det A(z), has no zero in the open disc.
+
+    >>> is_fundamental("1 + theta*z", {"theta": 2}), is_fundamental("1 - z")
+    (False, True)
+    """
+    given = read_process(process)
+    require_specified(given)
+
+    def decide(setting: Setting) -> bool:
+        _each(given, partial(_checked, setting))
+        return not has_inside_zero(setting, _determinant(given))
+
+    return worked(decide, [given], values)
+
+
+def wold_form(process: Any, values: Values | None = None) -> WoldForm:
+    """A(z) = wold(z) blaschke(z): a fundamental process with the same spectrum, and the filter that hides ε_t.
+
+    >>> form = wold_form("1 + theta*z", {"theta": 2})
+    >>> form.wold, form.blaschke, form.variance
+    (theta + z, (theta*z + 1)/(theta + z), theta**2)
+    """
+    given = read_process(process)
+    if given.is_Matrix:
+        raise ZsolveError("The Wold form is found for a scalar process only, not for a matrix.")
+    require_specified(given)
+    return worked(lambda setting: flipped(setting, _checked(setting, given)), [given], values)
+
+
+def _predicted(
+    process: Any, predict: Callable[[Setting, Fraction], Fraction], form: Form, setting: Setting
+) -> sp.Expr | sp.ImmutableMatrix:
+    if form not in ("ma", "ar"):
+        raise ZsolveError(f'`form` is "ma", for a filter of the shocks, or "ar", for one of the data; not {form!r}.')
+    _each(process, partial(_checked, setting))
+    result = _each(process, lambda entry: setting.tidy(predict(setting, setting.convert(entry))))
+    if form == "ar":
+        if has_inside_zero(setting, determinant := _determinant(process)):
+            raise ZsolveError(
+                "The process is not fundamental: its past does not reveal its shocks, so there is no autoregressive "
+                "form. For what can be predicted from the data alone, use wold_form(process).wold."
+            )
+        result = (result * process.adjugate() if process.is_Matrix else result) / determinant
+    return _each(result, lambda entry: setting.formula(setting.field.convert(entry)))
+
+
+def _checked(setting: Setting, process: sp.Expr) -> sp.Expr:
+    setting.require_one_sided(process)
+    return process
+
+
+def _require_convergence(setting: Setting, process: Fraction, beta: sp.Expr) -> None:
+    """|β| < 1 is enough. A larger β needs a process whose responses die out faster than its powers grow."""
+    if setting.unvalued(beta) or real_sign(setting.point.number(1 - beta**2)) > 0:
+        return
+    written = setting.tidy(process)
+    if is_rational(written):
+        below = process.denominator.expanded()
+        if below.has(z):
+            setting.require_values(below, "roots")
+        scaled = setting.field.convert(below.xreplace({z: beta * z}))
+        if all(root.side == "outside" for root in locate(setting.point.coefficients(scaled))):
+            return
+    raise ZsolveError(
+        f"The sum is not known to converge: the discount factor `{beta}` is not less than 1 in size, and that needs a "
+        "rational process whose poles all lie beyond it."
+    )
+
+
+def _determinant(process: Any) -> sp.Expr:
+    if process.is_Matrix and not process.is_square:
+        raise ZsolveError(f"The process is {process.rows}×{process.cols}. Only a square one can be inverted.")
+    return process.det(method="berkowitz") if process.is_Matrix else process
+
+
+def _each(given: Any, compute: Callable[[sp.Expr], sp.Expr]) -> Any:
+    return given.applyfunc(compute) if given.is_Matrix else compute(given)

@@ -1,0 +1,175 @@
+"""Functions of the lag as users give them, with the values that put their roots on one side of the unit circle."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve import limits
+from zsolve.algebra import univariate
+from zsolve.algebra.balls import is_zero, precisely, real_sign, to_complex
+from zsolve.algebra.budget import budget
+from zsolve.algebra.expressions import exact_number, substitute, z
+from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.points import Point, height, working_bits
+from zsolve.algebra.roots import locate
+from zsolve.algebra.singularities import is_rational, singularity_inside
+from zsolve.algebra.tidy import Tidier
+from zsolve.errors import ZsolveError
+from zsolve.exact.definitions import NamedRoot
+from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
+from zsolve.model.matrices import with_our_z
+from zsolve.names import NameMap, listed, quoted
+
+Result = TypeVar("Result")
+
+
+def read_process(given: Any) -> sp.Expr | sp.ImmutableMatrix:
+    """A function of z, from text or SymPy, or a matrix of them."""
+    if isinstance(given, sp.MatrixBase | list | tuple):
+        rows = given.tolist() if isinstance(given, sp.MatrixBase) else given
+        if not rows or not all(isinstance(row, list | tuple) and 0 < len(row) == len(rows[0]) for row in rows):
+            raise ZsolveError("A matrix of processes is a SymPy matrix, or a list of rows of equal length.")
+        return sp.ImmutableMatrix([list(map(_read_entry, row)) for row in rows])
+    return _read_entry(given)
+
+
+def _read_entry(given: Any) -> sp.Expr:
+    if isinstance(given, str):
+        from zsolve.language.expressions import parse_process
+
+        given = parse_process(given, source="the process")
+    process = with_our_z(exact_number(given, "A process that is not text or a SymPy expression"))
+    for function in process.atoms(AppliedUndef):
+        if function.has(z) and function.args != (z,):
+            raise ZsolveError(f"`{function}` cannot be used: an unspecified process is a function of z alone.")
+    return process
+
+
+class Parts(NamedTuple):
+    """polynomial = inside × outside. `roots` are those of `inside`, if they have been found."""
+
+    inside: Fraction
+    outside: Fraction
+    roots: list[Fraction]
+
+
+class Setting:
+    """A field to compute in, and a point at which to place roots. Parameters stay symbols in every result."""
+
+    def __init__(self, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.field = Field()
+        self._named: dict[sp.Symbol, NamedRoot] = {}
+        self._formulas: dict[sp.Symbol, sp.Expr] = {}
+        self.point = Point(values, self._named)
+        self.tidy = Tidier(self.field, self._likely_sign)
+
+    def convert(self, expression: sp.Expr) -> Fraction:
+        fraction = self.field.convert(expression)
+        if (degree := max(fraction.degree(), fraction.denominator.degree())) > limits.MAX_EXACT_DEGREE:
+            raise ZsolveError(f"The process has degree {degree} in z. The limit is {limits.MAX_EXACT_DEGREE}.")
+        self._require_finite(fraction, "The process")
+        return fraction
+
+    def formula(self, fraction: Fraction) -> sp.Expr:
+        """Tidy, and with each root written out."""
+        self._require_finite(fraction, "The general formula")
+        return self.tidy(fraction).xreplace(self._formulas)
+
+    def unvalued(self, expression: sp.Expr) -> list[str]:
+        return sorted(symbol.name for symbol in expression.free_symbols - {z, *self.point.values, *self._named})
+
+    def require_values(self, expression: sp.Expr, what: str) -> None:
+        if missing := self.unvalued(expression):
+            raise ZsolveError(
+                f"The answer depends on which side of the unit circle the {what} of `{expression}` lie. Give "
+                f"{listed(quoted(missing))} {'a value' if len(missing) == 1 else 'values'}, as in "
+                f'values={{"{missing[0]}": 0.5}}; the result keeps its symbols.'
+            )
+
+    def polynomials(self, fraction: Fraction) -> list[tuple[Fraction, int]]:
+        """The factors that are polynomials in z, with their powers: negative in the denominator."""
+        factors = fraction.factors()[1]
+        return [(factor, power) for factor, power in factors if factor.degree() > 0 and is_rational(factor.expanded())]
+
+    def split(self, polynomial: Fraction, what: str, *, by_root: bool = False) -> Parts:
+        """An irreducible polynomial's roots inside the circle, and the rest. `what` says what its roots are."""
+        written = self.tidy(polynomial)
+        if written.has(AppliedUndef):
+            raise ZsolveError(f"The {what} of `{written}` cannot be placed while a function in it is unspecified.")
+        self.require_values(written, what)
+        weights, one = polynomial.coefficients(), self.field.one
+        count = sum(root.multiplicity for root in locate(self.point.coefficients(polynomial)) if root.side == "inside")
+        if not count:
+            return Parts(one, polynomial, [])
+        if count == polynomial.degree() and (count == 1 or not by_root):
+            return Parts(polynomial, one, [-weights[0] / weights[1]] * (count == 1))
+        roots = [self._root(weights, count, index) for index in range(count)]
+        inside = self.field.product(self.field.z - root for root in roots)
+        return Parts(inside, self.field.polynomial(univariate.divide(weights, inside.coefficients())[0]), roots)
+
+    def require_one_sided(self, process: sp.Expr) -> None:
+        """Refuse what is no moving average of the past. A part whose parameters have no values is taken on trust."""
+        fraction = self.convert(process)
+        checked = [process] if not self.unvalued(process) else []
+        if is_rational(process):
+            poles = [factor.expanded() for factor, power in self.polynomials(fraction) if power < 0]
+            checked = checked or [1 / pole for pole in poles if not self.unvalued(pole)]
+        elif fraction.denominator.multiplicity(self.field.z):
+            checked = [process]
+        if cause := singularity_inside(checked, self.point):
+            raise ZsolveError(f"`{process}` is not a moving average of past shocks: it has {cause}.")
+
+    def _likely_sign(self, fraction: Fraction) -> int:
+        """For the look of a formula alone: a parameter without a value is taken to be small and positive."""
+        if any(self.field.kernels[index].has(AppliedUndef) for index in fraction.generators):
+            return 0
+        try:
+            return real_sign(self.point.scalar(fraction))
+        except ZeroDivisionError:
+            return 0
+
+    def _require_finite(self, fraction: Fraction, what: str) -> None:
+        for factor, _ in fraction.denominator.factors()[1]:
+            is_plain = is_rational(written := factor.expanded()) and not self.unvalued(written)
+            if is_plain and self.point.vanishes(factor):
+                raise ZsolveError(
+                    f"{what} divides by `{written.xreplace(self._formulas)}`, which is zero at these values. "
+                    "Put the numbers into the process itself."
+                )
+
+    def _root(self, weights: list[Fraction], count: int, index: int) -> Fraction:
+        symbol, coefficients = sp.Dummy(f"root{index}"), tuple(map(self.tidy, weights))
+        self._named[symbol] = NamedRoot(symbol, coefficients, "inside", count, index)
+        value = self.point.number(symbol)
+        if len(weights) == 3 and not self.point.vanishes(weights[2]):
+            constant, slope, square = weights
+            width = sp.sqrt(self.tidy(slope**2 - 4 * constant * square))
+            choices = [(self.tidy(-slope) + sign * width) / self.tidy(2 * square) for sign in (-1, 1)]
+            self._formulas[symbol] = next(item for item in choices if is_zero(self.point.number(item) - value))
+        elif all(weight.is_Rational for weight in coefficients):
+            choices = sp.Poly(coefficients[::-1], sp.Symbol("x")).all_roots(radicals=False)
+            self._formulas[symbol] = min(choices, key=lambda item: abs(complex(item) - to_complex(value)))
+        else:
+            polynomial = self.tidy(self.field.polynomial(weights))
+            raise ZsolveError(
+                f"The roots of `{polynomial}` that lie inside the unit circle have no formula. "
+                "Put rational numbers into the process itself."
+            )
+        return self.field.generator(symbol)
+
+
+def worked(compute: Callable[[Setting], Result], expressions: Iterable[sp.Basic], values: Values | None) -> Result:
+    """What `compute` finds, within the budget and at a precision that is enough. Unused values are passed over."""
+    if values is not None and not isinstance(values, Mapping):
+        raise ZsolveError(f'`values` must be a dict such as {{"rho": 0.9}}, not {type(values).__name__}.')
+    expressions = list(expressions)
+    assigned = {parameter_name(key): read_value(parameter_name(key), item) for key, item in (values or {}).items()}
+    plain = {symbol: sp.Symbol(symbol.name) for item in assigned.values() for symbol in item.free_symbols}
+    symbols = NameMap({name: sp.Symbol(name) for name in (*assigned, *(symbol.name for symbol in plain))})
+    numbers = Calibration(symbols, NameMap({name: substitute(item, plain) for name, item in assigned.items()})).numbers
+    used = {symbol for expression in expressions for symbol in expression.free_symbols} - {z}
+    point = {symbol: numbers[symbol.name] for symbol in used if symbol.name in numbers}
+    with budget(limits.DEFAULT_BUDGET, "This formula", "Put numbers into the process."):
+        return precisely(lambda: compute(Setting(point)), working_bits(height([*expressions, *point.values()])))
