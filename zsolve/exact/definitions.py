@@ -116,7 +116,7 @@ class FactorCoefficient(_FromRoots):
 
     @property
     def needs(self) -> set[sp.Symbol]:
-        return set(self.polynomial.free_symbols | self.factor.free_symbols) - {z}
+        return set(self.equation.free_symbols) - {z}
 
     def value(self, point: Point) -> Number:
         product = [fmpq(1)]

@@ -83,7 +83,7 @@ class Moduli:
             if len(group) == 1 and group[0].count == 1:
                 moduli.append(Modulus(tuple(group), degree, centre=group[0].inside_roots[0]))
             else:
-                product = self._workspace.field.product(split.inside ** powers[split] for split in group)
+                product = self._workspace.field.product(split.modulus ** powers[split] for split in group)
                 moduli.append(Modulus(tuple(group), degree, polynomial=product))
         return moduli
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from zsolve.algebra.balls import Number, is_zero, to_complex
+from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.tidy import printed_length
@@ -30,6 +31,7 @@ class Split:
         self.inside, self.outside = self.polynomial, workspace.field.one
         if not self.count:
             self.inside, self.outside = self.outside, self.inside
+        self._short_inside: Fraction | None = None
         self._named_roots: list[Fraction] = []
 
     @property
@@ -45,41 +47,58 @@ class Split:
         return any(is_zero(first - second) for first in self.values for second in other.values)
 
     def name_smaller_side(self, only_lambda: bool) -> None:
-        field, outside = self._workspace.field, self.degree - self.count
-        side, count = ("outside", outside) if outside <= self.count else ("inside", self.count)
+        """The other side follows by division. If that gives long coefficients, they get names too."""
+        workspace, field, rest = self._workspace, self._workspace.field, self.degree - self.count
+        side, count = ("outside", rest) if rest <= self.count else ("inside", self.count)
         stem = {"outside": ("lambda", "a"), "inside": ("z", "b")}[side][count > 1]
-        symbols = [
-            self._workspace.numbered(stem, first=0 if only_lambda and stem == "lambda" else 1) for _ in range(count)
-        ]
-        definitions = self._workspace.definitions
-        for index, symbol in enumerate(symbols):
-            recipe = symbol, self._printed, side, count, index
-            definitions[symbol] = self._root(*recipe) if count == 1 else FactorCoefficient(*recipe, sp.S.One, sp.S.One)
-        named = [field.one, *(-field.generator(symbol) for symbol in symbols)]
-        named, whole = named[:: 1 if side == "outside" else -1], self.polynomial.coefficients()
-        choices = zip(*self._workspace.quotients(whole, named), strict=True)
-        other = [min(weights, key=lambda weight: weight.size) for weights in choices]
-        parts = [field.polynomial(named), field.polynomial(other)]
-        self.outside, self.inside = parts if side == "outside" else parts[::-1]
+        symbols = [workspace.numbered(stem, first=0 if only_lambda and stem == "lambda" else 1) for _ in range(count)]
+        named, whole = self._monic(symbols, side), self.polynomial.coefficients()
         if count == 1:
-            self._workspace.equations[field.index(symbols[0])] = whole[:: 1 if side == "inside" else -1]
+            workspace.definitions[symbols[0]] = self._root(symbols[0], side, 1, 0)
+            workspace.equations[field.index(symbols[0])] = whole[:: 1 if side == "inside" else -1]
         else:
-            factor = self._workspace.tidy.in_powers(named, field.kernels[0])
-            cofactor = self._workspace.tidy.in_powers([weight / self._unit for weight in other], field.kernels[0])
-            for index, symbol in enumerate(symbols):
-                definitions[symbol] = FactorCoefficient(symbol, self._printed, side, count, index, factor, cofactor)
+            # Dividing needs their values, and the whole definition needs the quotient.
+            self._define_factor(symbols, side, [self._unit])
+        choices = zip(*workspace.quotients(whole, named), strict=True)
+        other = [min(weights, key=lambda weight: weight.size) for weights in choices]
+        if count > 1:
+            self._define_factor(symbols, side, other)
         if side == "inside":
-            self._abbreviate_outside(other)
+            self.inside, self.outside = field.polynomial(named), field.polynomial(self._autoregressive(other))
+            return
+        self.inside, self.outside = field.polynomial(other), field.polynomial(named)
+        if self.count > 1 and max(printed_length(weight / other[-1]) for weight in other) > LONGEST_UNNAMED:
+            symbols = [workspace.numbered("b") for _ in range(self.count)]
+            self._define_factor(symbols, "inside", [other[-1] * weight for weight in named])
+            self._short_inside = field.polynomial(self._monic(symbols, "inside"))
 
-    def _abbreviate_outside(self, coefficients: Sequence[Fraction]) -> None:
-        """As 1 - a_1 z - a_2 z² times a constant: this part is in the denominator of nearly every response."""
-        workspace = self._workspace
-        weights = [Shortener(workspace).rewritten(-weight / coefficients[0]) for weight in coefficients[1:]]
+    @property
+    def modulus(self) -> Fraction:
+        """The inside part up to a constant, in the symbols that keep remainders shortest."""
+        return self._short_inside or self.inside
+
+    def _monic(self, symbols: Sequence[sp.Symbol], side: str) -> list[Fraction]:
+        """1 - a_1 z - a_2 z² for the outside, and z² - b_1 z - b_2 for the inside."""
+        field = self._workspace.field
+        return [field.one, *(-field.generator(symbol) for symbol in symbols)][:: 1 if side == "outside" else -1]
+
+    def _define_factor(self, symbols: Sequence[sp.Symbol], side: str, other: Sequence[Fraction]) -> None:
+        tidy = self._workspace.tidy
+        factor = tidy.in_powers(self._monic(symbols, side), z)
+        cofactor = tidy.in_powers([weight / self._unit for weight in other], z)
+        for index, symbol in enumerate(symbols):
+            definition = FactorCoefficient(symbol, self._printed, side, len(symbols), index, factor, cofactor)
+            self._workspace.definitions[symbol] = definition
+
+    def _autoregressive(self, coefficients: list[Fraction]) -> list[Fraction]:
+        """The outside part as a constant times 1 - a_1 z - a_2 z² ..., unless all its coefficients are short."""
+        workspace, first = self._workspace, coefficients[0]
+        weights = [Shortener(workspace).rewritten(-weight / first) for weight in coefficients[1:]]
         for lag, weight in enumerate(weights, 1) if max(map(printed_length, weights)) > LONGEST_UNNAMED else ():
             if weight:
                 meaning = f"the autoregressive coefficient at lag {lag}"
                 weights[lag - 1] = workspace.define(workspace.numbered("a", first=lag), weight, meaning)
-        self.outside = coefficients[0] * (1 - workspace.field.z * workspace.field.polynomial(weights))
+        return [first, *(-first * weight for weight in weights)]
 
     @property
     def inside_roots(self) -> list[Fraction]:
@@ -93,7 +112,7 @@ class Split:
         """A process that is not rational is evaluated at each, so each needs a name."""
         symbols = [self._workspace.numbered("z") for _ in range(self.count if self.count > 1 else 0)]
         for index, symbol in enumerate(symbols):
-            self._workspace.definitions[symbol] = self._root(symbol, self._printed, "inside", self.count, index)
+            self._workspace.definitions[symbol] = self._root(symbol, "inside", self.count, index)
         self._named_roots = [self._workspace.field.generator(symbol) for symbol in symbols]
 
     @cached_property
@@ -104,8 +123,8 @@ class Split:
     def _printed(self) -> tuple[sp.Expr, ...]:
         return tuple(self._workspace.tidy(weight / self._unit) for weight in self.polynomial.coefficients())
 
-    def _root(self, symbol: sp.Symbol, printed: tuple[sp.Expr, ...], side: str, count: int, index: int) -> NamedRoot:
-        root, workspace = NamedRoot(symbol, printed, side, count, index), self._workspace
+    def _root(self, symbol: sp.Symbol, side: str, count: int, index: int) -> NamedRoot:
+        root, workspace = NamedRoot(symbol, self._printed, side, count, index), self._workspace
         if self.degree != 2:
             return root
         constant, slope, square = map(workspace.field.convert, root.ordered)
@@ -113,7 +132,7 @@ class Split:
             return root
         if workspace.point.sign(square) < 0:
             constant, slope, square = -constant, -slope, -square
-        width = sp.sqrt(workspace.tidy(slope) ** 2 - workspace.tidy(4 * constant * square))
+        width = sp.sqrt(workspace.tidy(slope**2) - workspace.tidy(4 * constant * square))
         for sign in (-1, 1):
             radical = (workspace.tidy(-slope) + sign * width) / workspace.tidy(2 * square)
             if is_zero(workspace.point.number(radical) - root.value(workspace.point)):
