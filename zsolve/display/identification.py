@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from zsolve.display import formulas
 from zsolve.display.document import Document, Math, Notation
+from zsolve.display.models import in_a_list
 from zsolve.names import counted
 
 if TYPE_CHECKING:
@@ -43,15 +44,13 @@ def groups_paragraphs(page: Document, groups: Sequence[Sequence[str]], what: str
         page.paragraph(*phrase(idle), f" {'has' if len(idle) == 1 else 'have'} no effect on {what}.")
 
 
-def phrase(items: Iterable[Any]) -> list[Any]:
-    """Formulas with commas and "and" between them, as parts of a paragraph."""
-    parts = [part for item in items for part in (", ", item)][1:]
-    return [*parts[:-2], " and ", parts[-1]] if len(parts) > 1 else parts
+def phrase(items: Iterable[Math]) -> list[Math | str]:
+    """No name is left out: which they are is the result."""
+    return in_a_list(list(items), full=True)
 
 
 def _parameter(write: Notation, name: str) -> Math:
     moment, _, shocks = name.partition("(")
     if not shocks:
         return write.name(name)
-    function = Math("var", r"\operatorname{var}") if moment == "var" else Math("cov", r"\operatorname{cov}")
-    return formulas.applied(function, *map(write.name, shocks[:-1].split(", ")))
+    return formulas.applied(Math(moment, rf"\mathrm{{{moment}}}"), *map(write.innovation, shocks[:-1].split(", ")))

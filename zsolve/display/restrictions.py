@@ -1,12 +1,13 @@
-"""Expectations, reduced forms and their restrictions, and the tests of those."""
+"""Expectations, reduced forms and their restrictions."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from zsolve.display.definitions import Glossary
 from zsolve.display.document import Document, Math, Notation
 from zsolve.display.identification import groups_paragraphs, phrase
 from zsolve.errors import ZsolveError
@@ -14,6 +15,7 @@ from zsolve.names import counted
 
 if TYPE_CHECKING:
     from zsolve.econometrics.expectations import Expectation
+    from zsolve.econometrics.formulas import Formula
     from zsolve.econometrics.reduced_form import ReducedForm
     from zsolve.econometrics.restrictions import Restrictions
     from zsolve.econometrics.roles import Regressor, Roles
@@ -22,17 +24,15 @@ if TYPE_CHECKING:
 
 def expectation_document(expectation: Expectation) -> Document:
     page = Document(Notation.of(expectation._model, expectation.definitions))
-    forecast = page.write.dated(expectation.variable, expectation.ahead)
-    right = _sum(page.write, expectation._roles, expectation._formula.weights)
-    page.equation(page.write.expected(forecast, expectation.dated), right)
-    return _with_definitions(page, expectation.definitions)
+    forecast = page.write.expected(page.write.dated(expectation.variable, expectation.ahead), expectation.dated)
+    _add_formulas(page, [(forecast, expectation._formula)], expectation._roles, expectation.definitions)
+    return page
 
 
 def reduced_form_document(form: ReducedForm) -> Document:
     page = Document(Notation.of(form._model, form.definitions))
-    write, roles = page.write, form._roles
-    page.equations((write.dated(name), _sum(write, roles, row.weights)) for name, row in form._formulas.items())
-    _with_definitions(page, form.definitions)
+    write = page.write
+    _add_formulas(page, [(write.dated(n), row) for n, row in form._formulas.items()], form._roles, form.definitions)
     parts: list[Any] = []
     for noun, names in (("Forcing variable", form.observed), ("Disturbance", form.disturbances)):
         if names:
@@ -40,20 +40,20 @@ def reduced_form_document(form: ReducedForm) -> Document:
     return page.paragraph(*parts)
 
 
-def restrictions_document(found: Restrictions) -> Document:
-    names = [*found.definitions, *found.coefficients, *found.given]
+def restrictions_notation(found: Restrictions) -> Notation:
     layout = found._found.layout
-    page = Document(Notation.of(found._solution.model, [*names, *layout.errors.values(), *layout.surprises.values()]))
-    page.heading(f"{counted(found.count, 'restriction')} on the reduced form" if found.count else "No restriction")
+    series = [*layout.errors.values(), *layout.surprises.values()]
+    return Notation.of(found._solution.model, [*found.definitions, *found.coefficients, *found.given, *series])
+
+
+def restrictions_document(found: Restrictions) -> Document:
+    page, total = Document(restrictions_notation(found)), len(found.coefficients)
+    page.heading(f"{counted(found.count, 'restriction') if found.count else 'No restriction'} on the reduced form")
     _add_unrestricted(page, found)
-    page.where(((symbol, _short(value)) for symbol, value in found.coefficients.items()), "In the model,")
-    renamed = [(symbol, value) for symbol, value in found.given.items() if symbol != value]
-    _with_definitions(
-        page.where(renamed, "and the forcing variables' own processes have the coefficients"), found.definitions
-    )
+    _add_coefficients(page, found)
     page.paragraph(
-        f"The Jacobian of the {counted(len(found.coefficients), 'coefficient')} has generic rank {found.rank}, given "
-        f"the forcing processes, which leaves {counted(found.count, 'restriction') if found.count else 'none'}."
+        f"Given the forcing processes, the Jacobian of the {counted(total, 'coefficient')} has generic rank "
+        f"{found.rank}, which leaves {counted(found.count, 'restriction') if found.count else 'no restriction'}."
     )
     try:
         page.equations(found.equations)
@@ -67,6 +67,25 @@ def restrictions_document(found: Restrictions) -> Document:
     return page
 
 
+def _add_formulas(
+    page: Document, rows: Sequence[tuple[Math, Formula]], roles: Roles, definitions: Mapping[sp.Symbol, Definition]
+) -> None:
+    write = page.write
+
+    def series(term: Regressor) -> Math:
+        shock = roles.innovations.get(term.name)
+        return write.innovation(shock, -term.lag) if shock else write.dated(term.name, -term.lag)
+
+    glossary = Glossary(write, [weight for _, row in rows for weight in row.weights.values()], definitions)
+    sums = [
+        [(float(w) if w.is_Float else glossary.names.short(w), series(term)) for term, w in row.weights.items()]
+        for _, row in rows
+    ]
+    glossary.close()
+    page.equations((left, write.combination(terms)) for (left, _), terms in zip(rows, sums, strict=True))
+    glossary.explain(page)
+
+
 def _add_unrestricted(page: Document, found: Restrictions) -> None:
     write, layout = page.write, found._found.layout
     rows: dict[str, list[tuple[Any, Math]]] = {name: [] for name in layout.roles.endogenous}
@@ -74,28 +93,16 @@ def _add_unrestricted(page: Document, found: Restrictions) -> None:
         rows.setdefault(slot.equation, []).append((symbol, write.dated(slot.term.name, -slot.term.lag)))
     last = {**layout.errors, **{error: layout.surprises[name] for name, error in layout.errors.items()}}
     page.paragraph("The unrestricted reduced form is")
-    page.equations(
-        (write.dated(n), write.combination([*terms, (1, write.dated(last[n]))])) for n, terms in rows.items()
-    )
+    page.equations((write.dated(n), write.combination([*row, (1, write.dated(last[n]))])) for n, row in rows.items())
+    noises = [write.name(last[name]) for name in rows if last[name] not in rows]
+    page.paragraph("with ", *phrase(noises), " white noise.")
 
 
-def _sum(write: Notation, roles: Roles, weights: Mapping[Regressor, sp.Expr]) -> Math:
-    def series(term: Regressor) -> Math:
-        shock = roles.innovations.get(term.name)
-        return write.innovation(shock, -term.lag) if shock else write.dated(term.name, -term.lag)
-
-    return write.combination((_short(weight), series(term)) for term, weight in weights.items())
-
-
-def _short(weight: sp.Expr) -> Any:
-    return float(weight) if weight.is_Float else weight
-
-
-def _with_definitions(page: Document, definitions: Mapping[sp.Symbol, Definition]) -> Document:
-    shared: dict[tuple[str, sp.Eq], list[sp.Symbol]] = {}
-    for symbol, definition in definitions.items():
-        shared.setdefault((definition.meaning, definition.equation), []).append(symbol)
-    for index, ((meaning, equation), symbols) in enumerate(shared.items()):
-        verb = " is " if len(symbols) == 1 else " are each "
-        page.paragraph("and " if index else "where ", *phrase(symbols), verb + meaning).equation(equation)
-    return page
+def _add_coefficients(page: Document, found: Restrictions) -> None:
+    values = {**found.coefficients, **{symbol: value for symbol, value in found.given.items() if symbol != value}}
+    glossary = Glossary(page.write, list(values.values()), found.definitions)
+    short = {symbol: float(v) if v.is_Float else glossary.names.spelled(v) for symbol, v in values.items()}
+    glossary.close()
+    page.where([(symbol, short.pop(symbol)) for symbol in found.coefficients], "In the model,")
+    page.where(short.items(), "and the forcing variables' own processes have the coefficients")
+    glossary.explain(page)

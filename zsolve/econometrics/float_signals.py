@@ -20,6 +20,7 @@ from zsolve.numeric.solution import NumericSolution
 _TOLERANCE = 1e-11
 # A response this small beside the terms that it was made from is rounding error.
 _NOISE = 1e-13
+_MISFIT = 1e-7
 _MOST_STATES = 300
 
 
@@ -73,6 +74,8 @@ class FloatSignals(Signals):
             lengths = np.linalg.norm(columns[1:], axis=1)
             lengths[lengths == 0] = 1
             weights = np.linalg.lstsq(columns[1:].T / lengths, columns[0])[0] / lengths
+            if np.linalg.norm(weights @ columns[1:] - columns[0]) > _MISFIT * np.linalg.norm(columns[0]):
+                raise ZsolveError(f"At these values the reduced form of `{target}` has other terms.")
             found[target] = dict(zip(chosen, weights.tolist(), strict=True))
         return found
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from zsolve.algebra.expressions import substitute
-from zsolve.econometrics.restrictions import primitives
+from zsolve.econometrics.jacobians import primitives
 from zsolve.econometrics.roles import Names
 from zsolve.econometrics.slopes import Neighbours
 from zsolve.econometrics.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from zsolve.model.model import Model
     from zsolve.solution.base import Solution
 
-_MOMENT = re.compile(r"(?:var|sd|std|cov|corr)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
+_MOMENT = re.compile(r"(?:var|cov)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
 _NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
 
 
@@ -66,7 +67,10 @@ class Identification(Shown):
 def identification(
     solution: Solution, observed: Names | None, parameters: str | Iterable[Any] | None
 ) -> Identification:
-    """`parameters` may name a shock's variance as `var(e)` and a covariance as `cov(e, u)`."""
+    """`parameters` may name a shock's variance as `var(e)` and a covariance as `cov(e, u)`.
+
+    The estimator's `sd_e` and `corr_e_u` stand for the same, as they span the same directions.
+    """
     solution._require_single()
     if isinstance(solution, ExactSolution):
         solution._require_concrete()
@@ -117,9 +121,11 @@ def _problem(solution: Solution, observed: tuple[str, ...], names: Sequence[str]
     calibration.require_assigned(map(name_of, covariance.free_symbols))
     numbers = covariance.applyfunc(lambda entry: substitute(entry, calibration.in_terms_of(())))
     constants = Neighbours(solution).constants if solution.verdict == Verdict.INDETERMINATE else {}
+    aliases = {alias: f"var({shock})" for shock in shocks for alias in (shock, f"sd_{shock}")}
+    aliases |= {f"corr_{first}_{second}": f"cov({first}, {second})" for first, second in permutations(shocks, 2)}
     values = {}
     for name in names:
-        if match := _MOMENT.fullmatch(f"var({name})" if name in shocks else name):
+        if match := _MOMENT.fullmatch(name if name in calibration.symbols else aliases.get(name, name)):
             row, column = sorted(position(shock, shocks, "shock") for shock in (match[1], match[2] or match[1]))
             symbol = covariance[row, column] = covariance[column, row] = sp.Symbol(_moment_name(shocks, row, column))
             values[symbol] = numbers[row, column]

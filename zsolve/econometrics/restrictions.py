@@ -2,48 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
 import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
-from zsolve.algebra.points import Point
-from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.elimination import eliminate
-from zsolve.econometrics.exact_signals import ExactSignals
 from zsolve.econometrics.formulas import ADVICE, definitions_in
-from zsolve.econometrics.gradients import Gradients, ParameterSpace
+from zsolve.econometrics.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
 from zsolve.econometrics.roles import Names, Roles, assign_roles
-from zsolve.econometrics.slopes import RANK_TOLERANCE, Neighbours, Values, doubt, slopes, unremarkable
-from zsolve.econometrics.unrestricted import Layout, Slot, unrestricted
+from zsolve.econometrics.unrestricted import Slot
 from zsolve.errors import ZsolveError
 from zsolve.exact.definitions import Definition
 from zsolve.exact.solution import ExactSolution
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, listed, name_of, quoted, unused_name
-from zsolve.numeric.arrays import Floats, largest
+from zsolve.names import NameMap, name_of, unused_name
 from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     from zsolve.display.document import Document
     from zsolve.solution.base import Solution
-
-
-class _Findings(NamedTuple):
-    """`whole` is the Jacobian of all the coefficients, and `law_rank` the rank of the forcing processes' part."""
-
-    layout: Layout
-    values: Mapping[Slot, sp.Expr]
-    parameters: tuple[str, ...]
-    whole: Rank
-    law_rank: int
-    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +38,7 @@ class Restrictions(Shown):
     """
 
     _solution: Solution
-    _found: _Findings
+    _found: Jacobian
 
     @property
     def count(self) -> int:
@@ -122,7 +105,7 @@ class Restrictions(Shown):
             return ()
         if not isinstance(solution, ExactSolution):
             raise ZsolveError("The equations need a closed form: use model.solve().restrictions(...).")
-        space = _space(solution, self._found.parameters)
+        space = parameter_space(solution, self._found.parameters)
         # Term by term across the equations, so that later lags are tied to the current coefficients of all of them.
         free = self._found.layout.free
         terms = list(dict.fromkeys(slot.term for slot in free))
@@ -171,15 +154,9 @@ def restrictions(solution: Solution, observed: Names | None) -> Restrictions:
     solution._require_single()
     roles = assign_roles(solution.model._specification, observed)
     if not isinstance(solution, ExactSolution):
-        return Restrictions(solution, _in_floats(solution, roles))
+        return Restrictions(solution, float_jacobian(solution, roles))
     with budget(solution._budget, "The reduced form", ADVICE):
-        return Restrictions(solution, precisely(lambda: _exactly(solution, roles), solution._bits))
-
-
-def primitives(calibration: Calibration, names: Iterable[str]) -> list[str]:
-    """The parameters that these are defined from, in the model's order."""
-    sources = calibration.sources(names)
-    return [name for name in calibration.symbols if name in sources and name not in calibration.definitions]
+        return Restrictions(solution, precisely(lambda: exact_jacobian(solution, roles), solution._bits))
 
 
 def _structural(specification: Specification, calibration: Calibration, roles: Roles) -> set[str]:
@@ -189,63 +166,3 @@ def _structural(specification: Specification, calibration: Calibration, roles: R
         weight for equation in specification.equations for term, weight in equation.terms if term.name not in unseen
     )
     return calibration.sources(symbol.name for weight in weights for symbol in weight.free_symbols)
-
-
-def _space(solution: ExactSolution, parameters: Iterable[str]) -> ParameterSpace:
-    calibration = solution._calibration
-    return ParameterSpace(solution, {calibration.symbols[name]: calibration.numbers[name] for name in parameters})
-
-
-def _exactly(solution: ExactSolution, roles: Roles) -> _Findings:
-    specification, calibration = solution.model._specification, solution._calibration
-    dynamic, kept = specification.dynamic_parameters, [symbol.name for symbol in solution.symbols]
-    if dynamic and not kept:
-        raise ZsolveError("This solution keeps no parameter as a symbol, so none can move. Leave `symbols` out.")
-    held = [name for name in dynamic if name not in kept and not calibration.sources([name]) & set(kept)]
-    parameters = primitives(calibration, kept) if set(dynamic) <= set(kept) else kept
-    space = _space(solution, parameters)
-    point, generic = space.calibrated(), space.generic()
-    signals = ExactSignals(solution, roles, point, generic)
-    layout, fractions = unrestricted(signals, roles, specification)
-    values = {slot: signals.tidy(fraction) for slot, fraction in fractions.items()}
-
-    def rank(at: Point, slots: Sequence[Slot]) -> Rank:
-        rows = list(map(Gradients(space, at), (values[slot] for slot in slots if slot in values)))
-        columns = {name: {index: row[name] for index, row in enumerate(rows) if name in row} for name in parameters}
-        return column_rank(ExactSpan(), columns)
-
-    whole = rank(generic, layout.slots)
-    notes = [f"{listed(quoted(held))} {'is' if len(held) == 1 else 'are'} taken as known."] if held else []
-    try:
-        is_regular = rank(point, layout.slots).rank == whole.rank
-    except ZeroDivisionError:
-        is_regular = False
-    if not is_regular:
-        notes.append("The calibration is a special point, at which the Jacobian does not have its generic rank.")
-    return _Findings(
-        layout, values, tuple(parameters), whole, rank(generic, layout.laws).rank, (*solution.notes, *notes)
-    )
-
-
-def _in_floats(solution: Solution, roles: Roles, parameters: Sequence[str] | None = None) -> _Findings:
-    from zsolve.econometrics.float_signals import FloatSignals
-
-    specification, calibration = solution.model._specification, solution._calibration
-    parameters = primitives(calibration, specification.dynamic_parameters) if parameters is None else parameters
-    neighbours, start = Neighbours(solution), {name: float(calibration.numbers[name]) for name in parameters}
-    generic = unremarkable(start, neighbours.at)
-    if generic is None:
-        raise ZsolveError("The parameters cannot move without changing the verdict. model.solve() finds which can.")
-    layout, found = unrestricted(FloatSignals(neighbours.at(generic), roles), roles, specification)
-    sizes = np.array([abs(found.get(slot, 1.0)) for slot in layout.slots])
-
-    def coefficients(values: Values) -> Floats:
-        return np.array(layout.coefficients(FloatSignals(neighbours.at(values), roles)))
-
-    columns = slopes(lambda values: coefficients(values) / sizes, generic)
-    span, count = FloatSpan(len(sizes), RANK_TOLERANCE), len(layout.free)
-    whole = column_rank(span, columns)
-    in_laws = {name: np.where(abs(c) > RANK_TOLERANCE * largest(c), c, 0)[count:] for name, c in columns.items()}
-    laws = column_rank(FloatSpan(len(layout.laws), RANK_TOLERANCE), in_laws)
-    values = dict(zip(layout.slots, map(sp.Float, coefficients(start)), strict=True))
-    return _Findings(layout, values, tuple(parameters), whole, laws.rank, doubt(span))
