@@ -1,6 +1,5 @@
 """Observed series, from a frame or a file as people save it."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,18 +8,15 @@ from typing import Any
 import numpy as np
 
 from zsolve import limits
-from zsolve.econometrics.dates import is_date
-from zsolve.econometrics.numerals import is_number, read_numbers, readings
-from zsolve.econometrics.periods import Timeline, date_columns, row_date, timeline
-from zsolve.econometrics.tables import Row, Table, header_key, read_table
+from zsolve.econometrics import screening
+from zsolve.econometrics.numerals import is_number, read_numbers
+from zsolve.econometrics.periods import Timeline, date_columns, timeline
+from zsolve.econometrics.tables import Table, header_key, read_table
 from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.names import counted, listed, name_of, position, quoted, split_names
+from zsolve.names import listed, name_of, position, quoted, split_names
 from zsolve.numeric.arrays import Floats
 
 Observed = str | Iterable[Any] | Mapping[Any, Any] | None
-
-# In spreads of the middle 80% of a series. US output growth in 2020 is about 5.
-_OUTLYING = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +63,18 @@ def read_data(
     columns = _named_columns(table, headings) if headings else _known_columns(table, known)
     series = list(columns.values())
     dates = date_columns(table, [row for row in table.rows if any(is_number(row.cell(at)) for at in series)], series)
-    rows, notes, cautions = _data_rows(table, series, dates)
+    rows, notes, cautions = screening.data_rows(table, series, dates)
     values = read_numbers(table, rows, series, decimal)
-    _require_series(table, series, values)
-    cautions += _outliers(table, rows, series, values)
+    screening.require_series(table, series, values)
+    cautions += screening.outliers(table, rows, series, values)
     if not headings:
-        cautions += _unused(table, rows, {*series, *dates})
-    counting = tuple(range(len(rows)))
-    line = timeline(table, rows, dates) if dates else Timeline(counting, tuple(str(row + 1) for row in counting))
+        cautions += screening.unused(table, rows, {*series, *dates})
+    if dates:
+        line = timeline(table, rows, dates)
+    else:
+        screening.refuse_totals(table, rows, values)
+        cautions += screening.unread_labels(table, rows, series)
+        line = Timeline(tuple(range(len(rows))), tuple(str(row + 1) for row in range(len(rows))))
     return _in_time(tuple(columns), values, line, notes, cautions)
 
 
@@ -108,7 +108,7 @@ def _columns_phrase(table: Table) -> str:
     headings = quoted(heading[:30] for heading in table.header if heading)
     if any(is_number(heading) for heading in table.header) and not table.is_frame:
         return "It needs a row of names above the numbers, with a column for each series."
-    return f"The columns are {listed(headings, most=15)}."
+    return f"The {'only column is' if len(headings) == 1 else 'columns are'} {listed(headings, most=15)}."
 
 
 def _named_columns(table: Table, headings: Mapping[str, str]) -> dict[str, int]:
@@ -138,94 +138,6 @@ def _known_columns(table: Table, known: Sequence[str]) -> dict[str, int]:
         twins = [name for name, column in columns.items() if list(columns.values()).count(column) > 1]
         raise ZsolveError(f"{table.source}: one column could be any of {listed(quoted(twins))}. Match its letter case.")
     return columns
-
-
-def _data_rows(table: Table, series: Sequence[int], dates: Sequence[int]) -> tuple[list[Row], list[str], list[str]]:
-    """The rows that stand for periods, a note on the text that is skipped, and a caution on blank lines."""
-    rows = [row for row in table.rows if row.filled]
-    remarks = [row for row in rows if _is_remark(table, row, series, dates)]
-    skipped = {row.number for row in remarks}
-    rows = [row for row in rows if row.number not in skipped]
-    if not rows:
-        raise ZsolveError(f"{table.source}: too few rows. There is no number below the header.")
-    for row in rows:
-        _require_width(table, row)
-    notes = [f"Skipped as text: {_places(table, remarks)}."] if remarks else []
-    inside = [row for row in table.rows if rows[0].number < row.number < rows[-1].number]
-    blank = [] if dates else [row for row in inside if not row.filled or row.number in skipped]
-    for row in blank:
-        if not table.delimiter or len(row.cells) > 1 or len(table.header) == 1:
-            raise ZsolveError(
-                f"{table.place(row)} {'holds no number' if row.filled else 'is blank'}, and with no column of dates it "
-                "may or may not be a missing period. Delete the row, write NA in it, or add dates."
-            )
-    cautions = [f"With no dates to go by, blank rows are not taken for missing periods: {_places(table, blank)}."]
-    return rows, notes, cautions if blank else []
-
-
-def _places(table: Table, rows: Sequence[Row]) -> str:
-    return f"{'line' if table.delimiter else 'row'}{'s' * (len(rows) > 1)} {listed((row.number for row in rows), 4)}"
-
-
-def _is_remark(table: Table, row: Row, series: Sequence[int], dates: Sequence[int]) -> bool:
-    """A comment, a row of units, a repeated header or a footnote."""
-    first = row.cells[0]
-    # #N/A and #REF! are cells, not comments.
-    if isinstance(first, str) and re.match(r"#(?![A-Z/0]+[!?]?$)|//", first):
-        return True
-    if any(is_number(row.cell(column)) for column in series):
-        return False
-    if dates:
-        return not is_date(row_date(table, row, dates))
-    is_footnote = len(row.filled) == 1 < len(table.header) and first != "" and not readings(first)
-    return is_footnote and not any(map(str.isdigit, str(first)[:2]))
-
-
-def _require_width(table: Table, row: Row) -> None:
-    """A cell too many or too few may have moved the others into the wrong columns."""
-    named = max(column + 1 for column, heading in enumerate(table.header) if heading)
-    if table.delimiter and (len(row.cells) < named or any(row.cells[len(table.header) :])):
-        hint = " Is a decimal comma not quoted?" if table.delimiter == "," and len(row.cells) > named else ""
-        raise ZsolveError(
-            f"{table.place(row)} has {counted(len(row.cells), 'cell')}, but the header has {named}.{hint}"
-        )
-
-
-def _require_series(table: Table, series: Sequence[int], values: Floats) -> None:
-    if len(values) < 3:
-        raise ZsolveError(f"{table.source}: too few rows. There {'is 1' if len(values) == 1 else 'are 2'}.")
-    for column, own in zip(series, values.T, strict=True):
-        present = own[~np.isnan(own)]
-        what = f"{table.source}: the column `{table.header[column]}`"
-        if len(present) < 2:
-            raise ZsolveError(f"{what} has {'only one number' if len(present) else 'no numbers'}.")
-        if present.min() == present.max():
-            raise ZsolveError(f"{what} is {present[0]:g} throughout. A series must vary.")
-        if not 1e-50 < np.abs(present).max() < 1e50:
-            raise ZsolveError(f"{what} reaches {np.abs(present).max():g}, which is out of range. Rescale it.")
-
-
-def _outliers(table: Table, rows: Sequence[Row], series: Sequence[int], values: Floats) -> list[str]:
-    cautions = []
-    for column, own in zip(series, values.T, strict=True):
-        low, middle, high = np.nanquantile(own, [0.1, 0.5, 0.9])
-        worst = int(np.nanargmax(np.abs(own - middle)))
-        if abs(own[worst] - middle) > _OUTLYING * (high - low) > 0:
-            cautions.append(
-                f"{table.place(rows[worst])}: {own[worst]:g} is far from the rest of the column "
-                f"`{table.header[column]}`. If it is a code for a missing value, leave the cell empty."
-            )
-    return cautions
-
-
-def _unused(table: Table, rows: Sequence[Row], used: set[int]) -> list[str]:
-    """A misspelt heading would otherwise drop its series unseen."""
-    spare = [
-        heading
-        for column, heading in enumerate(table.header)
-        if heading and column not in used and column >= table.is_frame and any(is_number(r.cell(column)) for r in rows)
-    ]
-    return [f"Not used, as the model has no such variable: {listed(quoted(spare))} in the data."] if spare else []
 
 
 def _in_time(names: tuple[str, ...], values: Floats, line: Timeline, notes: list[str], cautions: list[str]) -> Sample:

@@ -63,7 +63,7 @@ def _search(
     sizes[scales] = centre[scales] / 3
     generator, summits = np.random.default_rng(seed), list[Summit]()
     for attempt in _with_bar(starts if quantities else 1, progress):
-        feasible = (point for point in draws(quantities, centre, generator) if math.isfinite(surface(point)))
+        feasible = (point for point in draws(quantities, centre, generator, attempt) if math.isfinite(surface(point)))
         start = rescaled(surface, next(feasible, centre), scales) if attempt else centre
         summits.append(climb(surface, start, maxiter, likelihood.shunning_edge))
     return surface, summits

@@ -66,6 +66,8 @@ class Kalman:
         (states, shocks), series = system.loading.shape, len(system.design)
         peer = self._module.KalmanFilter(series, states, shocks)
         peer.bind(self._values)
+        # One series at a time gives the same likelihood sooner, as the measurement errors are independent.
+        peer.filter_univariate = True
         peer["state_cov"] = np.eye(shocks)
         if mean.drift is not None:
             peer["obs_intercept"] = np.zeros((series, len(self._values)))

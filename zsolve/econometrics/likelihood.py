@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -60,6 +60,7 @@ class Law:
 
     `source` is a state space, or else a solution that is not rational, whose shocks are `root` times the innovations.
     Its `sunspots` then stand apart. `errors` holds the variances of the measurement errors.
+    Each of the `rates` is a root or its reciprocal.
     """
 
     source: StateSpace | NumericSolution
@@ -67,7 +68,7 @@ class Law:
     sunspots: StateSpace | None
     errors: Floats
     mean: Mean
-    nearness: Floats
+    rates: Sequence[complex]
 
     @property
     def trends(self) -> int:
@@ -97,6 +98,7 @@ class Likelihood:
         self.covariance = Covariance(specification, (*problem.estimated, *problem.held))
         steady = problem.mean == "steady_state"
         self._steady = SteadyState(specification, self._parameters, problem.rows) if steady else None
+        self._last: tuple[Values, NumericSolution] | None = None
         self._no_mean = Mean(np.zeros(len(self._rows)))
 
     @cached_property
@@ -121,7 +123,8 @@ class Likelihood:
         """The log-likelihood plus a barrier, which falls without limit as any root nears the unit circle."""
         try:
             law = self.law(point)
-            gaps = 1 - law.nearness
+            moduli = np.abs(law.rates)
+            gaps = 1 - np.minimum(moduli, 1 / np.maximum(moduli, 1))
             return self._loglike(law) + weight * float(np.log(gaps[gaps > circle.ON_CIRCLE]).sum())
         except ZsolveError:
             return -math.inf
@@ -164,15 +167,21 @@ class Likelihood:
         parameters = {name: values[name] for name in self._parameters}
         quick = None if self.problem.constants or self.problem.trends else self._solver.solve(parameters)
         if quick is not None:
-            law = Law(self._observed(quick.system, root), root, None, errors, self._mean(values), quick.nearness)
+            law = Law(self._observed(quick.system, root), root, None, errors, self._mean(values), quick.rates)
         else:
-            law = self._by_engine(solve_quietly(self.problem.model, parameters), values, root, errors)
+            law = self._by_engine(self._solved(parameters), values, root, errors)
         if self.problem.trends not in (None, law.trends):
             raise ZsolveError(
                 f"The series have {counted(law.trends, 'unit root')} here, and {self.problem.trends} nearby."
             )
         self._require_means(law)
         return law
+
+    def _solved(self, parameters: Values) -> NumericSolution:
+        """Many of a gradient's steps move only a variance or a free constant, and need no new solution."""
+        if self._last is None or self._last[0] != parameters:
+            self._last = parameters, solve_quietly(self.problem.model, parameters)
+        return self._last[1]
 
     def _observed(self, system: StateSpace, root: Floats) -> StateSpace:
         return StateSpace(system.transition, system.loading @ root, system.design[self._rows] / self._scales[:, None])
@@ -185,16 +194,14 @@ class Likelihood:
             sunspots = self._observed(StateSpace.of(family._sunspots), sizes)
         motion = family._outcome.motion
         transition = motion.transition if isinstance(motion, RationalMotion) else motion.factors.transition
-        nearness = np.abs(
-            np.concatenate([np.linalg.eigvals(matrix) for matrix in (transition, motion.factors.discount)])
-        )
+        rates = np.concatenate([np.linalg.eigvals(matrix) for matrix in (transition, motion.factors.discount)])
         if not isinstance(motion, RationalMotion):
-            return Law(solution, root, sunspots, errors, self._mean(values), nearness)
+            return Law(solution, root, sunspots, errors, self._mean(values), rates.tolist())
         system = self._observed(StateSpace.of(solution._realization), root)
         system = system if sunspots is None else system.beside(sunspots)
-        if nearness.max(initial=0) > 1 - 1e-4:
+        if largest(rates) > 1 - 1e-4:
             system = split_unit_roots(system)
-        return Law(system, root, None, errors, self._mean(values), nearness)
+        return Law(system, root, None, errors, self._mean(values), rates.tolist())
 
     def member(self, family: NumericSolution, values: Values) -> NumericSolution:
         """The one solution that the values pick out, if the family is that of the regime."""

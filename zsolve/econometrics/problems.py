@@ -138,8 +138,8 @@ def _require_shocks(likelihood: Likelihood) -> None:
     if len(names) > len(active) + len(others):
         silent = [shock for shock in problem.model.shocks if shock not in active]
         raise ZsolveError(
-            f"There are more observed series ({listed(names)}) than shocks ({listed([*active, *others]) or 'none'}), so "
-            "the model ties the series together exactly and the likelihood is singular. "
+            f"There are more observed series ({listed(names)}) than shocks ({listed([*active, *others]) or 'none'}), "
+            "so the model ties the series together exactly and the likelihood is singular. "
             + (f"The variance of {listed(quoted(silent))} is 0. " if silent else "")
             + _remedy(names[-1])
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 
 import sympy as sp
 
@@ -12,14 +12,14 @@ from zsolve.names import name_of, unused_name
 
 
 class Kind(Enum):
-    """The value is the prefix of the name."""
+    """But for a parameter, the value is the prefix of the name."""
 
-    PARAMETER = auto()
+    PARAMETER = "parameter"
     DEVIATION = "sd"
     CORRELATION = "corr"
     ERROR = "me"
     MEAN = "mean"
-    CONSTANT = auto()
+    CONSTANT = "c"
     SUNSPOT = "sd_sunspot"
 
 
@@ -42,7 +42,7 @@ class Quantity:
 
 def quantity_name(specification: Specification, kind: Kind, *owners: str) -> str:
     """Such as `sd_e`, lengthened if the model has a parameter of that name."""
-    return unused_name("_".join([str(kind.value), *owners]), specification.calibration.symbols)
+    return unused_name("_".join([kind.value, *owners]), specification.calibration.symbols)
 
 
 def names_in(*expressions: sp.Expr) -> set[str]:

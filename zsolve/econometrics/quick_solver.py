@@ -1,4 +1,4 @@
-"""A short cut for the thousands of solutions that a search needs: one QZ, where the solution is plainly unique.
+"""A short cut for the thousands of solutions that a search needs: one Schur form, where the solution is plainly unique.
 
 It declines whatever is large, ill-conditioned, near the unit circle or not unique, and the numeric engine decides.
 """
@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgesv, dgges, dtgsen
+from scipy.linalg.lapack import dgees, dgesv
 
 from zsolve.econometrics.state_space import StateSpace
 from zsolve.model.specification import Specification
@@ -25,10 +25,10 @@ _ACCURATE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class QuickSolution:
-    """`nearness` is each root's modulus or its reciprocal, whichever is below 1."""
+    """`rates` are the reciprocals of the roots, those of the driving processes too."""
 
     system: StateSpace
-    nearness: Floats
+    rates: list[complex]
 
 
 class QuickSolver:
@@ -67,19 +67,21 @@ def _stable_rule(form: FirstOrder, shocks: Forcing) -> QuickSolution | None:
     split = _stable_basis(later, earlier, states)
     if split is None:
         return None
-    basis, nearness = split
-    *_, transposed, singular = dgesv(basis[:states].T, basis.T)
-    path = transposed.T
-    if singular or np.abs(path).max() > _WELL_CONDITIONED:
+    basis, rates = split
+    *_, transposed, singular = dgesv(basis[:states].T, basis[states:].T)
+    rule = transposed.T
+    if singular or np.abs(rule).max() > _WELL_CONDITIONED:
         return None
-    transition = earlier[:states] @ path
-    ahead = path @ transition
-    terms = np.abs(later) @ np.abs(ahead) + np.abs(earlier) @ np.abs(path)
-    if (np.abs(later @ ahead - earlier @ path).max(axis=1) > _ACCURATE * terms.max(axis=1)).any():
+    moved = earlier[:, :states] + earlier[:, states:] @ rule
+    transition = moved[:states]
+    # Each equation must hold to within rounding, for the size of its own terms.
+    misses = np.abs(moved[states:] - later[states:, states:] @ rule @ transition)
+    terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ np.abs(rule)
+    if (misses > _ACCURATE * terms.max(axis=1, keepdims=True)).any():
         return None
     loading = np.zeros((states, shocks.start.shape[1]))
     loading[past:] = shocks.start
-    return QuickSolution(StateSpace(transition, loading, path[states:]), nearness)
+    return QuickSolution(StateSpace(transition, loading, rule), rates)
 
 
 def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Floats]:
@@ -96,20 +98,22 @@ def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Flo
     return later, earlier
 
 
-def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, Floats] | None:
-    """A basis of the stable subspace, if it has one dimension for each state, and the roots' nearness to the circle."""
-    left, right, _, real, imaginary, scale, _, basis, _, failed = dgges(_unsorted, earlier, later, jobvsl=0)
-    growth = np.hypot(real, imaginary)
-    stable, larger = growth < scale, np.maximum(growth, scale)
-    # A pair in which both are about zero marks equations that depend on one another.
-    if failed or np.count_nonzero(stable) != states or larger.min() * _WELL_CONDITIONED < larger.max():
+def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, list[complex]] | None:
+    """A basis of the stable subspace, if it has one dimension for each state, and the rates of growth λ.
+
+    (earlier + later)⁻¹ later has the eigenvalues 1/(1 + λ), and its Schur form costs far less than the pencil's.
+    """
+    factors, _, shifted, singular = dgesv(earlier + later, later)
+    pivots = np.abs(factors.diagonal()).tolist()
+    # Equations that depend on one another leave a pivot that is only rounding error.
+    if singular or min(pivots) * _WELL_CONDITIONED < max(pivots):
         return None
-    nearness = np.minimum(growth, scale) / larger
-    if nearness.max() > 1 - _CLEAR_OF_CIRCLE:
+    _, count, real, imaginary, basis, _, failed = dgees(_is_stable, shifted, sort_t=1)
+    rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
+    if failed or count != states or any(abs(abs(rate) - 1) < _CLEAR_OF_CIRCLE for rate in rates):
         return None
-    *_, basis, count, _, _, _, failed = dtgsen(stable, left, right, basis, basis, ijob=0, wantq=0)
-    return None if failed or count != states else (basis[:, :states], nearness)
+    return basis[:, :states], rates
 
 
-def _unsorted(*_: float) -> None:
-    pass
+def _is_stable(real: float, imaginary: float) -> bool:
+    return real > 0.5

@@ -9,13 +9,15 @@ from zsolve.econometrics.quantities import Quantity
 from zsolve.econometrics.surface import Surface
 from zsolve.numeric.arrays import Floats
 
-_SPREADS = (0.5, 0.5, 0.5, 0.2, 1.0, 0.05, 2.0, 4.0)
+_SPREADS = (0.5, 1.0, 0.2, 2.0, 0.5, 1.0, 0.05, 4.0)
 _TRIES = 400
 
 
-def draws(quantities: Sequence[Quantity], centre: Floats, generator: np.random.Generator) -> Iterator[Floats]:
+def draws(
+    quantities: Sequence[Quantity], centre: Floats, generator: np.random.Generator, turn: int = 0
+) -> Iterator[Floats]:
     """A limited number of random points within the bounds, near the centre and far from it by turns."""
-    for attempt in range(_TRIES if quantities else 0):
+    for attempt in range(turn, turn + _TRIES) if quantities else ():
         spread = _SPREADS[attempt % len(_SPREADS)]
         pairs = zip(quantities, centre.tolist(), strict=True)
         yield np.array([_draw(quantity, value, spread, generator) for quantity, value in pairs])
