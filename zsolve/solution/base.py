@@ -23,7 +23,14 @@ from zsolve.solution.verdict import Findings, Root, Verdict
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from zsolve.analysis.covariance import Names
+    from zsolve.analysis.decomposition import Decomposition, StandardResponses
+    from zsolve.analysis.law import Law
+    from zsolve.analysis.long_run import LongRun
+    from zsolve.analysis.moments import Autocovariance, Variance
     from zsolve.analysis.responses import Responses
+    from zsolve.analysis.simulation import Simulation
+    from zsolve.analysis.spectra import Coherence, Spectrum
     from zsolve.analysis.state_space import StateSpace
     from zsolve.analysis.steady_state import SteadyState
     from zsolve.analysis.var_form import VarForm
@@ -135,6 +142,80 @@ class Solution(Shown, ABC):
         from zsolve.analysis.steady_state import steady_state
 
         return steady_state(self)
+
+    def long_run(self) -> LongRun:
+        """The long-run matrix Σ Π_i - I, its rank, and the cointegrating vectors."""
+        from zsolve.analysis.long_run import long_run
+
+        return long_run(self)
+
+    def with_sunspots(self, covariance: Any = None) -> Self:
+        """An indeterminate family, or a member, with a sunspot shock for each direction in which it is free.
+
+        `covariance` is the variance of each sunspot, 1 by default, or a dict by shock or by pair of shocks.
+        """
+        from zsolve.analysis.sunspots import with_sunspots
+
+        return with_sunspots(self, covariance)
+
+    def irf_std(self, n: int = 20, *, order: Names = None) -> StandardResponses:
+        """Responses to innovations of one standard deviation. Correlated ones are made orthogonal in `order`."""
+        from zsolve.analysis.decomposition import standard_responses
+
+        return standard_responses(self, n, order)
+
+    def variance(self, variables: Names = None) -> Variance:
+        """The covariance matrix of the variables."""
+        from zsolve.analysis.moments import variance
+
+        return variance(self, variables)
+
+    def autocovariance(self, lags: int = 10, variables: Names = None) -> Autocovariance:
+        """Cov(y_t, y_{t-h}) for h from 0 to `lags`."""
+        from zsolve.analysis.moments import autocovariance
+
+        return autocovariance(self, lags, variables)
+
+    def spectrum(self, frequencies: Any = 201, variables: Names = None) -> Spectrum:
+        """The spectral density at these frequencies in radians, or at so many from 0 to π."""
+        from zsolve.analysis.spectra import spectrum
+
+        return spectrum(self, frequencies, variables)
+
+    def coherence(self, first: str, second: str, frequencies: Any = 201) -> Coherence:
+        """The squared coherence of two variables, with the gain and the phase."""
+        from zsolve.analysis.spectra import coherence
+
+        return coherence(self, first, second, frequencies)
+
+    def variance_decomposition(
+        self, horizons: Any = None, variables: Names = None, *, order: Names = None
+    ) -> Decomposition:
+        """Each shock's share of the forecast error variance at these horizons, or at 1 to so many.
+
+        `math.inf` is the variance itself. Correlated innovations are made orthogonal in `order`.
+        """
+        from zsolve.analysis.decomposition import by_horizon
+
+        return by_horizon(self, horizons, variables, order)
+
+    def band_decomposition(self, bands: Any = None, variables: Names = None, *, order: Names = None) -> Decomposition:
+        """Each shock's share of the variance in bands of periods, such as (6, 32) for the business cycle."""
+        from zsolve.analysis.decomposition import by_band
+
+        return by_band(self, bands, variables, order)
+
+    def simulate(self, periods: int = 200, *, seed: Any = None, df: Any = None) -> Simulation:
+        """A path from the stationary distribution. Innovations are normal, or Student's t with `df` degrees."""
+        from zsolve.analysis.simulation import simulate
+
+        return simulate(self, periods, seed, df)
+
+    @cached_property
+    def _law(self) -> Law:
+        from zsolve.analysis.law import new_law
+
+        return new_law(self)
 
     def plot_roots(self, ax: Axes | None = None) -> Axes:
         """The roots of det P(z) against the unit circle."""

@@ -1,0 +1,156 @@
+"""What each shock contributes: responses to one standard deviation, and shares of variance by horizon and by band."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve import limits
+from zsolve.analysis.covariance import Covariance, Names
+from zsolve.analysis.forms import name_pair
+from zsolve.analysis.law import FiniteLaw, Law, law_of
+from zsolve.analysis.quadrature import integrate
+from zsolve.analysis.responses import Responses, horizon_count
+from zsolve.analysis.results import Result, accuracy_note, by_name, described, real_array, rows_of, whole_number
+from zsolve.errors import ZsolveError
+from zsolve.names import position
+from zsolve.numeric.arrays import Floats
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+
+_HORIZONS = (1, 4, 8, 16, 32, math.inf)
+_BANDS = ((2, 6), (6, 32), (32, math.inf))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StandardResponses(Responses):
+    """Responses to orthogonal innovations of one standard deviation."""
+
+    notes: tuple[str, ...] = ()
+
+    def _document(self) -> Document:
+        from zsolve.display.analysis import standard_responses_document
+
+        return standard_responses_document(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition(Result):
+    """Shares of variance, of shape (`index`, variables, shocks). `by` says whether `index` holds horizons or bands.
+
+    `["pi"]` has a column for each shock, and `["pi", "v"]` is one of them. `variances` holds the totals that are
+    shared out. Shares are NaN where the total is zero or infinite.
+    """
+
+    by: str
+    index: tuple[Any, ...]
+    variances: Floats
+    accuracy: float
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._solution.shocks
+
+    def __getitem__(self, key: Any) -> Any:
+        if not by_name(key):
+            return self.values[key]
+        if not isinstance(key, tuple):
+            return self.values[:, self._row(key)]
+        variable, shock = name_pair(key, f'"{self.variables[0]}", "{self.shocks[0]}"')
+        return self.values[:, self._row(variable), position(shock, self.shocks, "shock")]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each variable and each horizon or band, and a column for each shock."""
+        import pandas as pd
+
+        rows = pd.MultiIndex.from_product([self.variables, self.index], names=["variable", self.by])
+        shares = self.values.transpose(1, 0, 2).reshape(len(rows), -1)
+        return pd.DataFrame(shares, rows, pd.Index(self.shocks, name="shock"), copy=True)
+
+    def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
+        """A panel of stacked bars for each variable."""
+        from zsolve.display.analysis_plots import plot_shares
+
+        return plot_shares(self, variables, ax)
+
+    def _document(self) -> Document:
+        from zsolve.display.analysis import decomposition_document
+
+        return decomposition_document(self)
+
+
+def standard_responses(solution: Solution, n: int, order: Names) -> StandardResponses:
+    solution._require_single()
+    covariance, labels = Covariance.of(solution, order), solution.model._specification.labels
+    values = solution._responses(horizon_count(n)) @ covariance.factor
+    return StandardResponses(values, solution.variables, solution.shocks, labels, covariance.notes)
+
+
+def by_horizon(solution: Solution, horizons: Any, variables: Names, order: Names) -> Decomposition:
+    steps, rows, law = _horizons(horizons), rows_of(solution, variables), law_of(solution, order)
+    longest = max((int(step) for step in steps if step < math.inf), default=0)
+    sums = (law.responses(longest)[:, rows] ** 2).cumsum(axis=0) if longest else np.zeros(0)
+    whole, error = _in_band(law, rows, (0.0, np.pi)) if math.inf in steps else (sums, 0.0)
+    parts = [whole if step == math.inf else sums[int(step) - 1] for step in steps]
+    return _shares(law, rows, np.array(parts), "horizon", steps, error)
+
+
+def by_band(solution: Solution, bands: Any, variables: Names, order: Names) -> Decomposition:
+    periods, rows, law = _bands(bands), rows_of(solution, variables), law_of(solution, order)
+    found = [_in_band(law, rows, (2 * np.pi / long, 2 * np.pi / short)) for short, long in periods.values()]
+    parts, errors = zip(*found, strict=True)
+    return _shares(law, rows, np.array(parts), "band", tuple(periods), max(errors))
+
+
+def _in_band(law: Law, rows: list[int], band: tuple[float, float]) -> tuple[Floats, float]:
+    if isinstance(law, FiniteLaw) and band == (0.0, np.pi):
+        return np.where(law.diverges, np.inf, law.variances)[rows], 0.0
+    found = integrate(law, rows, band)
+    return np.where(found.diverges, np.inf, found.variances), found.error
+
+
+def _shares(law: Law, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float) -> Decomposition:
+    totals = parts.sum(axis=2)
+    shares = parts / np.where((totals > 0) & np.isfinite(totals), totals, np.nan)[:, :, None]
+    notes = law.covariance.notes + ((accuracy_note(error),) if error and not isinstance(law, FiniteLaw) else ())
+    return Decomposition(law.solution, shares, *described(law, rows), notes, by, index, totals, error)
+
+
+def _horizons(horizons: Any) -> tuple[float, ...]:
+    if horizons is None:
+        return _HORIZONS
+    if isinstance(horizons, numbers.Integral):
+        return tuple(range(1, whole_number(horizons, "The number of horizons", 1, limits.MAX_HORIZON) + 1))
+    complaint = (
+        f"`horizons` is a count, or a list of whole numbers from 1 to {limits.MAX_HORIZON} and `math.inf`. "
+        "Horizon 1 is the error of a forecast one period ahead."
+    )
+    steps = np.atleast_1d(real_array(horizons, complaint))
+    finite = steps[steps != math.inf]
+    if steps.ndim > 1 or ((finite < 1) | (finite > limits.MAX_HORIZON) | (finite != finite.round())).any():
+        raise ZsolveError(complaint)
+    return tuple(step if step == math.inf else int(step) for step in steps.tolist())
+
+
+def _bands(bands: Any) -> dict[str, tuple[float, float]]:
+    """The shortest and the longest period of each, by label."""
+    complaint = (
+        "A band is a pair of periods from 2 up, such as (6, 32) or (32, math.inf). "
+        "Give one, a list of them, or a dict by label."
+    )
+    given = list(bands.values()) if isinstance(bands, Mapping) else _BANDS if bands is None else bands
+    pairs = np.atleast_2d(real_array(given, complaint))
+    if pairs.shape[1:] != (2,) or not ((pairs[:, 0] >= 2) & (pairs[:, 0] < pairs[:, 1])).all():
+        raise ZsolveError(complaint)
+    labels = map(str, bands) if isinstance(bands, Mapping) else (f"{short:g}-{long:g}" for short, long in pairs)
+    return dict(zip(labels, map(tuple, pairs.tolist()), strict=True))

@@ -1,0 +1,142 @@
+"""What the time-domain forms share: a labelled matrix, in formulas from the exact engine and in floats from both."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import sympy as sp
+from numpy.typing import DTypeLike, NDArray
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.balls import to_complex
+from zsolve.analysis.drivers import Dated
+from zsolve.analysis.symbolic import Algebra, Formulas
+from zsolve.errors import ZsolveError
+from zsolve.exact.definitions import Definition
+from zsolve.model.model import Model
+from zsolve.names import NameMap, listed, name_of, quoted, unused_name
+from zsolve.numeric.arrays import Floats
+from zsolve.shown import Shown
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """`formulas` is None for a numeric solution. `floats` is a sentence instead where some symbol has no value."""
+
+    formulas: sp.ImmutableMatrix | None
+    floats: Floats | str
+    definitions: NameMap[sp.Symbol, Definition] = field(default_factory=NameMap)
+    point: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, matrix: NDArray[Any], algebra: Algebra) -> Entries:
+        """From floats, or from fractions among which whole numbers and SymPy's may stand."""
+        if not isinstance(algebra, Formulas):
+            return cls(None, read_only(matrix + 0.0))
+        items = [w if isinstance(w, int | sp.Basic) else algebra.formula(w) for w in matrix.flat]
+        formulas = sp.ImmutableMatrix(*matrix.shape, items)
+        definitions = algebra.definitions([formulas])
+        known = (symbol for symbol, own in definitions.items() if not own.needs & {*algebra.solution.free})
+        point = {symbol: _value(symbol, algebra) for symbol in known if not formulas.has(AppliedUndef)}
+        unknown = formulas.free_symbols - {*algebra.point.values, *definitions}
+        names = sorted({*map(name_of, unknown), *(f"{part.name}(z)" for part in formulas.atoms(AppliedUndef))})
+        if names:
+            return cls(
+                formulas, f"There are no numbers without a value for {listed(quoted(names))}.", definitions, point
+            )
+        floats = [float(w) if w.is_Number else to_complex(algebra.point.number(w)).real for w in formulas]
+        return cls(formulas, read_only(np.reshape(floats, matrix.shape)), definitions, point)
+
+    @property
+    def numbers(self) -> Floats:
+        if isinstance(self.floats, str):
+            raise ZsolveError(self.floats)
+        return self.floats
+
+    @property
+    def values(self) -> Any:
+        return self.numbers if self.formulas is None else self.formulas
+
+    def block(self, rows: Sequence[int], columns: Sequence[int | None]) -> Any:
+        """A column that is None is filled with zeros."""
+        if self.formulas is not None:
+            items = [0 if column is None else self.formulas[row, column] for row in rows for column in columns]
+            return sp.ImmutableMatrix(len(rows), len(columns), items)
+        padded = np.pad(self.numbers[list(rows)], ((0, 0), (0, 1)))
+        return read_only(padded[:, [-1 if column is None else column for column in columns]])
+
+    def entry(self, row: int, column: int) -> Any:
+        return float(self.numbers[row, column]) if self.formulas is None else self.formulas[row, column]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Form(Shown):
+    """Entries and matrices are SymPy's from the exact engine, and NumPy's from the numeric one or after `numeric()`."""
+
+    _solution: Solution
+    notes: tuple[str, ...]
+    _entries: Entries
+
+    @property
+    def model(self) -> Model:
+        return self._solution.model
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.model.variables
+
+    @property
+    def definitions(self) -> NameMap[sp.Symbol, Definition]:
+        """What each named symbol in the formulas is."""
+        return self._entries.definitions
+
+    def numeric(self) -> Self:
+        """The same in floats, at the calibration."""
+        return replace(self, _entries=Entries(None, self._entries.numbers))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._entries.numbers, dtype=dtype, copy=copy)
+
+    def _frame(self, numbers: Floats, rows: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(numbers, index=pd.Index(rows, name="variable"), columns=list(columns), copy=True)
+
+
+def _value(symbol: sp.Symbol, algebra: Algebra) -> sp.Expr:
+    value = to_complex(algebra.point.number(symbol))
+    return sp.Float(value.real) + sp.I * value.imag
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+def term_name(term: Dated, model: Model) -> str:
+    """As in equations: `pi(-1)`. The innovation of `v` is `eps_v`."""
+    if term.kind == "variable":
+        name = model.variables[term.number]
+    elif term.kind == "shock":
+        name = model.shocks[term.number]
+    else:
+        wanted = "constant" if term.kind == "constant" else f"eps_{model.shocks[term.number]}"
+        name = unused_name(wanted, (*model.variables, *model.shocks))
+    return f"{name}(-{term.lag})" if term.lag else name
+
+
+def in_order(term: Dated) -> tuple[int, int, int]:
+    return ("constant", "variable", "shock", "innovation").index(term.kind), term.lag, term.number
+
+
+def name_pair(key: object, example: str) -> tuple[str, str]:
+    if not isinstance(key, tuple) or len(key) != 2:
+        raise ZsolveError(f"Give two names, as in [{example}].")
+    return name_of(key[0]), name_of(key[1])

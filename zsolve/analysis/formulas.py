@@ -1,0 +1,141 @@
+"""Moments and spectra as formulas, from an exact solution's closed form."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import sympy as sp
+
+from zsolve.algebra import linear, univariate
+from zsolve.algebra.expressions import z
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.singularities import is_rational
+from zsolve.analysis.symbolic import Formulas, with_formulas
+from zsolve.errors import ZsolveError
+from zsolve.exact.solution import ExactSolution
+from zsolve.names import name_of, unused_name
+from zsolve.solution.base import Solution
+
+# A display tries for formulas only where they are likely to be short, and gives up soon.
+_MOST_OPERATIONS_TRIED, _MOST_OPERATIONS_SHOWN, _SECONDS_TRIED = 400, 400, 3.0
+_KNOWN = "known"
+
+
+def _exact(solution: Solution) -> ExactSolution:
+    if not isinstance(solution, ExactSolution):
+        raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
+    return solution
+
+
+def _pairs(algebra: Formulas, first: str, second: str) -> Iterator[tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]]:
+    """Each entry of Σ on or above its diagonal, with the pairs of entries of C that it multiplies."""
+    solution = algebra.solution
+    shocks, covariance = solution.shocks, solution.model.covariance
+    for row, column in product(range(len(shocks)), repeat=2):
+        if row <= column and (weight := algebra.written(covariance[row, column])) != 0:
+            places = dict.fromkeys([(shocks[row], shocks[column]), (shocks[column], shocks[row])])
+            entries = [(solution[first, left], solution[second, right]) for left, right in places]
+            yield weight, [pair for pair in entries if 0 not in pair]
+
+
+def autocovariance(solution: Solution, first: str, second: str, lag: int, seconds: float | None = None) -> sp.Expr:
+    """Cov(first_t, second_{t-lag}), with a term for each variance and covariance of the innovations."""
+    if lag < 0:
+        return autocovariance(solution, second, first, -lag)
+
+    def compute(algebra: Formulas) -> sp.Expr:
+        convert, terms = algebra.field.convert, []
+        for weight, pairs in _pairs(algebra, first, second):
+            if not all(is_rational(entry) for pair in pairs for entry in pair):
+                raise ZsolveError("C(z) is not rational, so its moments have no closed form. Their numbers stand.")
+            total = algebra.field.sum(_product_sum(convert(left), convert(right), lag) for left, right in pairs)
+            terms.append(algebra.formula(total * convert(weight)))
+            # This raises if the formula has a pole at the calibration.
+            algebra.point.number(terms[-1])
+        return sp.Add(*terms)
+
+    return with_formulas(_exact(solution), "This moment", compute, seconds)
+
+
+def _product_sum(first: Fraction, second: Fraction, lag: int) -> Fraction:
+    """Σ_h first_{h+lag} second_h. With first = n/d and second = m/e, solve n(z) m(1/z) = X(z) e(1/z) + Y(1/z) d(z)
+    for polynomials with Y(0) = 0. Then X/d is the part of first(z) second(1/z) in powers from 0 up.
+    """
+    field, (scale, n, d), (other, m, e) = first.field, _parts(first), _parts(second)
+    ahead, behind = range(max(len(n), len(d) - 1)), range(1, max(len(m), len(e)))
+    rows: dict[int, linear.Row] = {power: {} for power in (*ahead, *(-power for power in behind))}
+    for power, row in rows.items():
+        row |= {place: e[place - power] for place in ahead if 0 <= place - power < len(e)}
+        row |= {-place: d[place + power] for place in behind if 0 <= place + power < len(d)}
+        row[_KNOWN, power] = -field.one
+    try:
+        solved = linear.solve(list(rows.values()), set(rows)).values
+    except ValueError:
+        raise ZeroDivisionError from None
+    weights: linear.Row = {}
+    for place, weight in zip(ahead, univariate.series([field.one], d, lag + 1)[::-1], strict=False):
+        weights = linear.combined(weights, weight, solved[place])
+    crossed = univariate.multiply(n, m[::-1])
+    terms = ((weight, power + len(m) - 1) for (_, power), weight in weights.items())
+    return scale * other * field.sum(weight * crossed[place] for weight, place in terms if 0 <= place < len(crossed))
+
+
+def _parts(entry: Fraction) -> tuple[Fraction, list[Fraction], list[Fraction]]:
+    """The factors without z, and the coefficients of the numerator and the denominator that are left."""
+    moving = entry.field.product(factor**power for factor, power in entry.factors()[1] if factor.degree())
+    return entry / moving, moving.numerator.coefficients(), moving.denominator.coefficients()
+
+
+def short_variances(solution: Solution, names: Sequence[str]) -> dict[str, sp.Expr]:
+    """Those of these variables, if the solution has symbols and all the formulas are short. Else none."""
+    if not isinstance(solution, ExactSolution) or sp.count_ops(list(solution.transfer)) > _MOST_OPERATIONS_TRIED:
+        return {}
+    try:
+        found = {name: autocovariance(solution, name, name, 0, _SECONDS_TRIED / len(names)) for name in names}
+    except ZsolveError:
+        return {}
+    has_symbols = any(formula.free_symbols - set(solution.definitions) for formula in found.values())
+    return found if has_symbols and sp.count_ops(list(found.values())) <= _MOST_OPERATIONS_SHOWN else {}
+
+
+def frequency_symbol(solution: Solution) -> sp.Symbol:
+    taken = [*solution.model.parameters, *getattr(solution, "definitions", ())]
+    return sp.Symbol(unused_name("omega", set(map(name_of, taken))))
+
+
+def spectrum(solution: Solution, first: str, second: str) -> sp.Expr:
+    """C(e^{-iω}) Σ C(e^{iω})′/2π. A rational entry's squared modulus is written in cosines."""
+    omega = frequency_symbol(solution)
+
+    def term(algebra: Formulas, left: sp.Expr, right: sp.Expr) -> sp.Expr:
+        if left == right:
+            return sp.Mul(*(_squared(algebra, factor, omega) for factor in sp.Mul.make_args(left)))
+        return _crossed(left, right, omega)
+
+    def compute(algebra: Formulas) -> sp.Expr:
+        terms = [sp.Mul(w, term(algebra, *pair)) for w, pairs in _pairs(algebra, first, second) for pair in pairs]
+        return sp.Add(*(part / (2 * sp.pi) for part in terms))
+
+    return with_formulas(_exact(solution), "This spectrum", compute)
+
+
+def _crossed(left: sp.Expr, right: sp.Expr, omega: sp.Symbol) -> sp.Expr:
+    return left.subs(z, sp.exp(-sp.I * omega)) * right.subs(z, sp.exp(sp.I * omega))
+
+
+def _squared(algebra: Formulas, factor: sp.Expr, omega: sp.Symbol) -> sp.Expr:
+    base, power = factor.args if factor.is_Pow and not factor.exp.has(z) else (factor, sp.S.One)
+    if z not in base.free_symbols:
+        return factor**2
+    if not is_rational(base):
+        return _crossed(factor, factor, omega)
+    fraction = algebra.field.convert(base)
+    if fraction.denominator.degree():
+        return (_cosines(algebra, fraction.numerator, omega) / _cosines(algebra, fraction.denominator, omega)) ** power
+    return _cosines(algebra, fraction, omega) ** power
+
+
+def _cosines(algebra: Formulas, polynomial: Fraction, omega: sp.Symbol) -> sp.Expr:
+    weights = polynomial.coefficients()
+    constant = sp.Add(*(algebra.formula(weight) ** 2 for weight in weights))
+    waves = univariate.multiply(weights, weights[::-1])[len(weights) :]
+    return sp.Add(constant, *(algebra.formula(2 * w) * sp.cos(lag * omega) for lag, w in enumerate(waves, 1) if w))

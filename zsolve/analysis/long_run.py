@@ -1,0 +1,194 @@
+"""The long-run matrix Π(1) - I, and the combinations of variables that share no stochastic trend."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import DTypeLike, NDArray
+
+from zsolve.analysis.covariance import Covariance
+from zsolve.analysis.drivers import groups
+from zsolve.analysis.forms import Entries, Form, name_pair
+from zsolve.analysis.law import FiniteLaw, new_law
+from zsolve.analysis.recursion import recursion
+from zsolve.analysis.structure import last_independent, roots_at_one, units
+from zsolve.analysis.symbolic import Algebra, Formulas, reduced, with_algebra
+from zsolve.errors import ZsolveError
+from zsolve.names import position
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Floats, largest
+from zsolve.numeric.motion import orbit
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+
+_SINGULAR, _ROUNDING = 1e-9, 1e-12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LongRun(Form):
+    """Δy_t = `matrix` y_{t-1} + lagged differences + shocks, where `matrix` = Σ Π_i - I.
+
+    `["pi", "s"]` is one of its entries, and `np.asarray` gives it in floats. `trends` is the number of common trends,
+    which a unit root in a shock's own process adds to.
+    """
+
+    rank: int
+    _pivots: tuple[int, ...]
+
+    @property
+    def matrix(self) -> Any:
+        return self._entries.block(range(len(self.variables)), range(len(self.variables)))
+
+    @property
+    def unit_roots(self) -> int:
+        """The rank that `matrix` lacks."""
+        return len(self.variables) - self.rank
+
+    @property
+    def trends(self) -> int:
+        return len(self.variables) - len(self._pivots)
+
+    @property
+    def cointegrating(self) -> Any:
+        """β′, with a row for each combination of the variables that holds no trend, in reduced echelon form."""
+        size = len(self.variables)
+        return self._entries.block(range(size, size + len(self._pivots)), range(size))
+
+    @property
+    def adjustment(self) -> Any:
+        """α, with `matrix` = α β′."""
+        if self.trends != self.unit_roots:
+            raise ZsolveError("A shock's own process has a unit root, so the long-run matrix is not α β′.")
+        return self._entries.block(range(len(self.variables)), self._pivots)
+
+    def __getitem__(self, key: tuple[str, str]) -> Any:
+        names = name_pair(key, f'"{self.variables[0]}", "{self.variables[-1]}"')
+        return self._entries.entry(*(position(name, self.variables, "variable") for name in names))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self._entries.numbers[: len(self.variables)], dtype=dtype, copy=copy)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self._frame(np.asarray(self), self.variables, self.variables)
+
+    def _document(self) -> Document:
+        from zsolve.display.forms import long_run_document
+
+        return long_run_document(self)
+
+
+def long_run(solution: Solution) -> LongRun:
+    solution._require_solution()
+
+    def compute(algebra: Algebra) -> LongRun:
+        rule, size, exact = recursion(solution, algebra), len(solution.variables), isinstance(algebra, Formulas)
+        matrix = -np.eye(size, dtype=object if exact else float)
+        for (variable, _), column in rule.columns.items():
+            matrix[:, variable] += column
+        vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solution), ())
+        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solution, size - len(vectors)))
+        if _has_integrated_shock(solution, algebra):
+            own = Entries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
+            vectors = {
+                pivot: _as_sympy(row) if exact else row for pivot, row in _with_shock_trends(solution, own).items()
+            }
+            notes += ("A shock's own process has a unit root. The vectors, in floats, cancel its trend too.",)
+        return LongRun(
+            solution, notes, Entries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
+        )
+
+    return with_algebra(solution, "The long-run matrix", compute)
+
+
+Vectors = dict[int, NDArray[Any]]
+"""Rows in reduced echelon form, by the column of each one's leading 1."""
+
+
+def _as_sympy(row: Floats) -> NDArray[Any]:
+    return np.array([sp.Float(weight, 12) if weight % 1 else int(weight) for weight in row.round(12)], dtype=object)
+
+
+def _exact_vectors(matrix: NDArray[Any], algebra: Algebra) -> tuple[Vectors, tuple[str, ...]]:
+    rows = [{column: algebra.field.zero + entry for column, entry in enumerate(row)} for row in matrix]
+    values, rest = reduced(
+        sorted(rows, key=lambda row: sum(e.size for e in row.values())), range(len(matrix)), algebra.point
+    )
+    vectors = {
+        pivot: np.array(
+            [-values[pivot].get(column, -int(column == pivot)) for column in range(len(matrix))], dtype=object
+        )
+        for pivot in sorted(values)
+    }
+    if all(algebra.nearby.vanishes(entry) for row in rest for entry in row.values()):
+        return vectors, ()
+    return vectors, ("These values are special: the rank is higher nearby, and the vectors hold only at this rank.",)
+
+
+def _numeric_vectors(matrix: Floats, solution: Solution) -> Vectors:
+    """Also clears the matrix of what rounding left where a diagonal entry cancelled."""
+    scales, most = units(solution), roots_at_one(solution)
+    np.fill_diagonal(matrix, np.where(np.abs(matrix.diagonal()) > 1e-2 * _ROUNDING, matrix.diagonal(), 0.0))
+    if not most:
+        return dict(enumerate(np.eye(len(matrix))))
+    _, values, right = np.linalg.svd(matrix * scales / scales[:, None])
+    nullity = np.clip(np.count_nonzero(values < _SINGULAR), 1, most)
+    return _cancelling(right[-nullity:].T, scales)
+
+
+def _cancelling(trends: Floats, scales: Floats) -> Vectors:
+    """The combinations that are orthogonal to an orthonormal basis of directions, given in the scaled variables."""
+    anchors = last_independent(trends)
+    vectors = np.eye(len(trends))
+    vectors[:, anchors] -= trends @ np.linalg.inv(trends[anchors])
+    vectors[np.abs(vectors) < 1e2 * _ROUNDING] = 0.0
+    return {row: vectors[row] * scales[row] / scales for row in range(len(trends)) if row not in anchors}
+
+
+def _has_integrated_shock(solution: Solution, algebra: Algebra) -> bool:
+    drivers = groups(solution.model._specification, algebra)
+    if not all(group.rational for group in drivers) and not solution.stationary:
+        raise ZsolveError(
+            "A process is not rational and a variable is not stationary, so the lag matrices do not tell its trends."
+        )
+    return any(algebra.point.vanishes(algebra.field.sum(group.denominator)) for group in drivers)
+
+
+def _with_shock_trends(solution: Solution, vectors: Floats) -> Vectors:
+    """The trends are the null space of the matrix, and the directions in which C(z) has a pole at 1."""
+    from scipy.linalg import null_space, orth
+
+    law, scales = new_law(solution, Covariance.identity(solution.shocks)), units(solution)
+    assert isinstance(law, FiniteLaw)
+    unit = law.modes.lasting
+    state = unit.loading.astype(complex)
+    for rate in circle.settled(np.linalg.eigvals(unit.transition).astype(complex)):
+        if abs(rate - 1) > 1e-7:
+            state = (unit.transition @ state - rate * state) / (1 - rate)
+    at_one = law.diverging(edge for edge in law.edges if not edge.frequency)
+    paths = unit.observation @ orbit(unit.transition, state.real, len(state) or 1) * at_one / scales[:, None]
+    paths /= np.maximum(np.abs(paths).max(axis=(0, 1)), 1e-300)
+    own = null_space(vectors * scales, 0.0) if len(vectors) else np.eye(len(scales))
+    directions = np.hstack([own, *paths])
+    return _cancelling(orth(directions, _SINGULAR) if largest(directions) else directions[:, :0], scales)
+
+
+def _caveats(solution: Solution, unit_roots: int) -> tuple[str, ...]:
+    found = []
+    if roots_at_one(solution) > unit_roots:
+        found.append(
+            "The root at 1 is repeated beyond the rank that the matrix lacks, so a combination may still trend."
+        )
+    if any(root.side == "on" and abs(root.value - 1) > 1e-7 for root in solution.roots):
+        found.append("Other roots lie on the unit circle too. The cointegrating vectors cancel only that at 1.")
+    if unit_roots and solution.stationary:
+        found.append(
+            "No shock sets a trend moving, so every variable is stationary about the level at which it starts."
+        )
+    return tuple(found)

@@ -1,0 +1,160 @@
+"""The lag matrices Π_i: the recursion that every bounded path of the model without shocks obeys.
+
+Such paths form a linear space. Its coordinates are the lagged variables that stand in the equations and, under
+indeterminacy, the responses that are free. Writing y_t in them gives Dynare's policy function where there is one.
+"""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from zsolve.analysis.structure import current_information, units
+from zsolve.analysis.symbolic import Algebra, Formulas
+from zsolve.errors import ZsolveWarning
+from zsolve.exact.definitions import NamedConstant
+from zsolve.exact.solution import ExactSolution
+from zsolve.model.model import Model
+from zsolve.model.system import Entry
+from zsolve.names import NameMap, listed, unused_name
+from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.base import Solution
+from zsolve.solution.verdict import Verdict
+
+_ROUNDING = 2e-14
+
+Place = tuple[int, int]
+"""A variable and a date or a lag."""
+
+
+class Recursion(NamedTuple):
+    """`columns[variable, lag]` is that column of Π_lag. `delay` is the most free responses that one variable has."""
+
+    columns: dict[Place, NDArray[Any]]
+    delay: int
+    notes: tuple[str, ...] = ()
+
+
+class _Paths(NamedTuple):
+    """`values[horizon, variable, n]` is the path on which coordinate n is 1 and the others are 0."""
+
+    coordinates: list[Place]
+    values: NDArray[Any]
+
+
+def recursion(solution: Solution, algebra: Algebra) -> Recursion:
+    Gamma = current_information(solution, algebra)
+    states = sorted({(column, back) for _, column, lag in Gamma for back in range(1, lag + 1)})
+    unforced, shift = _solved(solution, Gamma, states), 0
+    if unforced.verdict == Verdict.NONE:
+        # Not every start has a bounded path. With all dates moved into the future, the solver finds those that do.
+        shift, states = max(lag for _, _, lag in Gamma), []
+        unforced = _solved(solution, {(row, column, lag - shift): w for (row, column, lag), w in Gamma.items()}, [])
+    notes: tuple[str, ...] = ()
+    if isinstance(unforced, ExactSolution) and isinstance(algebra, Formulas):
+        notes = _hold_special(unforced, algebra, Gamma)
+        paths = _exact_paths(unforced, states, shift, algebra)
+    else:
+        assert isinstance(unforced, NumericSolution)
+        paths = _numeric_paths(unforced, states, shift, units(solution))
+    return _read_off(paths)._replace(notes=notes)
+
+
+def _solved(solution: Solution, Gamma: Mapping[Entry, Any], states: list[Place]) -> Solution:
+    """The model whose shocks are its initial conditions."""
+    size, kind = len(solution.variables), object if isinstance(solution, ExactSolution) else float
+    left = {lag: np.zeros((size, size), dtype=kind) for lag in {0, *(lag for _, _, lag in Gamma)}}
+    right = {lag: np.zeros((size, len(states) or 1), dtype=kind) for lag in range(max(*left, 1))}
+    number = {state: index for index, state in enumerate(states)}
+    for (row, column, lag), weight in Gamma.items():
+        left[lag][row, column] = weight
+        for back in range(1, lag + 1):
+            right[lag - back][row, number[column, back]] = -weight
+    taken, names = {*solution.variables, *solution._calibration.symbols}, []
+    for name in [f"{solution.variables[column]}{back}" for column, back in states] or ["start"]:
+        names.append(unused_name(name, taken))
+        taken.add(names[-1])
+    if isinstance(solution, ExactSolution):
+        values = {symbol: solution.point[symbol] for symbol in solution.symbols}
+        model = Model.from_matrices(left, right, variables=solution.variables, shocks=names, values=values)
+        dated = [f"{solution.variables[column]}(-{back})" for column, back in states]
+        return _reworded(model.solve(budget=solution._budget), dict(zip(names, dated, strict=False)))
+    with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
+        # They are those that the solution has given already.
+        return Model.from_matrices(left, right, variables=solution.variables, shocks=names).solve_numeric()
+
+
+def _reworded(unforced: ExactSolution, dated: Mapping[str, str]) -> ExactSolution:
+    """With each named constant explained as a response to a lagged variable, and not to the shock that stood for it."""
+    definitions = dict(unforced.definitions)
+    for symbol, own in definitions.items():
+        if isinstance(own, NamedConstant):
+            definitions[symbol] = replace(
+                own, response=" ".join(dated.get(word, word) for word in own.response.split())
+            )
+    return replace(unforced, definitions=NameMap(definitions))
+
+
+def _hold_special(unforced: ExactSolution, algebra: Formulas, Gamma: Mapping[Entry, sp.Expr]) -> tuple[str, ...]:
+    used = {symbol for weight in Gamma.values() for symbol in weight.free_symbols}
+    fixed = [symbol for symbol in algebra.moving if symbol in used and symbol not in unforced.symbols]
+    if not fixed:
+        return ()
+    algebra.move(symbol for symbol in algebra.moving if symbol not in fixed)
+    values = listed(f"{symbol} = {float(algebra.point.values[symbol]):g}" for symbol in fixed)
+    return (f"These values are special: the form holds at {values} but not nearby.",)
+
+
+def _numeric_paths(unforced: NumericSolution, states: list[Place], shift: int, scales: NDArray[Any]) -> _Paths:
+    named = unforced._directions.named if unforced.verdict == Verdict.INDETERMINATE else ()
+    count = max(shift, *(horizon + 1 for horizon, _ in named), 0) + 1
+    values = (unforced.select(0) if named else unforced)._responses(count)[:, :, : len(states)]
+    if named:
+        values = np.concatenate([values, unforced._sunspots.responses(count)], axis=2)
+    coordinates = _coordinates(states, named, shift)
+    sizes = np.abs(values) / scales[:, None] * scales[[variable for variable, _ in coordinates]]
+    values = np.where(sizes > _ROUNDING * sizes.max(axis=(0, 1), initial=1.0), values, 0.0)
+    return _Paths(coordinates, values[shift:])
+
+
+def _exact_paths(unforced: ExactSolution, states: list[Place], shift: int, algebra: Formulas) -> _Paths:
+    names, free = algebra.adopt(unforced), unforced.free[:: len(unforced.shocks)]
+    zero = dict.fromkeys(unforced.free, sp.S.Zero)
+    named: dict[int, Place] = {}
+    values: list[NDArray[Any]] = []
+    while len(named) < len(free) or len(values) <= max(shift, *(horizon + 1 for horizon, _ in named.values()), 0):
+        responses = unforced.coefficient(len(values))
+        whole = sp.Matrix.hstack(responses[:, : len(states)].xreplace(zero), *(responses[:, 0].diff(c) for c in free))
+        values.append(np.empty(whole.shape, dtype=object))
+        for variable, index in np.ndindex(*whole.shape):
+            values[-1][variable, index] = entry = algebra.field.convert(whole[variable, index].xreplace(names))
+            if index >= len(states) and index not in named and not algebra.is_identically_zero(entry):
+                named[index] = len(values) - 1, variable
+    return _Paths(_coordinates(states, [named[index] for index in sorted(named)], shift), np.array(values[shift:]))
+
+
+def _coordinates(states: list[Place], named: Any, shift: int) -> list[Place]:
+    return [*((column, -back) for column, back in states), *((column, horizon - shift) for horizon, column in named)]
+
+
+def _read_off(paths: _Paths) -> Recursion:
+    """Each variable's first date that is not a coordinate, in terms of those before it."""
+    size, free = paths.values.shape[1], set(paths.coordinates)
+    delays = [next(date for date in range(len(paths.values)) if (row, date) not in free) for row in range(size)]
+    columns: dict[Place, NDArray[Any]] = {}
+    for delay in set(delays):
+        rows = np.flatnonzero(np.equal(delays, delay))
+        for index, (variable, date) in enumerate(paths.coordinates):
+            if date <= delay:
+                column = columns.setdefault((variable, delay - date), np.zeros(size, dtype=paths.values.dtype))
+                column[rows] = paths.values[delay, rows, index]
+    # A free response also moves later variables on the same date, so its own equation is put into theirs.
+    for variable in sorted(variable for variable, lag in columns if not lag):
+        weights = columns.pop((variable, 0))
+        for column in columns.values():
+            column += weights * column[variable]
+    return Recursion({place: column for place, column in columns.items() if any(column)}, max(delays))

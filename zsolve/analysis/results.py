@@ -1,0 +1,103 @@
+"""What the results about moments, spectra and paths share, and the reading of their arguments."""
+
+from __future__ import annotations
+
+import numbers
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from zsolve.analysis.covariance import Names
+from zsolve.analysis.forms import name_pair
+from zsolve.errors import ZsolveError
+from zsolve.names import listed, name_of, position, quoted, split_names
+from zsolve.numeric.arrays import Floats
+from zsolve.shown import Shown
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    from zsolve.analysis.law import Law
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
+    """`values` is what `np.asarray` gives. `nonstationary` names the variables that have no variance."""
+
+    _solution: Solution
+    values: Floats
+    variables: tuple[str, ...]
+    nonstationary: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def _row(self, name: object) -> int:
+        if name_of(name) in self._solution.variables and name_of(name) not in self.variables:
+            raise ZsolveError(f"`{name}` is not among the variables asked for, {listed(quoted(self.variables))}.")
+        return position(name, self.variables, "variable")
+
+    def _pair(self, key: object) -> tuple[int, int]:
+        """One name stands for that variable with itself."""
+        first, second = (
+            name_pair(key, f'"{self.variables[0]}", "{self.variables[-1]}"') if isinstance(key, tuple) else (key, key)
+        )
+        return self._row(first), self._row(second)
+
+
+def by_name(key: object) -> bool:
+    """Whether an index holds names. Numbers and slices index a result as they would its array."""
+    return all(
+        isinstance(part, str) or hasattr(part, "is_Symbol") for part in (key if isinstance(key, tuple) else [key])
+    )
+
+
+def rows_of(solution: Solution, variables: Names) -> list[int]:
+    if variables is None:
+        return list(range(len(solution.variables)))
+    rows = [position(name, solution.variables, "variable") for name in dict.fromkeys(split_names(variables))]
+    if not rows:
+        raise ZsolveError("`variables` is empty. Leave it out to get them all.")
+    return rows
+
+
+def described(law: Law, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names of these variables, and of those among them that are not stationary."""
+    names, wandering = law.solution.variables, law.wandering
+    return tuple(names[row] for row in rows), tuple(names[row] for row in rows if wandering[row])
+
+
+def whole_number(value: object, what: str, least: int, most: int) -> int:
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or not least <= int(value) <= most:
+        raise ZsolveError(f"{what} must be a whole number from {least} to {most}, not {value!r}.")
+    return int(value)
+
+
+def real_array(given: object, complaint: str) -> Floats:
+    try:
+        array = np.array(given)
+        if array.dtype.kind in "iufO" and array.size and not np.isnan(floats := array.astype(float)).any():
+            return floats
+    except (TypeError, ValueError):
+        pass
+    raise ZsolveError(complaint)
+
+
+def accuracy_note(error: float) -> str:
+    return (
+        f"C(z) is not rational, so these are integrals of the spectrum. Their error is about {error:.0e} of a variance."
+    )

@@ -1,0 +1,183 @@
+"""Seeded paths of the variables, around their steady state or trend."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve.analysis.covariance import Names
+from zsolve.analysis.law import FiniteLaw, SeriesLaw, law_of, require_room
+from zsolve.analysis.moments import variance
+from zsolve.analysis.results import Result, by_name, described, whole_number
+from zsolve.analysis.trend import mean_path
+from zsolve.errors import ZsolveError
+from zsolve.names import position
+from zsolve.numeric.arrays import Floats, largest
+from zsolve.solution.base import Solution
+from zsolve.solution.realization import Realization
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+
+_MOST_PERIODS = 10_000_000
+_LONGEST_BURN_IN, _FORGOTTEN = 8192, 1e-3
+_SHORTEST_PAST, _LONGEST_PAST, _MOST_RESPONSES, _NEGLIGIBLE = 256, 65536, 20_000_000, 1e-10
+_BLOCK = 4096
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Result):
+    """y_t, of shape (periods, variables). `["pi"]` is one path. `innovations` is ε_t, periods by shocks.
+
+    `accuracy` bounds the error in the path's second moments, relative to the variances. It is 0 for a rational C(z).
+    """
+
+    innovations: Floats
+    accuracy: float
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.values[:, self._row(key)] if by_name(key) else self.values[key]
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.values, pd.RangeIndex(len(self), name="period"), list(self.variables), copy=True)
+
+    def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
+        """A panel for each variable."""
+        from zsolve.display.analysis_plots import plot_paths
+
+        return plot_paths(self, variables, ax)
+
+    def _document(self) -> Document:
+        from zsolve.display.analysis import simulation_document
+
+        return simulation_document(self)
+
+
+class _Source(NamedTuple):
+    """Independent draws of variance 1: Student's t where the degrees of freedom are finite, and else normal."""
+
+    generator: np.random.Generator
+    degrees: Floats
+
+    def draw(self, count: int) -> Floats:
+        draws, fat = self.generator.standard_normal((count, len(self.degrees))), np.isfinite(self.degrees)
+        if fat.any():
+            degrees = self.degrees[fat]
+            draws[:, fat] *= np.sqrt((degrees - 2) / self.generator.chisquare(degrees, (count, len(degrees))))
+        return draws
+
+
+def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation:
+    periods = whole_number(periods, "The number of periods", 1, _MOST_PERIODS)
+    require_room(periods * (len(solution.variables) + len(solution.shocks)), "Ask for fewer periods.")
+    source, law = _Source(_generator(seed), _degrees(df, solution.shocks)), law_of(solution)
+    mean, notes = mean_path(solution, periods)
+    draws, error = source.draw(periods), 0.0
+    if isinstance(law, FiniteLaw):
+        stable, lasting = law.modes
+        path = _run(stable, _stationary_state(law, source), draws)[0]
+        path += _run(lasting, np.zeros(len(lasting.transition)), draws)[0] if law.diverges.any() else 0.0
+    else:
+        assert isinstance(law, SeriesLaw)
+        path, error = _filtered(law, source, draws)
+        notes += (
+            "C(z) is not rational, so the path is a long moving average. Its second moments are right to about "
+            f"{error:.0e} of a variance.",
+        )
+    names = described(law, list(range(len(solution.variables))))
+    return Simulation(solution, path + mean, *names, notes, draws @ law.covariance.factor.T, error)
+
+
+def _run(system: Realization, state: Floats, draws: Floats) -> tuple[Floats, Floats]:
+    """The path, and the state after it."""
+    path, transition = draws @ system.impact.T, np.ascontiguousarray(system.transition)
+    for start in range(0, len(draws) if len(state) else 0, _BLOCK):
+        states = draws[start : start + _BLOCK] @ system.loading.T
+        for row in states:
+            row[:], state = state, transition.dot(state) + row
+        path[start : start + _BLOCK] += states @ system.observation.T
+    return path, state
+
+
+def _stationary_state(law: FiniteLaw, source: _Source) -> Floats:
+    """A normal draw has the right covariance. Under Student's t, a burn-in then gives it the right tails too."""
+    system, root = law.modes.stable, law.state_root
+    state: Floats = root @ source.generator.standard_normal(root.shape[1])
+    if not np.isfinite(source.degrees).any():
+        return state
+    count, power = 1, system.transition
+    while count < _LONGEST_BURN_IN and largest(power) > _FORGOTTEN:
+        count, power = 2 * count, power @ power
+    return _run(system, state, source.draw(count))[1]
+
+
+def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, float]:
+    """A moving average of every draw since a distant date, and its error. What came before that date changes so
+    slowly under long memory that a level, drawn once with the missing covariance, stands for it.
+    """
+    from scipy.signal import fftconvolve
+
+    periods, steady, whole = len(draws), ~law.wandering, variance(law.solution, None)
+    covariance, past = whole.values[np.ix_(steady, steady)], _SHORTEST_PAST
+    scales = np.maximum(covariance.diagonal(), 1e-300)
+    require_room((past + periods) * law.noise.size, "Ask for fewer periods.")
+    while True:
+        responses = law.long_responses(past + periods)
+        missing = 1 - (responses[:, steady] ** 2).sum(axis=2).cumsum(axis=0) / scales
+        missing[:, covariance.diagonal() == 0] = 0.0
+        if (
+            largest(missing[past]) < _NEGLIGIBLE + whole.accuracy
+            or past >= _LONGEST_PAST
+            or 4 * past * law.noise.size > _MOST_RESPONSES
+        ):
+            break
+        past *= 4
+    # An innovation whose effects have no variance starts with the path.
+    started = ~np.asarray(law.diverges.any(axis=0))
+    every = np.concatenate([source.draw(past) * started, draws])
+    parts = (
+        fftconvolve(responses[:, :, k], every[:, k, None], axes=0)[past : past + periods] for k in range(len(started))
+    )
+    path: Floats = np.sum(list(parts), axis=0)
+    shortfall = (responses[:, steady][:, :, ~started] ** 2)[1:].sum(axis=(0, 2)) / scales
+    error = largest(missing[past] + shortfall)
+    # A level can stand for the remote past only if that is slow, and in all the variables that the equations link.
+    if (
+        steady.all()
+        and all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
+        and error > _NEGLIGIBLE
+    ):
+        values, vectors = np.linalg.eigh(covariance - np.einsum("hik,hjk->ij", responses, responses))
+        path += vectors @ (np.sqrt(values.clip(0)) * source.generator.standard_normal(len(values)))
+        error = largest(missing[past] - missing[-1])
+    return path, max(error, whole.accuracy)
+
+
+def _generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ZsolveError(f"`seed` must be a whole number from 0 up, or a NumPy generator, not {seed!r}.") from None
+
+
+def _degrees(df: Any, shocks: tuple[str, ...]) -> Floats:
+    degrees = np.full(len(shocks), math.inf)
+    given = df if isinstance(df, Mapping) else dict.fromkeys(() if df is None else shocks, df)
+    for shock, value in given.items():
+        if not isinstance(value, numbers.Real) or not float(value) > 2:
+            raise ZsolveError(
+                f"`df` must be a number above 2, or a dict of such numbers by shock, not {value!r}. "
+                "With 2 degrees of freedom or fewer, Student's t has no variance to match."
+            )
+        degrees[position(shock, shocks, "shock")] = value
+    return degrees

@@ -1,0 +1,112 @@
+"""The solution as a vector autoregression in the model's own variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from zsolve.analysis.drivers import CONSTANT, Dated
+from zsolve.analysis.forms import Entries, Form, in_order, name_pair, term_name
+from zsolve.analysis.policy import policy
+from zsolve.analysis.symbolic import Algebra, Formulas, with_algebra
+from zsolve.exact.solution import ExactSolution
+from zsolve.names import position
+from zsolve.solution.base import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarForm(Form):
+    """y_t = c + Σ Π_i y_{t-i} + Q x_t + Σ Q_j x_{t-j} + Σ Θ_j ε_{t-j}.
+
+    `["pi", "s(-1)"]` is one coefficient. `np.asarray` gives them all, variables by `terms`.
+    """
+
+    _terms: tuple[Dated, ...]
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The constant, the shocks, and the lags and innovations that some equation holds."""
+        return tuple(term_name(term, self.model) for term in self._terms)
+
+    @property
+    def constant(self) -> Any:
+        """c: a SymPy column, or a vector."""
+        column = self._entries.block(range(len(self.variables)), [0])
+        return column[:, 0]
+
+    @property
+    def lags(self) -> tuple[Any, ...]:
+        """Π_1, Π_2, ..."""
+        return self._matrices("variable", 1)
+
+    @property
+    def impact(self) -> Any:
+        """Q, the coefficients of x_t."""
+        return self._matrices("shock", 0)[0]
+
+    @property
+    def shock_lags(self) -> tuple[Any, ...]:
+        """Q_1, Q_2, ..., the coefficients of x_{t-1}, x_{t-2}, ..."""
+        return self._matrices("shock", 1)
+
+    @property
+    def innovations(self) -> tuple[Any, ...]:
+        """Θ_0, Θ_1, ..., the coefficients of ε_t, ε_{t-1}, ... There are none unless lags of x fall short."""
+        return self._matrices("innovation", 0)
+
+    def __getitem__(self, key: tuple[str, str]) -> Any:
+        variable, term = name_pair(key, f'"{self.variables[0]}", "{self.terms[-1]}"')
+        row, term = position(variable, self.variables, "variable"), term.replace(" ", "")
+        name, _, lag = term.removesuffix(")").partition("(-")
+        if term not in self.terms and lag.isdecimal() and name in (*self.variables, *self.model.shocks):
+            return self._entries.entry(row, 0) * 0
+        return self._entries.entry(row, position(term, self.terms, "term"))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The numbers, with a row for each variable's equation and a column for each term."""
+        return self._frame(self._entries.numbers, self.variables, self.terms)
+
+    def _matrices(self, kind: str, first: int) -> tuple[Any, ...]:
+        places = {term: index for index, term in enumerate(self._terms)}
+        rows, width = range(len(self.variables)), len(self.variables if kind == "variable" else self.model.shocks)
+        lags = range(first, max((term.lag for term in places if term.kind == kind), default=-1) + 1)
+        return tuple(self._entries.block(rows, [places.get(Dated(kind, n, lag)) for n in range(width)]) for lag in lags)
+
+    def _document(self) -> Document:
+        from zsolve.display.forms import var_document
+
+        return var_document(self)
+
+
+def var_form(solution: Solution) -> VarForm:
+    require_coefficients(solution)
+
+    def compute(algebra: Algebra) -> VarForm:
+        columns, notes = policy(solution, algebra)
+        always = {CONSTANT, *(Dated("shock", shock, 0) for shock in range(len(solution.shocks)))}
+        terms = sorted(always | {term for term, column in columns.items() if is_used(column, algebra)}, key=in_order)
+        matrix = np.column_stack([columns.get(term, columns[CONSTANT] * 0) for term in terms])
+        return VarForm(solution, notes, Entries.of(matrix, algebra), tuple(terms))
+
+    return with_algebra(solution, "The VAR form", compute)
+
+
+def require_coefficients(solution: Solution) -> None:
+    """Formulas can hold a family's free constants, but floats cannot."""
+    if isinstance(solution, ExactSolution):
+        solution._require_solution()
+    else:
+        solution._require_single()
+
+
+def is_used(column: Any, algebra: Algebra) -> bool:
+    if isinstance(algebra, Formulas):
+        return any(entry and not algebra.is_identically_zero(algebra.field.zero + entry) for entry in column)
+    return bool(column.any())
