@@ -85,7 +85,8 @@ def _better(first: Outcome, second: Outcome) -> Outcome:
     if (first.verdict, first.factors.freedom.shape[1]) != (second.verdict, second.factors.freedom.shape[1]):
         return replace(best if first.is_clear else first, disputed=True)
     if first.verdict != Verdict.UNIQUE:
-        return best
+        # A family is named by responses that may be small in the user's units, and the first units show those best.
+        return best if first.error > _DOUBTFUL else first
     gap = _gap(first, second)
     return first if gap <= _TRUSTED else replace(best, disputed=min(gap, best.error) > _DOUBTFUL)
 

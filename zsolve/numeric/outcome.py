@@ -13,6 +13,7 @@ from zsolve.numeric.motion import Motion, RationalMotion
 from zsolve.numeric.processes import Wold, forcing
 from zsolve.numeric.rational import Ratio
 from zsolve.numeric.scaling import Scaled
+from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.numeric.series_motion import SeriesMotion
 from zsolve.solution.verdict import Verdict
 
@@ -52,8 +53,8 @@ class Outcome:
     @property
     def error(self) -> float:
         """A rough bound on the responses' error in the user's units, relative to the largest for each shock."""
-        conditioning = min(self.independence, float(self.factors.singular_values.min(initial=1.0)))
-        return max(*self.fit, 1e-16) / max(conditioning, 1e-16)
+        values = self.factors.singular_values
+        return max(*self.fit, 1e-16) / min(self.independence, float(values[values > RANK_TOLERANCE].min(initial=1.0)))
 
     @property
     def factors(self) -> Factors:
@@ -87,6 +88,7 @@ def _misses(scaled: Scaled, motion: Motion) -> Floats:
         return misses
     # A shock that is far off is discounted, and so is the rounding error that comes with it.
     count = int(scaled.system.pattern.shock_terms.lags.max(initial=0)) + _span(motion)
+    weights *= factors.news.any(axis=0)
     sizes = _discounted_error(factors.discount, count) @ (weights @ np.abs(motion.dated_shocks(count)))
     return np.asarray(np.maximum(misses, distances / np.maximum(own + sizes, 1e-300)))
 

@@ -66,12 +66,13 @@ class Ratio:
 
     def coefficients(self, count: int) -> Floats:
         """The first Taylor coefficients."""
-        from scipy.signal import lfilter
+        from scipy.linalg.lapack import dtbtrs
 
         series = np.zeros(count)
         series[: len(self.numerator)] = self.numerator[:count]
-        for factor in self.factors:
-            series = lfilter([1.0], factor, series)
+        for factor in self.factors if count else ():
+            # Dividing by a polynomial is solving a banded triangular system.
+            series = dtbtrs(np.tile(factor, (count, 1)).T, series[:, None], uplo="L")[0][:, 0]
         return series
 
 

@@ -33,17 +33,15 @@ class Analytic:
 
     def coefficients(self, count: int) -> Floats:
         """The first Taylor coefficients. Each comes from the smallest circle that can show it."""
-        series = self._first
-        while len(series) < count:
-            longer = self._extended(series, min(_OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
-            if longer is series:
+        while len(series := self._known[0]) < count:
+            self._known[0] = self._extended(series, min(_OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
+            if self._known[0] is series:
                 raise self._singular()
-            series = longer
-        return series[:count]
+        return series[:count].copy()
 
     def __post_init__(self) -> None:
         functions = self.expression.atoms(sp.Abs, sp.sign, sp.Max, sp.Min)
-        if any(function.has(z) for function in functions) or len(self._first) < _FIRST_COUNTS[-1]:
+        if any(function.has(z) for function in functions) or len(self._known[0]) < _FIRST_COUNTS[-1]:
             raise self._singular()
         # A singularity between the last circle and the unit circle shows only in the formula.
         for point in self.suspects:
@@ -51,9 +49,10 @@ class Analytic:
                 raise self._singular()
 
     @cached_property
-    def _first(self) -> Floats:
+    def _known(self) -> list[Floats]:
+        """A cell that holds the longest series found so far."""
         none: Floats = np.zeros(0)
-        return reduce(self._extended, _FIRST_COUNTS, none)
+        return [reduce(self._extended, _FIRST_COUNTS, none)]
 
     def _extended(self, series: Floats, count: int) -> Floats:
         """The series with `count` terms, or as it was if a circle of that many points cannot show them."""
