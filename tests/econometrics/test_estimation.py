@@ -172,7 +172,7 @@ def test_a_start_with_a_unit_root_or_no_solution_is_left(start):
 def test_several_starts_find_the_higher_of_two_maxima(capsys):
     model = model_of("y = 0.8*(a^3 - a + 0.45)*y(-1) + e", a=0.6)
     data = simulate(model_of("y = -0.6*y(-1) + e"), 100)
-    one, many = (quietly(model, data, starts=count, seed=1, progress=True) for count in (1, 12))
+    one, many = (quietly(model, data, bounds={"a": (-1.4, 1.2)}, starts=count, progress=True) for count in (1, 8))
     assert many.llf == pytest.approx(quietly(AR, data).llf, abs=1e-6)
     assert many.llf > one.llf + 5
     assert "Estimating" in capsys.readouterr().err

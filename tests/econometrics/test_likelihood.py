@@ -11,7 +11,7 @@ from scipy.stats import multivariate_normal, norm
 
 import zsolve as zs
 from zsolve.econometrics.likelihood import solve_quietly
-from zsolve.econometrics.quick_solver import QuickSolver
+from zsolve.econometrics.quick_solver import NotUnique, QuickSolver
 
 
 def close(value):
@@ -23,7 +23,11 @@ def noise(periods, names, seed=0):
 
 
 def quick_responses(model, count=12):
-    found = QuickSolver(model._specification).solve({})
+    try:
+        found = QuickSolver(model._specification).solve({})
+    except NotUnique:
+        assert model.solve_numeric().verdict != "unique"
+        return None
     if found is None:
         return None
     system = found.system

@@ -162,7 +162,7 @@ def with_remarks(result: Estimates, notes: Sequence[str]) -> Estimates:
 
 def _remarks(result: Estimates) -> Iterator[str]:
     problem = result._problem
-    if crossing := [quantity.name for quantity in _crossing(result)]:
+    if not result.at_edge and (crossing := [quantity.name for quantity in _crossing(result)]):
         yield f"The 95% interval of {listed(quoted(crossing))} crosses a bound or the regime's edge, so it is rough."
     if problem.trends:
         yield (

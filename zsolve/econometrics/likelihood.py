@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from zsolve.econometrics.data import Sample
 from zsolve.econometrics.kalman import Kalman
 from zsolve.econometrics.moments import Covariance, Mean, SteadyState
 from zsolve.econometrics.quantities import Kind, Quantity
-from zsolve.econometrics.quick_solver import QuickSolver
+from zsolve.econometrics.quick_solver import NotUnique, QuickSolver
 from zsolve.econometrics.state_space import StateSpace
 from zsolve.econometrics.unit_roots import split_unit_roots
 from zsolve.econometrics.whittle import Whittle
@@ -165,7 +165,10 @@ class Likelihood:
         for quantity in self._errors:
             errors[quantity.about] = (values[quantity.name] / self._scales[quantity.about]) ** 2
         parameters = {name: values[name] for name in self._parameters}
-        quick = None if self.problem.constants or self.problem.trends else self._solver.solve(parameters)
+        try:
+            quick = None if self.problem.constants or self.problem.trends else self._solver.solve(parameters)
+        except NotUnique:
+            raise _OtherRegime(lambda: self._solved(parameters)) from None
         if quick is not None:
             law = Law(self._observed(quick.system, root), root, None, errors, self._mean(values), quick.rates)
         else:
@@ -207,7 +210,7 @@ class Likelihood:
         """The one solution that the values pick out, if the family is that of the regime."""
         constants = self.problem.constants
         if family.verdict != (Verdict.INDETERMINATE if constants else Verdict.UNIQUE):
-            raise _OtherRegime(family)
+            raise _OtherRegime(lambda: family)
         if tuple(map(name_of, family.free)) != constants:
             raise ZsolveError(f"The free constants at these values are {listed(family.free)}, not {listed(constants)}.")
         return family.select({name: values[name] for name in constants}) if constants else family
@@ -249,9 +252,9 @@ def beyond_trends(law: Law, levels: Floats) -> Floats:
 class _OtherRegime(ZsolveError):
     """Its sentence is put together only if somebody reads it, which is seldom."""
 
-    def __init__(self, solution: NumericSolution) -> None:
+    def __init__(self, solution: Callable[[], NumericSolution]) -> None:
         super().__init__("The verdict is not that of the regime.")
         self._solution = solution
 
     def __str__(self) -> str:
-        return self._solution.reason
+        return self._solution().reason

@@ -1,6 +1,6 @@
 """A short cut for the thousands of solutions that a search needs: one Schur form, where the solution is plainly unique.
 
-It declines whatever is large, ill-conditioned, near the unit circle or not unique, and the numeric engine decides.
+It declines whatever is large, ill-conditioned, near the unit circle or in doubt, and the numeric engine decides.
 """
 
 from collections.abc import Mapping
@@ -18,9 +18,15 @@ from zsolve.numeric.processes import Forcing, forcing
 from zsolve.numeric.rational import Ratio
 
 _LARGEST_PENCIL = 48
-_CLEAR_OF_CIRCLE = 1e-5
+_NEAR_CIRCLE = 5e-3
+# How far rounding can move one root, and each of a double root. Three or more near the circle are left to the engine.
+_CLEAR_OF_CIRCLE = {1: 1e-7, 2: 1e-5}
 _WELL_CONDITIONED = 1e6
 _ACCURATE = 1e-12
+
+
+class NotUnique(Exception):
+    """There are too few inside roots to pin down a solution."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +116,12 @@ def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, 
         return None
     _, count, real, imaginary, basis, _, failed = dgees(_is_stable, shifted, sort_t=1)
     rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
-    if failed or count != states or any(abs(abs(rate) - 1) < _CLEAR_OF_CIRCLE for rate in rates):
+    gaps = [gap for rate in rates if (gap := abs(abs(rate) - 1)) < _NEAR_CIRCLE]
+    # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
+    if failed or count < states or (gaps and min(gaps) < _CLEAR_OF_CIRCLE.get(len(gaps), 1)):
         return None
+    if count > states:
+        raise NotUnique
     return basis[:, :states], rates
 
 

@@ -24,6 +24,8 @@ def draws(
 
 
 def _draw(quantity: Quantity, centre: float, spread: float, generator: np.random.Generator) -> float:
+    if spread >= 1 and math.isfinite(quantity.upper - quantity.lower) and not quantity.is_scale:
+        return generator.uniform(quantity.lower, quantity.upper)
     reach = min(max(abs(centre), 3 * quantity.size), quantity.upper - quantity.lower)
     for noise in (spread * generator.standard_normal(20)).tolist():
         value = centre * math.exp(noise) if quantity.is_scale and centre else centre + reach * noise
