@@ -21,9 +21,9 @@ FUNCTIONS = {"A": 1 / (1 - z / 3) + z, "B": sp.exp(z / 2)}
 
 
 def concrete(expression, point):
-    for name, function in FUNCTIONS.items():
-        expression = expression.replace(sp.Function(name), sp.Lambda(z, function))
-    return complex(expression.doit().xreplace({**point, z: LAG}))
+    for name, function in FUNCTIONS.items() if expression.atoms(sp.Function) else ():
+        expression = expression.replace(sp.Function(name), sp.Lambda(z, function)).doit()
+    return complex(expression.xreplace({**point, z: LAG}))
 
 
 def printed_equations(latex):
@@ -33,9 +33,9 @@ def printed_equations(latex):
     return {left.strip(): right for left, _, right in (row.partition("&=") for row in reversed(rows)) if right}
 
 
-def read_response(solution, variable, shock, point):
+def read_responses(solution, equations, shock, point):
     """C(LAG), from nothing but the printed page and the values of the symbols that the solver names."""
-    equations, write = printed_equations(solution.to_latex(full=True)), Notation.of(solution.model)
+    write = Notation.of(solution.model)
     known = {write(symbol).tex: complex(value) for symbol, value in point.items()} | {"L": LAG, r"\exp": cmath.exp}
     for name, function in FUNCTIONS.items():
         known |= {name: sp.Lambda(z, function), f"{name}'": sp.Lambda(z, function.diff(z))}
@@ -46,17 +46,17 @@ def read_response(solution, variable, shock, point):
             return LAG ** int(lagged[2]) * lookup(lagged[1] + "t}")
         return known[token] if token in known else from_tex(equations[token].replace("A '", "A'"), lookup)
 
-    return complex(lookup(write.dated(variable).tex))
+    return [complex(lookup(write.dated(variable).tex)) for variable in solution.variables]
 
 
 @pytest.mark.parametrize("name", [*SOLVABLE, "the shipped New Keynesian model"])
 def test_the_printed_solution_is_the_solution(name, solved):
     solution = solved(name) if name in CASES else zs.example("new_keynesian").solve()
     point = {symbol: sp.Rational(3 + index, 7) for index, symbol in enumerate(solution.free)} | dict(solution.point)
-    for variable in solution.variables:
-        for shock in solution.shocks:
-            expected = concrete(solution[variable, shock], point)
-            assert read_response(solution, variable, shock, point) == pytest.approx(expected, rel=1e-7, abs=1e-9)
+    equations = printed_equations(solution.to_latex(full=True))
+    for shock in solution.shocks:
+        expected = [concrete(solution[variable, shock], point) for variable in solution.variables]
+        assert read_responses(solution, equations, shock, point) == pytest.approx(expected, rel=1e-7, abs=1e-9)
 
 
 def test_famous_solutions_read_as_in_the_books():
@@ -68,6 +68,13 @@ def test_famous_solutions_read_as_in_the_books():
 def test_a_process_that_is_not_fundamental_is_not_inverted():
     model = zs.Model.from_equations(["p = beta*p(+1) + x"], "p", "x", values={"beta": 0.9}, wold={"x": "1 + 2*z"})
     assert re.search(r"p_t = .*ε_\{x,t\}", repr(model.solve()))
+
+
+def test_named_roots_without_parameters_are_shown_as_decimals():
+    solution = build("ladder_smoothing").solve(symbols=[])
+    printed = read_responses(solution, printed_equations(solution.to_latex()), "v", {})
+    assert printed == pytest.approx([concrete(entry, dict(solution.point)) for entry in solution.transfer], rel=1e-4)
+    assert "rounded" in repr(solution) and "λ" in solution.to_text(full=True)
 
 
 def test_derived_parameters_that_appear_are_defined():

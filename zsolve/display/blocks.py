@@ -11,6 +11,7 @@ from zsolve.display import escapes
 from zsolve.display.escapes import words
 from zsolve.display.formulas import Binding, Math, row
 from zsolve.display.lines import TEXT, TYPESET, Page, broken
+from zsolve.names import counted
 
 WHOLE = "`.to_text(full=True)` and `.to_latex(full=True)` give the whole."
 MOST_LINES = 40
@@ -124,6 +125,7 @@ class Equations:
 
     formulas: tuple[Math, ...]
     remarks: tuple[Math | None, ...] = ()
+    omitted: int = 0
 
     def render(self, medium: Medium, full: bool) -> str:
         groups, margin, is_cut = self._broken(medium, full)
@@ -134,8 +136,8 @@ class Equations:
             body = displayed(list(_typeset_rows(groups, remarks)), medium)
         if key:
             body += "\n\n" + Paragraph(key).render(medium, full)
-        missing = len(self.formulas) - len(groups)
-        omission = f"{missing} more {'is' if missing == 1 else 'are'} left out." if missing else "This is cut short."
+        missing = len(self.formulas) - len(groups) + self.omitted
+        omission = f"Left out: {counted(missing, 'more equation')}." if missing else "This is cut short."
         return with_omission(body, omission, medium) if missing or is_cut else body
 
     def _broken(self, medium: Medium, full: bool) -> tuple[list["_Lines"], float, bool]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
@@ -14,7 +14,6 @@ from zsolve.display.document import Document
 from zsolve.display.formulas import Math
 from zsolve.display.models import add_processes
 from zsolve.display.notation import Notation
-from zsolve.names import counted
 
 if TYPE_CHECKING:
     from zsolve.exact.solution import ExactSolution
@@ -36,17 +35,17 @@ class Summand(NamedTuple):
         return (write.innovation if self.is_innovation else write.dated)(self.name, -self.lag)
 
 
-def summands(solution: ExactSolution, rows: range) -> list[list[Summand]]:
-    """For each of these variables, the terms of its equation."""
+def summands(solution: ExactSolution, transfer: sp.ImmutableMatrix) -> list[list[Summand]]:
+    """For each of these first rows of C(z), the terms of its variable's equation."""
     carriers = [list(_carriers(solution, column)) for column in range(len(solution.shocks))]
     return [
         [
             summand
-            for column, entry in enumerate(solution.transfer.row(row))
+            for column, entry in enumerate(transfer.row(row))
             for part in _parts(entry)
             for summand in _by_date(_summand(part, solution.shocks[column], carriers[column], solution.variables[row]))
         ]
-        for row in rows
+        for row in range(transfer.rows)
     ]
 
 
@@ -81,24 +80,46 @@ def node_count(matrix: sp.ImmutableMatrix) -> int:
 
 def add_closed_form(page: Document, solution: ExactSolution, full: bool, *, processes: bool = True) -> None:
     write, shown = page.write, len(solution.variables) if full else _readable_rows(solution.transfer)
-    rows = summands(solution, range(shown))
+    rows = summands(solution, solution.transfer[:shown, :])
+    is_rounded = not full and _is_all_numbers(solution)
+    if is_rounded:
+        rows = [[term._replace(weight=_in_decimals(term.weight, solution.point)) for term in terms] for terms in rows]
     weights = [term.weight for terms in rows for term in terms]
     glossary = Glossary(write, weights, solution.definitions, solution._calibration.definitions, solution.point)
     short = [[(glossary.names.short(term.weight), term.series(write)) for term in terms] for terms in rows]
     glossary.close()
     page.equations(
-        (write.dated(name), write.combination(terms)) for name, terms in zip(solution.variables, short, strict=False)
+        [(write.dated(name), write.combination(terms)) for name, terms in zip(solution.variables, short, strict=False)],
+        omitted=len(solution.variables) - shown,
     )
-    if missing := len(solution.variables) - shown:
-        entry = f'["{solution.variables[shown]}", "{solution.shocks[0]}"]'
-        page.paragraph(
-            f"Left out: {counted(missing, 'more equation')}. `{entry}` gives one entry, and `.to_text(full=True)` and "
-            "`.to_latex(full=True)` give the whole."
-        )
+    if is_rounded:
+        page.paragraph("These numbers are rounded. `.transfer` and `.to_text(full=True)` give them exactly.")
     glossary.explain(page)
     if processes:
         wold = solution.model._specification.wold
         add_processes(page, solution.model, {place: substitute(A, solution._substitution) for place, A in wold.items()})
+
+
+def _is_all_numbers(solution: ExactSolution) -> bool:
+    """Whether C(z) is rational with named real numbers in it, which say more as decimals, and with no parameter."""
+    named = set(solution.definitions)
+    if not named or solution.symbols or solution.free or solution.transfer.atoms(sp.Function):
+        return False
+    return solution.transfer.free_symbols <= {z, *named} and all(solution.point[symbol].is_real for symbol in named)
+
+
+def _in_decimals(weight: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A number, times lag polynomials that start with 1."""
+    scale, polynomials = sp.S.One, []
+    for base, power in _factors(weight).items():
+        value = base.xreplace(dict(point))
+        if value.has(z) and value.is_polynomial(z):
+            terms = sp.Poly(value, z).terms()[::-1]
+            first = terms[0][1]
+            polynomials.append(sp.Add(*(sp.N(term / first, 20) * z**lag for (lag,), term in terms)) ** power)
+            value = first
+        scale *= value**power
+    return sp.Mul(sp.N(scale, 20), *polynomials, evaluate=False)
 
 
 def _readable_rows(transfer: sp.ImmutableMatrix) -> int:

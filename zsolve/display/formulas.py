@@ -106,7 +106,8 @@ def bound(formula: Math, least: Binding) -> Math:
 
 
 def negated(formula: Math) -> Math:
-    return row(Math("−", "-", 0.78), bound(formula, Binding.FRACTION), binding=Binding.SUM)
+    size = bound(formula, Binding.FRACTION)
+    return replace(row(Math("−", "-", 0.78), size, binding=Binding.SUM), tex=f"-{size.tex}")
 
 
 def summed(terms: Sequence[tuple[bool, Math]]) -> Math:

@@ -29,7 +29,7 @@ def broken(formula: Math, page: Page, used: float = 0) -> list[Math]:
     filled = 0.0
     for term in _terms(formula):
         is_long = page.measure(term) + page.indent > room
-        words = _words(term, page, room - 2 * page.indent) if is_long else [list(term.parts)]
+        words = _words(term, page, room - 3 * page.indent) if is_long else [list(term.parts)]
         # A term that has to be broken starts its own line, unless it follows a short left side.
         is_fresh = is_long and filled > room / 4
         for word in words:

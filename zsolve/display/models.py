@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 import sympy as sp
 
 from zsolve.display import formulas as f
-from zsolve.display.blocks import WHOLE
 from zsolve.display.document import Document
 from zsolve.display.formulas import Math
 from zsolve.display.notation import Notation
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Side
+from zsolve.model.equations import Equation, Side
+from zsolve.model.matrices import Coefficients
 from zsolve.names import counted
 
 if TYPE_CHECKING:
     from zsolve.model.model import Model
 
 _MOST_EQUATIONS = 30
+_MOST_TERMS = 1000
 _MOST_NAMES = 24
 _MOST_NOTES = 5
 
@@ -44,13 +46,24 @@ def model_document(model: Model, *, full: bool = False) -> Document:
 
 
 def add_equations(page: Document, model: Model, full: bool) -> None:
-    equations = model.equations if full else model.equations[:_MOST_EQUATIONS]
+    equations = model.equations if full else _first_equations(model)
     page.equations(
         [(_side(page.write, equation.left), _side(page.write, equation.right)) for equation in equations],
         [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
+        omitted=len(model.variables) - len(equations),
     )
-    if missing := len(model.variables) - len(equations):
-        page.paragraph(f"Left out: {counted(missing, 'more equation')}. {WHOLE}")
+
+
+def _first_equations(model: Model) -> tuple[Equation, ...]:
+    """Those that can be shown. Of a large model in floats, no other row is turned into SymPy."""
+    source = model._specification.source
+    if not (isinstance(source, Coefficients) and source.is_float):
+        return model.equations[:_MOST_EQUATIONS]
+    terms = np.cumsum(sum(np.count_nonzero(array, axis=1) for array in source.Gamma.values()))
+    count = min(_MOST_EQUATIONS, 1 + int(np.searchsorted(terms, _MOST_TERMS)))
+    is_shown = np.arange(len(model.variables))[:, None] < count
+    first = Coefficients(*({lag: a * is_shown for lag, a in arrays.items()} for arrays in (source.Gamma, source.Psi)))
+    return first.equations(model.variables, model.shocks)[:count]
 
 
 def add_processes(page: Document, model: Model, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:

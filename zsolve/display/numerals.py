@@ -8,7 +8,7 @@ from zsolve.display.formulas import Binding, Math, negated, operator, raised, ro
 
 _SHOWN_DIGITS = 6
 _EXACT_DIGITS = 10
-_LARGEST_IN_FRACTION = 999
+_LARGEST_IN_FRACTION = 99
 
 
 def exact_decimal(above: int, below: int) -> Math | None:

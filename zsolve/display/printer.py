@@ -113,30 +113,17 @@ class Printer:
         return formula
 
     def _sum(self, node: sp.Expr) -> Math:
-        terms = []
+        symbols, terms = node.free_symbols, []
+        variable = symbols.pop() if len(symbols) == 1 else self._variable
         for term in _terms(node):
             negative, factors = self.signed(term)
             size = f.product(factors)
             body = f.product([factor for factor in factors if not factor.text[0].isdigit() or factor.tall])
-            terms.append(((*self._order(term), negative, not term.is_number, *_simplest(body)), negative, size))
+            terms.append(((*_order(term, variable), negative, not term.is_number, *_simplest(body)), negative, size))
         terms.sort(key=lambda term: term[0])
         if len(terms) == 2 and terms[0][1] and not terms[1][1]:
             terms.reverse()
         return f.summed([(negative, size) for _, negative, size in terms])
-
-    def _order(self, term: sp.Expr) -> tuple[int, float]:
-        """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part last."""
-        power, kind = 0.0, 1
-        for factor in _factors(term):
-            base, exponent = factor.as_base_exp()
-            if base == self._variable and exponent.is_Number:
-                power += float(exponent)
-            elif factor is sp.I:
-                kind = 2
-            elif self._variable in factor.free_symbols:
-                is_function = any(self._variable in part.free_symbols for part in factor.atoms(sp.Function))
-                kind, power = (0, power) if is_function else (kind, power + 0.5)
-        return kind, power
 
     def _special(self, node: sp.Basic) -> Math:
         if isinstance(node, sp.Subs | sp.Derivative):
@@ -189,6 +176,21 @@ class Printer:
         return f.applied(body, *at) if at else body
 
 
+def _order(term: sp.Expr, variable: sp.Symbol) -> tuple[int, float]:
+    """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part last."""
+    power, kind = 0.0, 1
+    for factor in _factors(term):
+        base, exponent = factor.as_base_exp()
+        if base == variable and exponent.is_Number:
+            power += float(exponent)
+        elif factor is sp.I:
+            kind = 2
+        elif variable in factor.free_symbols:
+            is_function = any(variable in part.free_symbols for part in factor.atoms(sp.Function))
+            kind, power = (0, power) if is_function else (kind, power + 0.5)
+    return kind, power
+
+
 def _factors(node: sp.Expr) -> list[sp.Expr]:
     """Also of a product that was left unevaluated."""
     return [factor for part in node.args for factor in _factors(part)] if node.is_Mul else [node]
@@ -213,7 +215,8 @@ def _with_plus_signs(factor: sp.Expr) -> sp.Expr | None:
 def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Math]]:
     """A positive number, as factors above and below the line."""
     if size.is_Float:
-        return [numerals.rounded(float(size), 6)], []
+        number = numerals.rounded(float(size), 6)
+        return [number] * (number.text != "1"), []
     above, below = int(size.p), int(size.q)
     if below == 1 and 1 < above < _LARGEST_WHOLE:
         return [Math(str(above), str(above))], []

@@ -104,21 +104,22 @@ class Setting:
         if not count:
             return Parts(one, polynomial, [])
         if count == polynomial.degree() and (count == 1 or not by_root):
-            return Parts(polynomial, one, [-weights[0] / weights[1]] * (count == 1))
+            return Parts(polynomial, one, [-weights[0] / weights[1]] if count == 1 else [])
         roots = [self._root(weights, count, index) for index in range(count)]
         inside = self.field.product(self.field.z - root for root in roots)
         return Parts(inside, self.field.polynomial(univariate.divide(weights, inside.coefficients())[0]), roots)
 
     def require_one_sided(self, process: sp.Expr) -> None:
         """Refuse what is no moving average of the past. A part whose parameters have no values is taken on trust."""
-        fraction = self.convert(process)
-        checked = [process] if not self.unvalued(process) else []
-        if is_rational(process):
-            poles = [factor.expanded() for factor, power in self.polynomials(fraction) if power < 0]
-            checked = checked or [1 / pole for pole in poles if not self.unvalued(pole)]
-        elif fraction.denominator.multiplicity(self.field.z):
-            checked = [process]
-        if cause := singularity_inside(checked, self.point):
+        checked = fraction = self.convert(process)
+        is_suspect = False
+        for factor, power in self.polynomials(fraction):
+            if power < 0 and self.unvalued(factor.expanded()):
+                checked /= factor**power
+            elif power < 0:
+                is_suspect |= any(root.side == "inside" for root in locate(self.point.coefficients(factor)))
+        rest = self.tidy(checked)
+        if (is_suspect or not self.unvalued(rest)) and (cause := singularity_inside([rest], self.point)):
             raise ZsolveError(f"`{process}` is not a moving average of past shocks: it has {cause}.")
 
     def _likely_sign(self, fraction: Fraction) -> int:
