@@ -1,0 +1,79 @@
+"""An asset's price when only some traders see the shocks (Rondina and Walker; Tan and Walker 2015, section 4.1)."""
+
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve import limits
+from zsolve.algebra.expressions import substitute, z
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration, Values, read_value
+from zsolve.model.model import Model
+from zsolve.model.shocks import read_wold
+from zsolve.names import NameMap
+from zsolve.theory.information.equilibrium import InformationEquilibrium, Numbers
+from zsolve.theory.information.formulas import full_information
+from zsolve.theory.information.fundamentals import Fundamentals
+from zsolve.theory.information.search import Search
+
+
+def information_equilibrium(
+    wold: Any, *, beta: Any, informed: Any, values: Values | None = None
+) -> InformationEquilibrium:
+    """p_t = β × (the average expectation of p_{t+1}) + s_t, with s_t = A(L) ε_t.
+
+    `wold` is A(z). The share `informed` sees the shocks, and the rest see only prices. Each may hold symbols, to which
+    `values` gives numbers. Of several equilibria, the result is the one whose price tells least.
+
+    >>> round(information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1).zero, 6)
+    -0.832922
+    """
+    if wold is None or wold == {}:
+        raise ZsolveError('`wold` must be the process of the fundamental, such as "(1 + 2*z)/(1 - z/2)" or "A(z)".')
+    given = [read_wold(wold, ["s"])[0, 0], read_value("beta", beta), read_value("informed", informed)]
+    if any(part.has(z) for part in given[1:]):
+        raise ZsolveError("`beta` and `informed` cannot hold z, which is the lag operator.")
+    symbols = {symbol.name: symbol for part in given for symbol in part.free_symbols - {z}}
+    given = [part.xreplace({s: symbols[s.name] for s in part.free_symbols - {z}}) for part in given]
+    substitution = Calibration(NameMap(symbols), NameMap()).updated(values).in_terms_of(())
+    process, discount, share = (substitute(part, substitution) for part in given)
+    _check(process, discount, share)
+    if process.free_symbols - {z} or process.has(AppliedUndef) or not (discount.is_number and share.is_number):
+        return InformationEquilibrium(process, discount, share, None)
+    return InformationEquilibrium(given[0], given[1], given[2], _found(process, discount, float(share)))
+
+
+def _check(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> None:
+    if beta.is_number and not (beta.is_real and abs(beta) < 1):
+        raise ZsolveError(f"`beta` is {_shown(beta)}. It must lie strictly between -1 and 1.")
+    if informed.is_number and not (informed.is_real and 0 <= informed <= 1):
+        raise ZsolveError(f"`informed` is {_shown(informed)}. It is a share of the traders, so it must lie in [0, 1].")
+    if process == 0 or process.has(sp.nan, sp.zoo):
+        raise ZsolveError(f"The process of the fundamental is {'zero' if process == 0 else 'not finite'}.")
+
+
+def _shown(number: sp.Expr) -> str:
+    return f"{float(number):g}" if number.is_real else "not a real number"
+
+
+def _found(process: sp.Expr, beta: sp.Expr, informed: float) -> Numbers:
+    benchmark = full_information(process, beta).solve()
+    search = Search(Fundamentals(process, _delay(process)), float(beta))
+    found = search.equilibria(informed)
+    if not found:
+        raise ZsolveError(
+            "No equilibrium was found. The price under full information has a zero inside the unit circle, so it would "
+            "not tell the uninformed the shocks that it assumes they know, and no price that hides them has the zeros "
+            "that they would expect. For the price under full information, set informed=1."
+        )
+    return Numbers(informed, search, tuple(found), found[0], benchmark)
+
+
+def _delay(process: sp.Expr) -> int:
+    alone = Model([[1]], [[1]], [[process]]).solve()
+    for count in (4, limits.MAX_EXACT_DEGREE):
+        if len(moved := np.flatnonzero(alone.irf(count).values)):
+            return int(moved[0])
+    raise ZsolveError(f"The process of the fundamental is zero for its first {limits.MAX_EXACT_DEGREE} periods.")

@@ -1,0 +1,209 @@
+"""An equilibrium in which some traders see only prices."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from zsolve.algebra.expressions import z
+from zsolve.analysis.responses import Responses, horizon_count
+from zsolve.errors import ZsolveError
+from zsolve.exact.solution import ExactSolution
+from zsolve.names import NameMap
+from zsolve.numeric.arrays import Floats
+from zsolve.shown import Shown
+from zsolve.theory.information.formulas import Formulas, derive
+from zsolve.theory.information.prices import Price
+from zsolve.theory.information.search import Search
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+
+_NEEDS_NUMBERS = "This needs numbers: give a process, and values for `beta`, `informed` and any other symbol."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForecastError(Shown):
+    """p_t less a group's forecast of it at t - 1, as `transfer`(L) ε_t. `variance` is for shocks of variance 1."""
+
+    group: str
+    transfer: sp.Expr
+    variance: Any
+    _filter: tuple[Floats, Floats] | None = None
+
+    def irf(self, n: int = 20) -> Responses:
+        from scipy.signal import lfilter
+
+        if self._filter is None:
+            raise ZsolveError(_NEEDS_NUMBERS)
+        path = lfilter(*self._filter, np.eye(1, horizon_count(n))[0])
+        return Responses(path.reshape(-1, 1, 1), ("error",), ("s",))
+
+    def _document(self) -> Document:
+        from zsolve.display.information import forecast_error_document
+
+        return forecast_error_document(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """The equilibrium `price` among all that were `found`, and the solution under full information."""
+
+    informed: float
+    search: Search
+    found: tuple[Price, ...]
+    price: Price
+    benchmark: ExactSolution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InformationEquilibrium(Shown):
+    """p_t = P(L) ε_t. `wold`, `beta` and `informed` are as they were given."""
+
+    wold: sp.Expr
+    beta: sp.Expr
+    informed: sp.Expr
+    _known: Numbers | None
+
+    @property
+    def revealing(self) -> bool | None:
+        """Whether past prices tell every shock. None while there are symbols, as it turns on `condition`."""
+        return None if self._known is None else not self.zeros
+
+    @property
+    def zeros(self) -> tuple[Any, ...]:
+        """Those of the price inside the unit circle."""
+        if self._known is None:
+            return (self._formulas.zero,)
+        return tuple(complex(zero) if zero.imag else float(zero.real) for zero in self._known.price.zeros)
+
+    @property
+    def zero(self) -> Any:
+        """λ, the zero of the price inside the unit circle; None if the price is revealing."""
+        if len(self.zeros) > 1:
+            raise ZsolveError(f"The price has {len(self.zeros)} zeros inside the unit circle. They are in `.zeros`.")
+        return next(iter(self.zeros), None)
+
+    @cached_property
+    def transfer(self) -> sp.Expr:
+        """P(z). With symbols it is `formula`."""
+        if self._known is None:
+            return self.formula
+        return self.full_information.transfer[0, 0] if self._is_fully_informed else self._in_floats
+
+    @property
+    def formula(self) -> sp.Expr:
+        """The price with one zero λ: [z A(z) - β A(β) h(z)/h(β)]/(z - β), where h = μλ - (1 - μ)(z - λ)/(1 - λz)."""
+        return self._formulas.price
+
+    @property
+    def condition(self) -> sp.Eq:
+        """A(λ) = μ β A(β)/h(β). It always holds at λ = β, which is no equilibrium."""
+        return self._formulas.condition
+
+    @property
+    def reduced_condition(self) -> sp.Eq | None:
+        """For a rational A, `condition` as a polynomial in λ, without the root λ = β. None if there is none."""
+        return self._formulas.reduced
+
+    @property
+    def A(self) -> sp.ImmutableMatrix:
+        """The known side of A = -R c, which removes the singularities at β and at λ."""
+        return self._formulas.A
+
+    @property
+    def R(self) -> sp.ImmutableMatrix:
+        return self._formulas.R
+
+    @cached_property
+    def forecast_errors(self) -> NameMap[str, ForecastError]:
+        """Those of the "informed" and of the "uninformed". Each is white noise."""
+        if self._known is None:
+            size, zero = self._formulas.surprise, self._formulas.zero
+            informed = ForecastError("informed", -zero * size, (zero * size) ** 2)
+            others = ForecastError("uninformed", size * self._formulas.blaschke, size**2)
+        else:
+            price = self._known.price
+            size, impact = price.surprise, price.surprise * price.share_seen
+            informed = ForecastError("informed", _float(impact), impact**2, (np.array([impact]), np.ones(1)))
+            ratio = size * price.inner[::-1], price.inner
+            others = ForecastError("uninformed", sp.Mul(sp.Float(size), self._blaschke), size**2, ratio)
+        return NameMap({error.group: error for error in (informed, others)})
+
+    @cached_property
+    def threshold(self) -> float | None:
+        """The least share of informed traders at which the price is revealing; None if it never is."""
+        return self._numbers.search.threshold()
+
+    @property
+    def full_information(self) -> ExactSolution:
+        """The solution when everyone sees the shocks."""
+        return self._numbers.benchmark
+
+    @property
+    def alternatives(self) -> tuple[InformationEquilibrium, ...]:
+        """The other equilibria that were found, from the least informative price to the most."""
+        known = self._numbers
+        return tuple(replace(self, _known=replace(known, price=one)) for one in known.found if one is not known.price)
+
+    def irf(self, n: int = 20) -> Responses:
+        """The price's responses to a unit impulse, at horizons 0 to n - 1."""
+        full = self.full_information.irf(n)
+        return replace(full, values=full.values - self._numbers.price.shortfall(len(full))[:, None, None])
+
+    def plot(self, n: int = 20, ax: Any = None) -> Any:
+        """The price's responses beside those under full information, and each group's forecast errors."""
+        from zsolve.display.information import plot_equilibrium
+
+        return plot_equilibrium(self, horizon_count(n), ax)
+
+    @property
+    def _numbers(self) -> Numbers:
+        if self._known is None:
+            raise ZsolveError(_NEEDS_NUMBERS)
+        return self._known
+
+    @cached_property
+    def _formulas(self) -> Formulas:
+        return derive(self.wold, self.beta, self.informed)
+
+    @property
+    def _is_fully_informed(self) -> bool:
+        """Whether the price is that under full information, revealing or not."""
+        return bool(self.revealing) or self._numbers.informed == 1 or not self._numbers.price.beta
+
+    @property
+    def _in_floats(self) -> sp.Expr:
+        price = self._numbers.price
+        if price.fundamentals.ratio is None:
+            if self._is_fully_informed:
+                return (z * price.fundamentals.process - _float(price.level.real)) / (z - price.beta)
+            pull = sp.Mul(sp.Float(-price.v.real), self._blaschke)
+            return (z * price.fundamentals.process - _float(price.level.real) + pull) / (z - price.beta)
+        outer, inner = price.outer_numerator, self._blaschke
+        if self._is_fully_informed:
+            outer, inner = np.polydiv(outer[::-1], price.inner)[0][::-1], _polynomial(price.inner)
+        below = _polynomial(price.fundamentals.ratio[1])
+        return sp.Mul(sp.Float(outer[-1]), inner, _polynomial(outer / outer[-1]), 1 / below)
+
+    @property
+    def _blaschke(self) -> sp.Expr:
+        inner = self._numbers.price.inner
+        return _polynomial(inner) / _polynomial(inner[::-1])
+
+    def _document(self) -> Document:
+        from zsolve.display.information import equilibrium_document
+
+        return equilibrium_document(self)
+
+
+def _float(number: float) -> sp.Expr:
+    return sp.Integer(int(number)) if number in (0, 1, -1) else sp.Float(number)
+
+
+def _polynomial(coefficients: Floats) -> sp.Expr:
+    return sp.Add(*(_float(weight) * z**power for power, weight in enumerate(coefficients[::-1])))
