@@ -1,0 +1,116 @@
+"""Driving processes under which two models have the same responses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.fractions import Field
+from zsolve.algebra.points import Point
+from zsolve.algebra.tidy import Tidier
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import read_value
+from zsolve.model.model import Model
+from zsolve.names import NameMap, listed, name_of, position
+from zsolve.shown import Shown
+from zsolve.theory.equivalence.sides import at_its_values
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+    from zsolve.theory.equivalence.conditions import EquivalenceConditions
+
+_DIGITS = 40
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matching(Shown):
+    """Each unknown coefficient in terms of those that are `free`, and the C(z) that both models then have.
+
+    `remaining` holds any equations of higher degree that the free coefficients must still satisfy.
+    """
+
+    coefficients: NameMap[sp.Symbol, sp.Expr]
+    free: tuple[sp.Symbol, ...]
+    remaining: tuple[sp.Eq, ...]
+    transfer: sp.ImmutableMatrix
+    _wolds: tuple[sp.ImmutableMatrix, ...]
+    _conditions: EquivalenceConditions
+
+    @property
+    def first_wold(self) -> sp.ImmutableMatrix:
+        return self._wolds[0]
+
+    @property
+    def second_wold(self) -> sp.ImmutableMatrix:
+        return self._wolds[1]
+
+    @property
+    def first_model(self) -> Model:
+        """The first model at its values, driven by `first_wold`."""
+        return self._model(0)
+
+    @property
+    def second_model(self) -> Model:
+        return self._model(1)
+
+    def select(self, constants: Mapping[Any, Any] | float) -> Matching:
+        """With a value for some of the free coefficients, or one number for them all."""
+        names = list(map(name_of, self.free))
+        if not names:
+            raise ZsolveError("No coefficient is left free to choose.")
+        given = constants if isinstance(constants, Mapping) else dict.fromkeys(names, constants)
+        chosen = {
+            self.free[position(k, names, "free coefficient")]: read_value(name_of(k), v) for k, v in given.items()
+        }
+        free = tuple(symbol for symbol in self.free if symbol not in chosen)
+        known = [*names, *map(name_of, self._conditions.values)]
+        for symbol in (symbol for value in chosen.values() for symbol in value.free_symbols):
+            position(symbol, known, "parameter")
+        return self._conditions._computed(lambda field, point: self._selected(chosen, free, field, point))
+
+    def _selected(
+        self, chosen: Mapping[sp.Symbol, sp.Expr], free: tuple[sp.Symbol, ...], field: Field, point: Point
+    ) -> Matching:
+        tidy = Tidier(field, point.sign)
+
+        def at(expression: sp.Expr) -> sp.Expr:
+            value = substitute(expression, chosen)
+            if value.has(sp.zoo, sp.nan) or point.vanishes(field.convert(value).denominator):
+                raise ZsolveError(f"This choice divides by zero in `{expression}`.")
+            return sp.S.Zero if point.vanishes(field.convert(value)) else tidy(field.convert(value))
+
+        remaining = [left for equation in self.remaining if (left := at(equation.lhs)) != 0]
+        if any(not left.has(*free) for left in remaining):
+            raise ZsolveError(f"This choice does not satisfy {listed(f'{one.lhs} = 0' for one in self.remaining)}.")
+        return replace(
+            self,
+            coefficients=NameMap({symbol: at(value) for symbol, value in self.coefficients.items()}),
+            free=free,
+            remaining=tuple(sp.Eq(left, 0, evaluate=False) for left in remaining),
+            transfer=self.transfer.applyfunc(at),
+            _wolds=tuple(wold.applyfunc(at) for wold in self._wolds),
+        )
+
+    def _model(self, index: int) -> Model:
+        if self.free:
+            raise ZsolveError(f"The processes depend on {listed(self.free)}. Choose values first, as in .select(1).")
+        conditions, wold = self._conditions, self._wolds[index]
+        numbers = dict(conditions.values)
+        for symbol in wold.free_symbols & set(conditions.definitions):
+            radical = getattr(conditions.definitions[symbol], "radical", None)
+            numbers[symbol] = self._decimal(symbol) if radical is None else substitute(radical, dict(conditions.values))
+        wold = wold.applyfunc(lambda entry: substitute(entry, numbers))
+        return at_its_values(conditions._sides[index].solution).replace(wold=wold)
+
+    def _decimal(self, symbol: sp.Symbol) -> sp.Expr:
+        digits = self._conditions._computed(lambda _, point: point.number(symbol).real.str(_DIGITS, radius=False))
+        return sp.Rational(digits)
+
+    def _document(self) -> Document:
+        from zsolve.display.equivalence import matching_document
+
+        return matching_document(self)
