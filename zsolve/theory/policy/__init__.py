@@ -1,0 +1,133 @@
+"""Optimal policy: minimise E Σ β^t loss_t subject to linear equations, under commitment or discretion."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from zsolve import limits
+from zsolve.errors import BudgetError, ZsolveError, did_you_mean
+from zsolve.exact.checks import is_hopeless
+from zsolve.language.modfile import ModFile
+from zsolve.language.text import Quadratic, parse_equations, parse_loss
+from zsolve.model.calibration import Values, read_value
+from zsolve.names import position, split_names
+from zsolve.theory.policy import numbers
+from zsolve.theory.policy.loss import unbounded_in
+from zsolve.theory.policy.model import PolicyModel
+from zsolve.theory.policy.problem import COMMITMENT, DISCRETION, Problem
+from zsolve.theory.policy.solution import OptimalPolicy
+from zsolve.theory.policy.structure import controlled
+
+Names = str | Iterable[Any]
+
+_FIRST_TRY = 5.0
+
+
+def optimal_policy(
+    equations: str | Sequence[str],
+    loss: str,
+    *,
+    discount: Any,
+    policy: str = COMMITMENT,
+    variables: Names,
+    shocks: Names,
+    values: Values | None = None,
+    wold: Any = None,
+    covariance: Any = None,
+    instruments: Names = (),
+    engine: str = "auto",
+    symbols: Names | None = None,
+    assume: Any = None,
+    budget: float | None = None,
+) -> OptimalPolicy:
+    """Minimise E Σ discount^t loss_t subject to `equations`, which are fewer than `variables`.
+
+    `policy` is "commitment", from the timeless perspective, or "discretion". `discount` is a number, or a formula in
+    the parameters. `engine` is "exact", "numeric", or "auto" for a closed form where one is within reach; `symbols`,
+    `assume` and `budget` are those of `Model.solve`. The targeting rule is solved for the `instruments` that it holds.
+
+    >>> best = optimal_policy("pi = beta*pi(+1) + kappa*x + u", loss="pi^2 + w*x^2", discount="beta",
+    ...                       variables="pi x", shocks="u", values={"beta": 0.99, "kappa": 0.1275, "w": 0.25})
+    >>> list(best.targeting_rule)
+    ['x = x(-1) - kappa/w*pi']
+    """
+    _require_choice("policy", policy, (COMMITMENT, DISCRETION))
+    _require_choice("engine", engine, ("auto", "exact", "numeric"))
+    if values is not None and not isinstance(values, Mapping):
+        raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+    variables, shocks = split_names(variables), split_names(shocks)
+    problem = Problem(
+        parse_equations(equations, variables, shocks, values=values),
+        variables,
+        shocks,
+        parse_loss(loss, variables, shocks),
+        _in_plain_symbols(read_value("discount", discount)),
+        policy,
+        tuple(variables[position(name, variables, "variable")] for name in split_names(instruments)),
+    )
+    model = PolicyModel.of(problem, values=values, wold=wold, covariance=covariance)
+    calibration = model._specification.calibration
+    if all(symbol.name in calibration.valued for symbol in problem.discount.free_symbols):
+        (factor,) = numbers.evaluated([problem.discount], calibration)
+        if not 0 < factor < 1:
+            raise ZsolveError(f"The discount factor is {factor:g}. It must lie strictly between 0 and 1.")
+    options = {"symbols": symbols, "assume": assume}
+    solution: OptimalPolicy = _solved(model, engine, {k: v for k, v in options.items() if v is not None}, budget)
+    return solution
+
+
+def model_of_file(file: ModFile) -> PolicyModel:
+    """The model of a file with `ramsey_model`, `ramsey_policy` or `discretionary_policy`."""
+    policy = file.policy
+    assert policy is not None
+    parts = file.equations, file.variables, file.shocks, policy.objective, policy.discount
+    problem = Problem(*parts, policy.kind, policy.instruments, policy.location)
+    model = _of_file(problem, file)
+    welfare = replace(problem, loss=_negated(problem.loss))
+    chosen, calibration = controlled(problem).variables, model._specification.calibration
+    valued = all(symbol.name in calibration.valued for weight in problem.weights for symbol in weight.free_symbols)
+    if valued and unbounded_in(problem, chosen, calibration) and not unbounded_in(welfare, chosen, calibration):
+        note = "`planner_objective` is concave, so it is maximised: the loss is its negative."
+        return _of_file(welfare, replace(file, notes=(*file.notes, note)))
+    return model
+
+
+def _of_file(problem: Problem, file: ModFile) -> PolicyModel:
+    parts = {name: getattr(file, name) for name in ("values", "wold", "covariance", "labels", "notes", "places")}
+    try:
+        return PolicyModel.of(problem, file.parameters, **parts)
+    except ZsolveError as error:
+        raise ZsolveError(error.message, error.location or file.location) from None
+
+
+def _negated(loss: Quadratic) -> Quadratic:
+    quadratic = {pair: -weight for pair, weight in loss.quadratic.items()}
+    return Quadratic(quadratic, {term: -weight for term, weight in loss.linear.items()}, -loss.constant)
+
+
+def _in_plain_symbols(expression: Any) -> Any:
+    """The equations are text, so their parameters have no assumptions."""
+    return expression.xreplace({symbol: type(symbol)(symbol.name) for symbol in expression.free_symbols})
+
+
+def _require_choice(name: str, given: object, choices: Sequence[str]) -> None:
+    if not isinstance(given, str) or given not in choices:
+        options = ", ".join(f'"{choice}"' for choice in choices)
+        raise ZsolveError(f"`{name}` must be one of {options}, not {given!r}.{did_you_mean(str(given), choices)}")
+
+
+def _solved(model: PolicyModel, engine: str, options: Mapping[str, Any], budget: float | None) -> Any:
+    if engine == "numeric":
+        for name in options:
+            raise ZsolveError(f'`{name}` needs the closed form, so it does not go with engine="numeric".')
+        return model.solve_numeric()
+    if engine == "exact" or options:
+        if model._states:
+            raise ZsolveError(f'{model._why_numeric}. Use engine="numeric".')
+        return model.solve(**options, budget=limits.DEFAULT_BUDGET if budget is None else budget)
+    if budget is None and is_hopeless(model._specification):
+        return model.solve_numeric()
+    try:
+        return model.solve(budget=_FIRST_TRY if budget is None else budget)
+    except BudgetError:
+        return model.solve_numeric()

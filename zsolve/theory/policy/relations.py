@@ -1,0 +1,47 @@
+"""Equations that a planner's problem implies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.language.printer import Printer
+from zsolve.model.equations import Equation
+from zsolve.names import NameMap
+from zsolve.shown import Shown
+from zsolve.theory.policy.model import PolicyModel
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relations(Shown, Sequence[str]):
+    """Equations, each of which is text in the language of `Model.from_equations`.
+
+    `values` holds the numbers that the Riccati iteration found for any symbols of its own.
+    """
+
+    equations: tuple[Equation, ...]
+    values: NameMap[sp.Symbol, float]
+    _model: PolicyModel
+
+    def __len__(self) -> int:
+        return len(self.equations)
+
+    def __getitem__(self, index: Any) -> Any:
+        return list(self)[index]
+
+    def __iter__(self) -> Iterator[str]:
+        specification = self._model._specification
+        dated = {name: name for name in (*specification.variables, *specification.shocks)}
+        printer = Printer({name: name for name in specification.calibration.symbols}, dated)
+        return (f"{printer.side(one.left)} = {printer.side(one.right)}" for one in self.equations)
+
+    def _document(self) -> Document:
+        from zsolve.display.policy import relations_document
+
+        return relations_document(self)

@@ -1,0 +1,186 @@
+"""Discretion in floating point: the Markov-perfect equilibrium, by working back from a last period.
+
+With A₋ y_{t-1} + A₀ y_t + A₊ E_t y_{t+1} + ξ_t = 0, each planner takes as given the next one's rule H and value P:
+
+    [W₀₀ + βP   (A₀ + A₊H)′] [H]     [W₀₁]
+    [A₀ + A₊H        0     ] [M] = - [A₋ ],        P = W₁₁ + W₁₀H + A₋′M.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration
+from zsolve.model.equations import Term
+from zsolve.model.specification import Specification
+from zsolve.names import listed, quoted
+from zsolve.numeric import circle
+from zsolve.numeric.arrays import Floats, largest
+from zsolve.theory.policy import numbers
+from zsolve.theory.policy.problem import Problem, first_order
+from zsolve.theory.policy.structure import Part, controlled
+
+_MOST_STEPS = 10_000
+_PATIENCE = 500
+_SETTLED, _NOISE = 1e-14, 1e-10
+_SINGULAR = 1e-13
+_DIVERGED = 1e100
+# Half steps reach an equilibrium round which whole ones cycle.
+_STEP_SIZES = (1.0, 0.5)
+_HORIZONS = (256, 2048, 16384)
+
+NOT_CONVERGING = "The Riccati iteration for discretion does not converge"
+
+
+class _Rule(NamedTuple):
+    H: Floats
+    P: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """The planners' game in the variables that policy can move."""
+
+    problem: Problem
+    part: Part
+    calibration: Calibration
+
+    @classmethod
+    def of(cls, problem: Problem, calibration: Calibration) -> "Game":
+        problem = first_order(problem, controlled(problem).variables, calibration.symbols)
+        return cls(problem, controlled(problem), calibration)
+
+    def solved(self) -> "Game":
+        """Itself, once the iteration has converged."""
+        _ = self.rule
+        return self
+
+    def feedback(self, forecast: str, state: str) -> float:
+        """The entry of H by which the state moves the forecast."""
+        return float(self.rule.H[self.part.variables.index(forecast), self.part.variables.index(state)])
+
+    @cached_property
+    def rule(self) -> _Rule:
+        with np.errstate(all="ignore"):
+            rule = next(filter(None, map(self._iterated, _STEP_SIZES)), None)
+        if rule is None:
+            raise ZsolveError(
+                f"{NOT_CONVERGING}. The loss may be infinite under every policy, "
+                "or the planners may have no equilibrium rule."
+            )
+        if _solved(self._system(rule), self._given)[1] < _SINGULAR:
+            raise ZsolveError(
+                "The loss does not determine policy under discretion: more than one choice is best, or the equations "
+                "leave none. Give each instrument a target, or a weight of its own.",
+                self.problem.location,
+            )
+        self._require_bounded(rule.H)
+        return rule
+
+    def responses(self, specification: Specification, count: int) -> dict[str, Floats]:
+        """The first responses, by name, when no planner looks at more than the states and the shocks to come."""
+        before = None
+        with np.errstate(all="ignore"):
+            for horizon in _HORIZONS:
+                now = self._worked_back(specification, count + horizon)[:count]
+                if before is not None and largest(now - before) <= _NOISE * largest(now) < np.inf:
+                    return {name: now[:, index] for index, name in enumerate(self.part.variables)}
+                before = now
+        raise ZsolveError(f"{NOT_CONVERGING}: the further off a persistent shock is, the more it moves today's choice.")
+
+    def _dated(self, shift: int) -> list[Term]:
+        return [Term(name, shift) for name in self.part.variables]
+
+    @cached_property
+    def _A(self) -> list[Floats]:
+        """By date: t, t + 1 and t - 1, so that the shift is the index."""
+        entries = numbers.coefficients(self.problem)
+        return [numbers.matrix(entries, self.part.rows, self._dated(shift), self.calibration) for shift in (0, 1, -1)]
+
+    @cached_property
+    def _W(self) -> list[list[Floats]]:
+        terms = [*self._dated(0), *self._dated(-1)]
+        whole = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
+        return [np.hsplit(half, 2) for half in np.vsplit(whole, 2)]
+
+    @cached_property
+    def _beta(self) -> float:
+        return float(numbers.evaluated([self.problem.discount], self.calibration)[0])
+
+    @cached_property
+    def _given(self) -> Floats:
+        return -np.concatenate([self._W[0][1], self._A[-1]])
+
+    def _system(self, rule: _Rule) -> Floats:
+        size, binding = len(rule.H), self._A[0] + self._A[1] @ rule.H
+        system = np.zeros((size + len(binding),) * 2)
+        system[:size, :size] = self._W[0][0] + self._beta * rule.P
+        system[size:, :size], system[:size, size:] = binding, binding.T
+        return system
+
+    def _iterated(self, step: float) -> _Rule | None:
+        size = len(self.part.variables)
+        rule, last = _Rule(np.zeros((size, size)), np.zeros((size, size))), np.inf
+        least, since = np.inf, 0
+        for _ in range(_MOST_STEPS):
+            H, M = np.vsplit(_solved(self._system(rule), self._given)[0], [size])
+            P = self._W[1][1] + self._W[1][0] @ H + self._A[-1].T @ M
+            new = _Rule(H, (P + P.T) / 2)
+            if not largest(H) + largest(P) < _DIVERGED:
+                return None
+            floors = (1.0, largest(self._W[0][0]) + largest(self._W[1][1]))
+            change = max(largest(a - b) / (largest(a) + floor) for a, b, floor in zip(new, rule, floors, strict=True))
+            if change < _SETTLED or last <= change < _SETTLED * 100:
+                return new
+            least, since = (change, 0) if change < least else (least, since + 1)
+            if since > _PATIENCE + size:
+                break
+            rule, last = _Rule(*(step * a + (1 - step) * b for a, b in zip(new, rule, strict=True))), change
+        return rule if last < _NOISE else None
+
+    def _require_bounded(self, H: Floats) -> None:
+        rates, vectors = np.linalg.eig(H)
+        if circle.is_explosive(circle.settled(rates.astype(complex))).any():
+            fastest = np.abs(rates).argmax()
+            sizes = np.abs(vectors[:, fastest])
+            names = [name for name, size in zip(self.part.variables, sizes, strict=True) if size > 1e-8]
+            raise ZsolveError(
+                f"{NOT_CONVERGING} to a bounded equilibrium: under its rule, {listed(quoted(names), most=4)} would "
+                f"grow by a factor of {abs(rates[fastest]):.6g} a period."
+            )
+
+    def _worked_back(self, specification: Specification, count: int) -> Floats:
+        """y_h = H y_{h-1} + f_h, where f_h and its multipliers follow from those a period on, and end at zero."""
+        size, beta, system = len(self.part.variables), self._beta, self._system(self.rule)
+        ahead = np.block([[beta * self._W[1][0], beta * self._A[-1].T], [self._A[1], np.zeros((len(self._A[1]),) * 2)]])
+        carry, parts = -np.linalg.solve(system, ahead), -np.linalg.inv(system) @ self._forcing(specification, count)
+        for horizon in reversed(range(count - 1)):
+            parts[horizon] += carry @ parts[horizon + 1]
+        for horizon in range(1, count):
+            parts[horizon, :size] += self.rule.H @ parts[horizon - 1, :size]
+        return parts[:, :size]
+
+    def _forcing(self, specification: Specification, count: int) -> Floats:
+        """What is exogenous in the first-order conditions and in the constraints, at each horizon."""
+        problem, calibration = self.problem, self.calibration
+        dated = (*problem.targets, *(term for row in self.part.rows for term in problem.rows[row]))
+        terms = [term for term in dict.fromkeys(dated) if term.name not in self.part.variables]
+        length = count + 1 + numbers.longest_lead(terms)
+        responses = numbers.exogenous_responses(problem, specification, calibration, length)
+        paths = numbers.paths(terms, responses, count + 1, len(problem.shocks))
+        now, past = (numbers.matrix(problem.halves(), self._dated(shift), terms, calibration) for shift in (0, -1))
+        pushed = numbers.matrix(numbers.coefficients(problem), self.part.rows, terms, calibration)
+        return np.concatenate([now @ paths[:-1] + self._beta * past @ paths[1:], pushed @ paths[:-1]], axis=1)
+
+
+def _solved(system: Floats, given: Floats) -> tuple[Floats, float]:
+    """A solution, and the reciprocal of the condition number. Near the last period an instrument may not matter."""
+    from scipy.linalg import lapack
+
+    *_, found, reciprocal, _, _, _ = lapack.dgesvx(system, given)
+    if reciprocal >= _SINGULAR:
+        return found, reciprocal
+    return np.linalg.lstsq(system, given, rcond=_SINGULAR)[0], 0.0

@@ -1,0 +1,201 @@
+"""An optimal policy: a solution in the user's variables, with its conditions, its rule and its loss."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from zsolve import limits
+from zsolve.algebra import points
+from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import budget
+from zsolve.errors import ZsolveError
+from zsolve.model.calibration import Calibration
+from zsolve.model.equations import Equation
+from zsolve.names import NameMap
+from zsolve.numeric.arrays import Floats
+from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.base import Solution
+from zsolve.solution.reasons import explain
+from zsolve.solution.verdict import Findings, Verdict
+from zsolve.theory.policy.lagrangian import Lagrangian
+from zsolve.theory.policy.loss import Accounts
+from zsolve.theory.policy.model import PolicyModel
+from zsolve.theory.policy.numbers import exogenous_responses
+from zsolve.theory.policy.problem import COMMITMENT
+from zsolve.theory.policy.relations import Relations
+from zsolve.theory.policy.rule import targeting_rule
+from zsolve.theory.policy.structure import passive
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+
+
+class OptimalPolicy(Solution):
+    """What a policy adds to a solution. `_whole` is the same solution with its multipliers."""
+
+    model: PolicyModel
+    _whole: Any
+
+    @property
+    def policy(self) -> str:
+        """Either "commitment" or "discretion"."""
+        return self.model.policy
+
+    @cached_property
+    def first_order_conditions(self) -> Relations:
+        """Those of E Σ β^t [loss_t / 2 + μ_t′ (left_t - right_t)], without the multipliers that are always zero."""
+        return self._relations(self._lagrangian.conditions)
+
+    @cached_property
+    def targeting_rule(self) -> Relations:
+        """The first-order conditions with the multipliers eliminated: one equation for each instrument."""
+        calibration, slack = self._sample, self._slack
+        values = {calibration.symbols[name]: value for name, value in calibration.numbers.items()}
+        with budget(limits.DEFAULT_BUDGET, "The targeting rule", "`first_order_conditions` has the same content."):
+            bits = points.working_bits(points.height(values.values()))
+            rule = precisely(lambda: targeting_rule(self._lagrangian, slack, points.Point(values)), bits)
+        return self._relations(rule)
+
+    @cached_property
+    def expected_loss(self) -> float:
+        """E loss_t: the mean of one period's loss, in the stationary distribution. A unit root can make it infinite."""
+        return self._accounts.expected()
+
+    @cached_property
+    def discounted_loss(self) -> float:
+        """E Σ β^t loss_t, from the steady state, with the first shock at t = 0."""
+        return self._accounts.discounted()
+
+    @cached_property
+    def reason(self) -> str:
+        if self.policy == COMMITMENT:
+            return explain(self._findings, self.model._specification)
+        if self.model._states:
+            return "One equilibrium is reached by working back from a last period: the Riccati iteration converges."
+        return "One Markov-perfect equilibrium: policy inherits no state, so each planner takes forecasts as given."
+
+    def verify(self) -> bool:
+        return bool(self._whole.verify())
+
+    # The multipliers are states, so they stand in whatever is written in the time domain.
+
+    def var_form(self) -> Any:
+        return self._whole.var_form()
+
+    def state_space(self) -> Any:
+        return self._whole.state_space()
+
+    def steady_state(self) -> Any:
+        return self._whole.steady_state()
+
+    def long_run(self) -> Any:
+        return self._whole.long_run()
+
+    def expectation(self, *arguments: Any, **options: Any) -> Any:
+        return self._whole.expectation(*arguments, **options)
+
+    def reduced_form(self, *arguments: Any, **options: Any) -> Any:
+        return self._whole.reduced_form(*arguments, **options)
+
+    def restrictions(self, *arguments: Any, **options: Any) -> Any:
+        return self._differentiable("`restrictions`").restrictions(*arguments, **options)
+
+    def identification(self, observed: Any = None, **options: Any) -> Any:
+        whole = self._differentiable("`identification`")
+        return whole.identification(self.variables if observed is None else observed, **options)
+
+    def with_sunspots(self, covariance: Any = None) -> Any:
+        if self._is_markov_member:
+            raise ZsolveError("The Markov-perfect equilibrium is unique, so no sunspot can move it.")
+        return self._whole.with_sunspots(covariance)
+
+    def _differentiable(self, purpose: str) -> Any:
+        """The whole solution, if its equations alone say how it moves with the parameters."""
+        self.model._require_fixed_equations(purpose)
+        if self._is_markov_member:
+            raise ZsolveError(
+                f"The first-order conditions have other solutions too, so {purpose} cannot follow this one."
+            )
+        if self.model._lagrangian.problem.discount != self.model._problem.discount:
+            return self.model._square(purpose).solve_numeric(self._calibration.assigned)
+        return self._whole
+
+    @property
+    def _sample(self) -> Calibration:
+        """Values at which the solution holds."""
+        return self._calibration
+
+    def _own_document(self, full: bool) -> Document:
+        from zsolve.display.solutions import solution_document
+
+        return solution_document(self, full=full)
+
+    @property
+    def _is_markov_member(self) -> bool:
+        return self.policy != COMMITMENT and self._whole.verdict == Verdict.INDETERMINATE
+
+    @property
+    def _findings(self) -> Findings:
+        found: Findings = self._whole._findings
+        return replace(found, verdict=Verdict.UNIQUE, directions=0, loose=()) if self._is_markov_member else found
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.UNIQUE if self._is_markov_member else Verdict(self._whole.verdict)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = list(self._whole.notes)
+        if self._is_markov_member:
+            notes.append("Were policy to follow the targeting rule mechanically, there would be other equilibria too.")
+        discount = self._lagrangian.problem.discount
+        if discount.is_Symbol and discount != self.model._problem.discount and self.policy == COMMITMENT:
+            notes.append(f"The discount factor is equal to `{discount}` at these values, and formulas write it so.")
+        return tuple(notes)
+
+    @cached_property
+    def _lagrangian(self) -> Lagrangian:
+        return self.model._tidiest(self._sample)._lagrangian
+
+    @property
+    def _slack(self) -> list[str]:
+        """The multipliers of constraints that only define a variable, where they are zero in this solution."""
+        derived = self._lagrangian
+        names = [derived.multipliers[row] for row in passive(derived.problem, derived.core).rows]
+        if not names or self.verdict == Verdict.NONE:
+            return []
+        return [name for name in names if self._is_zero(self._whole.variables.index(name))]
+
+    def _is_zero(self, row: int) -> bool:
+        raise NotImplementedError
+
+    def _in_floats(self) -> NumericSolution:
+        raise NotImplementedError
+
+    def _relations(self, equations: Sequence[Equation]) -> Relations:
+        used = {symbol for one in equations for expression in one.expressions for symbol in expression.free_symbols}
+        found = (symbol for symbol in self._lagrangian.feedback.values() if symbol in used)
+        values = NameMap({symbol: float(self._calibration.assigned[symbol]) for symbol in found})
+        return Relations(tuple(equations), values, self.model)
+
+    @property
+    def _accounts(self) -> Accounts:
+        self._require_single()
+        problem, specification, whole = self.model._problem, self.model._specification, self._in_floats()
+
+        def responses(count: int) -> dict[str, Floats]:
+            found = dict(zip(whole.variables, whole._responses(count).swapaxes(0, 1), strict=True))
+            if any(term.name in problem.shocks for term in problem.targets):
+                found |= exogenous_responses(problem, specification, self._calibration, count)
+            return found
+
+        covariance = self.model.covariance
+        return Accounts(problem, specification.equations, self._calibration, covariance, responses, whole.stationary)
+
+    def _document(self) -> Document:
+        from zsolve.display.policy import policy_document
+
+        return policy_document(self)
