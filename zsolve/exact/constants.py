@@ -14,7 +14,7 @@ from zsolve.algebra.tidy import printed_length
 from zsolve.errors import BudgetError
 from zsolve.exact.definitions import NamedConstant
 from zsolve.exact.moduli import Symbols
-from zsolve.exact.removal import Removal
+from zsolve.exact.removal import Removal, cleared
 from zsolve.exact.shortening import Shortener
 from zsolve.exact.spans import Spans
 from zsolve.exact.system import Key
@@ -37,7 +37,7 @@ class Constants:
         self._workspace, self._field, self._free = workspace, workspace.field, spans.free
         written = {condition: condition.rows(Symbols()) for condition in dict(spans.basis)}
         self._bound = [key for key in removal.unknowns if key not in spans.free]
-        self._rows = [self._cleared(written[condition][index]) for condition, index in spans.basis]
+        self._rows = [cleared(written[condition][index], workspace) for condition, index in spans.basis]
         self.free = {column: [self._symbol(key, column) for key in spans.free] for column in removal.columns}
         self._given = {
             column: dict(zip(spans.free, map(self._field.generator, symbols), strict=True))
@@ -160,10 +160,3 @@ class Constants:
         specification = self._workspace.specification
         when = f"at horizon {key.horizon}" if key.horizon else "on impact"
         return f"the response of {specification.variables[key.number]} to {specification.shocks[column]} {when}"
-
-    def _cleared(self, row: Row) -> Row:
-        """Scaled so that its part in R is polynomial and has no common factor."""
-        above, below = self._field.zero, self._field.one
-        for entry in (entry for key, entry in row.items() if key.kind == "unknown"):
-            above, below = above.gcd(entry), below * entry.denominator / below.gcd(entry.denominator)
-        return linear.combined({}, below / above, row)

@@ -86,3 +86,14 @@ def unknowns(depths: Sequence[int]) -> list[Key]:
 
 def is_rational(columns: Columns) -> bool:
     return all(process.rational for column in columns.values() for process in column.values())
+
+
+def cleared(row: Row, workspace: Workspace) -> Row:
+    """A row of [R | A], scaled so that its part in R is polynomial, has no common factor and starts positive."""
+    entries = [row[key] for key in sorted(row) if key.kind == "unknown"]
+    above, below = workspace.field.zero, workspace.field.one
+    for entry in entries:
+        above, below = above.gcd(entry), below * entry.denominator / below.gcd(entry.denominator)
+    if workspace.point.vanishes(above):
+        return row
+    return linear.combined({}, below / above / (entries[0] * below / above).factors()[0], row)

@@ -18,7 +18,7 @@ from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
 from zsolve.errors import BudgetError
 from zsolve.exact.definitions import Definition
 from zsolve.exact.moduli import Moduli, Symbols
-from zsolve.exact.removal import Condition, is_rational, unknowns
+from zsolve.exact.removal import Condition, cleared, is_rational, unknowns
 from zsolve.exact.spans import lead_rows
 from zsolve.exact.splitting import Split, split_factors
 from zsolve.exact.system import Key
@@ -221,7 +221,7 @@ class _Derivation:
                 found += Condition(linear.combined({}, self.field.z**shift, side), modulus, columns).rows(Symbols())
         zero = self.workspace.is_identically_zero
         found = [{key: entry for key, entry in row.items() if not zero(entry)} for row in found]
-        return [row for row in found if row]
+        return [cleared(row, self.workspace) for row in found if row]
 
     def _rank(self, rows: Sequence[Row], keys: Sequence[Key]) -> int:
         echelon = Echelon(keys)
