@@ -33,6 +33,7 @@ def test_the_fitted_model_has_the_reported_likelihood(fitted):
     assert loglike(fitted.model, fitted.data, mean="sample") == pytest.approx(fitted.llf, abs=1e-8)
     assert fitted.solution.verify()
     assert fitted.loglike({"phi": 0.2}) == -np.inf
+    assert fitted.loglike(0.9 * fitted.params.to_numpy()) == fitted.loglike(0.9 * fitted.params) < fitted.llf
 
 
 def test_a_result_is_immutable_and_picklable(fitted):

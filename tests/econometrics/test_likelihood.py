@@ -74,6 +74,25 @@ def test_the_short_cut_on_random_and_badly_scaled_models():
     assert taken > 50
 
 
+@pytest.mark.parametrize(
+    "wold",
+    [
+        {"e": "(1 + b*z)/((1 - a*z)^2*(1 - z/3))", "u": "z^2"},
+        [["1/(1 - a*z)", "b*z/(1 + z/2)"], ["0", "1"]],
+        [["0", "1 + 1/(1 - a*z)"], ["z", "0"]],
+        {"e": "0"},
+    ],
+)
+def test_the_short_cut_writes_processes_as_equations(wold):
+    model = model_of("y = 0.4*y(+1) + 0.3*y(-1) + e(+2) + EXPECTATION(-1)(e) + u(-1)", "y", "e u", wold, a=0.8, b=2)
+    assert quick_responses(model) == pytest.approx(np.asarray(model.solve_numeric().irf(12)), abs=1e-10)
+
+
+@pytest.mark.parametrize("process", ["1/(1 - 2*z)", "1/z"])
+def test_the_short_cut_does_not_set_a_bad_pole_against_indeterminacy(process):
+    assert QuickSolver(model_of("y = 2*y(+1) + e", wold={"e": process})._specification).solve({}) is None
+
+
 def test_the_short_cut_declines_equations_that_depend_on_one_another():
     model = model_of(["y = a*y(+1) + x + e", "y/3 = a*y(+1)/3 + x/3 + e/3"], "y x", a=0.7)
     assert quick_responses(model) is None

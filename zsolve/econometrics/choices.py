@@ -72,6 +72,8 @@ def intervals(given: Mapping[Any, Any] | None) -> dict[str, tuple[float, float]]
 
 
 def _number(value: object, what: str) -> float:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     number = exact_number(value, what)
     if number.free_symbols:
         raise ZsolveError(f"{what} must be a number, not {number}.")

@@ -178,7 +178,7 @@ def _remarks(result: Estimates) -> Iterator[str]:
 
 
 def _crossing(result: Estimates) -> Iterator[Quantity]:
-    likelihood, point = Likelihood(result._problem), result._point
+    likelihood, point = result._likelihood, result._point
     for index, (quantity, reach) in enumerate(zip(result._problem.estimated, 1.96 * result.bse, strict=True)):
         ends = [moved(point, index, step) for step in (-reach, reach)] if reach > 0 else []
         if not all(quantity.lower <= end[index] <= quantity.upper and math.isfinite(likelihood(end)) for end in ends):

@@ -6,18 +6,17 @@ from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
-import sympy as sp
 
 from zsolve.algebra.expressions import substitute, z
 from zsolve.econometrics.choices import Chooser, Request
 from zsolve.econometrics.data import Sample
 from zsolve.econometrics.likelihood import Likelihood, Problem, solve_quietly
 from zsolve.econometrics.quantities import Kind, Quantity, constants_of
+from zsolve.econometrics.rewriting import observing
 from zsolve.econometrics.starts import draws
 from zsolve.errors import ZsolveError
-from zsolve.model.equations import Equation, Side, Term
 from zsolve.model.model import Model
-from zsolve.names import counted, listed, name_of, quoted, unused_name
+from zsolve.names import counted, listed, name_of, quoted
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.solution import NumericSolution
@@ -43,8 +42,7 @@ def set_up(
         named = family._directions.named
         chooser.add_family(constants, [f"{model.variables[variable]}{horizon or ''}" for horizon, variable in named])
     chooser.require_known()
-    observing, rows = _observing(model, sample.names)
-    problem = Problem(observing, rows, sample, chooser.estimated, chooser.held, method, mean, constants)
+    problem = Problem(*observing(model, sample.names), sample, chooser.estimated, chooser.held, method, mean, constants)
     _require_rows(problem)
     likelihood = Likelihood(problem)
     likelihood.prepare()
@@ -74,19 +72,6 @@ def _mean(model: Model, sample: Sample, method: str, mean: str | None) -> str:
             f'{sample.periods[period]}. Shorten the sample, or use method="kalman" if the processes are rational.'
         )
     return "sample"
-
-
-def _observing(model: Model, names: Sequence[str]) -> tuple[Model, tuple[int, ...]]:
-    """The model with a variable for each shock that is data, and where each series stands among its variables."""
-    specification = model._specification
-    taken = {*model.variables, *model.shocks}
-    copies = {name: unused_name(f"{name}_", taken) for name in names if name in model.shocks}
-    if copies:
-        one = sp.S.One
-        added = [Equation(Side(((Term(copy), one),)), Side(((Term(name), one),))) for name, copy in copies.items()]
-        variables = (*model.variables, *copies.values())
-        model = Model._of(replace(specification, source=(*specification.equations, *added), variables=variables))
-    return model, tuple(model.variables.index(copies.get(name, name)) for name in names)
 
 
 def _candidates(quantities: Sequence[Quantity]) -> Iterator[Floats]:

@@ -3,24 +3,26 @@
 It declines whatever is large, ill-conditioned, near the unit circle or in doubt, and the numeric engine decides.
 """
 
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dgees, dgesv
 
+from zsolve.econometrics.rewriting import with_white_noise
 from zsolve.econometrics.state_space import StateSpace
+from zsolve.errors import ZsolveError
 from zsolve.model.specification import Specification
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.compiled import compiled
-from zsolve.numeric.pattern import FirstOrder, Pattern
+from zsolve.numeric.pattern import FirstOrder, Pattern, System
 from zsolve.numeric.processes import Forcing, forcing
-from zsolve.numeric.rational import Ratio
+from zsolve.numeric.rational import ONE
 
 _LARGEST_PENCIL = 48
-_NEAR_CIRCLE = 5e-3
-# How far rounding can move one root, and each of a double root. Three or more near the circle are left to the engine.
-_CLEAR_OF_CIRCLE = {1: 1e-7, 2: 1e-5}
+# Rounding moves a double root further than a simple one, and a multiple root further still.
+_CLEAR_OF_CIRCLE = (1e-8, 1e-5, 5e-3)
 _WELL_CONDITIONED = 1e6
 _ACCURATE = 1e-12
 
@@ -38,38 +40,53 @@ class QuickSolution:
 
 
 class QuickSolver:
+    """The model's variables come first in its solutions."""
+
     def __init__(self, specification: Specification) -> None:
-        self._specification, self._compiled = specification, compiled(specification)
-        self._white: tuple[Pattern, Forcing] | None = None
+        self._specification = with_white_noise(specification)
+        self._template: _Template | None = None
 
     def solve(self, values: Mapping[str, float]) -> QuickSolution | None:
-        with np.errstate(all="raise", under="ignore"):
-            point = self._compiled.point(self._specification, values)
-            system = self._compiled.system(self._specification, point)
-            pattern = system.pattern
-            if pattern.layout.size + len(pattern.layout.backward) > _LARGEST_PENCIL:
-                return None
-            if self._white is not None and self._white[0] is pattern:
-                shocks = self._white[1]
-            else:
-                wold = self._compiled.processes.at(point)
-                ratios = {place: entry for place, entry in wold.items() if isinstance(entry, Ratio)}
-                if len(ratios) < len(wold):
+        if (specification := self._specification) is None:
+            return None
+        ready = compiled(specification)
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                system = ready.system(specification, ready.point(specification, values))
+                if system.pattern.layout.size + len(system.pattern.layout.backward) > _LARGEST_PENCIL:
+                    self._specification = None
                     return None
-                shocks = forcing(ratios, pattern.shock_terms, pattern.shocks)
-                self._white = None if self._specification.wold else (pattern, shocks)
-            try:
-                return _stable_rule(system.first_order(), shocks)
-            except FloatingPointError:
-                return None
+                if self._template is None or self._template.pattern is not system.pattern:
+                    self._template = _Template(system.pattern)
+                return _stable_rule(*self._template.filled(system), self._template.loading)
+        except (FloatingPointError, ZsolveError):
+            return None
 
 
-def _stable_rule(form: FirstOrder, shocks: Forcing) -> QuickSolution | None:
-    """y_h = rule k_h on the stable subspace, where the state k_h holds y^b_{h-1} and the shocks' own state."""
-    past, states = len(form.backward), len(form.backward) + len(shocks.transition)
-    if not states:
+class _Template:
+    """Where each coefficient of a pattern stands in the pencil, found once by following its number there."""
+
+    def __init__(self, pattern: Pattern) -> None:
+        white = {(shock, shock): ONE for shock in range(pattern.shocks)}
+        shocks = forcing(white, pattern.shock_terms, pattern.shocks)
+        # The numbers start at 2, as the pencil has 0, 1 and -1 of its own.
+        numbers = np.split(np.arange(2.0, 2 + len(pattern.Gamma) + len(pattern.Psi)), [len(pattern.Gamma)])
+        form = System(pattern, *numbers).first_order()
+        self.pattern, self.loading = pattern, np.pad(shocks.start, ((len(form.backward), 0), (0, 0)))
+        self._pencil = np.array(_pencil(form, shocks, len(self.loading)))
+        self._places = np.flatnonzero(np.abs(self._pencil) > 1)
+        found = self._pencil.flat[self._places]
+        self._signs, self._sources = np.sign(found), np.abs(found).astype(np.intp) - 2
+
+    def filled(self, system: System) -> tuple[Floats, Floats]:
+        self._pencil.put(self._places, np.concatenate([system.Gamma, system.Psi])[self._sources] * self._signs)
+        return self._pencil[0], self._pencil[1]
+
+
+def _stable_rule(later: Floats, earlier: Floats, loading: Floats) -> QuickSolution | None:
+    """y_h = rule k_h on the stable subspace, where the state k_h holds y^b_{h-1} and the recent innovations."""
+    if not (states := len(loading)):
         return None
-    later, earlier = _pencil(form, shocks, states)
     split = _stable_basis(later, earlier, states)
     if split is None:
         return None
@@ -85,8 +102,6 @@ def _stable_rule(form: FirstOrder, shocks: Forcing) -> QuickSolution | None:
     terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ np.abs(rule)
     if (misses > _ACCURATE * terms.max(axis=1, keepdims=True)).any():
         return None
-    loading = np.zeros((states, shocks.start.shape[1]))
-    loading[past:] = shocks.start
     return QuickSolution(StateSpace(transition, loading, rule), rates)
 
 
@@ -116,9 +131,9 @@ def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, 
         return None
     _, count, real, imaginary, basis, _, failed = dgees(_is_stable, shifted, sort_t=1)
     rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
-    gaps = [gap for rate in rates if (gap := abs(abs(rate) - 1)) < _NEAR_CIRCLE]
+    gaps = sorted([abs(abs(rate) - 1) for rate in rates])
     # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
-    if failed or count < states or (gaps and min(gaps) < _CLEAR_OF_CIRCLE.get(len(gaps), 1)):
+    if failed or count < states or any(map(operator.lt, gaps, _CLEAR_OF_CIRCLE)):
         return None
     if count > states:
         raise NotUnique

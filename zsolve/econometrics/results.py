@@ -9,12 +9,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zsolve.econometrics.choices import numbers
 from zsolve.econometrics.likelihood import Likelihood, Problem
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.model.model import Model
-from zsolve.names import NameMap
+from zsolve.names import NameMap, counted
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.solution import NumericSolution
 from zsolve.shown import Shown
@@ -160,14 +161,30 @@ class Estimates(Shown):
     def hqic(self) -> float:
         return -2 * self.llf + 2 * math.log(math.log(self.nobs)) * self.df_model
 
-    def loglike(self, values: Mapping[Any, float] | None = None) -> float:
-        """The log-likelihood with these values in place of the estimates. It is -inf outside the regime."""
-        point, names = self._point.copy(), self._names
-        for name, value in numbers(values, "values").items():
-            if name not in names:
-                raise ZsolveError(f"`{name}` was not estimated.{did_you_mean(name, names)}")
-            point[names.index(name)] = value
-        return Likelihood(self._problem)(point)
+    def loglike(self, values: Mapping[Any, float] | ArrayLike | None = None) -> float:
+        """The log-likelihood at other values: some by name, or all in the order of `params`.
+
+        It is -inf where the model has no solution in the regime.
+        """
+        if values is None or hasattr(values, "items"):
+            point, names = self._point.copy(), self._names
+            for name, value in numbers(values, "values").items():  # type: ignore[arg-type]
+                if name not in names:
+                    raise ZsolveError(f"`{name}` was not estimated.{did_you_mean(name, names)}")
+                point[names.index(name)] = value
+            return self._likelihood(point)
+        point = np.asarray(values)
+        if point.shape != self._point.shape or point.dtype.kind not in "fi":
+            raise ZsolveError(f"`loglike` takes a dict by name, or {counted(self.df_model, 'number')} in order.")
+        return self._likelihood(point)
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return Likelihood(self._problem)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Compiled formulas cannot be pickled, and are made again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "_likelihood"}
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The table of estimates, with intervals that cover with probability 1 - alpha."""
