@@ -41,10 +41,6 @@ def exact_law(solution: Any, covariance: Covariance) -> Law:
 class _Exact(Law):
     solution: ExactSolution
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Balls cannot be pickled, and all but these can be found again."""
-        return {"solution": self.solution, "covariance": self.covariance}
-
     @cached_property
     def _transfer(self) -> sp.ImmutableMatrix:
         """C F, but for a number in each column. It is exact, so that a unit root which the mixture cancels is gone."""
@@ -75,7 +71,7 @@ class _Exact(Law):
 
     @property
     def singularities(self) -> Complexes:
-        return np.array([1 / to_complex(root.value) for root in self._roots if root.side != "inside"], dtype=complex)
+        return np.array([1 / to_complex(root.value) for root in self._roots if to_complex(root.value)], dtype=complex)
 
     @cached_property
     def edges(self) -> list[Edge]:

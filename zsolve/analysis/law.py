@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,9 @@ from zsolve.solution.base import Solution
 from zsolve.solution.realization import Realization
 
 Flags: TypeAlias = NDArray[Any]
+Result = TypeVar("Result")
 
-SAME_FREQUENCY = 1e-14
+SAME_FREQUENCY = _CANCELLED = 1e-14
 _MOST_NUMBERS = 300_000_000
 
 
@@ -54,7 +55,7 @@ class Law(ABC):
     @property
     @abstractmethod
     def singularities(self) -> Complexes:
-        """The reciprocals of the points z at which C is known to be singular."""
+        """The reciprocals of the points z at which C, or a part of its formula, is known to be singular."""
 
     @abstractmethod
     def between_edges(self, frequencies: Floats) -> Complexes:
@@ -81,11 +82,24 @@ class Law(ABC):
 
     def responses(self, count: int) -> Floats:
         require_room(count * self.noise.size, "Ask for fewer horizons.")
-        values = self._unit_responses(count) @ self.covariance.factor
-        return np.where(np.abs(values) > self.noise, values, 0.0)
+        unit, factor = self.solution._responses(count), self.covariance.factor
+        values = unit @ factor
+        return np.where(np.abs(values) > self.noise + _CANCELLED * np.abs(unit) @ np.abs(factor), values, 0.0)
 
-    def _unit_responses(self, count: int) -> Floats:
-        return self.solution._responses(count)
+    def remembered(self, name: str, compute: Callable[[], Result], argument: object = None) -> Result:
+        """What `compute` gave when it was last asked for with this argument. Simulations are run by the thousand."""
+        known = self._memory.get(name)
+        if known is None or known[0] != argument:
+            known = self._memory[name] = argument, compute()
+        return known[1]  # type: ignore[no-any-return]
+
+    @cached_property
+    def _memory(self) -> dict[str, tuple[object, Any]]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All else can be found again, and some of it is large or cannot be pickled."""
+        return {"solution": self.solution, "covariance": self.covariance}
 
     def transfer(self, frequencies: Floats, rows: list[int]) -> Complexes:
         """C(e^{-iω}) F for these variables, with its limit at an edge."""

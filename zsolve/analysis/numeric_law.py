@@ -20,7 +20,7 @@ from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.realization import Realization
 
 _ROUNDING, _REACHES, _SPENT = 1e-13, 1e-9, 1e-12
-_SAME_ROOT = 1e-8
+_SAME_ROOT, _LEAK = 1e-8, 5e-13
 _PROBES = np.array([0.0, 0.999 * np.exp(1j)])
 _STEPS = np.array([1e-6, 1e-7, 1e-8])
 
@@ -54,6 +54,11 @@ class _Numeric(Law):
         return _ROUNDING * self._sizes
 
 
+def _snapped(rates: Complexes) -> Complexes:
+    """With those that count as on the circle put on it."""
+    return np.where(circle.gaps(rates) <= circle.ON_CIRCLE, np.exp(1j * np.angle(rates)), rates)
+
+
 def _frequencies(rates: Complexes) -> list[float]:
     """Those of the rates that are on the circle, each once."""
     found: list[float] = []
@@ -66,13 +71,16 @@ def _frequencies(rates: Complexes) -> list[float]:
 class _Series(_Numeric, SeriesLaw):
     @cached_property
     def singularities(self) -> Complexes:
-        found = [circle.settled(np.linalg.eigvals(self.solution._outcome.factors.transition).astype(complex))]
+        factors = self.solution._outcome.factors
+        found = [
+            circle.settled(np.linalg.eigvals(own).astype(complex)) for own in (factors.transition, factors.discount)
+        ]
         for process in self.solution._outcome.wold.values():
             if isinstance(process, Ratio):
                 found += map(reciprocal_roots, process.factors)
             else:
                 found.append(1 / process.suspects[process.suspects != 0])
-        return np.concatenate(found)
+        return _snapped(np.concatenate(found))
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -127,14 +135,27 @@ class _Finite(_Numeric, FiniteLaw):
         unit = Realization(
             T[first, first], loading[first] + coupling @ loading[rest], observation[:, first], 0 * impact
         )
-        return Modes(stable, unit), rates
+        return Modes(stable, unit), _snapped(rates)
+
+    @cached_property
+    def _least_lasting(self) -> Floats:
+        """The least lasting response that is not rounding error. An error in the transition leaks each kind of mode
+        into the other, and slow stable modes magnify the leak.
+        """
+        (stable, unit), rates = self._split
+        leaks, norm = np.zeros(self._sizes.shape), np.linalg.norm
+        for frequency in _frequencies(rates):
+            inverse = np.linalg.inv(np.exp(1j * frequency) * np.eye(len(stable.transition)) - stable.transition)
+            leaks += np.outer(norm(stable.observation @ inverse, axis=1), norm(unit.loading, axis=0))
+            leaks += np.outer(norm(unit.observation, axis=1), norm(inverse @ stable.loading, axis=0))
+        return np.maximum(_REACHES * self._sizes, _LEAK * leaks)
 
     @cached_property
     def diverges(self) -> Floats:
         unit = self._split[0].lasting
         reached = np.zeros(self._sizes.shape, dtype=bool)
         for state in orbit(unit.transition, unit.loading, len(unit.transition)):
-            reached |= np.abs(unit.observation @ state) > _REACHES * self._sizes
+            reached |= np.abs(unit.observation @ state) > self._least_lasting
         return reached
 
     @cached_property
@@ -184,7 +205,7 @@ class _Finite(_Numeric, FiniteLaw):
             distances = np.abs(rates * point - 1)
             radius = distances[distances > 2 * _SAME_ROOT].min(initial=2.0) / 4
             series = np.fft.fft(self._lasting_at(point + radius * np.exp(2j * np.pi * np.arange(32) / 32)), axis=0) / 32
-            pole = np.abs(series[-8:]).max(axis=0) > _REACHES * self._sizes / 4
+            pole = np.abs(series[-8:]).max(axis=0) > self._least_lasting / 4
             found.append(Edge(frequency, np.where(pole, np.inf, series[0] + self._stable_at(point[None])[0]), pole))
         return found
 

@@ -20,7 +20,9 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)
 _TOP = (np.polynomial.legendre.legvander(_NODES, _ORDER - 1)[:, -3:] * _WEIGHTS[:, None] * (_ORDER - 1.5)).T
 # Gauss's error is about the square of that of its polynomial.
 _CONVERGED = 1e-6
-_MOST_PANELS, _TAIL_PANELS = 3000, 11
+_MOST_PANELS = 3000
+# Floats can come nearer to the frequency 0 than to any other.
+_TAIL_PANELS, _TAIL_PANELS_AT_ZERO = 11, 17
 _NARROWEST, _DOUBTFUL, _ROUNDING = 1e-15, 1e-6, 1e-13
 
 Summand = Callable[[Floats, Complexes], Floats]
@@ -81,7 +83,7 @@ class _Rule:
             # The entries that are left have no pole there.
             yield from self._halved(low, high, poles)
             return
-        reach = {end: np.abs(poles - end).clip(1e-4).min(initial=min(high - low, self._widest)) / 4 for end in ends}
+        reach = {end: np.abs(poles - end).min(initial=min(high - low, self._widest)) / 4 for end in ends}
         for end in ends:
             yield self._tail(end, reach[end] if end == low else -reach[end])
         yield from self._halved(low + reach.get(low, 0.0), high - reach.get(high, 0.0), self._poles)
@@ -115,7 +117,8 @@ class _Rule:
         return _Panel(value, mean * weights.sum(), errors, bool(converged.all()))
 
     def _tail(self, edge: float, reach: float) -> _Panel:
-        panels = [self._panel(edge + reach / 4 ** (step + 1), edge + reach / 4**step) for step in range(_TAIL_PANELS)]
+        count = _TAIL_PANELS if edge else _TAIL_PANELS_AT_ZERO
+        panels = [self._panel(edge + reach / 4 ** (step + 1), edge + reach / 4**step) for step in range(count)]
         variances, errors = _summed(np.array([panel.variances for panel in panels]))
         errors = errors.sum(axis=1) + sum(panel.errors for panel in panels)
         return _Panel(_summed(np.array([panel.value for panel in panels]))[0], variances, errors, True)

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import sympy as sp
@@ -46,14 +47,23 @@ class _Paths(NamedTuple):
     values: NDArray[Any]
 
 
+class _Unforced(NamedTuple):
+    """The model whose shocks are the initial `states`, solved with its dates moved on by `shift`."""
+
+    solution: Solution
+    states: list[Place]
+    shift: int
+
+
+# Three forms need it, and it costs as much as the solution did.
+_UNFORCED: WeakKeyDictionary[Solution, _Unforced] = WeakKeyDictionary()
+
+
 def recursion(solution: Solution, algebra: Algebra) -> Recursion:
     Gamma = current_information(solution, algebra)
-    states = sorted({(column, back) for _, column, lag in Gamma for back in range(1, lag + 1)})
-    unforced, shift = _solved(solution, Gamma, states), 0
-    if unforced.verdict == Verdict.NONE:
-        # Not every start has a bounded path. With all dates moved into the future, the solver finds those that do.
-        shift, states = max(lag for _, _, lag in Gamma), []
-        unforced = _solved(solution, {(row, column, lag - shift): w for (row, column, lag), w in Gamma.items()}, [])
+    if solution not in _UNFORCED:
+        _UNFORCED[solution] = _unforced(solution, Gamma)
+    unforced, states, shift = _UNFORCED[solution]
     notes: tuple[str, ...] = ()
     if isinstance(unforced, ExactSolution) and isinstance(algebra, Formulas):
         notes = _hold_special(unforced, algebra, Gamma)
@@ -64,8 +74,18 @@ def recursion(solution: Solution, algebra: Algebra) -> Recursion:
     return _read_off(paths)._replace(notes=notes)
 
 
+def _unforced(solution: Solution, Gamma: Mapping[Entry, Any]) -> _Unforced:
+    states = sorted({(column, back) for _, column, lag in Gamma for back in range(1, lag + 1)})
+    found = _solved(solution, Gamma, states)
+    if found.verdict != Verdict.NONE:
+        return _Unforced(found, states, 0)
+    # Not every start has a bounded path. With all dates moved into the future, the solver finds those that do.
+    shift = max(lag for _, _, lag in Gamma)
+    moved = {(row, column, lag - shift): weight for (row, column, lag), weight in Gamma.items()}
+    return _Unforced(_solved(solution, moved, []), [], shift)
+
+
 def _solved(solution: Solution, Gamma: Mapping[Entry, Any], states: list[Place]) -> Solution:
-    """The model whose shocks are its initial conditions."""
     size, kind = len(solution.variables), object if isinstance(solution, ExactSolution) else float
     left = {lag: np.zeros((size, size), dtype=kind) for lag in {0, *(lag for _, _, lag in Gamma)}}
     right = {lag: np.zeros((size, len(states) or 1), dtype=kind) for lag in range(max(*left, 1))}

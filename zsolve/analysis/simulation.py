@@ -15,7 +15,7 @@ from zsolve.analysis.covariance import Names
 from zsolve.analysis.law import FiniteLaw, SeriesLaw, law_of, require_room
 from zsolve.analysis.moments import variance
 from zsolve.analysis.results import Result, by_name, described, whole_number
-from zsolve.analysis.trend import mean_path
+from zsolve.analysis.trend import float_trend
 from zsolve.errors import ZsolveError
 from zsolve.names import position
 from zsolve.numeric.arrays import Floats, largest
@@ -81,7 +81,8 @@ def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation
     periods = whole_number(periods, "The number of periods", 1, _MOST_PERIODS)
     require_room(periods * (len(solution.variables) + len(solution.shocks)), "Ask for fewer periods.")
     source, law = _Source(_generator(seed), _degrees(df, solution.shocks)), law_of(solution)
-    mean, notes = mean_path(solution, periods)
+    trend = law.remembered("trend", lambda: float_trend(solution))
+    mean, notes = trend.at(np.arange(float(periods))[:, None]), trend.notes
     draws, error = source.draw(periods), 0.0
     if isinstance(law, FiniteLaw):
         stable, lasting = law.modes
@@ -122,45 +123,43 @@ def _stationary_state(law: FiniteLaw, source: _Source) -> Floats:
 
 
 def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, float]:
-    """A moving average of every draw since a distant date, and its error. What came before that date changes so
-    slowly under long memory that a level, drawn once with the missing covariance, stands for it.
+    """A moving average of every draw since a distant date, and its error.
+
+    Under long memory what came before that date still matters, but it changes so slowly that a level, drawn once
+    with the missing covariance, stands for it.
     """
     from scipy.signal import fftconvolve
 
-    periods, steady, whole = len(draws), ~law.wandering, variance(law.solution, None)
-    covariance, past = whole.values[np.ix_(steady, steady)], _SHORTEST_PAST
-    scales = np.maximum(covariance.diagonal(), 1e-300)
-    require_room((past + periods) * law.noise.size, "Ask for fewer periods.")
-    while True:
-        responses = law.long_responses(past + periods)
-        missing = 1 - (responses[:, steady] ** 2).sum(axis=2).cumsum(axis=0) / scales
-        missing[:, covariance.diagonal() == 0] = 0.0
-        if (
-            largest(missing[past]) < _NEGLIGIBLE + whole.accuracy
-            or past >= _LONGEST_PAST
-            or 4 * past * law.noise.size > _MOST_RESPONSES
-        ):
-            break
-        past *= 4
-    # An innovation whose effects have no variance starts with the path.
-    started = ~np.asarray(law.diverges.any(axis=0))
-    every = np.concatenate([source.draw(past) * started, draws])
-    parts = (
-        fftconvolve(responses[:, :, k], every[:, k, None], axes=0)[past : past + periods] for k in range(len(started))
-    )
-    path: Floats = np.sum(list(parts), axis=0)
-    shortfall = (responses[:, steady][:, :, ~started] ** 2)[1:].sum(axis=(0, 2)) / scales
-    error = largest(missing[past] + shortfall)
-    # A level can stand for the remote past only if that is slow, and in all the variables that the equations link.
-    if (
-        steady.all()
-        and all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
-        and error > _NEGLIGIBLE
-    ):
-        values, vectors = np.linalg.eigh(covariance - np.einsum("hik,hjk->ij", responses, responses))
+    whole, periods = law.remembered("variance", lambda: variance(law.solution, None)), len(draws)
+    variances = np.where(whole.values.diagonal() > 0, whole.values.diagonal(), np.inf)
+    negligible = _NEGLIGIBLE + whole.accuracy
+    responses, missing = law.remembered("responses", lambda: _long_enough(law, periods, variances, negligible), periods)
+    past = len(responses) - periods
+    # An innovation that drives a trend starts with the path.
+    trending = np.flatnonzero(law.diverges.any(axis=0))
+    every, path = np.concatenate([source.draw(past), draws]), np.zeros((periods, len(variances)))
+    every[:past, trending] = 0.0
+    for shock, series in enumerate(every.T):
+        path += fftconvolve(responses[:, :, shock], series[:, None], axes=0)[past : past + periods]
+    error = largest(missing[past] + (responses[1:, :, trending] ** 2).sum(axis=(0, 2)) / variances)
+    is_slow = all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
+    if is_slow and not len(trending) and error > negligible:
+        values, vectors = np.linalg.eigh(whole.values - np.tensordot(responses, responses, [(0, 2), (0, 2)]))
         path += vectors @ (np.sqrt(values.clip(0)) * source.generator.standard_normal(len(values)))
         error = largest(missing[past] - missing[-1])
     return path, max(error, whole.accuracy)
+
+
+def _long_enough(law: SeriesLaw, periods: int, variances: Floats, negligible: float) -> tuple[Floats, Floats]:
+    """Responses for the periods and a long past, and the share of each variance that lies beyond each horizon."""
+    past, width = _SHORTEST_PAST, law.noise.size
+    require_room((past + periods) * width, "Ask for fewer periods.")
+    while True:
+        responses = law.long_responses(past + periods)
+        missing = np.isfinite(variances) - (responses**2).sum(axis=2).cumsum(axis=0) / variances
+        if largest(missing[past]) < negligible or 4 * past > min(_LONGEST_PAST, _MOST_RESPONSES / width):
+            return responses, missing
+        past *= 4
 
 
 def _generator(seed: Any) -> np.random.Generator:

@@ -15,7 +15,7 @@ from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.base import Solution
 
 _CANCELLED = 1e-14
-_INDEPENDENT = 1e-7
+_INDEPENDENT = 1e-4
 
 
 def current_information(solution: Solution, algebra: Algebra) -> dict[Entry, Any]:
@@ -82,6 +82,6 @@ def last_independent(basis: Floats) -> list[int]:
     rest, found = basis.copy(), []
     for _ in range(basis.shape[1]):
         lengths = np.linalg.norm(rest, axis=1)
-        found.append(row := int(np.flatnonzero(lengths > _INDEPENDENT)[-1]))
+        found.append(row := int(np.flatnonzero(lengths > _INDEPENDENT * lengths.max())[-1]))
         rest -= np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
     return sorted(found)

@@ -77,17 +77,16 @@ def trend(solution: Solution, algebra: Algebra) -> Trend:
     return all_trends(solution, algebra)
 
 
-def mean_path(solution: Solution, periods: int) -> tuple[Floats, tuple[str, ...]]:
-    """A path in floats at dates 0 to periods - 1, and the notes on it."""
+def float_trend(solution: Solution) -> Trend:
+    """A path in floats, from either engine."""
     if all(column != _ONE for _, column in offset_values(solution)):
-        return np.zeros((1, len(solution.variables))), ()
+        return Trend(*np.zeros((2, 1, len(solution.variables))))
 
     def compute(algebra: Algebra) -> Trend:
-        found = all_trends(solution, algebra)
-        return found._replace(weights=Entries.of(found.weights, algebra).numbers)
+        weights, loose, notes = all_trends(solution, algebra)
+        return Trend(Entries.of(weights, algebra).numbers, loose, tuple(note for note in notes if note != _SPECIAL))
 
-    path = with_algebra(solution, "The steady state", compute)
-    return path.at(np.arange(float(periods))[:, None]), tuple(note for note in path.notes if note != _SPECIAL)
+    return with_algebra(solution, "The steady state", compute)
 
 
 def all_trends(solution: Solution, algebra: Algebra) -> Trend:
@@ -124,9 +123,9 @@ def _exact(algebra: Formulas, Gamma: Mapping[Any, sp.Expr], given: Offsets) -> T
     values, rest = reduced([*still, *sorted(rows.values(), key=len)], unknowns, algebra.point)
     if not all(algebra.point.vanishes(entry) for row in rest for entry in row.values()):
         return None
-    weights, loose = np.zeros((degree + 1, size), dtype=object), np.ones((degree + 1, size), dtype=bool)
+    weights, loose = np.full((degree + 1, size), field.zero, dtype=object), np.ones((degree + 1, size), dtype=bool)
     for key, row in values.items():
-        weights[key] = row.pop((0, _ONE), 0)
+        weights[key] = row.pop((0, _ONE), field.zero)
         loose[key] = not all(map(algebra.point.vanishes, row.values()))
     general = all(algebra.nearby.vanishes(entry) for row in rest for entry in row.values())
     return Trend(weights, loose, () if general else (_SPECIAL,))
@@ -156,7 +155,7 @@ def _numeric(solution: Solution, Gamma: Mapping[Any, float]) -> Trend | None:
         count = -1 if found is None else found.shape[2] - 1
         # The paths are all found once a higher degree adds none, or there is one for each root.
         if found is not None and (degree == most or count == earlier or (count == most and not steady.any())):
-            return _anchored(found, scales)
+            return _anchored(found, scales, chains.noise)
         earlier = count
     return None
 
@@ -170,6 +169,8 @@ class _Chains:
         rank = len(values) - (min(max(nullity, 1), multiplicity) if multiplicity else nullity)
         self._inverse = (right[:rank].T / values[:rank]) @ left[:, :rank].T
         self._null, self._obstruction = right[rank:].T, left[:, rank:].T
+        # How far rounding can move each variable's entry of a null vector.
+        self.noise: Floats = 0.1 * _ROUNDING * (10 + np.linalg.norm(self._inverse, axis=1))
 
     def paths(self, derivatives: list[Floats], constant: Floats, referred: Any) -> Floats | None:
         """Of shape (powers, variables, paths): one that solves the equations, then a basis of the differences."""
@@ -193,14 +194,15 @@ class _Chains:
         return np.concatenate([particular, weights[:, :, 1:] @ right[rank:].T], axis=2)
 
 
-def _anchored(paths: Floats, scales: Floats) -> Trend:
+def _anchored(paths: Floats, scales: Floats, noise: Floats) -> Trend:
     """The path on which the last entries that can be chosen are zero, as in the exact engine."""
     flat = paths[::-1].reshape(-1, paths.shape[2])
     basis = np.linalg.qr(flat[:, 1:])[0]
     anchors = last_independent(basis)
     weights = flat[:, 0] - basis @ np.linalg.solve(basis[anchors], flat[anchors, 0])
-    weights[abs(weights) < _SINGULAR * 1e-3 * largest(flat[:, 0])] = 0.0
-    loose = np.linalg.norm(basis, axis=1) > _SINGULAR
+    noise = np.tile(np.minimum(noise * 100 ** (len(paths) > 1), 1e-6), len(paths))
+    weights[abs(weights) < noise * largest(flat[:, 0])] = 0.0
+    loose = np.linalg.norm(basis, axis=1) > noise
     return Trend(weights.reshape(paths.shape[:2])[::-1] * scales, loose.reshape(paths.shape[:2])[::-1])
 
 
