@@ -99,6 +99,28 @@ def test_labels(label, text):
     assert Notation(["v"], {"v": Label(label)}).dated("v").text == text
 
 
+def test_any_label_or_name_compiles(pdflatex):
+    chance, page = random.Random(0), Document()
+    pieces = [
+        *"{}{}^^__'aB1*()[]-+/,$%&#~é利 π",
+        r"\hat ",
+        r"\frac",
+        r"\mathcal ",
+        r"\mathrm",
+        r"\pi ",
+        r"\log ",
+        r"\%",
+    ]
+    pieces += [r"\_", r"\,", "\\ ", r"\dot ", r"\underline ", r"\left(", r"\prime ", r"\max ", "\\", "\u0302", "bar"]
+    for _ in range(1500):
+        text = "".join(chance.choices(pieces, k=chance.randint(1, 6)))
+        for write, name in ((Notation(["v"], {"v": Label(text)}), "v"), (Notation([text]), text)):
+            if name != "v" or write.name(name).text != "v":
+                page.paragraph(text, write.dated(name), write(sp.Symbol(name) ** 2 * sp.Function(name)(z).diff(z)))
+                page.equations([(write.name(name), 1)] * 2, [text])
+    assert "Output written" in pdflatex(page.latex(standalone=True))
+
+
 def test_what_is_cut_says_so_and_can_be_had():
     long = sp.Add(*(sp.Symbol(f"k{index}") * z**index for index in range(400)))
     page = Document().equation("y", long).table(["n"], [[n] for n in range(100)]).matrix("M", sp.eye(60))

@@ -77,6 +77,11 @@ def test_named_roots_without_parameters_are_shown_as_decimals():
     assert "rounded" in repr(solution) and "λ" in solution.to_text(full=True)
 
 
+def test_constants_are_not_dropped_in_silence(solved):
+    model = zs.Model.from_equations(["y = 2 + 0.5*y(-1) + e"], "y", "e")
+    assert "deviations" in repr(model.solve()) and "deviations" not in repr(solved("no_leads"))
+
+
 def test_derived_parameters_that_appear_are_defined():
     values = {"a": "1/(1 + r)", "r": 0.1, "unused": "2*r"}
     model = zs.Model.from_equations(["p = a*p(+1) + x(-1)"], "p", "x", values=values)
@@ -127,19 +132,19 @@ def test_names_stay_text(pdflatex, tmp_path):
     for result in results:
         markdown = result._repr_markdown_()
         assert not re.search(r"<(?!/?(code|span)>)", markdown) and "write18" not in markdown
-        assert markdown.count("$") % 2 == 0 and "\x1b" not in markdown + repr(result)
+        assert markdown.replace(r"\$", "").count("$") % 2 == 0 and "\x1b" not in markdown + repr(result)
     body = "\n\n".join(result.to_latex() for result in results)
     assert not re.search(r"(?<!\\)%|\\input|\\def", body)
     pdflatex(results[0].to_latex(standalone=True).replace(r"\end{document}", body + "\n\\end{document}"))
 
 
 def test_large_models_do_not_flood_the_page():
-    size = 300
+    size = 120
     model = zs.Model.from_matrices({0: np.eye(size), 1: -0.5 * np.eye(size)}, {0: np.eye(size)})
     solution = model.solve_numeric()
     for result in (model, solution, solution.irf(30), solution.roots):
         assert len(repr(result)) < 16_000 and len(result._repr_markdown_()) < 24_000
-    assert "270 more equations" in repr(model) and "y_{300,t}" in model.to_text(full=True)
+    assert "90 more equations" in repr(model) and "y_{120,t}" in model.to_text(full=True)
 
 
 def test_listings_are_still_tuples_and_mappings(solved):

@@ -71,7 +71,8 @@ def displayed(rows: Sequence[str], medium: Medium) -> str:
     """Rows of LaTeX with alignment marks, as one display."""
     if medium is Medium.LATEX:
         return "\\begin{align*}\n" + math_source(" \\\\\n".join(rows), medium) + "\n\\end{align*}"
-    return r"$$\begin{aligned} " + math_source(r" \\ ".join(rows), medium) + r" \end{aligned}$$"
+    gap = r" \\[1ex] " if any(r"\frac" in line for line in rows) else r" \\ "
+    return r"$$\begin{aligned} " + math_source(gap.join(rows), medium) + r" \end{aligned}$$"
 
 
 @dataclass(frozen=True)

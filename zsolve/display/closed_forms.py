@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _MOST_VARIABLES = 30
 # In nodes of the formulas. About two pages of definitions come of this many.
 _MOST_NODES = 4000
+_MOST_EXPANDED = 30
 
 
 class Summand(NamedTuple):
@@ -63,10 +64,17 @@ def _has_pole(term: sp.Expr) -> bool:
 
 def _by_date(summand: Summand) -> list[Summand]:
     """A finite moving average, with a term for each date."""
-    if not summand.weight.is_Add:
+    whole = summand.weight
+    if (
+        whole.is_Mul
+        and all(part.is_Add and part.has(z) for part in whole.args)
+        and sp.count_ops(whole) < _MOST_EXPANDED
+    ):
+        whole = sp.expand_mul(whole)
+    if not whole.is_Add:
         return [summand]
     dated: dict[int, list[sp.Expr]] = {}
-    for term in summand.weight.args:
+    for term in whole.args:
         factors = _factors(term)
         dated.setdefault(factors.pop(z, 0), []).append(_product(factors))
     if min(dated) < 0 or any(weight.has(z) for weights in dated.values() for weight in weights):
@@ -95,9 +103,15 @@ def add_closed_form(page: Document, solution: ExactSolution, full: bool, *, proc
     if is_rounded:
         page.paragraph("These numbers are rounded. `.transfer` and `.to_text(full=True)` give them exactly.")
     glossary.explain(page)
+    if _has_constants(solution):
+        page.paragraph("The model's constants are left out: variables are deviations from their path without shocks.")
     if processes:
         wold = solution.model._specification.wold
         add_processes(page, solution.model, {place: substitute(A, solution._substitution) for place, A in wold.items()})
+
+
+def _has_constants(solution: ExactSolution) -> bool:
+    return any(equation.constant != 0 for equation in solution.model.equations)
 
 
 def _is_all_numbers(solution: ExactSolution) -> bool:

@@ -134,7 +134,7 @@ class Document:
         return self
 
     def _inline(self, parts: Iterable[Any]) -> tuple[Inline, ...]:
-        return tuple(part if isinstance(part, str) else self.write(part) for part in parts if part is not None)
+        return tuple(part if isinstance(part, str) else self.write.in_line(part) for part in parts if part is not None)
 
     def _cells(self, cells: Iterable[Any]) -> tuple[tuple[Inline, ...], ...]:
         return tuple(self._inline(cell if isinstance(cell, tuple) else (cell,)) for cell in cells)

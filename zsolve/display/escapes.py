@@ -85,8 +85,8 @@ def latex_math(tex: str) -> str:
 
 
 def markdown_math(tex: str) -> str:
-    """A formula with no character that would start a tag, end the formula or split a table's cell."""
-    return tex.replace("<", r"\lt ").replace(">", r"\gt ").replace(r"\$", r"\text{＄}").strip()
+    """A formula with no character that would start a tag."""
+    return tex.replace("<", r"\lt ").replace(">", r"\gt ").strip()
 
 
 def markdown_prose(text: str) -> str:

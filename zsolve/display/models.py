@@ -91,7 +91,7 @@ def add_values(page: Document, calibration: Calibration, opening: str, *, full: 
 
 def add_notes(page: Document, notes: Sequence[str], full: bool) -> None:
     for note in notes if full else notes[:_MOST_NOTES]:
-        page.paragraph("Note: ", note)
+        page.paragraph("Note. ", note)
     if not full and len(notes) > _MOST_NOTES:
         page.paragraph(f"`.notes` has {len(notes) - _MOST_NOTES} more.")
 

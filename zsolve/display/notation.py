@@ -75,6 +75,10 @@ class Notation:
         """With sums in rising powers of this variable."""
         return self._printer(variable)(expression)
 
+    def in_line(self, item: Any) -> Math:
+        """For prose and tables, where fractions have a slash."""
+        return self._printer(z).flat(item) if isinstance(item, sp.Basic) else self(item)
+
     def in_lags(self, expression: sp.Basic) -> Math:
         """With L for z."""
         return self._printer(None)(expression)

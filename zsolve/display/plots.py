@@ -180,7 +180,7 @@ def plot_responses(
             lines |= _panel(axes[row, column], series, variable, shock)
             axes[row, column].set_title(axis_label(variable, labels), fontsize="medium")
             if column == 0 or transposed or _is_leftmost(axes[row, column]):
-                axes[row, column].set_ylabel(f"to {axis_label(shock, labels, 20)}")
+                axes[row, column].set_ylabel(f"response to\n{axis_label(shock, labels, 20)}")
     if len(series) > 1 or isinstance(results, Mapping):
         _legend(axes, lines, own_figure=ax is None)
     return axes

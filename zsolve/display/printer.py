@@ -24,11 +24,18 @@ _LARGEST_WHOLE = 10**16
 
 
 class Printer:
-    """`name` gives the symbol for a name. Sums are in rising powers of `variable`, which is written as `letter`."""
+    """`name` gives the symbol for a name. Sums are in rising powers of `variable`, which is written as `letter`.
 
-    def __init__(self, name: Callable[[str], Math], variable: sp.Symbol, letter: Math) -> None:
+    `flat` writes fractions with a slash, as is done inside another fraction, in an argument and in a line of prose.
+    """
+
+    def __init__(
+        self, name: Callable[[str], Math], variable: sp.Symbol, letter: Math, *, is_flat: bool = False
+    ) -> None:
         self._name, self._variable, self._letter = name, variable, letter
         self._done: dict[sp.Basic, Math] = {}
+        self._fraction = f.slashed if is_flat else f.fraction
+        self.flat: Printer = self if is_flat else Printer(name, variable, letter, is_flat=True)
 
     def __call__(self, node: sp.Basic) -> Math:
         if node not in self._done:
@@ -66,7 +73,7 @@ class Printer:
                 factors.append(factor)
         factors.sort(key=self._place)
         above = [factor for factor in factors if not self._divides(factor)]
-        below = [self._power(factor.base, -factor.exp) for factor in factors if self._divides(factor)]
+        below = [self.flat._power(factor.base, -factor.exp) for factor in factors if self._divides(factor)]
         top, bottom = _coefficient(abs(number), bool(below))
         if not (below := bottom + below):
             return number.is_negative, top + list(map(self._factor, above))
@@ -75,8 +82,8 @@ class Printer:
         after = [factor for factor in above if not lag_below and factor.as_base_exp()[0] == self._variable]
         if after != above[len(above) - len(after) :] or (after == above and not top):
             after = []
-        top += [self._factor(factor) for factor in above if factor not in after]
-        return number.is_negative, [f.fraction(f.product(top), f.product(below)), *map(self._factor, after)]
+        top += [self.flat._factor(factor) for factor in above if factor not in after]
+        return number.is_negative, [self._fraction(f.product(top), f.product(below)), *map(self._factor, after)]
 
     def _divides(self, factor: sp.Expr) -> bool:
         return bool(factor.is_Pow and factor.base != self._variable and factor.exp.is_Number and factor.exp < 0)
@@ -104,13 +111,10 @@ class Printer:
         return f.raised(self(base), self._inline(exponent))
 
     def _inline(self, node: sp.Basic) -> Math:
-        """For an exponent or an argument, where a short fraction is written with a slash."""
+        """For an exponent or an argument, where a half is 1/2 rather than 0.5."""
         if node.is_Rational and 1 < node.q <= _SMALL_DENOMINATOR and node.q not in (5, 10):
             return f.summed([(node.p < 0, f.slashed(self(sp.Integer(abs(node.p))), self(sp.Integer(node.q))))])
-        formula = self(node)
-        if formula.binding == Binding.FRACTION and len(formula.text) < 8:
-            return f.row(*formula.parts, binding=Binding.FRACTION)
-        return formula
+        return self.flat(node)
 
     def _sum(self, node: sp.Expr) -> Math:
         symbols, terms = node.free_symbols, []
@@ -118,7 +122,7 @@ class Printer:
         for term in _terms(node):
             negative, factors = self.signed(term)
             size = f.product(factors)
-            body = f.product([factor for factor in factors if not factor.text[0].isdigit() or factor.tall])
+            body = f.product([factor for factor in factors if not _is_numeral(factor)])
             terms.append(((*_order(term, variable), negative, not term.is_number, *_simplest(body)), negative, size))
         terms.sort(key=lambda term: term[0])
         if len(terms) == 2 and terms[0][1] and not terms[1][1]:
@@ -224,6 +228,10 @@ def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Mat
     if (decimal is None or (in_fraction and below in (2, 4))) and numerals.is_short_fraction(above, below):
         return [Math(str(above), str(above))] * (above != 1), [Math(str(below), str(below))]
     return [decimal or numerals.cut_decimal(above, below)] * (size != 1), []
+
+
+def _is_numeral(factor: Math) -> bool:
+    return factor.text[0].isdigit() and factor.binding > Binding.FRACTION
 
 
 def _simplest(formula: Math) -> tuple[int, str]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any, cast
 
 import sympy as sp
@@ -17,7 +17,7 @@ from zsolve.display.numerals import beside_circle
 from zsolve.display.sentences import with_symbols
 from zsolve.names import counted, name_of
 from zsolve.solution.base import Solution
-from zsolve.solution.verdict import Root, Verdict
+from zsolve.solution.verdict import Root, Verdict, free_constant_name
 
 if TYPE_CHECKING:
     from zsolve.exact.solution import ExactSolution
@@ -56,16 +56,26 @@ def add_verdict(page: Document, solution: Solution) -> None:
 
 
 def add_free_constants(page: Document, solution: Solution, full: bool) -> None:
-    if solution.free:
-        many = len(solution.free) > 1
-        example = re.match(r"c(\d*)_", name_of(solution.free[0]))
-        when = f"at horizon {example[1]}" if example and example[1] else "on impact"
-        page.paragraph(
-            f"The constant{'s' * many} ",
-            *in_a_list(list(map(page.write, solution.free)), full),
-            f" {'are free. Each' if many else 'is free. It'} is the response of a variable to a shock"
-            f"{'' if many else ' ' + when}, and `.select(...)` chooses a member of the family.",
-        )
+    if not solution.free:
+        return
+    constants = list(map(page.write, solution.free))
+    many, meaning = len(constants) > 1, _response_named(solution, name_of(solution.free[0]), page.write)
+    page.paragraph(
+        f"The constant{'s' * many} ",
+        *in_a_list(constants, full),
+        " are free" if many else " is free",
+        *([": ", constants[0] if many else "it", " is ", *meaning, ", and so on" * many] if meaning else []),
+        ". `.select(...)` chooses a member of the family.",
+    )
+
+
+def _response_named(solution: Solution, constant: str, write: Notation) -> list[Math | str]:
+    horizon = int(constant[1:].partition("_")[0] or 0)
+    for variable, shock in product(solution.variables, solution.shocks):
+        if free_constant_name(variable, horizon, shock) == constant:
+            when = f" at horizon {horizon}" if horizon else " on impact"
+            return ["the response of ", write.name(variable), " to ", write.name(shock), when]
+    return []
 
 
 def _add_numbers(page: Document, solution: Solution, full: bool) -> None:

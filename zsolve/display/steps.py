@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import sympy as sp
+
 from zsolve.algebra.expressions import z
 from zsolve.display import formulas as f
 from zsolve.display.blocks import WHOLE
@@ -15,6 +17,7 @@ from zsolve.display.formulas import Math
 from zsolve.display.models import add_equations, add_notes, add_processes, add_values, in_a_list
 from zsolve.display.numerals import beside_circle
 from zsolve.display.solutions import add_free_constants, add_roots, add_verdict, solution_notation
+from zsolve.errors import ZsolveError
 from zsolve.names import counted
 from zsolve.solution.verdict import Verdict
 
@@ -49,11 +52,25 @@ def _method(text: str) -> Math:
     return Math(text, letters.replace("  ", r"\ \ "))
 
 
+def _early_responses(steps: Steps) -> dict[str, sp.ImmutableMatrix]:
+    """c, read off the solution, where that is short."""
+    solution = steps.solution
+    if not (steps.existence and steps.unknowns) or node_count(solution.transfer) > _MOST_NODES / 2:
+        return {}
+    try:
+        responses = {horizon: solution.coefficient(horizon) for horizon in {key.horizon for key in steps.unknowns}}
+    except ZsolveError:
+        return {}
+    rows = [responses[horizon].row(solution.variables.index(name)) for name, horizon in steps.unknowns]
+    return {"c": sp.ImmutableMatrix.vstack(*rows)}
+
+
 class _Lesson:
     def __init__(self, steps: Steps, page: Document, full: bool) -> None:
         self.steps, self.page, self.write, self.full = steps, page, page.write, full
         self.solution = steps.solution
         matrices = {name: getattr(steps.smith if name in "DUV" else steps, name) for name in "PFNDUVSTARQ"}
+        matrices |= _early_responses(steps)
         shown = {name: matrix for name, matrix in matrices.items() if full or node_count(matrix) <= _MOST_NODES}
         # The derivation may keep fewer symbols than the solution, and then has named roots of its own.
         definitions = {**self.solution.definitions, **steps.definitions}
@@ -180,9 +197,12 @@ class _Lesson:
 
     def formula(self) -> None:
         right = "[F(z) + N(z) c]" if self.steps.unknowns else "F(z)"
-        self.page.heading("7. The Hansen–Sargent formula").paragraph(
-            "With the conditions met, the poles of ", _method("S(z)⁻¹"), " cancel in"
-        ).equation(_method(f"C(z) = T(z)⁻¹ S(z)⁻¹ {right}"))
+        self.page.heading("7. The Hansen–Sargent formula")
+        if "c" in self._short:
+            self.page.paragraph("The early responses that meet the conditions are")
+            self._matrices("c")
+        self.page.paragraph("With the conditions met, the poles of ", _method("S(z)⁻¹"), " cancel in")
+        self.page.equation(_method(f"C(z) = T(z)⁻¹ S(z)⁻¹ {right}"))
         self.page.paragraph("With the lag operator ", self.write.lag, " for ", z, ", this is")
         add_closed_form(self.page, self.solution, self.full, processes=False)
         if self.steps.verdict == Verdict.INDETERMINATE:
