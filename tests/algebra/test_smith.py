@@ -67,3 +67,10 @@ def test_zero_and_floats():
 def test_refusals(matrix):
     with pytest.raises(zs.ZsolveError):
         zs.smith_form(matrix, z)
+
+
+def test_the_variable_is_never_mistaken_for_a_constant():
+    own, other = sp.Symbol("z", real=True), sp.Symbol("L")
+    assert zs.smith_form([[own, 1], [0, own]], z).D[1, 1] == own**2
+    with pytest.raises(zs.ZsolveError, match="which is the variable"):
+        zs.smith_form([[other, 1], [0, other]])

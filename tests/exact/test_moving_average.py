@@ -70,7 +70,7 @@ def test_a_given_horizon_under_an_unspecified_process():
 def test_refusals():
     with pytest.raises(zs.ZsolveError, match="not rational"):
         build("non_rational_process").solve().coefficient()
-    with pytest.raises(zs.ZsolveError, match="stands in the solution"):
+    with pytest.raises(zs.ZsolveError, match="symbol of the solution"):
         build("no_leads").solve().coefficient("a")
     with pytest.raises(zs.ZsolveError, match="from 0 to"):
         build("no_leads").solve().coefficient(-1)

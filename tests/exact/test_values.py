@@ -169,3 +169,61 @@ def test_select_takes_numbers_and_formulas():
         family.irf(3)
     with pytest.raises(zs.ZsolveError, match="not a parameter"):
         family.select("unknown")
+
+
+def single(equation, wold=None, **values):
+    return zs.Model.from_equations(equation, "y", "e", values=values, wold=wold and {"e": wold})
+
+
+def test_long_decimal_exponents():
+    for model, symbols in (
+        (price("(1 - z)^(-d)", d=1 / 3), ["beta"]),
+        (single("y = 0.3*y(+1) + (a*k^(a - 1) + 0.1*k^a)*y(-1) + e", k=2, a=0.3333), ["k"]),
+    ):
+        np.testing.assert_allclose(model.solve(symbols=symbols).irf(4), model.solve_numeric().irf(4), atol=1e-8)
+
+
+def test_the_radical_is_the_same_root_throughout_the_regime():
+    radical = single("y(+1) = a*y + b*y(-1) + e", a=2.5, b=-0.6).solve().definitions["lambda"].radical
+    for slope in (2.5, -2.5):
+        assert float(radical.subs({a: slope, b: -0.6})) == pytest.approx(min(np.roots([1, -slope, 0.6]), key=abs))
+
+
+@pytest.mark.parametrize(
+    ("wold", "values"),
+    [
+        ("(exp(z) - 1)/z", {}),
+        ("z/(exp(z) - 1)", {}),
+        ("(z*exp(z) - a*exp(a))/(z - a)", {}),
+        ("(z*exp(z) - b*exp(b))/(z - b)", {"b": 0.5}),
+        ("z^b", {"b": 4}),
+    ],
+)
+def test_removable_singularities_leave_formulas_that_sympy_can_evaluate(wold, values):
+    solution = single("y = a*y(+1) + e(+1)", wold, a=0.5, **values).solve()
+    assert solution.verify()
+    np.testing.assert_allclose(taylor(solution.transfer, solution.point), solution.irf(6), atol=1e-9)
+    assert float(solution.coefficient(2)[0].xreplace(dict(solution.point))) == pytest.approx(solution.irf(3)[2, 0, 0])
+
+
+def test_a_unit_root_with_a_tiny_residue():
+    assert not single("y = y(-1) + e - (1 - a^120)*e(-1)", a=0.5).solve().stationary
+
+
+def test_a_lead_that_is_zero_is_not_blamed():
+    model = single("y = a*y(+1) + b*y(-1) + e", a=0, b=2)
+    assert model.solve().reason == model.solve_numeric().reason
+
+
+def test_a_kink_is_not_simplified_away():
+    assert single("y = (abs(a) - a)*e(-1) + e", a=0.1).solve().transfer.subs(a, -1)[0] == 1 + 2 * z
+
+
+def test_a_root_too_large_for_a_float():
+    assert "Many bounded" in single("y = a*y(+1) + e", a="10^400").solve().reason
+
+
+@pytest.mark.parametrize("value", ["sqrt(-a)", "1/b"])
+def test_select_refuses_a_value_that_is_no_real_number(value):
+    with pytest.raises(zs.ZsolveError, match="c_y_e"):
+        single("y = a*y(+1) + b*y(-1) + e", a=2, b=0).solve().select(value)

@@ -15,6 +15,8 @@ Polynomial: TypeAlias = Any
 """A `flint.fmpq_mpoly`."""
 
 _FACTORING_COST = 4
+# x^(2/3) is the square of the generator x^(1/3). For x^0.3333 that would be a polynomial of huge degree.
+_HIGHEST_SHARED_ROOT = 12
 
 
 class Field:
@@ -66,8 +68,9 @@ class Field:
             return self.product(map(self.convert, expression.args))
         if expression.is_Pow and expression.exp.is_Integer:
             return self.convert(expression.base) ** int(expression.exp)
-        if expression.is_Pow and expression.exp.is_Rational and expression.exp.p != 1:
-            return self.convert(expression.base ** sp.Rational(1, expression.exp.q)) ** int(expression.exp.p)
+        power = expression.exp if expression.is_Pow else sp.S.One
+        if power.is_Rational and power.p != 1 and max(abs(power.p), power.q) <= _HIGHEST_SHARED_ROOT:
+            return self.convert(expression.base ** sp.Rational(1, power.q)) ** int(power.p)
         return self.generator(expression)
 
     def sum(self, fractions: Iterable[Fraction]) -> Fraction:
@@ -142,7 +145,7 @@ class Fraction:
 
     def factors(self) -> tuple[Fraction, list[tuple[Fraction, int]]]:
         """A rational number and irreducible polynomials with their powers, which are negative in the denominator."""
-        spend(_FACTORING_COST * self.size)
+        spend(_FACTORING_COST * (self.size + int(self.num.total_degree() + self.den.total_degree())))
         (above, top), (below, bottom) = self.num.factor(), self.den.factor()
         powers = [*top, *((factor, -power) for factor, power in bottom)]
         return self.field.constant(above / below), [(self.field.whole(factor), int(power)) for factor, power in powers]

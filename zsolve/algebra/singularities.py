@@ -59,16 +59,22 @@ def has_inside_zero_below(expression: sp.Expr, point: Point) -> bool:
 
 
 def square_summable(expressions: Iterable[sp.Expr], point: Point) -> list[bool]:
-    """For functions analytic in the disc: whether each grows more slowly than (1 - |z|)^(-1/2) towards the circle."""
+    """For functions analytic in the disc: whether each has no pole on the circle, or if it is not rational, grows more
+    slowly than (1 - |z|)^(-1/2) towards it.
+    """
     expressions = list(expressions)
     edge = [root.value for base in _bases(expressions) for root in _zeros(base.expression, point) if root.side == "on"]
     if not all(is_rational(base.expression) for base in _bases(expressions)):
         edge += [fmpq(1), fmpq(-1)]
     bits, summable = ctx.prec // 32, [True] * len(expressions)
+    rational = [index for index, expression in enumerate(expressions) if is_rational(expression)]
     for value in edge:
+        poles = expand(point.number, value, 1, lambda at: [at(expressions[index]).has_pole for index in rational])
+        for index, pole in zip(rational, poles, strict=True):
+            summable[index] &= not pole
         near, nearer = (Evaluator(point.number, value * (1 - fmpq(1, 2 ** (bits * step)))) for step in (1, 2))
         for index, expression in enumerate(expressions):
-            if not is_zero(near(expression)):
+            if index not in rational and not is_zero(near(expression)):
                 growth = abs(acb(nearer(expression) / near(expression))) / arb(2) ** (arb(bits) / 2)
                 summable[index] &= bool(growth < 1 - 1e-9)
     return summable

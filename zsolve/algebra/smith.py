@@ -27,7 +27,7 @@ class SmithForm(NamedTuple):
     V: sp.ImmutableMatrix
 
 
-def smith_form(matrix: Any, z: sp.Symbol = z, *, budget: float = limits.DEFAULT_BUDGET) -> SmithForm:
+def smith_form(matrix: Any, z: sp.Symbol | None = None, *, budget: float = limits.DEFAULT_BUDGET) -> SmithForm:
     """U, D and V with U·matrix·V = D, for polynomials in `z` of any shape and rank.
 
     Other symbols are general: the form holds wherever no denominator in U, D or V is zero.
@@ -35,10 +35,11 @@ def smith_form(matrix: Any, z: sp.Symbol = z, *, budget: float = limits.DEFAULT_
     >>> smith_form([[z, 1], [0, z]]).D.diagonal()
     Matrix([[1, z**2]])
     """
-    entries = _read(matrix, z)
+    entries = _read(matrix)
+    variable = _variable(entries, z)
 
     def compute() -> SmithForm:
-        field = Field(z)
+        field = Field(variable)
         grid = [[_polynomial(entry, field) for entry in row] for row in entries.tolist()]
         tidy, point = Tidier(field), Point({})
         parts = Reduction(grid, entries.cols, field, point.vanishes).reduced()
@@ -55,9 +56,20 @@ def printed(grid: Grid, tidy: Tidier) -> list[sp.Expr]:
     return [tidy(entry) for row in grid for entry in row]
 
 
-def _read(matrix: Any, variable: sp.Symbol) -> sp.ImmutableMatrix:
-    if not isinstance(variable, sp.Symbol):
-        raise ZsolveError(f"The variable of the polynomials must be a SymPy symbol, such as zs.z, not {variable!r}.")
+def _variable(entries: sp.ImmutableMatrix, given: object) -> sp.Symbol:
+    """The matrix's own symbol of the name given, whatever its assumptions."""
+    if not isinstance(given, sp.Symbol | None):
+        raise ZsolveError(f"The variable of the polynomials must be a SymPy symbol, such as zs.z, not {given!r}.")
+    variable = z if given is None else given
+    own = [symbol for symbol in entries.free_symbols if symbol.name == variable.name]
+    if len(own) > 1:
+        raise ZsolveError(f"Two different symbols are both named `{variable}`. Use one of them throughout.")
+    if given is None and entries.free_symbols and not own:
+        raise ZsolveError("The matrix has symbols, but no z. Say which is the variable: smith_form(matrix, L).")
+    return own[0] if own else variable
+
+
+def _read(matrix: Any) -> sp.ImmutableMatrix:
     entries = np.array(matrix, dtype=object)
     if entries.ndim != 2:
         raise ZsolveError("`smith_form` takes a matrix: a SymPy matrix, an array, or rows of equal length.")

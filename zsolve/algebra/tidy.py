@@ -146,7 +146,7 @@ def _cancels(factor: Fraction, fraction: Fraction) -> bool:
 
 def printed_length(fraction: Fraction) -> int:
     """About how many symbols the fraction has, once it is factored."""
-    spend(fraction.size)
+    spend(fraction.size + int(fraction.num.total_degree() + fraction.den.total_degree()))
     parts = (part for part in (fraction.num, fraction.den) if not part.is_constant())
     monomials = (powers for part in parts for factor, _ in part.factor()[1] for powers in factor.monoms())
     return sum(max(1, sum(map(bool, powers))) for powers in monomials)

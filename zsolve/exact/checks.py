@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import sympy as sp
-from flint import acb
+from flint import acb, fmpq
 
 from zsolve import limits
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.evaluation import Evaluator, arbitrary
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
@@ -62,21 +62,30 @@ def check_values(specification: Specification, calibration: Calibration) -> None
     point = Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
     needed = calibration.sources(specification.dynamic_parameters)
     for name in (name for name in calibration.order if name in needed):
-        _require_real(calibration.assigned[name], f"The value of `{name}`", point, calibration.places.get(name))
+        require_real(calibration.assigned[name], f"The value of `{name}`", point, calibration.places.get(name))
     for row, equation in enumerate(specification.equations):
         for term, weight in (*equation.left.terms, *equation.right.terms):
             if not term.steady:
                 what = f"The coefficient of `{term.name}` in {specification.name_equations([row])}"
-                _require_real(weight, what, point, equation.location)
+                require_real(weight, what, point, equation.location)
     for (shock, _), process in specification.wold.items():
         what = f"The process of `{specification.shocks[shock]}`"
-        _require_real(process, what, point, None)
-        if fault := singularity_inside([process], point):
+        require_real(process, what, point, None)
+        if fault := singularity_inside([_with_whole_powers(process, point)], point):
             raise ZsolveError(f"{what}, `{process}`, has {fault}{_at([process], point)}. It must be analytic there.")
     _require_independent(specification, point)
 
 
-def _require_real(expression: sp.Expr, what: str, point: Point, location: Location | None) -> None:
+def _with_whole_powers(process: sp.Expr, point: Point) -> sp.Expr:
+    """z^n has no branch cut where n is a whole number."""
+    exponents = {part.exp for part in process.atoms(sp.Pow) if part.base.has(z) and not part.exp.has(z)}
+    values = {exponent: point.number(exponent) for exponent in exponents if not exponent.is_number}
+    return substitute(
+        process, {key: sp.Integer(int(n.p)) for key, n in values.items() if isinstance(n, fmpq) and n.q == 1}
+    )
+
+
+def require_real(expression: sp.Expr, what: str, point: Point, location: Location | None) -> None:
     try:
         value = acb(Evaluator(point.number, point.number(arbitrary("z") / 2**20))(expression))
     except ZeroDivisionError:

@@ -21,7 +21,7 @@ from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
 from zsolve.errors import ZsolveError, ZsolveWarning
-from zsolve.exact.processes import derivative_at
+from zsolve.exact.processes import taylor_terms
 from zsolve.names import listed, name_of
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.Immutab
             raise ZsolveError(f"A formula is given for a horizon from 0 to {limits.MAX_EXACT_DEGREE}, not {k}.")
     elif not isinstance(k, str | sp.Symbol):
         raise ZsolveError(f"`k` must be a symbol, its name, or a whole number, not {k!r}.")
-    elif name_of(k) in map(name_of, (z, *transfer.free_symbols)):
-        raise ZsolveError(f'`{k}` stands in the solution already. Name the horizon otherwise: coefficient("h").')
+    elif name_of(k) in map(name_of, (z, *transfer.free_symbols, *solution.point)):
+        raise ZsolveError(f'`{k}` is a symbol of the solution already. Name the horizon otherwise: coefficient("h").')
     elif not all(map(is_rational, transfer)):
         raise ZsolveError("C(z) is not rational, so C_k has no formula in k. Give a horizon, as in coefficient(2).")
     horizon = sp.Symbol(k) if isinstance(k, str) else k
@@ -57,16 +57,11 @@ class _Terms:
         self._tidy = Tidier(self._field, point.sign, written)
 
     def single(self, entry: sp.Expr, horizon: int) -> sp.Expr:
+        if not is_rational(entry):
+            return self._tidy(taylor_terms(entry, sp.S.Zero, horizon + 1, self._field)[-1])
         fraction = self._field.convert(entry)
-        poles = fraction.denominator.multiplicity(self._field.z)
-        above, below = (self._taylor(part, horizon + poles + 1) for part in (fraction.numerator, fraction.denominator))
-        return self._tidy(univariate.series(above[poles:], below[poles:], horizon + 1)[-1])
-
-    def _taylor(self, polynomial: Fraction, count: int) -> list[Fraction]:
-        if is_rational(expression := polynomial.expanded()):
-            return polynomial.coefficients() or [self._field.zero]
-        values = (derivative_at(expression, order, sp.S.Zero) / math.factorial(order) for order in range(count))
-        return [self._field.convert(value) for value in values]
+        above, below = fraction.numerator.coefficients(), fraction.denominator.coefficients()
+        return self._tidy(univariate.series(above, below, horizon + 1)[-1])
 
     def apart(self, transfer: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
         """With values for the parameters of poles that meet at the calibration, where partial fractions fail."""

@@ -1,12 +1,18 @@
 """The driving processes A(z), in the forms that the removal of singularities needs."""
 
+import contextlib
 import math
+import sys
+from collections.abc import Iterator
+from itertools import dropwhile, islice
 
 import sympy as sp
 
+from zsolve import limits
 from zsolve.algebra import univariate
+from zsolve.algebra.budget import spend
 from zsolve.algebra.expressions import substitute, z
-from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
 from zsolve.exact.system import ZSystem
@@ -31,24 +37,40 @@ class Process:
             parts = (self.fraction.numerator, self.fraction.denominator)
             above, below = (univariate.shifted(part.coefficients(), centre, count) for part in parts)
             return univariate.series(above, below, count)
-        place = self._tidy.root(centre)
-        return [
-            self._field.convert(derivative_at(self.expression, order, place)) / math.factorial(order)
-            for order in range(count)
-        ]
+        return taylor_terms(self.expression, self._tidy.root(centre), count, self._field)
+
+
+def taylor_terms(function: sp.Expr, place: sp.Expr, count: int, field: Field) -> list[Fraction]:
+    """The first Taylor coefficients at `place`, which may be a removable singularity, as in (exp(z) - 1)/z."""
+    with contextlib.suppress(ZeroDivisionError):
+        return list(islice(_terms(function, place, field), count))
+    above, below = (_terms(part, place, field) for part in function.as_numer_denom())
+    pairs = dropwhile(
+        lambda pair: not pair[1], islice(zip(above, below, strict=False), limits.MAX_EXACT_DEGREE + count)
+    )
+    leading = list(islice(pairs, count))
+    if len(leading) < count:
+        raise ZeroDivisionError
+    return univariate.series([first for first, _ in leading], [second for _, second in leading], count)
 
 
 def derivative_at(function: sp.Expr, order: int, place: sp.Expr) -> sp.Expr:
-    """A derivative in z, in which that of an unspecified A is Subs(Derivative(A(z), z), z, place)."""
-    # Values of A that the function holds already are constants, though SymPy writes them with a z.
-    constants = {part: sp.Dummy() for part in function.atoms(sp.Subs)}
-    derivative = function.xreplace(constants).diff(z, order)
-    held = {part: sp.Subs(part, z, place) for part in derivative.atoms(sp.Derivative)}
-    value = derivative.xreplace({**held, z: place, **{dummy: part for part, dummy in constants.items()}})
-    if value.has(sp.nan, sp.zoo):
-        # A removable singularity, as in (exp(z) - 1)/z: only the series knows the value.
-        return sp.Subs(sp.Derivative(function, (z, order)), z, place)
-    return value
+    return (taylor_terms(function, place, order + 1, Field())[-1] * math.factorial(order)).expanded()
+
+
+def _terms(function: sp.Expr, place: sp.Expr, field: Field) -> Iterator[Fraction]:
+    """A derivative of an unspecified A is Subs(Derivative(A(z), z), z, place)."""
+    # Those that the function holds already are constants, though SymPy writes them with a z.
+    constants = {sp.Dummy(): part for part in function.atoms(sp.Subs)}
+    derivative = function.xreplace({part: dummy for dummy, part in constants.items()})
+    for order in range(sys.maxsize):
+        spend()
+        held = {part: sp.Subs(part, z, place) for part in derivative.atoms(sp.Derivative)}
+        value = derivative.xreplace({**held, z: place, **constants})
+        if value.has(sp.nan, sp.zoo):
+            raise ZeroDivisionError
+        yield field.convert(value) / math.factorial(order)
+        derivative = derivative.diff(z)
 
 
 def read_columns(system: ZSystem, tidy: Tidier) -> list[dict[int, Process]]:

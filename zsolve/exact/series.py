@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 
 from zsolve import limits
 from zsolve.algebra.balls import Imprecise, Number, precisely
+from zsolve.algebra.budget import spend
 from zsolve.algebra.evaluation import expand
 from zsolve.algebra.points import Point
 from zsolve.errors import ZsolveError
 
 _MOST_DOUBLINGS = 12
+# A series of this many bits costs about as much as one term of a polynomial does in the budget.
+_BITS_PER_TERM = 2500
 
 
 def taylor(entries: Sequence[sp.Expr], point: Point, count: int) -> list[list[Number]]:
@@ -33,6 +36,7 @@ def responses(
     wanted = math.ceil((digits or 17) * math.log2(10)) + 4
 
     def compute() -> list[list[arb]]:
+        spend(count * ctx.prec // _BITS_PER_TERM)
         return [[_settled(term.real, wanted) for term in row] for row in taylor(list(transfer), point(), count)]
 
     balls = precisely(compute, least_bits + 4 * wanted, _MOST_DOUBLINGS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import mpmath
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.balls import Number, is_zero, precisely
+from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import square_summable
@@ -22,6 +23,7 @@ from zsolve.algebra.tidy import tidy
 from zsolve.analysis.responses import Responses, horizon_count
 from zsolve.errors import ZsolveError
 from zsolve.exact import series, verification
+from zsolve.exact.checks import require_real
 from zsolve.exact.definitions import Definition
 from zsolve.exact.system import written_coefficients
 from zsolve.model.calibration import Calibration, read_value
@@ -133,7 +135,8 @@ class ExactSolution(Solution):
 
     def _expanded(self, count: int, digits: int | None) -> NDArray[Any]:
         self._require_concrete()
-        return series.responses(self.transfer, self._point, count, digits, self._bits // _SERIES_SHARE)
+        with budget(self._budget, f"The series of {count} responses", "Ask for fewer, or use solve_numeric()."):
+            return series.responses(self.transfer, self._point, count, digits, self._bits // _SERIES_SHARE)
 
     def _require_concrete(self) -> None:
         functions = sorted({function.name for function in self.transfer.atoms(AppliedUndef)})
@@ -151,6 +154,7 @@ class ExactSolution(Solution):
             names = {symbol: self._values.require(symbol) for symbol in value.free_symbols}
             self._values.require_assigned(names.values())
             own = value.xreplace({symbol: self._values.symbols[name] for symbol, name in names.items()})
+            self._at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
             chosen[constant] = substitute(own, self._substitution)
         transfer = self.transfer.applyfunc(lambda entry: self._tidy(entry.xreplace(chosen)))
         note = f"This is the member of the family with {listed(f'{name} = {value}' for name, value in chosen.items())}."

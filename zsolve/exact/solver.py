@@ -1,6 +1,7 @@
 """The five steps, run in order at values that may turn out to be special."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,8 @@ import sympy as sp
 from zsolve.algebra import points
 from zsolve.algebra.balls import precisely, to_complex
 from zsolve.algebra.budget import budget as allow
-from zsolve.algebra.singularities import has_inside_zero_below
+from zsolve.algebra.expressions import z
+from zsolve.algebra.singularities import has_inside_zero_below, singularity_inside
 from zsolve.errors import ZsolveError
 from zsolve.exact.checks import ADVICE, check_size, check_values
 from zsolve.exact.closed_form import ClosedForm
@@ -53,18 +55,23 @@ def working_bits(specification: Specification, calibration: Calibration) -> int:
 
 def _solved(model: Model, calibration: Calibration, kept: Sequence[str], bits: int, budget: float) -> ExactSolution:
     check_values(model._specification, calibration)
-    fixed: list[str] = []
+    specification, fixed = model._specification, list[str]()
     while True:
-        run = Run(Workspace(model._specification, calibration, [name for name in kept if name not in fixed]))
+        free_to_move = [name for name in kept if name not in fixed]
+        run = Run(Workspace(specification, calibration, free_to_move))
         if not (special := run.special_parameters()):
             break
         # A parameter that is defined from others may be special only because of its definition.
         fixed += [name for name in special if name in calibration.definitions] or special
-    transfer, free = run.closed_form() if run.findings.verdict != Verdict.NONE else (None, ())
+    findings = run.findings
+    if free_to_move and any(not root.value for root in findings.blocking):
+        # A lead whose coefficient is zero at these values puts a root at zero, which is not to blame.
+        findings = replace(findings, blocking=Run(Workspace(specification, calibration, [])).findings.blocking)
+    transfer, free = run.closed_form() if findings.verdict != Verdict.NONE else (None, ())
     return ExactSolution(
         model,
         calibration,
-        run.findings,
+        findings,
         transfer,
         NameMap(definitions_of([] if transfer is None else [transfer], run.workspace.definitions)),
         free,
@@ -121,9 +128,19 @@ class Run:
 
     def special_parameters(self) -> list[str]:
         """Those that cannot move from their values without changing the form of the solution."""
+        try:
+            return self._in_cancelled_poles() or self._in_special_minors()
+        except ZeroDivisionError:
+            # A process is singular, as it is written, just where its value is needed: at the point or nearby.
+            symbols = self.workspace.point.values
+            if not symbols:
+                raise ZsolveError("A process is 0/0 at a root of the model. Cancel the common factor.") from None
+            processes = [process.expression for column in self.workspace.columns for process in column.values()]
+            inside = [symbol for symbol in symbols if any(process.has(symbol) for process in processes)]
+            return [symbol.name for symbol in inside or symbols]
+
+    def _in_special_minors(self) -> list[str]:
         point = self.workspace.point
-        if in_processes := self._in_cancelled_poles():
-            return in_processes
         if self.findings.verdict == Verdict.NONE or not point.values or self._holds_at(self.workspace.nearby):
             return []
         moving: list[sp.Symbol] = []
@@ -136,7 +153,7 @@ class Run:
         return all(holds_at(removal, spans, point) for removal, spans in self.tests)
 
     def _in_cancelled_poles(self) -> list[str]:
-        """The parameters of a process whose pole inside the circle is cancelled at these values alone."""
+        """The parameters of a process whose singularity inside the circle is cancelled at these values alone."""
         point = self.workspace.point
         for process in (process for column in self.workspace.columns for process in column.values()):
             if process.rational and has_inside_zero_below(1 / process.fraction.denominator.expanded(), point):
@@ -144,6 +161,10 @@ class Run:
                 if not names:
                     raise ZsolveError(f"Write the process `{process.expression}` in lowest terms.")
                 return names
+            if not process.rational and singularity_inside([process.expression], point):
+                # It passed the checks, so a power such as z^n has a branch point unless n is whole, as it is here.
+                exponents = sp.Tuple(*(part.exp for part in process.expression.atoms(sp.Pow) if part.base.has(z)))
+                return [symbol.name for symbol in point.values if exponents.has(symbol)]
         return []
 
     @cached_property

@@ -130,6 +130,10 @@ class Split:
         constant, slope, square = map(workspace.field.convert, root.ordered)
         if workspace.point.vanishes(square):
             return root
+        if count == 1 and slope.generators:
+            # The usual formula picks the other root where the middle coefficient has the other sign.
+            width = sp.sqrt(1 - workspace.tidy(4 * constant * square / slope**2))
+            return replace(root, radical=workspace.tidy(-slope / square / 2, 1 - width))
         if workspace.point.sign(square) < 0:
             constant, slope, square = -constant, -slope, -square
         width = sp.sqrt(workspace.tidy(slope**2) - workspace.tidy(4 * constant * square))

@@ -45,6 +45,10 @@ class Workspace:
 
     def is_identically_zero(self, fraction: Fraction) -> bool:
         """Whether it is zero for all values, once the named symbols' definitions are taken into account."""
+        kernels = (self.field.kernels[index] for index in fraction.generators)
+        # abs(a) - a is zero near a positive a, but not everywhere.
+        if any(kernel.free_symbols and kernel.has(sp.Abs, sp.sign, sp.Max, sp.Min) for kernel in kernels):
+            return False
         return self.point.vanishes(fraction) and self.nearby.vanishes(fraction)
 
     def name(self, wanted: str) -> sp.Symbol:

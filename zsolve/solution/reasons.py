@@ -18,8 +18,8 @@ def explain(findings: Findings, specification: Specification) -> str:
     sentences = [wording[findings.verdict](findings, specification)]
     on_circle = [root for root in findings.roots if root.side == "on"]
     if on_circle:
-        counts = "counts" if _count(on_circle) == 1 else "count"
-        sentences.append(f"T{_lie(on_circle, specification)[1:]} on the unit circle and {counts} as outside.")
+        where, counts = _lie(on_circle, specification), "counts" if len(on_circle) == 1 else "count"
+        sentences.append(f"{where[0].upper()}{where[1:]} on the unit circle and {counts} as outside.")
     by_count = _verdict_by_count(findings)
     if by_count != findings.verdict:
         sentences.append(f'Counting roots would say "{by_count}"; the span tests decide.')
@@ -29,33 +29,33 @@ def explain(findings: Findings, specification: Specification) -> str:
 def _unique(findings: Findings, specification: Specification) -> str:
     inside = _restricting(findings)
     if not inside and not findings.errors:
-        return "One bounded solution: no root lies inside the unit circle, and there is no forecast error to pin down."
-    if not findings.errors:
-        return f"One bounded solution: {_lie(inside, specification)} inside the unit circle, out of every shock's reach."
-    if not inside:
-        return f"One bounded solution: the equations themselves pin down {_errors(findings)}."
-    return (
-        f"One bounded solution: {_lie(inside, specification)} inside the unit circle, "
-        f"and cancelling {_them(inside)} pins down {_errors(findings)}."
-    )
+        cause = f"{_no_root(findings)} inside the unit circle, and there is no forecast error to pin down"
+    elif not findings.errors:
+        cause = f"{_lie(inside, specification)} inside the unit circle, out of every shock's reach"
+    elif not inside:
+        cause = f"the equations themselves pin down {_errors(findings)}"
+    else:
+        cause = f"{_cancelling(inside, specification)} pins down {_errors(findings)}"
+    return f"One bounded solution: {cause}."
 
 
 def _indeterminate(findings: Findings, specification: Specification) -> str:
-    inside = _restricting(findings)
+    inside, loose = _restricting(findings), _errors(findings)
+    if findings.directions < findings.errors:
+        loose = f"{_word(findings.directions)} of {loose}"
     if inside:
-        cause = (
-            f"{_lie(inside, specification)} inside the unit circle, and cancelling {_them(inside)} leaves "
-            f"{_word(findings.directions)} of {_errors(findings)}{',' if findings.errors else ''} free"
-        )
-    elif findings.directions < findings.errors:
-        cause = f"no root lies inside the unit circle to pin down {_word(findings.directions)} of {_errors(findings)}"
+        cause = f"{_cancelling(inside, specification)} leaves {loose}, free"
     else:
-        cause = f"no root lies inside the unit circle to pin down {_errors(findings)}"
+        cause = f"{_no_root(findings)} inside the unit circle to pin down {loose}"
     outside = [root for root in findings.roots if root.side == "outside"]
     if outside and not any(root.side == "on" for root in findings.roots):
         nearest = min(outside, key=lambda root: root.modulus)
         cause += f"; the nearest root outside is {_roots([nearest], specification)}"
     return f"Many bounded solutions: {cause}."
+
+
+def _cancelling(roots: Sequence[Root], specification: Specification) -> str:
+    return f"{_lie(roots, specification)} inside the unit circle, and cancelling {_them(roots)}"
 
 
 def _none(findings: Findings, specification: Specification) -> str:
@@ -69,6 +69,10 @@ def _none(findings: Findings, specification: Specification) -> str:
     after = f" after a shock to {listed(findings.blocked, most=4)}" if some else ""
     future = " A root at zero asks a variable to foresee a shock." if any(not root.value for root in blocking) else ""
     return f"No bounded solution: {_lie(blocking, specification)} inside the unit circle, and {failure}{after}.{future}"
+
+
+def _no_root(findings: Findings) -> str:
+    return "no root but z = 0 lies" if any(root.side == "inside" for root in findings.roots) else "no root lies"
 
 
 def _restricting(findings: Findings) -> list[Root]:
@@ -89,7 +93,7 @@ def _errors(findings: Findings) -> str:
 def _lie(roots: Sequence[Root], specification: Specification) -> str:
     if len(roots) > _MOST_ROOTS:
         nearest = max(roots, key=lambda root: root.modulus)
-        return f"the {_count(roots)} roots up to {_roots([nearest], specification)} lie"
+        return f"{_count(roots)} roots, the largest of them {_roots([nearest], specification)}, lie"
     many = len(roots) > 1
     return f"the root{'s' * many} {_roots(roots, specification)} {'lie' if many else 'lies'}"
 
@@ -101,12 +105,14 @@ def _roots(roots: Sequence[Root], specification: Specification) -> str:
         values = list(dict.fromkeys(_value(root, paired=len(roots) > 1) for root in group))
         where = specification.name_equations(rows) if len(specification.variables) > 1 else ""
         phrases.append(listed(values) + (f" ({where})" if where else ""))
-    return listed(phrases)
+    return listed(phrases).replace(") (", ", ")
 
 
 def _value(root: Root, paired: bool) -> str:
     """The root, with enough digits to show its side of the circle."""
     gap = abs(1 - root.modulus)
+    if math.isinf(gap):
+        return "of modulus above 1e308"
     if root.side != "on" and not gap:
         return f"z = {root.value.real:g}{f'{root.value.imag:+g}i' if root.value.imag else ''} (just {root.side})"
     digits = 3 if root.side == "on" else max(3, 1 - math.floor(math.log10(gap)))
@@ -114,7 +120,7 @@ def _value(root: Root, paired: bool) -> str:
     if root.value.imag:
         sign = "±" if paired else "+" if root.value.imag > 0 else "-"
         text += f" {sign} {abs(root.value.imag):.{digits}g}i"
-    times = {1: "", 2: ", twice,"}.get(root.multiplicity, f", {_word(root.multiplicity)} times,")
+    times = {1: "", 2: " (twice)"}.get(root.multiplicity, f" ({_word(root.multiplicity)} times)")
     return f"z = {text}{times}"
 
 
