@@ -3,14 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from zsolve.algebra.expressions import z
 from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
-from zsolve.model.model import Model
-from zsolve.solution.base import Solution
-from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
     from zsolve import classical
+    from zsolve.algebra.expressions import z
     from zsolve.algebra.smith import smith_form
     from zsolve.display.expressions import typeset
     from zsolve.display.plots import plot_responses
@@ -19,6 +16,9 @@ if TYPE_CHECKING:
     from zsolve.exact.tranz import tranz
     from zsolve.examples import example
     from zsolve.language.modfile import load
+    from zsolve.model.model import Model
+    from zsolve.solution.base import Solution
+    from zsolve.solution.verdict import Verdict
     from zsolve.theory.equivalence import equivalence_conditions, equivalent
     from zsolve.theory.information import information_equilibrium
     from zsolve.theory.policy import optimal_policy
@@ -28,6 +28,9 @@ __version__ = "0.1.0"
 
 # Loaded on first use, to keep `import zsolve` quick.
 _HOMES = {
+    "Model": "model.model",
+    "Solution": "solution.base",
+    "Verdict": "solution.verdict",
     "annihilate": "theory.prediction",
     "discounted_sum": "theory.prediction",
     "equivalence_conditions": "theory.equivalence",
@@ -45,6 +48,7 @@ _HOMES = {
     "tranz": "exact.tranz",
     "typeset": "display.expressions",
     "wold_form": "theory.prediction",
+    "z": "algebra.expressions",
 }
 
 __all__ = [
@@ -81,7 +85,8 @@ def __getattr__(name: str) -> Any:
         return import_module("zsolve.classical")
     if name not in _HOMES:
         raise AttributeError(f"module 'zsolve' has no attribute {name!r}")
-    return getattr(import_module(f"zsolve.{_HOMES[name]}"), name)
+    globals()[name] = getattr(import_module(f"zsolve.{_HOMES[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -1,8 +1,6 @@
 """`python -m zsolve` is the `zsolve` command."""
 
-import sys
-
-from zsolve.cli import main
+from zsolve.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    program()

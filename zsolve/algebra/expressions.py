@@ -99,7 +99,11 @@ def substitute(expression: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr]) -> 
         if node not in done:
             arguments = tuple(map(rebuild, node.args))
             build = power if node.is_Pow else node.func
-            done[node] = node if arguments == node.args else build(*arguments)
+            try:
+                done[node] = node if arguments == node.args else build(*arguments)
+            except ValueError:
+                # SymPy refuses such things as the larger of two numbers that are not real.
+                done[node] = sp.nan
         return done[node]
 
     return rebuild(expression) if replacements else expression

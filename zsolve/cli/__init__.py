@@ -1,6 +1,7 @@
 """The `zsolve` command. Each subcommand is a module with `add_parser`, which imports little until it is run."""
 
 import argparse
+import gc
 import os
 import sys
 import warnings
@@ -13,11 +14,20 @@ from zsolve.errors import ZsolveError, ZsolveWarning
 
 _SUBCOMMANDS = ("solve", "regimes", "map", "estimate", "examples")
 _BAD_INPUT, _INTERRUPTED = 2, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ZsolveError(f"{message}. See `{self.prog} --help`.")
+
+
+def program() -> NoReturn:
+    """The whole process. Importing makes many objects and little garbage, so collecting it would only cost time."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
