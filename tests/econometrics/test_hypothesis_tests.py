@@ -130,18 +130,21 @@ def test_missing_values_cost_the_periods_that_need_them():
     data = sample(IC)
     data.loc[100, "x"] = data.loc[200, "y"] = np.nan
     assert zs.restriction_test(IC, data, "x").nobs == 298 - 3 - 1
-    with pytest.raises(zs.ZsolveError, match="missing at 101"):
+    with pytest.raises(zs.ZsolveError, match="missing at 100"):
         zs.restriction_test(OTHERS["AR disturbance"][0], data, "x")
 
 
 def test_an_estimate_on_a_bound_or_at_the_edge_of_determinacy_is_flagged():
     with pytest.warns(zs.ZsolveWarning, match="`theta` is on a bound"):
         zs.restriction_test(IC.replace(values={"theta": 0.1}), sample(IC), "x", bounds={"theta": (0, 0.2)}, starts=1)
-    lead = OTHERS["lead, AR(2)"][0]
+    lead = OTHERS["lead, AR(2)"][0].replace(values={"theta": 0.95, "gamma": 0.6, "g2": 0.25})
     beyond = small("y = beta*x + a*x(-1) + b*x(-2) + e", wold={"x": AR2}, a=12, b=3.5)
     with pytest.warns(zs.ZsolveWarning, match="edge of the values with a unique solution"):
         test = zs.restriction_test(lead, sample(beyond), "x", starts=1)
+        bounded = zs.restriction_test(lead, sample(beyond), "x", bounds={"theta": (0, 0.99999)})
     assert test.params["theta"] == pytest.approx(1, abs=1e-3)
+    assert test.wald.statistic == pytest.approx(bounded.wald.statistic, abs=0.02)
+    assert test.likelihood_ratio.statistic == pytest.approx(bounded.likelihood_ratio.statistic, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def test_the_fisher_model(engine):
     assert (found.identified, found.rank, found.generic_rank, found.exact) == (False, 2, 2, engine == "solve")
     assert found.groups == (("phi_pi", "var(v)"),)
     assert found.unidentified == ("phi_pi", "var(v)")
-    assert "φ_π and var(v) cannot be told apart" in repr(pickle.loads(pickle.dumps(found)))
+    assert "φ_π and var(ε_{v,t}) cannot be told apart" in repr(pickle.loads(pickle.dumps(found)))
     assert solution.identification("pi v")
     assert solution.identification("pi", parameters="phi_pi, rho")
     assert solution.identification("v").groups == (("phi_pi",),)

@@ -94,8 +94,11 @@ def _add_unrestricted(page: Document, found: Restrictions) -> None:
     last = {**layout.errors, **{error: layout.surprises[name] for name, error in layout.errors.items()}}
     page.paragraph("The unrestricted reduced form is")
     page.equations((write.dated(n), write.combination([*row, (1, write.dated(last[n]))])) for n, row in rows.items())
-    noises = [write.name(last[name]) for name in rows if last[name] not in rows]
-    page.paragraph("with ", *phrase(noises), " white noise.")
+    noises = [write.name(last[name]) for name in rows if last[name] not in rows and name not in layout.redundant]
+    if noises:
+        page.paragraph("with ", *phrase(noises), " white noise.")
+    if tied := [write.name(name) for name in layout.roles.endogenous if name in layout.redundant]:
+        page.paragraph("The model has no separate disturbance for ", *phrase(tied), ".")
 
 
 def _add_coefficients(page: Document, found: Restrictions) -> None:

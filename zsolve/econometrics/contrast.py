@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zsolve.econometrics.regression import Regression
-from zsolve.econometrics.restricted_fits import Restricted, Search, freely, gauss_newton, jacobian, most_likely, nearest
+from zsolve.econometrics.restricted_fits import Nearest, Restricted, Search, freely, jacobian, most_likely, nearest
 from zsolve.errors import ZsolveError
 from zsolve.numeric.arrays import Floats
 
@@ -44,8 +44,7 @@ def _contrast(regression: Regression, restricted: Restricted, search: Search) ->
     free = freely(regression, [regression.least_squares(), *[restricted(restricted.start)] * regression.has_average])
     for is_last in (False, True):
         root = _information_root(regression, free)
-        closest = nearest(restricted, free, root, search)
-        point = _restricted_maximum(regression, restricted, closest.point)
+        closest, point = _restricted_estimates(regression, restricted, free, root, search)
         # A moving average's likelihood has several peaks, and the restricted estimate may lead to a higher one.
         other = freely(regression, [restricted(point)]) if regression.has_average else free
         if is_last or regression.log_likelihood(other) < regression.log_likelihood(free) + _NEGLIGIBLE:
@@ -68,25 +67,39 @@ def _information_root(regression: Regression, free: Floats) -> Floats:
     return np.linalg.qr(slopes).R
 
 
+def _restricted_estimates(
+    regression: Regression, restricted: Restricted, free: Floats, root: Floats, search: Search
+) -> tuple[Nearest, Floats]:
+    """The nearest parameters and the most likely. If the latter are nearer, both searches go on from there."""
+    closest = nearest(restricted, free, root, search, restricted.start)
+    point = _restricted_maximum(regression, restricted, closest.point)
+    if np.sum((root @ (restricted(point) - free)) ** 2) < closest.distance - _NEGLIGIBLE:
+        closest = nearest(restricted, free, root, replace(search, starts=1), point)
+        other = _restricted_maximum(regression, restricted, closest.point)
+        point = max(point, other, key=lambda at: regression.log_likelihood(restricted(at)))
+    return closest, point
+
+
 def _restricted_maximum(regression: Regression, restricted: Restricted, start: Floats) -> Floats:
-    point = most_likely(regression, restricted, start, restricted.lower, restricted.upper, slice(None))
-    return restricted.along_edge(regression.log_likelihood, point) if restricted.at_edge(point) else point
+    point = most_likely(regression, restricted, restricted.minimum, start)
+    whitener = regression.whitener(restricted(point))
+    return restricted.along_edge(lambda found: (regression.errors(found) @ whitener).ravel(), point)
 
 
 def _cost_of_laws(
     regression: Regression, restricted: Restricted, free: Floats, root: Floats, point: Floats
 ) -> tuple[float, float]:
     """The share of both statistics that is due to the forcing processes alone, which are not under test."""
-    laws, part, bounds = regression.laws, regression.blocks[1], (restricted.lower, restricted.upper)
+    laws, part = regression.laws, regression.blocks[1]
 
-    def misses(at: Floats) -> Floats:
-        found: Floats = root[laws, laws] @ (restricted(at) - free)[laws]
+    def misses(coefficients: Floats) -> Floats:
+        found: Floats = root[laws, laws] @ (coefficients - free)[laws]
         return found
 
     if not free[laws].size:
         return 0.0, 0.0
-    closest = gauss_newton(misses, point, *bounds)
-    if (distance := float(np.sum(misses(closest) ** 2))) < _NEGLIGIBLE:
+    closest = restricted.minimum(misses, point)
+    if (distance := float(np.sum(misses(restricted(closest)) ** 2))) < _NEGLIGIBLE:
         return 0.0, 0.0
-    best = restricted(most_likely(regression, restricted, closest, *bounds, part))
+    best = restricted(most_likely(regression, restricted, restricted.minimum, closest, part))
     return 2 * (regression.log_likelihood(free, part) - regression.log_likelihood(best, part)), distance

@@ -210,7 +210,7 @@ def _sample(
 
 
 def _cautions(restricted: Restricted, point: Floats) -> Iterator[str]:
-    if edge := restricted.at_edge(point):
+    if edge := dict.fromkeys([*restricted.on_bounds(point), *restricted.at_edge(point)]):
         yield (
             f"The restricted estimate of {listed(quoted(edge))} is on a bound, or at the edge of the values with a "
             "unique solution. The χ² distribution does not hold there, and the tests reject too often."

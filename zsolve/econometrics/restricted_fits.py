@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -12,21 +11,23 @@ import sympy as sp
 
 from zsolve.algebra.floats import float_function
 from zsolve.econometrics.float_signals import FloatSignals
-from zsolve.econometrics.optimiser import climb
 from zsolve.econometrics.quantities import Quantity
 from zsolve.econometrics.regression import Regression
 from zsolve.econometrics.slopes import Neighbours
 from zsolve.econometrics.starts import draws
-from zsolve.econometrics.surface import Surface, moved
+from zsolve.econometrics.surface import moved
 from zsolve.errors import ZsolveError
 from zsolve.numeric.arrays import Floats
 
 Residuals = Callable[[Floats], Floats]
+Minimum = Callable[[Residuals, Floats], Floats]
 
 _STEP = 1e-7
 _GAIN = 1e-5
 _MOST_ROUNDS = 50
 _NEAR_EDGE = 1e-4
+# At each stage the barrier starts at this share of the residuals' length.
+_BARRIER_SHARES = (0.3, 0.03, 0.003)
 _SAME_MINIMUM = 1e-2
 _ENOUGH_AGREEING = 2
 
@@ -51,6 +52,7 @@ class Restricted:
             for field in ("value", "lower", "upper", "size")
         )
         self._known: dict[bytes, Floats | None] = {}
+        self._nearness: dict[bytes, float] = {}
 
     def __call__(self, point: Floats) -> Floats:
         if (key := point.tobytes()) not in self._known:
@@ -66,8 +68,10 @@ class Restricted:
             values = {name: np.float64(value) for name, value in self.named(point).items()}
             with np.errstate(all="ignore"):
                 return [formula(values) for formula in self._formulas]
-        layout = self._regression.layout
-        return layout.coefficients(FloatSignals(self._neighbours.at(self.named(point)), layout.roles))
+        layout, solution = self._regression.layout, self._neighbours.at(self.named(point))
+        gaps = (abs(root.modulus - 1) for root in solution.roots if root.side != "on")
+        self._nearness[point.tobytes()] = sum(1 / gap for gap in gaps)
+        return layout.coefficients(FloatSignals(solution, layout.roles))
 
     def named(self, point: Floats) -> dict[str, float]:
         return {quantity.name: value for quantity, value in zip(self.quantities, point.tolist(), strict=True)}
@@ -75,31 +79,40 @@ class Restricted:
     def is_defined(self, point: Floats) -> bool:
         return bool(np.isfinite(self(point)).all())
 
+    def on_bounds(self, point: Floats) -> list[str]:
+        room = np.minimum(point - self.lower, self.upper - point)
+        return [self.quantities[index].name for index in np.flatnonzero(room < self._steps(point)).tolist()]
+
     def at_edge(self, point: Floats) -> list[str]:
-        """The parameters that a small step takes out of their bounds, or to where there is no unique solution."""
-        steps = _NEAR_EDGE * np.maximum(np.abs(point), self.sizes)
+        """The parameters that a small step takes to where there is no unique solution."""
         return [
-            quantity.name
-            for index, (quantity, step) in enumerate(zip(self.quantities, steps.tolist(), strict=True))
-            if not quantity.lower + step < point[index] < quantity.upper - step
-            or not all(self.is_defined(moved(point, index, sign * step)) for sign in (1, -1))
+            self.quantities[index].name
+            for index, step in enumerate(self._steps(point).tolist())
+            if not all(self.is_defined(moved(point, index, sign * step)) for sign in (1, -1))
         ]
 
-    def along_edge(self, height: Callable[[Floats], float], point: Floats) -> Floats:
-        """Gauss–Newton stops where it first meets an edge. This goes on to the highest point there."""
+    def minimum(self, residuals: Residuals, start: Floats) -> Floats:
+        """Of the sum of squares of a function of the coefficients, within the bounds."""
+        return gauss_newton(lambda point: residuals(self(point)), start, self.lower, self.upper)
 
-        def value(at: Floats) -> float:
-            return height(self(at)) if self.is_defined(at) else -math.inf
+    def along_edge(self, residuals: Residuals, point: Floats) -> Floats:
+        """A search stops where it first meets an edge. A barrier that fades lets it slide to the best point there."""
+        if self._formulas or not self.at_edge(point):
+            return point
 
-        def barrier(at: Floats, weight: float) -> float:
-            if self._formulas or not self.is_defined(at):
-                return value(at)
-            gaps = [abs(root.modulus - 1) for root in self._neighbours.at(self.named(at)).roots]
-            return value(at) + weight * sum(math.log(min(gap, 1)) for gap in gaps if gap)
+        def softened(weight: float) -> Residuals:
+            return lambda at: np.append(residuals(self(at)), weight * self._nearness.get(at.tobytes(), np.nan))
 
-        surface, inside = Surface(value, self.lower, self.upper, self.sizes), point + 0.02 * (self.start - point)
-        summit = climb(surface, inside if self.is_defined(inside) else point, barrier=barrier)
-        return summit.point if summit.value > value(point) else point
+        slid = point + 0.02 * (self.start - point)
+        slid = slid if self.is_defined(slid) else point
+        for share in _BARRIER_SHARES:
+            weight = share * float(np.linalg.norm(residuals(self(slid)))) / (1 + self._nearness[slid.tobytes()])
+            slid = gauss_newton(softened(weight), slid, self.lower, self.upper)
+        return min(point, self.minimum(residuals, slid), key=lambda at: float(np.sum(residuals(self(at)) ** 2)))
+
+    def _steps(self, point: Floats) -> Floats:
+        steps: Floats = _NEAR_EDGE * np.maximum(np.abs(point), self.sizes)
+        return steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,28 +133,27 @@ class Search:
     unremarkable: float
 
 
-def nearest(restricted: Restricted, free: Floats, root: Floats, search: Search) -> Nearest:
+def nearest(restricted: Restricted, free: Floats, root: Floats, search: Search, first: Floats) -> Nearest:
     """min |root (c(θ) - ĉ)|². The search ends early only once two starts agree on an unremarkable distance."""
 
-    def misses(point: Floats) -> Floats:
-        found: Floats = root @ (restricted(point) - free)
+    def misses(coefficients: Floats) -> Floats:
+        found: Floats = root @ (coefficients - free)
         return found
 
     def distance(point: Floats) -> float:
-        return float(np.sum(misses(point) ** 2))
+        return float(np.sum(misses(restricted(point)) ** 2))
 
     random = draws(restricted.quantities, restricted.start, np.random.default_rng(search.seed))
     ends: list[Floats] = []
-    for start in islice(filter(restricted.is_defined, chain([restricted.start], random)), search.starts):
-        ends.append(gauss_newton(misses, start, restricted.lower, restricted.upper))
+    for start in islice(filter(restricted.is_defined, chain([first], random)), search.starts):
+        ends.append(restricted.minimum(misses, start))
         best = min(ends, key=distance)
         agreeing = sum(distance(end) < distance(best) + _SAME_MINIMUM for end in ends)
         if agreeing >= _ENOUGH_AGREEING and distance(best) < search.unremarkable:
             break
     if not ends:
         raise ZsolveError("No starting point was found at which the errors' moving average is invertible.")
-    if restricted.at_edge(best):
-        best = restricted.along_edge(lambda found: -float(np.sum((root @ (found - free)) ** 2)) / 2, best)
+    best = restricted.along_edge(misses, best)
     return Nearest(best, distance(best), agreeing)
 
 
@@ -157,6 +169,7 @@ def gauss_newton(residuals: Residuals, start: Floats, lower: Floats, upper: Floa
             (lower, upper),
             x_scale="jac",
             ftol=1e-8,
+            xtol=1e-6,
             max_nfev=100,
         )
     found: Floats = result.x
@@ -176,16 +189,16 @@ def jacobian(residuals: Residuals, point: Floats) -> Floats:
 
 
 def most_likely(
-    regression: Regression, coefficients: Residuals, start: Floats, lower: Floats, upper: Floats, part: slice
+    regression: Regression, coefficients: Residuals, minimum: Minimum, start: Floats, part: slice = slice(None)
 ) -> Floats:
     """The maximum of the likelihood of these series, by least squares reweighted with the errors' covariance."""
 
     def weighted(whitener: Floats) -> Residuals:
-        return lambda point: (regression.errors(coefficients(point)) @ whitener)[:, part].ravel()
+        return lambda found: (regression.errors(found) @ whitener)[:, part].ravel()
 
     point, level = start, regression.log_likelihood(coefficients(start), part)
     for _ in range(_MOST_ROUNDS):
-        point = gauss_newton(weighted(regression.whitener(coefficients(point))), point, lower, upper)
+        point = minimum(weighted(regression.whitener(coefficients(point))), point)
         before, level = level, regression.log_likelihood(coefficients(point), part)
         if level - before < _GAIN:
             break
@@ -198,7 +211,10 @@ def freely(regression: Regression, starts: Sequence[Floats]) -> Floats:
     def coefficients(point: Floats) -> Floats:
         return point if regression.invertible(point) is point else np.full(len(point), np.nan)
 
-    unbounded = np.full(len(starts[0]), np.inf)
+    def minimum(residuals: Residuals, start: Floats) -> Floats:
+        unbounded = np.full(len(start), np.inf)
+        return gauss_newton(lambda point: residuals(coefficients(point)), start, -unbounded, unbounded)
+
     usable = [start for start in starts if np.isfinite(coefficients(start)).all()]
-    ends = [most_likely(regression, coefficients, start, -unbounded, unbounded, slice(None)) for start in usable]
+    ends = [most_likely(regression, coefficients, minimum, start) for start in usable]
     return max(ends, key=regression.log_likelihood)
