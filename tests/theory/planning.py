@@ -26,6 +26,11 @@ PROBLEMS = {
     ),
     "two leads and a moving target": (["pi = a*pi(+1) + b*pi(+2) + kappa*x + u"], "pi^2 + w*(x - r)^2", "pi x"),
     "two leads and two lags": (["pi = a*pi(+2) + b*pi(-2) + kappa*x + u"], "pi^2 + w*(x - x(-2))^2 + v*x^2", "pi x"),
+    "many states": (
+        ["pi = a*pi(+2) + b*pi(-1) + kappa*x + u", "x = a*x(+1) + b*x(-1) - v*(i - pi(+1)) + r"],
+        "pi^2 + w*x^2 + v*(i - i(-1))^2",
+        "pi x i",
+    ),
     "old news": (["pi = a*EXPECTATION(-1)(pi) + b*pi(+1) + kappa*x + u"], "pi^2 + w*x^2 + pi(+1)^2", "pi x"),
     "two instruments": (
         ["pi = beta*pi(+1) + kappa*x + v*g + u", "d = a*d(-1) + g - b*x + r"],

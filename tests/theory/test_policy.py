@@ -1,4 +1,5 @@
 import pickle
+from math import gamma
 
 import numpy as np
 import pytest
@@ -126,7 +127,13 @@ def test_a_target_out_of_reach_gives_an_inflation_bias_under_discretion_only():
 @pytest.mark.parametrize("process", ["1/(1 - 0.999*z)", "exp(z)", "(1 - z)^(-0.3)"])
 def test_the_expected_loss_is_that_of_the_variances(process):
     best = phillips(wold={"u": process}, covariance={"u": 4}, engine="numeric")
-    assert best.expected_loss == pytest.approx(np.asarray(best.variance()).diagonal() @ [1, 0.25], rel=1e-4)
+    assert best.expected_loss == pytest.approx(np.asarray(best.variance()).diagonal() @ [1, 0.25], rel=1e-8)
+
+
+def test_long_memory_with_a_shock_in_the_loss():
+    best = phillips("pi^2 + w*x^2 + u^2", wold={"u": "(1 - z)^(-0.2)"}, engine="numeric")
+    alone = phillips(wold={"u": "(1 - z)^(-0.2)"}, engine="numeric")
+    assert best.expected_loss - alone.expected_loss == pytest.approx(gamma(0.6) / gamma(0.8) ** 2, rel=1e-4)
 
 
 def test_a_unit_root_makes_the_expected_loss_infinite_only_if_it_reaches_the_loss():

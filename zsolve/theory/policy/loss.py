@@ -9,10 +9,12 @@ import sympy as sp
 
 from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Equation, Term
+from zsolve.model.equations import Term
 from zsolve.names import listed, quoted
 from zsolve.numeric.arrays import Floats, largest
+from zsolve.solution.base import Solution
 from zsolve.theory.policy import numbers
+from zsolve.theory.policy.dating import is_forecast
 from zsolve.theory.policy.problem import Problem
 
 _ROUNDING = 1e-11
@@ -50,14 +52,12 @@ def check_values(problem: Problem, chosen: Sequence[str], calibration: Calibrati
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """The loss under a solution of these `equations`, whose responses by name are `responses(count)`."""
+    """The loss under a `solution` that has the multipliers too. `responses(count)` has those of shocks as well."""
 
     problem: Problem
-    equations: Sequence[Equation]
     calibration: Calibration
-    covariance: sp.ImmutableMatrix
+    solution: Solution
     responses: Responses
-    stationary: bool
 
     def expected(self) -> float:
         """E loss_t."""
@@ -76,14 +76,31 @@ class Accounts:
             total, earlier, later = losses.sum(), losses[count // 4 : count // 2].sum(), losses[count // 2 :].sum()
             if abs(later) <= abs(total) * (1e-9 if abs(later) <= abs(earlier) / 100 else 1e-16):
                 return float(total)
+            if beta == 1 and count == _HORIZONS[0] and np.isfinite(from_moments := self._from_moments()):
+                return from_moments
             if beta < 1 or count == _HORIZONS[0] or not self._follows_a_power(losses):
                 continue
             # With long memory, each doubling of the horizon adds a fixed share of what the last one added.
             if (share := later / earlier) < 1 - 1e-4:
                 return float(total + later * share / (1 - share))
-            if not self.stationary:
+            if not self.solution.stationary:
                 return float(np.sign(later) * np.inf)
         raise ZsolveError(f"The responses die out too slowly to sum the loss in {count} periods.")
+
+    def _from_moments(self) -> float:
+        """The same sum from the autocovariances. Not finite if they are not, or if they are not enough."""
+        terms = self.problem.targets
+        if any(is_forecast(term) or term.name in self.problem.shocks for term in terms):
+            return np.nan
+        names = list(dict.fromkeys(term.name for term in terms))
+        moments = np.asarray(self.solution.autocovariance(1 - min(term.shift for term in terms), names))
+        W = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
+        total = 0.0
+        for row, column in np.argwhere(W):
+            earlier, later = sorted((terms[row], terms[column]), key=lambda term: term.shift)
+            moment = moments[later.shift - earlier.shift, names.index(later.name), names.index(earlier.name)]
+            total += float(W[row, column]) * float(moment)
+        return total
 
     @staticmethod
     def _follows_a_power(losses: Floats) -> bool:
@@ -93,7 +110,7 @@ class Accounts:
     def _by_horizon(self, count: int) -> Floats:
         terms, size = self.problem.targets, len(self.problem.shocks)
         paths = numbers.paths(terms, self.responses(count + numbers.longest_lead(terms)), count, size)
-        covariance = numbers.evaluated(list(self.covariance), self.calibration).reshape(size, size)
+        covariance = numbers.evaluated(list(self.solution.model.covariance), self.calibration).reshape(size, size)
         W = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
         losses: Floats = np.einsum("hij,hij->h", W @ paths, paths @ covariance)
         # What is left when terms with a unit root cancel is rounding error.
@@ -105,7 +122,7 @@ class Accounts:
         """The loss in the steady state, which is not zero where a target is out of reach."""
         loss, calibration = self.problem.loss, self.calibration
         constant = float(numbers.evaluated([loss.constant], calibration)[0])
-        levels = numbers.evaluated([equation.constant for equation in self.equations], calibration)
+        levels = numbers.evaluated([equation.constant for equation in self.solution.model.equations], calibration)
         if not levels.any():
             return constant
         terms = list(dict.fromkeys((*self.problem.squared, *loss.linear)))
@@ -119,7 +136,9 @@ class Accounts:
         """The terms at t = 0 on a path a + b t, along which the `needed` combinations of them must be constant."""
         from scipy.linalg import null_space
 
-        entries = [(row, term, weight) for row, one in enumerate(self.equations) for term, weight in one.terms]
+        entries = [
+            (row, term, weight) for row, one in enumerate(self.solution.model.equations) for term, weight in one.terms
+        ]
         dated = list(dict.fromkeys((*(term for _, term, _ in entries), *terms)))
         names = sorted({term.name for term in dated} - set(self.problem.shocks))
         picks = np.array([[term.name == name for name in names] for term in dated], dtype=float)

@@ -27,7 +27,7 @@ _MOST_STEPS = 10_000
 _PATIENCE = 500
 _SETTLED, _NOISE = 1e-14, 1e-10
 _SINGULAR = 1e-13
-_DIVERGED = 1e100
+_DIVERGED = 1e14
 # Half steps reach an equilibrium round which whole ones cycle.
 _STEP_SIZES = (1.0, 0.5)
 _HORIZONS = (256, 2048, 16384)
@@ -60,7 +60,8 @@ class Game:
 
     def feedback(self, forecast: str, state: str) -> float:
         """The entry of H by which the state moves the forecast."""
-        return float(self.rule.H[self.part.variables.index(forecast), self.part.variables.index(state)])
+        entry = float(self.rule.H[self.part.variables.index(forecast), self.part.variables.index(state)])
+        return entry if abs(entry) > _SETTLED * largest(self.rule.H) else 0.0
 
     @cached_property
     def rule(self) -> _Rule:
@@ -124,14 +125,14 @@ class Game:
     def _iterated(self, step: float) -> _Rule | None:
         size = len(self.part.variables)
         rule, last = _Rule(np.zeros((size, size)), np.zeros((size, size))), np.inf
-        least, since = np.inf, 0
+        least, since, floors = np.inf, 0, (1.0, largest(self._W[0][0]) + largest(self._W[1][1]))
         for _ in range(_MOST_STEPS):
-            H, M = np.vsplit(_solved(self._system(rule), self._given)[0], [size])
+            found = _solved(self._system(rule), self._given)[0]
+            H, M = found[:size], found[size:]
             P = self._W[1][1] + self._W[1][0] @ H + self._A[-1].T @ M
             new = _Rule(H, (P + P.T) / 2)
-            if not largest(H) + largest(P) < _DIVERGED:
+            if not (largest(H) < _DIVERGED and largest(P) < _DIVERGED * floors[1]):
                 return None
-            floors = (1.0, largest(self._W[0][0]) + largest(self._W[1][1]))
             change = max(largest(a - b) / (largest(a) + floor) for a, b, floor in zip(new, rule, floors, strict=True))
             if change < _SETTLED or last <= change < _SETTLED * 100:
                 return new
@@ -149,7 +150,8 @@ class Game:
             names = [name for name, size in zip(self.part.variables, sizes, strict=True) if size > 1e-8]
             raise ZsolveError(
                 f"{NOT_CONVERGING} to a bounded equilibrium: under its rule, {listed(quoted(names), most=4)} would "
-                f"grow by a factor of {abs(rates[fastest]):.6g} a period."
+                f"grow by a factor of {abs(rates[fastest]):.6g} a period. "
+                "A greater weight in the loss may make policy respond."
             )
 
     def _worked_back(self, specification: Specification, count: int) -> Floats:

@@ -4,38 +4,73 @@ It is Euclid's algorithm in the lead operator, one multiplier at a time. An equa
 E_t, and moved back if its forecasts keep their dates.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import sympy as sp
 
-from zsolve.algebra.budget import spend
-from zsolve.algebra.fractions import Field
-from zsolve.algebra.points import Point
+from zsolve import limits
+from zsolve.algebra.balls import precisely, to_complex
+from zsolve.algebra.budget import budget, spend
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
+from zsolve.errors import BudgetError
+from zsolve.model.calibration import Calibration
 from zsolve.model.equations import Equation, Side, Term
 from zsolve.theory.policy.dating import Combination, collected, is_forecast, moved_all
 from zsolve.theory.policy.lagrangian import Lagrangian
 
 _CONSTANT = Term("", steady=True)
+_MOST_SLOPES = 4
+_SECONDS_IN_SYMBOLS = 2.0
+_ROUNDING = 1e-11
+
+Cancel = Callable[[Combination, Combination, Term], Combination]
 
 
-def targeting_rule(lagrangian: Lagrangian, slack: Collection[str], point: Point) -> tuple[Equation, ...]:
-    """One equation for each instrument. The multipliers that are `slack` are zero throughout."""
-    field = Field()
+def targeting_rule(lagrangian: Lagrangian, slack: Collection[str], calibration: Calibration) -> tuple[Equation, ...]:
+    """One equation for each instrument, in symbols if they are within reach. `slack` multipliers are always zero."""
+    values = {calibration.symbols[name]: value for name, value in calibration.numbers.items()}
+    bits = working_bits(height(values.values()))
+    if len(lagrangian.feedback) <= _MOST_SLOPES:
+        with suppress(BudgetError), budget(_SECONDS_IN_SYMBOLS, "The targeting rule"):
+            return precisely(lambda: _rule(lagrangian, slack, Point(values), in_numbers=False), bits)
+    with budget(limits.DEFAULT_BUDGET, "The targeting rule", "`first_order_conditions` has the same content."):
+        return precisely(lambda: _rule(lagrangian, slack, Point(values), in_numbers=True), bits)
+
+
+def _rule(lagrangian: Lagrangian, slack: Collection[str], point: Point, in_numbers: bool) -> tuple[Equation, ...]:
+    field, known = Field(), point.values if in_numbers else {}
     written = ([*one.terms, (_CONSTANT, one.constant)] for one in lagrangian.conditions)
-    rows = [collected((term, field.convert(weight)) for term, weight in parts) for parts in written]
-    rows = [_without(row, slack, point) for row in rows]
+    rows = [collected((term, field.convert(substitute(weight, known))) for term, weight in parts) for parts in written]
+    rows = [{term: w for term, w in row.items() if term.name not in slack and not point.vanishes(w)} for row in rows]
+    cancel = partial(_cancelled, point=point, rounded=bool(lagrangian.feedback))
     waiting = [name for name in lagrangian.multipliers.values() if name not in slack]
     while choices := [(name, row) for name in waiting for row in rows if _dates(row, name)]:
         name = min(choices, key=lambda choice: _cost(*choice))[0]
-        rows = _eliminated(rows, name, point)
+        rows = _eliminated(rows, name, cancel)
         waiting.remove(name)
     rules = [row for row in rows if any(term.name in lagrangian.core.variables for term in row)]
-    return tuple(_written(_separated(rules, lagrangian, point), lagrangian, Tidier(field, point.sign)))
+
+    def decimal(weight: Fraction) -> sp.Expr:
+        return sp.Rational(f"{to_complex(point.scalar(weight)).real:.12g}")
+
+    write = decimal if in_numbers else Tidier(field, point.sign)
+    return tuple(_written(_separated(rules, lagrangian, cancel), lagrangian, write))
 
 
-def _without(row: Combination, names: Collection[str], point: Point) -> Combination:
-    return {term: weight for term, weight in row.items() if term.name not in names and not point.vanishes(weight)}
+def _cancelled(row: Combination, other: Combination, term: Term, *, point: Point, rounded: bool) -> Combination:
+    """The row less the multiple of the other that removes this term. The Riccati iteration's numbers are `rounded`."""
+    scale = -row[term] / other[term]
+    total = collected([*row.items(), *((key, scale * weight) for key, weight in other.items())])
+
+    def is_noise(key: Term) -> bool:
+        return key in row and abs(to_complex(point.scalar(total[key] / row[key]))) < _ROUNDING
+
+    return {key: w for key, w in total.items() if not point.vanishes(w) and not (rounded and is_noise(key))}
 
 
 def _dates(row: Combination, name: str) -> list[Term]:
@@ -49,7 +84,7 @@ def _cost(name: str, row: Combination) -> tuple[int, ...]:
     return any(term.age for term in dates), span, abs(dates[-1].shift), any(map(is_forecast, row)), len(row)
 
 
-def _eliminated(rows: Sequence[Combination], name: str, point: Point) -> list[Combination]:
+def _eliminated(rows: Sequence[Combination], name: str, cancel: Cancel) -> list[Combination]:
     """Rows without this multiplier: one fewer, as the last that holds it serves only to define it."""
     done, holding = [], list(rows)
     while True:
@@ -58,7 +93,7 @@ def _eliminated(rows: Sequence[Combination], name: str, point: Point) -> list[Co
         if len(holding) < 2:
             return done
         pivot = _up_to_date(holding[0], name)
-        holding = [pivot, *(_remainder(row, pivot, name, point) for row in holding[1:])]
+        holding = [pivot, *(_remainder(row, pivot, name, cancel) for row in holding[1:])]
 
 
 def _up_to_date(row: Combination, name: str) -> Combination:
@@ -66,7 +101,7 @@ def _up_to_date(row: Combination, name: str) -> Combination:
     return moved_all(row, max((term.age for term in _dates(row, name)), default=0))
 
 
-def _remainder(row: Combination, pivot: Combination, name: str, point: Point) -> Combination:
+def _remainder(row: Combination, pivot: Combination, name: str, cancel: Cancel) -> Combination:
     """The row less multiples of the pivot, until its dates of the multiplier span less than the pivot's do."""
     first, *_, last = _dates(pivot, name) * 2
     if first != last or is_forecast(last):
@@ -79,22 +114,17 @@ def _remainder(row: Combination, pivot: Combination, name: str, point: Point) ->
         spend()
         term = max(outside, key=lambda term: abs(term.shift - first.shift))
         anchor = last if term.shift > highest else first
-        scale = -row[term] / pivot[anchor]
-        multiple = moved_all(pivot, term.shift - anchor.shift, term.age)
-        row = _without(
-            collected([*row.items(), *((key, scale * weight) for key, weight in multiple.items())]), (), point
-        )
+        row = cancel(row, moved_all(pivot, term.shift - anchor.shift, term.age), term)
     return row
 
 
-def _separated(rows: list[Combination], lagrangian: Lagrangian, point: Point) -> dict[Term, Combination]:
+def _separated(rows: list[Combination], lagrangian: Lagrangian, cancel: Cancel) -> dict[Term, Combination]:
     """Each rule by the term that it is solved for, which is taken out of the later ones."""
     solved: dict[Term, Combination] = {}
     for row in sorted(rows, key=len):
         for term, other in solved.items():
             if term in row:
-                scale = -row[term] / other[term]
-                row = _without(collected([*row.items(), *((k, scale * w) for k, w in other.items())]), (), point)
+                row = cancel(row, other, term)
         chosen = [term for term in row if term.name in lagrangian.core.variables and not term.steady]
         if chosen:
             solved[_subject(chosen, lagrangian)] = row
@@ -114,7 +144,9 @@ def _subject(terms: Sequence[Term], lagrangian: Lagrangian) -> Term:
     return max(terms, key=rank)
 
 
-def _written(rules: dict[Term, Combination], lagrangian: Lagrangian, tidy: Tidier) -> Iterable[Equation]:
+def _written(
+    rules: dict[Term, Combination], lagrangian: Lagrangian, tidy: Callable[[Fraction], sp.Expr]
+) -> Iterable[Equation]:
     order = (*lagrangian.problem.variables, *lagrangian.problem.shocks)
     for subject, row in rules.items():
         weights = {term: tidy(-weight / row[subject]) for term, weight in row.items() if term != subject}

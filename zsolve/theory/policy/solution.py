@@ -7,10 +7,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from zsolve import limits
-from zsolve.algebra import points
-from zsolve.algebra.balls import precisely
-from zsolve.algebra.budget import budget
 from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.model.equations import Equation
@@ -52,12 +48,7 @@ class OptimalPolicy(Solution):
     @cached_property
     def targeting_rule(self) -> Relations:
         """The first-order conditions with the multipliers eliminated: one equation for each instrument."""
-        calibration, slack = self._sample, self._slack
-        values = {calibration.symbols[name]: value for name, value in calibration.numbers.items()}
-        with budget(limits.DEFAULT_BUDGET, "The targeting rule", "`first_order_conditions` has the same content."):
-            bits = points.working_bits(points.height(values.values()))
-            rule = precisely(lambda: targeting_rule(self._lagrangian, slack, points.Point(values)), bits)
-        return self._relations(rule)
+        return self._relations(targeting_rule(self._lagrangian, self._slack, self._sample))
 
     @cached_property
     def expected_loss(self) -> float:
@@ -192,8 +183,7 @@ class OptimalPolicy(Solution):
                 found |= exogenous_responses(problem, specification, self._calibration, count)
             return found
 
-        covariance = self.model.covariance
-        return Accounts(problem, specification.equations, self._calibration, covariance, responses, whole.stationary)
+        return Accounts(problem, self._calibration, whole, responses)
 
     def _document(self) -> Document:
         from zsolve.display.policy import policy_document

@@ -85,6 +85,9 @@ def _checked(model: PolicyModel, values: Values | None) -> Calibration:
 
 
 def _check(model: PolicyModel, calibration: Calibration) -> None:
+    feedback = {symbol.name for symbol in model._lagrangian.feedback.values()}
+    in_loss = {symbol.name for weight in model._problem.weights for symbol in weight.free_symbols}
+    calibration.require_assigned({*model._specification.dynamic_parameters, *in_loss} - feedback)
     check_values(model._problem, controlled(model._problem).variables, calibration)
 
 
