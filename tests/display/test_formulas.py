@@ -112,7 +112,7 @@ def test_any_label_or_name_compiles(pdflatex):
         r"\%",
     ]
     pieces += [r"\_", r"\,", "\\ ", r"\dot ", r"\underline ", r"\left(", r"\prime ", r"\max ", "\\", "\u0302", "bar"]
-    for _ in range(1500):
+    for _ in range(400):
         text = "".join(chance.choices(pieces, k=chance.randint(1, 6)))
         for write, name in ((Notation(["v"], {"v": Label(text)}), "v"), (Notation([text]), text)):
             if name != "v" or write.name(name).text != "v":

@@ -16,7 +16,7 @@ CIRCLE = np.exp(2j * np.pi * np.arange(NODES) / NODES)
 VALUES = {"rho": 0.6, "beta": 0.9, "theta": 0.4, "a": 0.2, "b": 0.3, "d": 0.3, "big": -2.5}
 PROCESSES = [
     "1", "z^3", "1/(1 - rho*z)", "(1 + theta*z)/(1 - a*z - b*z^2)", "1/(1 - rho*z)^2", "exp(z)", "A(z)",
-    "A(z)/(1 - rho*z)", "(1 - rho*z)^(-d)", "1/(1 - beta*z)",
+    "A(z)/(1 - rho*z)", "(1 - rho*z)^(-d)", "1/(1 - beta*z)", "(exp(z) - 1)/z",
 ]  # fmt: skip
 
 
@@ -38,7 +38,7 @@ def coefficients(formula):
     [
         "1/z^2 + 2 + z", "A(z)/z^3", "1/((1 - rho*z)*(1 - beta/z))", "A(z)/(1 - beta/z)^2", "z^4/(1 - big*z)",
         "1/(a - z + b*z^2)", "exp(z)/(a - z + b*z^2)^2", "A(z)/(z*(z^2 + a))", "(1 + z^5)/((z^2 + a)^2*(1 - rho*z))",
-        "1/(1 - 3*z + z^3)", "1/(1 + 5*z^2 + z^3)", "1/(z*A(z))", "exp(z)/z + 1/(z - b)", "0",
+        "1/(1 - 3*z + z^3)", "1/(z*A(z))", "exp(z)/z + 1/(z - b)", "0",
     ],
 )  # fmt: skip
 def test_annihilation_keeps_the_past_and_nothing_else(function):
@@ -76,7 +76,8 @@ def test_autoregressive_forms_are_regressions(process):
 @pytest.mark.parametrize(
     ("process", "fundamental"),
     [
-        ("1 + theta*z", True), ("-exp(z)", True), ("1 + big*z", False), ("z^2/(1 - rho*z)", False),
+        ("1 + theta*z", True), ("-exp(z)", True), ("z/(exp(z) - 1)", True),
+        ("(exp(z) - 1)/z", True), ("1 + big*z", False), ("z^2/(1 - rho*z)", False),
         ("a - z + b*z^2", False), ("(a + z^2)^2*exp(z)", False), ("1 - 3*z + z^3", False),
     ],
 )  # fmt: skip

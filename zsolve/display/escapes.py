@@ -25,7 +25,7 @@ _IN_MATH = {
     '"': "{}''", "`": "{}'", "√": r"\surd ", "∈": r"{\in}", "←": r"{\leftarrow}",
 }  # fmt: skip
 _IN_PROSE = {
-    **{mark: rf"\{mark}" for mark in "_%$#&{}"},
+    **{mark: rf"\{mark}" for mark in "_%#&{}"},
     **{mark: f"{{{mark}}}" for mark in "[]"},
     "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''", "ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}",
     "æ": r"\ae{}", "ł": r"\l{}", "Ł": r"\L{}",

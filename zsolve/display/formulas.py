@@ -171,9 +171,16 @@ def raised(base: Math, exponent: Math) -> Math:
         text = exponent.text.translate(_SUPERSCRIPTS)
     else:
         text = f"^{exponent.text}" if len(exponent.text) == 1 else f"^({exponent.text})"
-    if "^" in base.tex and not base.parts:
-        base = replace(base, tex=f"{{{base.tex}}}")
-    return row(base, Math(text, f"^{{{exponent.tex}}}", SCRIPT_SCALE * exponent.width), binding=Binding.POWER)
+    return row(
+        ready_for_superscript(base),
+        Math(text, f"^{{{exponent.tex}}}", SCRIPT_SCALE * exponent.width),
+        binding=Binding.POWER,
+    )
+
+
+def ready_for_superscript(symbol: Math) -> Math:
+    """TeX ignores braces round one accented letter with its scripts, so an empty group joins it."""
+    return replace(symbol, tex=f"{{{symbol.tex}{{}}}}") if "^" in symbol.tex and not symbol.parts else symbol
 
 
 def applied(function: Math, *arguments: Math) -> Math:

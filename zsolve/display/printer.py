@@ -168,8 +168,7 @@ class Printer:
             mark = {1: Math("′", "'", 0.3), 2: Math("″", "''", 0.6)}.get(order)
             mark = mark or Math(f"^({order})", f"^{{({order})}}", 1.0)
             if isinstance(inner.expr, AppliedUndef) and inner.expr.args == (variable,):
-                head = self._name(inner.expr.name)
-                head = replace(head, tex=f"{{{head.tex}}}") if "^" in head.tex else head
+                head = f.ready_for_superscript(self._name(inner.expr.name))
                 return f.applied(f.row(head, mark), self._inline(places.get(variable, variable)))
             body = f.row(f.fenced(self(inner.expr), "[]"), *([mark] if order else []))
         elif isinstance(inner, sp.Derivative):

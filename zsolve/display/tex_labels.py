@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from zsolve.display.escapes import GREEK
-from zsolve.display.formulas import SCRIPT_SCALE, Binding, Math, bound, row, slashed
+from zsolve.display.formulas import SCRIPT_SCALE, Binding, Math, bound, ready_for_superscript, row, slashed
 from zsolve.display.glyphs import ACCENTS, Glyph, accented
 
 _LONGEST = 120
@@ -73,7 +73,7 @@ def _scripted(tokens: list[str]) -> Glyph:
             continue
         stem = result.stem
         text = script.text if script.text in "*′" else f"^{script.text}" if script.text.isalnum() else f"^{{{script}}}"
-        base = f"{{{stem.tex}}}" if "^" in stem.tex else stem.tex
+        base = ready_for_superscript(stem).tex
         raised = Math(stem.text + text, f"{base}^{{{script.tex}}}", stem.width + SCRIPT_SCALE * script.width)
         result = Glyph(raised, result.subscripts)
     return result

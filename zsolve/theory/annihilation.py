@@ -1,14 +1,11 @@
 """[f]₊ is f less its principal parts at the poles inside the unit circle (Hansen and Sargent's lemma)."""
 
-import math
-
 import sympy as sp
 
 from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.errors import ZsolveError
-from zsolve.exact.processes import derivative_at
 from zsolve.theory.scalar_processes import Setting
 
 
@@ -43,13 +40,6 @@ def divided(setting: Setting, analytic: Fraction, inside: Fraction, roots: list[
     for root, multiplicity in roots:
         step = field.z - root
         others = univariate.shifted((inside / step**multiplicity).coefficients(), root, multiplicity)
-        terms = univariate.series(_taylor(setting, analytic, root, multiplicity), others, multiplicity)
+        terms = univariate.series(setting.taylor(analytic, root, multiplicity), others, multiplicity)
         total -= field.polynomial(terms, step) / step**multiplicity
     return total
-
-
-def _taylor(setting: Setting, function: Fraction, centre: Fraction, count: int) -> list[Fraction]:
-    expression, place = setting.tidy(function), setting.tidy(centre)
-    return [
-        setting.field.convert(derivative_at(expression, order, place)) / math.factorial(order) for order in range(count)
-    ]

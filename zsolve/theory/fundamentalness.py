@@ -10,9 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.roots import locate
-from zsolve.algebra.singularities import is_rational, singularity_inside
+from zsolve.algebra.singularities import singularity_inside
 from zsolve.errors import ZsolveError
-from zsolve.exact.processes import derivative_at
 from zsolve.shown import Shown
 from zsolve.theory.scalar_processes import Setting
 
@@ -44,30 +43,30 @@ def has_inside_zero(setting: Setting, process: sp.Expr) -> bool:
     fraction = setting.convert(process)
     if not fraction or (not setting.unvalued(process) and setting.point.vanishes(fraction)):
         raise ZsolveError("The process is zero or singular, so it reveals nothing of its shocks.")
-    for factor, power in setting.polynomials(fraction):
+    # A power of z stays with the other functions, whose own zeros at the origin it may cancel.
+    for factor, power in (pair for pair in setting.polynomials(fraction) if pair[0] != setting.field.z):
         if power > 0:
             setting.require_values(setting.tidy(factor), "zeros")
-            if any(root.side == "inside" for root in locate(setting.point.coefficients(factor))):
-                return True
+        if not setting.unvalued(factor.expanded()) and setting.has_inside_root(factor):
+            if power < 0:
+                raise ZsolveError(f"The zeros of `{process}` cannot be placed: one of them cancels a pole.")
+            return True
         fraction /= factor**power
     return _hides_zero(setting, setting.tidy(fraction))
 
 
 def _hides_zero(setting: Setting, rest: sp.Expr) -> bool:
     """Whether what is left once the polynomials are taken out has a zero in the disc."""
+    suspects = []
     for factor in sp.Mul.make_args(rest):
         base = factor.args[0] if factor.is_Pow else factor
-        if is_rational(factor) or isinstance(base, AppliedUndef):
-            continue
         if isinstance(factor, sp.exp):
             _refuse_inner(setting, factor.args[0])
-            continue
-        if base.has(AppliedUndef):
-            raise ZsolveError(f"The zeros of `{base}` cannot be placed while a function in it is unspecified.")
-        setting.require_values(base, "zeros")
-        if singularity_inside([1 / factor], setting.point):
-            return True
-    return False
+        elif z in factor.free_symbols and not isinstance(base, AppliedUndef):
+            require_specified(base)
+            setting.require_values(base, "zeros")
+            suspects.append(factor)
+    return singularity_inside([1 / sp.Mul(*suspects)], setting.point) is not None
 
 
 def _refuse_inner(setting: Setting, exponent: sp.Expr) -> None:
@@ -89,10 +88,9 @@ def flipped(setting: Setting, process: sp.Expr) -> WoldForm:
             mirrored = field.polynomial(parts.inside.coefficients()[::-1])
             wold *= (mirrored * parts.outside / factor) ** power
             above, below = above * parts.inside**power, below * mirrored**power
-    polynomials = field.product(factor**power for factor, power in setting.polynomials(wold))
-    if _hides_zero(setting, setting.tidy(wold / polynomials)):
+    if has_inside_zero(setting, setting.tidy(wold)):
         raise ZsolveError(f"`{process}` has a zero inside the unit circle that is no root of a polynomial factor.")
-    impact = field.convert(derivative_at(setting.tidy(wold), 0, sp.S.Zero))
+    impact = setting.taylor(wold, field.zero, 1)[0]
     sign = setting.point.sign(impact) or 1
     inner = setting.formula(above * sign) / setting.formula(below)
     return WoldForm(process, setting.formula(wold * sign), inner, setting.formula(impact**2))

@@ -18,6 +18,7 @@ from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.algebra.tidy import Tidier
 from zsolve.errors import ZsolveError
 from zsolve.exact.definitions import NamedRoot
+from zsolve.exact.processes import taylor_terms
 from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
 from zsolve.model.matrices import with_our_z
 from zsolve.names import NameMap, listed, quoted
@@ -77,6 +78,13 @@ class Setting:
         self._require_finite(fraction, "The general formula")
         return self.tidy(fraction).xreplace(self._formulas)
 
+    def taylor(self, function: Fraction, centre: Fraction, count: int) -> list[Fraction]:
+        written, place = self.tidy(function), self.tidy(centre)
+        try:
+            return taylor_terms(written, place, count, self.field)
+        except ZeroDivisionError:
+            raise ZsolveError(f"`{written}` is singular at z = {place}, where its value is needed.") from None
+
     def unvalued(self, expression: sp.Expr) -> list[str]:
         return sorted(symbol.name for symbol in expression.free_symbols - {z, *self.point.values, *self._named})
 
@@ -92,6 +100,9 @@ class Setting:
         """The factors that are polynomials in z, with their powers: negative in the denominator."""
         factors = fraction.factors()[1]
         return [(factor, power) for factor, power in factors if factor.degree() > 0 and is_rational(factor.expanded())]
+
+    def has_inside_root(self, polynomial: Fraction) -> bool:
+        return any(root.side == "inside" for root in locate(self.point.coefficients(polynomial)))
 
     def split(self, polynomial: Fraction, what: str, *, by_root: bool = False) -> Parts:
         """An irreducible polynomial's roots inside the circle, and the rest. `what` says what its roots are."""
@@ -117,7 +128,7 @@ class Setting:
             if power < 0 and self.unvalued(factor.expanded()):
                 checked /= factor**power
             elif power < 0:
-                is_suspect |= any(root.side == "inside" for root in locate(self.point.coefficients(factor)))
+                is_suspect |= self.has_inside_root(factor)
         rest = self.tidy(checked)
         if (is_suspect or not self.unvalued(rest)) and (cause := singularity_inside([rest], self.point)):
             raise ZsolveError(f"`{process}` is not a moving average of past shocks: it has {cause}.")
