@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _MOST_REGIMES = 16
 _LONGEST_LINE = 60
+_SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _UPPER = {"<": "<", "<=": "≤"}
 _LOWER = {">": "<", ">=": "≤"}
 
@@ -45,7 +46,7 @@ def regimes_document(regimes: Regimes, *, with_solutions: bool = False, full: bo
     if regimes.boundaries:
         page.paragraph("On the boundaries a root lies on the unit circle, and counts as outside:")
         remarks = (f"{one.root.replace('-', '−')}: {' or '.join(one.verdicts)}" for one in regimes.boundaries)
-        page.equations([one.equation for one in regimes.boundaries], remarks)
+        page.equations([_relation(one.equation, page.write) for one in regimes.boundaries], remarks)
     _add_special(page, regimes.special)
     add_notes(page, regimes.notes, full)
     return page
@@ -133,10 +134,19 @@ def _lines(condition: sp.Basic, write: Notation) -> Iterator[Math]:
 
 def _condition(condition: sp.Basic, write: Notation) -> Math:
     if not isinstance(condition, sp.And | sp.Or):
-        return write(condition)
+        return _relation(condition, write)
     clauses = _clauses(condition.args, write, chained=isinstance(condition, sp.And))
     joint = replace(words(f" {_word(condition)} "), leads=True)
     return clauses[0] if len(clauses) == 1 else f.separated(clauses, joint)
+
+
+def _relation(condition: sp.Basic, write: Notation) -> Math:
+    """A sum of products is in alphabetical order, as κ(φ_π − 1) + φ_x(1 − β) is."""
+    terms = condition.lhs.as_ordered_terms() if condition.is_Relational else []
+    if len(terms) < 2 or not all(term.is_Mul and not term.could_extract_minus_sign() for term in terms):
+        return write(condition)
+    left = f.summed([(False, write(term)) for term in terms])
+    return write.relation(left, condition.rhs, _SIGNS[condition.rel_op])
 
 
 def _word(condition: sp.Basic) -> str:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.budget import spend
 from zsolve.errors import ZsolveError
 from zsolve.regimes.counting import zeros_of
-from zsolve.regimes.family import INVALID, UNDECIDED
+from zsolve.regimes.family import INVALID, UNDECIDED, Undefined
 from zsolve.regimes.grids import UNSURE, Codes, Grid, Indices
 from zsolve.regimes.minors import Minors
 from zsolve.regimes.named import nearly_singular, with_named
@@ -91,13 +91,14 @@ class Classified:
             flat = grid.signs(slope, where) == 0
             self._settle(slope, where[flat])
             where = where[~flat]
+        if not len(where):
+            return
         try:
             family, values = grid.family.restricted(ways[0]), grid.at(where)
-            self.codes[where] = (
-                Classified(Grid(family, {name: values[name] for name in family.kept}, where.shape)).codes
-                if len(where)
-                else 0
-            )
+            arrays = {name: values[name] for name in family.kept}
+            self.codes[where] = Classified(Grid(family, arrays, where.shape)).codes
+        except Undefined:
+            self.codes[where] = OUTCOMES.index(INVALID)
         except ZsolveError:
             spend()
 

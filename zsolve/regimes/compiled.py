@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from zsolve import limits
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
-from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
@@ -45,7 +44,7 @@ _VALUES_PER_CHUNK = 2_000_000
 # Rounding moves a triple root by 1e-5.
 _NEAR_THE_CIRCLE = 1e-4
 # A formula is trusted where its responses move by less than the second when its symbols move by the first.
-_NUDGE, _STEADY = 2e-14, 1e-9
+_NUDGE, _STEADY = 1e-14, 1e-9
 
 
 class CompiledSolution(Shown):
@@ -153,8 +152,7 @@ class CompiledSolution(Shown):
 
     def _responses(self, values: Mapping[str, Floats], size: int, count: int) -> tuple[Floats, Mask]:
         """From the formula, and where rounding has not spoilt it."""
-        known = with_named(values, self._solution.definitions)
-        nudged = {name: array * (1 + _NUDGE * (8 * float(arbitrary(name)) - 3)) for name, array in known.items()}
+        known, nudged = (with_named(values, self._solution.definitions, nudge) for nudge in (0, _NUDGE))
         first, second = (
             np.stack([expander.coefficients(entry, count).T for entry in self._entries], axis=-1)
             for expander in (Expander(known, size), Expander(nudged, size))

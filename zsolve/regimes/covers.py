@@ -29,6 +29,8 @@ from zsolve.regimes.formulas import (
 from zsolve.regimes.prover import QUICK, Prover
 
 _MOST_CELLS = 600
+# Past this, the boundaries would make the conditions too long to read, and they are left out.
+_MOST_UNPROVED_BOUNDARIES = 16
 
 
 class Cell(NamedTuple):
@@ -75,6 +77,7 @@ class Counts:
 
     def _explored(self, boundaries: bool) -> list[Cell]:
         cells: list[Cell] = []
+        unproved: list[Cube] = []
 
         def split(atom: sp.Expr, known: Known, cube: Cube) -> Iterator[tuple[int, Cube]]:
             signs = self._prover.signs(atom)
@@ -82,7 +85,12 @@ class Counts:
                 narrower = {**cube, atom: frozenset({sign})} if len(signs) > 1 else cube
                 if not sign and not boundaries and len(signs) > 1:
                     cells.append(Cell(narrower, None))
-                elif narrower is cube or not self._prover.impossible(of_cube(narrower), share=QUICK):
+                    continue
+                possible = narrower is cube or self._prover.possible(of_cube(narrower), share=QUICK)
+                unproved.extend([narrower] * (possible is None and not sign))
+                if len(unproved) > _MOST_UNPROVED_BOUNDARIES:
+                    raise _TooManyCells
+                if possible is not False:
                     yield sign, narrower
 
         root: Cube = {}

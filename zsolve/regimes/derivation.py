@@ -31,8 +31,8 @@ _SHARE_FOR_COUNTS = 0.6
 _MOST_LISTED = 12
 _LONGEST_LISTED = 300
 _LONGER = (
-    "Some proofs ran out of their budget. The conditions are still right, but they may be longer than they need be, "
-    "and a regime may be empty. More assumptions, fewer symbols or a larger budget would shorten them."
+    "Some proofs ran out of their budget. The conditions are still right, but they may be longer than they need be. "
+    "More assumptions, fewer symbols or a larger budget would shorten them."
 )
 _INCOMPLETE = "Points at which one of these inequalities holds with equality are not classified. solve() decides each."
 _UNLOCATED = (
@@ -91,6 +91,7 @@ class _Derivation:
         with oracle.rationed(_SHARE_FOR_COUNTS):
             self._partition = Partition(self._prover)
         self._write = Writer(self._prover, (piece.condition for piece in self._partition.pieces))
+        self._write_outside = Writer(self._setting.assumed, ())
         self._assumptions = sp.And(*(one.shown for one in self._setting.assumptions))
 
     def result(self) -> Regimes:
@@ -100,7 +101,9 @@ class _Derivation:
         kept = [(one, regime) for one, regime, is_filled in zip(examined, every, filled, strict=True) if is_filled]
         special = (*(one for regime in every for one in regime.special), *self._invalid())
         unlocated = [str(number) for number, (one, _) in enumerate(kept, 1) if one.cases is None]
+        unseen = [str(n) for n, (one, _) in enumerate(kept, 1) if not self._prover.possible(one.condition, share=QUICK)]
         notes = [_LONGER] * self._oracle.gave_up + [_INCOMPLETE] * (not self._partition.complete)
+        notes += [f"Not proved either empty or not: regime{'s' * (len(unseen) > 1)} {listed(unseen)}."] * bool(unseen)
         notes += [f"In regime{'s' * (len(unlocated) > 1)} {listed(unlocated)} {_UNLOCATED}"] * bool(unlocated)
         return Regimes(
             self._model,
@@ -144,11 +147,11 @@ class _Derivation:
     def _invalid(self) -> Iterator[Special]:
         for requirement in self._setting.requirements:
             if all(literal.signs == NONZERO for literal in literals(requirement.formula)):
-                yield Special(self._write(negated(requirement.formula)), INVALID, requirement.fault)
+                yield Special(self._write_outside(negated(requirement.formula)), INVALID, requirement.fault)
 
     @cached_property
     def _domain(self) -> sp.Basic:
-        write = Writer(self._setting.assumed, ())
+        write = self._write_outside
         return sp.And(
             *(
                 write.count(one.counter.polynomial, 0, one.formula) if one.counter else write(one.formula)

@@ -28,6 +28,10 @@ UNDECIDED = "undecided"
 _KINKED = (sp.Abs, sp.sign, sp.Max, sp.Min)
 
 
+class Undefined(ZsolveError):
+    """The model is not defined at any point of a family."""
+
+
 class Elimination(NamedTuple):
     """slope × symbol + constant = 0."""
 
@@ -55,11 +59,11 @@ class Family:
         self.bits = working_bits(specification, self.calibration)
         for expression in self.written:
             if expression.has(sp.zoo, sp.nan):
-                raise ZsolveError("A coefficient or a process has a zero denominator, whatever the other values are.")
+                raise Undefined("A coefficient or a process has a zero denominator, whatever the other values are.")
         try:
             self.system = ZSystem(specification, self.substitution)
         except ZeroDivisionError:
-            raise ZsolveError("A coefficient has a zero denominator, whatever the other values are.") from None
+            raise Undefined("A coefficient has a zero denominator, whatever the other values are.") from None
         self.field = self.system.field
 
     def fraction(self, expression: sp.Expr) -> Fraction:
@@ -115,15 +119,18 @@ class Family:
     @cached_property
     def dependences(self) -> list[sp.Expr]:
         """The atoms that divide det P and do not hold z: at their zeros the equations are dependent."""
-        found = []
-        for rows, columns in self.system.blocks:
+        try:
+            blocks, found = self.system.blocks, []
+        except ZsolveError as error:
+            raise Undefined(error.message) from None
+        for rows, columns in blocks:
             keys = {Key("variable", column) for column in columns}
             square = [{key: entry for key, entry in self.system.rows[row].items() if key in keys} for row in rows]
             try:
                 determinant = self.field.product(linear.solve(square, keys).pivots)
             except ValueError:  # No pivot is left.
                 equations = self.specification.name_equations(rows)
-                raise ZsolveError(f"Whatever the values, {equations} cannot determine the variables.") from None
+                raise Undefined(f"Whatever the values, {equations} cannot determine the variables.") from None
             content = self.field.zero
             for weight in determinant.numerator.coefficients():
                 content = content.gcd(weight)

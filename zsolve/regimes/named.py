@@ -8,6 +8,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra import univariate
+from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.exact.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
@@ -37,9 +38,15 @@ def roots(coefficients: Sequence[Any]) -> NDArray[np.complex128]:
     return np.take_along_axis(found, order, axis=-1)
 
 
-def with_named(values: Mapping[str, Any], definitions: Mapping[sp.Symbol, Definition]) -> dict[str, Any]:
-    """The values, and those of the named symbols. Each definition needs only those before it."""
-    known, solved = dict(values), dict[object, Any]()
+def with_named(
+    values: Mapping[str, Any], definitions: Mapping[sp.Symbol, Definition], nudge: float = 0
+) -> dict[str, Any]:
+    """The values, and those of the named symbols. Each definition needs only those before it.
+
+    `nudge` moves each value and root as a large rounding error might, to show what that would do to a formula.
+    """
+    known = {name: value * (1 + nudge * _direction(name)) for name, value in values.items()}
+    solved: dict[object, Any] = {}
     for symbol, one in definitions.items():
         if isinstance(one, NamedConstant):
             if one.unknowns not in solved:
@@ -50,8 +57,13 @@ def with_named(values: Mapping[str, Any], definitions: Mapping[sp.Symbol, Defini
         weights = [float_function(weight)(known) for weight in one.ordered]
         if one.ordered not in solved:
             solved[one.ordered] = roots(weights)
-        known[symbol.name] = _from_roots(one, weights, solved[one.ordered])
+        value = _from_roots(one, weights, solved[one.ordered])
+        known[symbol.name] = value + nudge * _direction(symbol.name) * (1 + np.abs(value))
     return known
+
+
+def _direction(name: str) -> float:
+    return 4 * float(arbitrary(name))
 
 
 def _from_roots(one: NamedRoot | FactorCoefficient, weights: Sequence[Any], found: NDArray[np.complex128]) -> Any:

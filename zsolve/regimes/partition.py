@@ -7,6 +7,7 @@ import sympy as sp
 
 from zsolve import limits
 from zsolve.algebra.budget import spend
+from zsolve.algebra.singularities import is_rational
 from zsolve.errors import BudgetError, ZsolveError
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.covers import Counts, length
@@ -46,8 +47,11 @@ class Partition:
 
     def _patterns(self) -> list[tuple[int, ...]]:
         found: list[tuple[int, ...]] = [()]
+        family = self._prover.family
+        poles = [pole.polynomial for process in filter(is_rational, family.processes) for pole in family.poles(process)]
         for one in self.counts:
-            longer = ((*counts, count) for counts in found for count in one.possible)
+            possible = [count for count in one.possible if not count or one.counter.polynomial not in poles]
+            longer = ((*counts, count) for counts in found for count in possible)
             found = [counts for counts in longer if not self._prover.impossible(*self._parts(counts))]
             if len(found) > limits.MAX_REGIMES:
                 raise BudgetError(f"There are more than {limits.MAX_REGIMES} regimes, which is the limit.")
@@ -75,7 +79,10 @@ def exceptions(piece: Piece, prover: Prover) -> list[Case] | None:
     for index, atom in enumerate(atoms):
         with prover.oracle.rationed(1 / min(2, len(atoms) - index)):
             cases = _on(atom, piece.condition, piece.pattern.verdict, prover)
-        if not all(case.verdict for case in cases):
+        possible = [prover.possible(piece.condition, case.condition, share=QUICK) for case in cases]
+        cases = [case for case, answer in zip(cases, possible, strict=True) if answer is not False]
+        if not all(case.verdict for case in cases) or possible.count(None) > 1:
+            prover.oracle.gave_up |= None in possible
             cases = [Case(Literal(atom, ZERO), None)]
         for case in cases:
             known = (negated(other.condition) for other in found if other.verdict or not case.verdict)
@@ -116,7 +123,7 @@ def _on(atom: sp.Expr, within: Formula, usual: Verdict, prover: Prover) -> list[
     if prover.impossible(within, equation, share=QUICK):
         return []
     ways = family.eliminations(atom)
-    if not ways or prover.oracle.left <= 0:
+    if not ways or not prover.oracle.allowance(QUICK):
         return [Case(equation, None)]
 
     def flat(slope: sp.Expr) -> bool:

@@ -15,6 +15,7 @@ from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
+from zsolve.errors import ZsolveError
 from zsolve.exact.definitions import FactorCoefficient, NamedRoot
 from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
@@ -34,6 +35,10 @@ class _ChosenSplit(Split):
         whole, one = self.polynomial, workspace.field.one
         self.inside, self.outside = (whole, one) if count else (one, whole)
 
+    @property
+    def modulus(self) -> Fraction:
+        return self.inside
+
 
 class _PlainWorkspace(Workspace):
     """Abbreviates nothing, so that a minor holds no names but those of roots."""
@@ -47,7 +52,10 @@ class Pattern:
 
     def __init__(self, family: Family, counts: Sequence[int]) -> None:
         self.family, self.counts = family, tuple(counts)
-        precisely(self._test, family.bits)
+        try:
+            precisely(self._test, family.bits)
+        except ZeroDivisionError:
+            raise ZsolveError("A driving process is singular at a root of det P, whatever the values.") from None
         self.directions = len(self.spans.free)
         many = Verdict.INDETERMINATE if self.directions else Verdict.UNIQUE
         self.verdict = Verdict.NONE if self.spans.blocked else many

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -19,8 +19,8 @@ from zsolve.exact.checks import check_size
 from zsolve.model.model import Model
 from zsolve.names import NameMap, counted
 from zsolve.regimes.axes import Floats, by_name, read_axes
-from zsolve.regimes.classify import PENDING, Classified
-from zsolve.regimes.family import Family
+from zsolve.regimes.classify import OUTCOMES, PENDING, Classified, Group
+from zsolve.regimes.family import INVALID, Family, Undefined
 from zsolve.regimes.grids import Codes, Grid
 from zsolve.regimes.pointwise import solve_each
 from zsolve.regimes.regions import Region, regions_of
@@ -69,7 +69,8 @@ class Sweep(Shown):
         """The curves on which a root crosses the unit circle, for a map of one or two axes from sign conditions."""
         from zsolve.regimes.curves import curves
 
-        return curves(self.model, self.axes) if self.engine == "exact" else ()
+        is_defined = any(one.verdict != INVALID for one in self.regions)
+        return curves(self.model, self.axes) if self.engine == "exact" and is_defined else ()
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.verdicts, dtype=dtype, copy=copy)
@@ -94,6 +95,15 @@ class Sweep(Shown):
         return sweep_document(self)
 
 
+class _Signs(NamedTuple):
+    """What sign conditions settle."""
+
+    codes: Codes
+    family: Family | None = None
+    groups: Sequence[Group] = ()
+    notes: tuple[str, ...] = ()
+
+
 def sweep(
     model: Model,
     positional: Mapping[Any, Any] | None,
@@ -109,20 +119,20 @@ def sweep(
     axes = read_axes(by_name(positional, named), specification.calibration)
     specification.calibration.updated(dict.fromkeys(axes, 0)).require_assigned(specification.dynamic_parameters)
     shape = tuple(map(len, axes.values()))
-    grid, classified = (None, None) if numeric else _by_signs(model, axes, budget)
-    codes: Codes = classified.codes if classified else np.full(math.prod(shape), PENDING, dtype=np.int8)
+    signs = None if numeric else _by_signs(model, axes, budget)
+    codes, family, groups, notes = signs or _Signs(np.full(math.prod(shape), PENDING, dtype=np.int8))
     pending, doubts = np.flatnonzero(codes == PENDING), 0
     if len(pending):
         places = zip(axes.items(), np.unravel_index(pending, shape), strict=True)
         values = {name: axis[place] for (name, axis), place in places}
         codes[pending], doubts = solve_each(
-            model, values, numeric=not classified, seconds=budget, n_jobs=n_jobs, progress=progress
+            model, values, numeric=not signs, seconds=budget, n_jobs=n_jobs, progress=progress
         )
-    notes = _notes(doubts, int((codes[pending] == PENDING).sum()))
+    notes += _notes(doubts, int((codes[pending] == PENDING).sum()))
     for note in notes:
         warnings.warn(note, ZsolveWarning, stacklevel=3)
-    region, regions = regions_of(codes, grid.family if grid else None, classified.groups if classified else ())
-    return Sweep(model, NameMap(axes), region.reshape(shape), regions, "exact" if classified else "numeric", notes)
+    region, regions = regions_of(codes, family, groups)
+    return Sweep(model, NameMap(axes), region.reshape(shape), regions, "exact" if signs else "numeric", notes)
 
 
 def grid_of(model: Model, axes: Mapping[str, Floats]) -> Grid:
@@ -133,20 +143,24 @@ def grid_of(model: Model, axes: Mapping[str, Floats]) -> Grid:
     return Grid(Family(specification, specification.calibration.updated(single), list(arrays)), arrays, shape)
 
 
-def _by_signs(model: Model, axes: Mapping[str, Floats], budget: float) -> tuple[Grid, Classified] | tuple[None, None]:
+def _by_signs(model: Model, axes: Mapping[str, Floats], budget: float) -> _Signs | None:
+    """None if formulas are out of reach."""
     if len(model.variables) > _MOST_EQUATIONS:
-        return None, None
-    seconds = min(budget, max(_LEAST_SECONDS, _SECONDS_PER_POINT * math.prod(map(len, axes.values()))))
+        return None
+    size = math.prod(map(len, axes.values()))
     try:
-        with allow(seconds, "The sign conditions"):
+        with allow(min(budget, max(_LEAST_SECONDS, _SECONDS_PER_POINT * size)), "The sign conditions"):
             check_size(model._specification)
-            grid = grid_of(model, axes)
-            varying = [one.polynomial for one in grid.family.factors if len(one.polynomial.generators) > 1]
-            if grid.family.is_analytic and all(polynomial.degree() <= _HIGHEST_DEGREE for polynomial in varying):
-                return grid, Classified(grid)
-    except ZsolveError:  # Too large, or defined nowhere: each point will say which.
-        pass
-    return None, None
+            family = (grid := grid_of(model, axes)).family
+            varying = [one.polynomial for one in family.factors if len(one.polynomial.generators) > 1]
+            if not family.is_analytic or any(polynomial.degree() > _HIGHEST_DEGREE for polynomial in varying):
+                return None
+            found = Classified(grid)
+            return _Signs(found.codes, family, found.groups)
+    except Undefined as error:
+        return _Signs(np.full(size, OUTCOMES.index(INVALID), dtype=np.int8), notes=(error.message,))
+    except ZsolveError:
+        return None
 
 
 def _check_options(numeric: object, n_jobs: object, progress: object, budget: float) -> None:
