@@ -30,7 +30,7 @@ SETTINGS = {
     "lagged": (model(IS, PHILLIPS, "i = phi_pi*pi(-1) + v", variables="x pi i"), f"{PRIVATE}, phi_pi >= 0"),
     "price_level": (
         model(IS, PHILLIPS, "i = phi_p*p + phi_x*x + v", "pi = p - p(-1)", variables="x pi i p"),
-        f"{PRIVATE}, phi_p >= 0, phi_x >= 0",
+        f"{PRIVATE}, phi_p > 0, phi_x >= 0",
     ),
     "whiteman": (build("whiteman_unique"), None),
     "own_mirror_image": (model("y(+1) - a*y + y(-1) = v"), None),

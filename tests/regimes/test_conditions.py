@@ -51,7 +51,9 @@ def test_other_rules():
         ("indeterminate", phi_pi <= 1),
         ("none", phi_pi > CEILING),
     ]
-    assert regimes_of("price_level").where("unique") == (phi_p > 0)
+    assert regimes_of("price_level").where("unique") == sp.true
+    hybrid = model("y = a*y(+1) + b*y(-1) + v").regimes("a > 0, b > 0")
+    assert hybrid.where("unique") == (a + b < 1) | (sp.Eq(a + b, 1) & (a < b))
 
 
 def test_whitemans_three_cases():
@@ -180,7 +182,7 @@ def test_bad_assumptions(assume, message):
 def test_other_refusals():
     with pytest.raises(zs.ZsolveError, match="not among `symbols`"):
         build("leeper_monetary").regimes("beta > 1", symbols="alpha")
-    with pytest.raises(zs.ZsolveError, match="not defined anywhere.*process of `v`"):
+    with pytest.raises(zs.ZsolveError, match=r"not defined anywhere.*process of `v`"):
         build("new_keynesian").regimes("rho > 1")
     with pytest.raises(zs.ZsolveError, match="not algebraic"):
         model("y = a^b*y(+1) + v").regimes()

@@ -21,7 +21,7 @@ def test_solving_with_no_numbers_at_all():
     for ask in (solution.irf, solution.plot_roots, lambda: solution.point, lambda: solution.steps, solution.var_form):
         with pytest.raises(zs.ZsolveError, match="have no value"):
             ask()
-    with pytest.raises(zs.ZsolveError, match="`beta`.* no value"):
+    with pytest.raises(zs.ZsolveError, match=r"`beta`.* no value"):
         solution.compile()(alpha=0.5, gamma=0.5)
     responses = pickle.loads(pickle.dumps(solution)).compile()(alpha=0.5, beta=0.9804, gamma=0.5, n=6)
     np.testing.assert_allclose(responses, CASES["leeper_fiscal"]["irf"], atol=1e-9)

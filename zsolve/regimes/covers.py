@@ -117,13 +117,19 @@ def cover(cells: Sequence[Cell], count: int, prover: Prover, context: Formula) -
             return True
         return prover.impossible(context, of_cube(cube), *(negated(of_cube(wider)) for wider in by))
 
+    origins = {}
     for cube in own:
         if not covered(cube, cubes):
             cubes.append(_widened(cube, others, prover, context))
+            origins[id(cubes[-1])] = [atom for atom, signs in cube.items() if signs == ZERO]
     for cube in sorted(cubes, key=lambda cube: -length(of_cube(cube))):
         rest = [other for other in cubes if other is not cube]
         if rest and covered(cube, rest):
             cubes = rest
+    # A cube that is needed only on a boundary reads better as a part of that boundary.
+    for index, cube in enumerate(cubes if len(cubes) > 1 else ()):
+        thin = ({**cube, atom: ZERO} for atom in origins[id(cube)])
+        cubes[index] = next((one for one in thin if covered(cube, [*cubes[:index], one, *cubes[index + 1 :]])), cube)
     return cubes
 
 

@@ -65,9 +65,12 @@ class Family:
         except ZeroDivisionError:
             raise Undefined("A coefficient has a zero denominator, whatever the other values are.") from None
         self.field = self.system.field
+        self._fractions: dict[sp.Expr, Fraction] = {}
 
     def fraction(self, expression: sp.Expr) -> Fraction:
-        return self.system.convert(expression)
+        if expression not in self._fractions:
+            self._fractions[expression] = self.system.convert(expression)
+        return self._fractions[expression]
 
     def restricted(self, elimination: Elimination) -> Family:
         """The family in which that parameter follows from the others."""

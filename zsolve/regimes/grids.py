@@ -95,8 +95,7 @@ class Grid:
         """Exact, and UNSURE only where the atom is not real and finite."""
         signs = self.rough_signs(atom, where)
         if len(close := np.flatnonzero(signs == UNSURE)):
-            polynomial = self.family.fraction(atom)
-            points, inverse = self.distinct(polynomial.expanded().free_symbols, where[close])
+            points, inverse = self.distinct(_symbols(self.family.fraction(atom)), where[close])
             signs[close] = np.array([self._exact_sign(atom, point) for point in points])[inverse]
         return signs
 
@@ -132,8 +131,10 @@ class Grid:
 
     def _everywhere(self, atom: sp.Expr) -> Codes:
         """A few rows at a time, which then stay in the processor's cache."""
-        used = {symbol.name for symbol in self.family.fraction(atom).expanded().free_symbols}
+        used = {symbol.name for symbol in _symbols(self.family.fraction(atom))}
         arrays = {name: array for name, array in self.arrays.items() if name in used}
+        if sign := _sign_throughout(self.family.fraction(atom), arrays):
+            return np.full(self.size, sign, dtype=np.int8)
         shape = np.broadcast_shapes((1,), *(array.shape for array in arrays.values()))
         found, step = np.empty(shape, dtype=np.int8), max(1, _BLOCK * shape[0] // math.prod(shape))
         for rows in (slice(start, start + step) for start in range(0, shape[0], step)):
@@ -164,6 +165,25 @@ class Grid:
             return int(value > 0) - int(value < 0)
         sign = Witness(self.family, exact_values(point)).sign(atom)
         return UNSURE if sign is None else sign
+
+
+def _symbols(polynomial: Fraction) -> set[sp.Symbol]:
+    return {symbol for index in polynomial.generators for symbol in polynomial.field.kernels[index].free_symbols}
+
+
+def _sign_throughout(polynomial: Fraction, arrays: Mapping[str, Floats]) -> int:
+    """The sign that bounds on its terms prove over the whole of a box with no negative coordinate, or else 0."""
+    used, kernels = polynomial.generators, polynomial.field.kernels
+    if not polynomial.den.is_one() or not all(
+        kernels[i].is_Symbol and arrays[kernels[i].name].min() >= 0 for i in used
+    ):
+        return 0
+    ends = [{i: decimal(float(end(arrays[kernels[i].name]))) for i in used} for end in (np.min, np.max)]
+    ranges = [
+        sorted(weight * math.prod(end[i] ** int(powers[i]) for i in used) for end in ends)
+        for powers, weight in polynomial.num.terms()
+    ]
+    return int(sum(low for low, _ in ranges) > 0) - int(sum(high for _, high in ranges) < 0)
 
 
 def exact_values(point: Mapping[sp.Symbol, float]) -> dict[sp.Symbol, sp.Expr]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
+from zsolve.algebra.evaluation import arbitrary
 from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
 from zsolve.exact.checks import check_size, check_values
 from zsolve.exact.solver import Run, working_bits
@@ -21,6 +22,7 @@ from zsolve.regimes.grids import Codes
 _LARGEST_BATCH = 200
 _FEWEST_BATCHES = 32
 _QUIET_SECONDS = 2
+_STEP = 1e-3
 
 
 class Solved(NamedTuple):
@@ -49,23 +51,35 @@ def exact_verdict(model: Model, values: Mapping[str, float], seconds: float) -> 
         return INVALID
 
 
-def _numeric_verdict(model: Model, values: Mapping[str, float]) -> tuple[str, bool]:
-    """The verdict, and whether it is sure."""
+class _Numeric(NamedTuple):
+    """`coincidences` counts what the engine took as meant, such as a root within rounding error of the circle."""
+
+    verdict: str
+    is_sure: bool = False
+    coincidences: int = 0
+
+
+def _numeric(model: Model, values: Mapping[str, float]) -> _Numeric:
     from zsolve.numeric.caveats import caveats
 
     try:
         with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
             solution = model.solve_numeric(values)
     except ZsolveError as error:
-        return UNDECIDED if "floating point" in error.message else INVALID, False
-    return solution.verdict, not any(caveat.decisive for caveat in caveats(solution._outcome))
+        return _Numeric(UNDECIDED if "floating point" in error.message else INVALID)
+    found, near = caveats(solution._outcome), solution._outcome.factors.near
+    return _Numeric(solution.verdict, not any(caveat.decisive for caveat in found), len(found) + len(near))
 
 
 def _batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Solved:
     found, doubts, in_reach = [], 0, True
     for row in rows.tolist():
         values = dict(zip(names, row, strict=True))
-        verdict, is_sure = _numeric_verdict(model, values)
+        verdict, is_sure, coincidences = _numeric(model, values)
+        if is_sure and coincidences:
+            # A unit root that stays as the values move is the model's own. One that goes marks a boundary.
+            moved = {name: value + _STEP * float(arbitrary(name)) * (1 + abs(value)) for name, value in values.items()}
+            is_sure = _numeric(model, moved).coincidences >= coincidences
         if not is_sure and in_reach:
             exact = exact_verdict(model, values, seconds)
             in_reach = exact != UNDECIDED

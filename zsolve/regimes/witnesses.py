@@ -4,10 +4,11 @@ import random
 from collections.abc import Iterator, Mapping
 
 import sympy as sp
-from flint import acb
+from flint import acb, fmpq
 
 from zsolve.algebra.balls import is_zero, precisely, real_sign
 from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.regimes.family import Family
 from zsolve.regimes.formulas import Formula, conjuncts, holds
@@ -29,14 +30,29 @@ class Witness:
     def sign(self, atom: sp.Expr) -> int | None:
         """None where the atom is not real and finite."""
         if atom not in self._signs:
-            self._signs[atom] = precisely(lambda: self._sign(atom), self._family.bits)
+            try:
+                fraction = self._family.fraction(atom)
+                value = self._rational(fraction)
+                if value is None:
+                    self._signs[atom] = precisely(lambda: self._ball_sign(fraction), self._family.bits)
+                else:
+                    self._signs[atom] = real_sign(value)
+            except ZeroDivisionError:
+                self._signs[atom] = None
         return self._signs[atom]
 
-    def _sign(self, atom: sp.Expr) -> int | None:
-        try:
-            value = Point(self.values).scalar(self._family.fraction(atom))
-        except ZeroDivisionError:
-            return None
+    def _rational(self, fraction: Fraction) -> fmpq | None:
+        """The value, if all that the fraction holds is rational. This is much the quicker way."""
+        numbers = [fmpq(0)] * len(fraction.field.kernels)
+        for index in fraction.generators:
+            value = self.values.get(fraction.field.kernels[index])
+            if value is None or not value.is_Rational:
+                return None
+            numbers[index] = fmpq(value.p, value.q)
+        return fraction.num(*numbers) / fraction.den(*numbers)
+
+    def _ball_sign(self, fraction: Fraction) -> int | None:
+        value = Point(self.values).scalar(fraction)
         return None if isinstance(value, acb) and not is_zero(value.imag) else real_sign(value)
 
     def generic(self, formula: Formula) -> "Witness | None":
