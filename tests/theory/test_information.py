@@ -10,7 +10,7 @@ import zsolve as zs
 from zsolve import z
 
 REFERENCE = "(1 + 2*z)/(1 - z/2)"
-COUNT = 900
+COUNT = 500
 beta, mu, theta = sp.symbols("beta mu theta")
 
 
@@ -39,6 +39,7 @@ def test_reference_values():
         (REFERENCE, 0.9, 0, 1),
         (REFERENCE, 0.9, 0.5, 0),
         (REFERENCE, 0.9, 1, 0),
+        (REFERENCE, 1e-8, 0.1, 1),
         (REFERENCE, 0, 0.5, 1),
         ("1/(1 - 0.9*z)", 0.9, 0, 0),
         ("1 - 2*z", 0.5, 0, 1),
@@ -62,7 +63,7 @@ def test_the_price_is_a_fixed_point_of_projection_on_past_prices(wold, discount,
     assert len(equilibrium.zeros) == zeros
     assert miss(equilibrium, wold, discount, informed) < 1e-9
     at_a_point = responses(equilibrium) @ 0.3 ** np.arange(COUNT)
-    for formula in (equilibrium.transfer, equilibrium._in_floats):
+    for formula in {equilibrium.transfer, equilibrium._in_floats}:
         assert complex(formula.subs(z, 0.3)) == pytest.approx(at_a_point)
 
 

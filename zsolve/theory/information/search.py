@@ -91,10 +91,13 @@ class Search:
         ]
 
     @cached_property
+    def _size(self) -> float:
+        return largest(self.fundamentals(0.9 * np.exp(1j * np.linspace(0, np.pi, 50))))
+
+    @cached_property
     def _levels(self) -> Floats:
         on_axis = self.fundamentals(np.sin(np.linspace(-1.55, 1.55, 120)).astype(complex)).real
-        size = largest(self.fundamentals(0.9 * np.exp(1j * np.linspace(0, np.pi, 50))))
-        spread = size * np.concatenate([np.logspace(-14, -3, 23), np.logspace(-3, 1, 100), np.logspace(1, 4, 10)])
+        spread = self._size * np.concatenate([np.logspace(-14, -3, 23), np.logspace(-3, 1, 100), np.logspace(1, 4, 10)])
         levels = np.concatenate([on_axis, spread, -spread, self._at_beta * np.linspace(0.013, 1.5, 100)])
         return np.unique(levels[np.isfinite(levels) & (levels != 0)])
 
@@ -147,7 +150,7 @@ class Search:
             price = Price(self.fundamentals, self.beta, point[:-1], point[-1])
             return np.append(self.fundamentals(point[:-1]) - point[-1], price.imbalance(informed))
 
-        units = np.append(np.ones(len(start) - 1), max(abs(start[-1]), abs(self._at_beta)))
+        units = np.append(np.ones(len(start) - 1), max(abs(start[-1]), self._size))
         point = start * (1 + 1e-4j * generic(1, len(start))[0])
         for _ in range(_NEWTON_STEPS):
             now = misses(point)
