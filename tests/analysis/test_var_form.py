@@ -30,6 +30,12 @@ AWKWARD = {
     "free_later": (["y = 2*EXPECTATION(-1)(y(+1)) + x"], "y", "x", {"x": "1/(1 - z/4)"}),
     "restricted_start": (["k = 2*k(-1) + x - 2*x(-1)", "y = 0.5*y(+1) + 0.2*y(-1) + k(-1)"], "k y", "x", {}),
     "restricted_and_free": (["k = 2*k(-1) + x - 2*x(-1)", "y = 2*y(+1) + k", "w = w(-1)/2 + y"], "k y w", "x", {}),
+    "restricted_mixture": (
+        ["a = 2*a(-1) + b(-1) - a(-2)/4 + x - 2*x(-1) + x(-2)/4", "b = b(-1)/2 + b(-2)/5 + a(-1) - x(-1)"],
+        "a b",
+        "x",
+        {},
+    ),
     "shared": (["y = 0.5*y(+1) + x + u(-1)"], "y", "x u", [["1/(1 - z/2)", "z/(1 - z/3)"], ["1", "1 + z"]]),
     "singular_process": (["y = 0.5*y(+1) + x + u"], "y", "x u", [["1/(1 - z/2)", "0"], ["2/(1 - z/2)", "0"]]),
 }
@@ -57,6 +63,10 @@ def run_states(form):
     return np.array([form.D, *(form.C @ np.linalg.matrix_power(form.A, h) @ form.B for h in range(HORIZONS - 1))])
 
 
+def companion(lags):
+    return np.vstack([np.hstack(lags), np.eye(len(lags[0]) * len(lags))[: -len(lags[0])]]) if lags else np.zeros((0, 0))
+
+
 def check_both_engines(model, symbols=None):
     frames = []
     for family in (model.solve(symbols=symbols), model.solve_numeric()):
@@ -65,6 +75,12 @@ def check_both_engines(model, symbols=None):
         np.testing.assert_allclose(run_var(form), responses, atol=1e-9, rtol=1e-9)
         np.testing.assert_allclose(run_states(solution.state_space()), responses, atol=1e-9, rtol=1e-9)
         frames.append(form.to_frame())
+        # The recursion has no roots but the model's own.
+        for rate in np.linalg.eigvals(companion(form.numeric().lags)):
+            assert (
+                abs(rate) < 0.01
+                or min(abs(rate * root.value - 1) for root in solution.roots if root.side != "inside") < 1e-4
+            )
     np.testing.assert_allclose(*frames[0].align(frames[1], fill_value=0), atol=1e-9)
 
 
@@ -147,7 +163,7 @@ def test_a_process_that_is_not_rational(solve):
     )
     with pytest.raises(zs.ZsolveError, match="no finite state"):
         backward.state_space()
-    with pytest.raises(zs.ZsolveError, match="no VAR form.*exp"):
+    with pytest.raises(zs.ZsolveError, match=r"no VAR form.*exp"):
         solve(build("non_rational_process")).var_form()
 
 
@@ -164,6 +180,16 @@ def test_a_family_keeps_its_constants_in_formulas_only():
         form.numeric()
     with pytest.raises(zs.ZsolveError, match="indeterminate"):
         model.solve_numeric().var_form()
+
+
+def test_a_family_is_linear_in_its_constants():
+    family = build("new_keynesian_passive").solve(symbols="rho phi_pi beta")
+    form, (constant,) = family.var_form(), family.free
+    assert not any(
+        power.base.has(constant) for matrix in (form.impact, *form.shock_lags) for power in matrix.atoms(sp.Pow)
+    )
+    expected = build("new_keynesian_passive").solve_numeric().select(2).var_form().shock_lags[0]
+    np.testing.assert_allclose(np.array(form.shock_lags[0].subs({**family.point, constant: 2}), float), expected)
 
 
 def test_a_root_too_near_the_circle_for_floats():

@@ -48,12 +48,22 @@ def autocovariance(solution: Solution, first: str, second: str, lag: int, second
             if not all(is_rational(entry) for pair in pairs for entry in pair):
                 raise ZsolveError("C(z) is not rational, so its moments have no closed form. Their numbers stand.")
             total = algebra.field.sum(_product_sum(convert(left), convert(right), lag) for left, right in pairs)
-            terms.append(algebra.formula(total * convert(weight)))
+            terms.append(_with_squares(algebra.formula(total * convert(weight))))
             # This raises if the formula has a pole at the calibration.
             algebra.point.number(terms[-1])
         return sp.Add(*terms)
 
     return with_formulas(_exact(solution), "This moment", compute, seconds)
+
+
+def _with_squares(formula: sp.Expr) -> sp.Expr:
+    """With (1 - a)(1 + a) as 1 - a²."""
+    powers = dict(factor.as_base_exp() for factor in sp.Mul.make_args(formula))
+    for base in [base for base in powers if base.is_Add and len(base.args) == 2 and base.as_coeff_Add()[0] == 1]:
+        if powers[base] and powers[base] == powers.get(2 - base):
+            square = 1 - (base - 1) ** 2
+            powers |= {square: powers.get(square, 0) + powers[base], base: 0, 2 - base: 0}
+    return sp.Mul(*(base**power for base, power in powers.items() if power))
 
 
 def _product_sum(first: Fraction, second: Fraction, lag: int) -> Fraction:

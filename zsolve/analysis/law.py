@@ -91,7 +91,7 @@ class Law(ABC):
         known = self._memory.get(name)
         if known is None or known[0] != argument:
             known = self._memory[name] = argument, compute()
-        return known[1]  # type: ignore[no-any-return]
+        return known[1]
 
     @cached_property
     def _memory(self) -> dict[str, tuple[object, Any]]:

@@ -19,7 +19,7 @@ from zsolve.numeric.rational import Ratio
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.realization import Realization
 
-_ROUNDING, _REACHES, _SPENT = 1e-13, 1e-9, 1e-12
+_ROUNDING, _REACHES, _SPENT = 1e-12, 1e-9, 1e-12
 _SAME_ROOT, _LEAK = 1e-8, 5e-13
 _PROBES = np.array([0.0, 0.999 * np.exp(1j)])
 _STEPS = np.array([1e-6, 1e-7, 1e-8])

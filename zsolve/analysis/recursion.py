@@ -5,7 +5,7 @@ indeterminacy, the responses that are free. Writing y_t in them gives Dynare's p
 """
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -67,11 +67,12 @@ def recursion(solution: Solution, algebra: Algebra) -> Recursion:
     notes: tuple[str, ...] = ()
     if isinstance(unforced, ExactSolution) and isinstance(algebra, Formulas):
         notes = _hold_special(unforced, algebra, Gamma)
-        paths = _exact_paths(unforced, states, shift, algebra)
+        paths = _exact_paths(unforced, states, algebra)
     else:
         assert isinstance(unforced, NumericSolution)
-        paths = _numeric_paths(unforced, states, shift, units(solution))
-    return _read_off(paths)._replace(notes=notes)
+        paths = _numeric_paths(unforced, states, units(solution))
+    columns, delay, _ = _read_off(paths)
+    return Recursion(columns, max(delay - shift, 0), notes)
 
 
 def _unforced(solution: Solution, Gamma: Mapping[Entry, Any]) -> _Unforced:
@@ -129,24 +130,24 @@ def _hold_special(unforced: ExactSolution, algebra: Formulas, Gamma: Mapping[Ent
     return (f"These values are special: the form holds at {values} but not nearby.",)
 
 
-def _numeric_paths(unforced: NumericSolution, states: list[Place], shift: int, scales: NDArray[Any]) -> _Paths:
+def _numeric_paths(unforced: NumericSolution, states: list[Place], scales: NDArray[Any]) -> _Paths:
     named = unforced._directions.named if unforced.verdict == Verdict.INDETERMINATE else ()
-    count = max(shift, *(horizon + 1 for horizon, _ in named), 0) + 1
+    count = max((horizon + 1 for horizon, _ in named), default=0) + 1
     values = (unforced.select(0) if named else unforced)._responses(count)[:, :, : len(states)]
     if named:
         values = np.concatenate([values, unforced._sunspots.responses(count)], axis=2)
-    coordinates = _coordinates(states, named, shift)
+    coordinates = _coordinates(states, named)
     sizes = np.abs(values) / scales[:, None] * scales[[variable for variable, _ in coordinates]]
     values = np.where(sizes > _ROUNDING * sizes.max(axis=(0, 1), initial=1.0), values, 0.0)
-    return _Paths(coordinates, values[shift:])
+    return _Paths(coordinates, values)
 
 
-def _exact_paths(unforced: ExactSolution, states: list[Place], shift: int, algebra: Formulas) -> _Paths:
+def _exact_paths(unforced: ExactSolution, states: list[Place], algebra: Formulas) -> _Paths:
     names, free = algebra.adopt(unforced), unforced.free[:: len(unforced.shocks)]
     zero = dict.fromkeys(unforced.free, sp.S.Zero)
     named: dict[int, Place] = {}
     values: list[NDArray[Any]] = []
-    while len(named) < len(free) or len(values) <= max(shift, *(horizon + 1 for horizon, _ in named.values()), 0):
+    while not values or len(named) < len(free) or any(horizon + 1 == len(values) for horizon, _ in named.values()):
         responses = unforced.coefficient(len(values))
         whole = sp.Matrix.hstack(responses[:, : len(states)].xreplace(zero), *(responses[:, 0].diff(c) for c in free))
         values.append(np.empty(whole.shape, dtype=object))
@@ -154,11 +155,11 @@ def _exact_paths(unforced: ExactSolution, states: list[Place], shift: int, algeb
             values[-1][variable, index] = entry = algebra.field.convert(whole[variable, index].xreplace(names))
             if index >= len(states) and index not in named and not algebra.is_identically_zero(entry):
                 named[index] = len(values) - 1, variable
-    return _Paths(_coordinates(states, [named[index] for index in sorted(named)], shift), np.array(values[shift:]))
+    return _Paths(_coordinates(states, [named[index] for index in sorted(named)]), np.array(values))
 
 
-def _coordinates(states: list[Place], named: Any, shift: int) -> list[Place]:
-    return [*((column, -back) for column, back in states), *((column, horizon - shift) for horizon, column in named)]
+def _coordinates(states: list[Place], named: Iterable[Place]) -> list[Place]:
+    return [*((column, -back) for column, back in states), *((column, horizon) for horizon, column in named)]
 
 
 def _read_off(paths: _Paths) -> Recursion:

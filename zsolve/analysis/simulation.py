@@ -144,7 +144,7 @@ def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, f
     error = largest(missing[past] + (responses[1:, :, trending] ** 2).sum(axis=(0, 2)) / variances)
     is_slow = all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
     if is_slow and not len(trending) and error > negligible:
-        values, vectors = np.linalg.eigh(whole.values - np.tensordot(responses, responses, [(0, 2), (0, 2)]))
+        values, vectors = np.linalg.eigh(whole.values - np.tensordot(responses, responses, ((0, 2), (0, 2))))
         path += vectors @ (np.sqrt(values.clip(0)) * source.generator.standard_normal(len(values)))
         error = largest(missing[past] - missing[-1])
     return path, max(error, whole.accuracy)

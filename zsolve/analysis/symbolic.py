@@ -86,6 +86,11 @@ class Formulas(Algebra):
         if self.is_identically_zero(fraction):
             return sp.S.Zero
         if self._workspace.has_relations(fraction):
+            # Shortening must not put a free constant in a denominator, so each has a term of its own.
+            for constant in self.solution.free:
+                if fraction.degree(index := self.field.index(constant)) == 1:
+                    rest, slope = fraction.coefficients(index)
+                    return self.formula(rest) + constant * self.formula(slope)
             fraction = Shortener(self._workspace).rewritten(fraction)
         return self._tidy.coefficient(fraction)
 

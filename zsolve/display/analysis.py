@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES, _MOST_FREQUENCIES = 24, 8, 4, 9
 _MOST_PERIODS = 6
-_BLANK = "–"
+_BLANK = "-"
 
 
 def _page(result: Result, whole: Any, full: bool) -> Document:

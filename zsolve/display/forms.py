@@ -14,7 +14,7 @@ from zsolve.display.definitions import Glossary
 from zsolve.display.document import Document, Math, Notation
 from zsolve.display.models import add_notes, in_a_list
 from zsolve.display.numerals import rounded
-from zsolve.names import counted
+from zsolve.names import counted, listed
 
 if TYPE_CHECKING:
     from zsolve.analysis.drivers import Dated
@@ -38,6 +38,7 @@ class _Writer:
         self.page = Document(Notation.of(form.model, others), whole=None if full else partial(builder, form, True))
         self.write, self.rows = self.page.write, {row: list(entries.values[row, :]) for row in rows}
         self._glossary: Glossary | None = None
+        self._is_cut = False
         if entries.formulas is not None:
             formulas = [entry for row in self.rows.values() for entry in row]
             derived = form._solution._calibration.definitions
@@ -53,6 +54,7 @@ class _Writer:
         if self._glossary is not None:
             return self.write.combination(terms, constant)
         shown = terms if self.full else terms[:_MOST_TERMS]
+        self._is_cut |= len(shown) < len(terms)
         parts = [(weight < 0, _scaled(abs(weight), own)) for weight, own in shown]
         parts += [(False, Math("…", r"\cdots"))] * (len(shown) < len(terms))
         return f.summed(parts + [(constant < 0, rounded(abs(constant), _DIGITS))] * bool(constant))
@@ -67,9 +69,9 @@ class _Writer:
         return in_a_list(list(map(self.write.name, names)), self.full)
 
     def closed(self, left_out: int = 0, noun: str = "equation") -> Document:
-        if left_out:
-            whole = "`.to_frame()` and `.to_text(full=True)` give the whole."
-            self.page.paragraph(f"Left out: {counted(left_out, f'more {noun}')}. {whole}")
+        missing = ["some terms"] * self._is_cut + [counted(left_out, f"more {noun}")] * bool(left_out)
+        if missing:
+            self.page.paragraph(f"Left out: {listed(missing)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
         if self._glossary is not None:
             self._glossary.explain(self.page)
         add_notes(self.page, self.form.notes, self.full)
@@ -101,13 +103,14 @@ def state_space_document(form: StateSpace, full: bool = False) -> Document:
     shown = [[rows[index] for index in _first(len(rows), full)] for rows in (states, others)]
     writer = _Writer(form, state_space_document, [*shown[0], *shown[1]], full)
     series = list(map(writer.series, form._columns[1:]))
-    titles = f"The {'state follows' if len(states) == 1 else f'{len(states)} states follow'}", "The other variables are"
-    for title, rows in zip(titles if states else ("", "There is no state:"), shown, strict=True):
+    listing = in_a_list([writer.series(state) for state in form._states], full)
+    writer.page.paragraph(*(("The state is ", *listing, ":") if states else ("There is no state:",)))
+    for title, rows in zip(("", "The other variables are" * bool(states)), shown, strict=True):
         pairs = [
             (writer.series(terms[row]), writer.combination(writer.rows[row][1:], series, writer.rows[row][0]))
             for row in rows
         ]
-        # A state that only remembers is its own right-hand side.
+        # A state that only remembers would be set equal to itself.
         writer.page.where([(left, right) for left, right in pairs if left.text != right.text], title)
     return writer.closed(len(terms) - len(writer.rows))
 
