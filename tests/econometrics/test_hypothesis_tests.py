@@ -90,6 +90,25 @@ def test_errors_that_the_model_makes_a_moving_average_that_is_not_invertible():
     assert test.to_frame()["restricted"].iloc[-1] == pytest.approx(1 / 2.1, abs=0.05)
 
 
+def test_two_equations_whose_errors_are_a_vector_moving_average():
+    equations = [f"y = beta*x + theta*{E}(y) + a*{E}(p) + e", f"p = psi*x + b*{E}(y) + v"]
+    model = small(equations, "y p", "x e v", {"x": AR2, "e": "1 + m*z"})
+    test = zs.restriction_test(model, sample(model, 400), "x", starts=1)
+    # The lags of x are proportional in each equation, and b is the ratio of both the lags and the moving averages.
+    assert test.df == model.solve_numeric().restrictions("x").count == 3
+    assert test.likelihood_ratio.pvalue > 0.01
+    assert "vector moving average" in test.notes[0]
+
+
+def test_a_closed_form_beyond_its_budget_is_not_needed(monkeypatch):
+    data = sample(IC)
+    wanted = zs.restriction_test(IC, data, "x").likelihood_ratio.statistic
+    monkeypatch.setattr("zsolve.econometrics.hypothesis_tests._EXACT_BUDGET", 1e-9)
+    test = zs.restriction_test(IC, data, "x", starts=1)
+    assert (test.df, test.likelihood_ratio.statistic) == (1, pytest.approx(wanted, abs=1e-4))
+    assert all(value.is_Float for value in test.restrictions.coefficients.values())
+
+
 def test_adaptive_expectations_are_rejected():
     e, u = np.random.default_rng(0).standard_normal((2, 300))
     x = lfilter([1], [1, -0.9, 0.3], u)

@@ -60,7 +60,7 @@ def test_it_holds_in_the_time_domain_and_both_engines_agree(name):
     solution = solved(model)
     form = solution.reduced_form(observed)
     for variable, row in form.coefficients.items():
-        weights = {term: float(weight.subs(dict(solution.point))) for term, weight in row.items()}
+        weights = {term: float(weight.xreplace(dict(solution.point))) for term, weight in row.items()}
         holds_in_time(model, variable, weights)
     exact, numeric = form.to_frame(), model.solve_numeric().reduced_form(observed).to_frame()
     assert list(exact.columns) == list(numeric.columns)

@@ -13,10 +13,10 @@ CURRENT = f"y = beta*x + theta*{E}(y) + e"
 
 def residuals(found, solution, numbers):
     """Of each equation, with these numbers for the φ and the solution's own for what is given."""
-    known = {symbol: value.subs(dict(solution.point)) for symbol, value in found.given.items()}
+    known = {symbol: value.xreplace(dict(solution.point)) for symbol, value in found.given.items()}
     for equation in found.equations:
         assert equation.free_symbols <= {*found.coefficients, *found.given}
-        yield float((equation.lhs - equation.rhs).subs(known | numbers))
+        yield float((equation.lhs - equation.rhs).xreplace(known | numbers))
 
 
 def check_equations(model, observed):
@@ -53,6 +53,18 @@ def test_the_equations_are_hoffmans():
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_models(name):
     check_equations(*OTHERS[name])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [
+        (f"y = beta*x + theta*{E}(y(+1)) + a*{E}(p(+1)) + e", f"p = psi*w + b*{E}(y(+1)) + m*{E}(p(+1)) + v", 4),
+        (f"y = a*p + beta*x + w + theta*{E}(y(+1)) + e", f"p = b*y + psi*p(-1) + m*{E}(p) + v", 6),
+    ],
+)
+def test_two_equations_of_classes_two_and_three(first, second, count):
+    model = small([first, second], "y p", "x w e v", {"x": AR2, "w": "1/(1 - rho*z)"})
+    assert check_equations(model, "x w").count == count
 
 
 def test_a_named_root_is_not_a_free_parameter():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -15,6 +15,7 @@ from zsolve.econometrics.elimination import eliminate
 from zsolve.econometrics.formulas import ADVICE, definitions_in
 from zsolve.econometrics.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
 from zsolve.econometrics.roles import Names, Roles, assign_roles
+from zsolve.econometrics.undetermined import identities
 from zsolve.econometrics.unrestricted import Slot
 from zsolve.errors import ZsolveError
 from zsolve.exact.definitions import Definition
@@ -110,9 +111,11 @@ class Restrictions(Shown):
         free = self._found.layout.free
         terms = list(dict.fromkeys(slot.term for slot in free))
         ordered = {self._symbols[s]: self._value(s) for s in sorted(free, key=lambda slot: terms.index(slot.term))}
+        unknown = {slot: self._symbols.get(slot, self._value(slot)) for slot in self._found.layout.slots}
+        undetermined = partial(identities, solution, self._found.layout, unknown)
         advice = "`count`, `identified` and zs.restriction_test do not need it. Or keep fewer `symbols` in model.solve."
         with budget(solution._budget, "The elimination", advice):
-            return tuple(precisely(lambda: eliminate(space, self.given, ordered), solution._bits))
+            return tuple(precisely(lambda: eliminate(space, self.given, ordered, undetermined), solution._bits))
 
     def _value(self, slot: Slot) -> sp.Expr:
         return self._found.values.get(slot, sp.S.Zero)
