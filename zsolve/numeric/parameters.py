@@ -41,8 +41,7 @@ class Point:
 
     def careful(self, expression: sp.Expr, what: str, location: Location | None = None) -> float:
         """The float nearest to the exact value, or an error that says why there is none."""
-        value = self.exactly(expression)
-        number = complex(value.evalf(17, chop=not value.is_Rational and 1e-100)) if _is_finite(value) else math.nan
+        number = _rounded(self.exactly(expression))
         if number.imag or not math.isfinite(number.real):
             raise ZsolveError(f"{what} {self._fault(expression, number)}.", location)
         return number.real
@@ -61,6 +60,14 @@ class Point:
                     return f"divides by zero: `{node.args[0]}` is 0{'' if node.args[0].is_Symbol else where}"
         problem = "too large for floating point" if math.isinf(number.real) else "not a finite real number"
         return f"is {problem}{where}"
+
+
+def _rounded(value: sp.Expr) -> complex:
+    """NaN where it has no finite value. mpmath raises outside a function's domain."""
+    try:
+        return complex(value.evalf(17, chop=not value.is_Rational and 1e-100)) if _is_finite(value) else math.nan
+    except ValueError:
+        return math.nan
 
 
 def _is_finite(value: sp.Expr) -> bool:
