@@ -32,6 +32,7 @@ def test_estimates_are_near_the_truth(fitted):
 def test_the_fitted_model_has_the_reported_likelihood(fitted):
     assert loglike(fitted.model, fitted.data, mean="sample") == pytest.approx(fitted.llf, abs=1e-8)
     assert fitted.solution.verify()
+    assert dict(fitted.fixed) == {"beta": 0.99, "sigma": 1}
     assert fitted.loglike({"phi": 0.2}) == -np.inf
     assert fitted.loglike(0.9 * fitted.params.to_numpy()) == fitted.loglike(0.9 * fitted.params) < fitted.llf
 
@@ -74,10 +75,20 @@ def test_correlations_and_free_means_of_white_noise_are_the_sample_moments():
     model = model_of(["y = e", "x = u"], "y x", "e u", covariance={("e", "u"): 0.6})
     data = simulate(model, 80) * [1, 3] + [4, -2]
     result = zs.estimate(model, data, "corr_e_u", mean="estimated", starts=1)
-    expected = [*data.std(ddof=0), data.corr().y.x, *data.mean()]
+    expected = [data.corr().y.x, *data.std(ddof=0), *data.mean()]
     assert result.params.to_numpy() == pytest.approx(expected, abs=1e-5)
-    assert result.bse.corr_e_u == pytest.approx((1 - expected[2] ** 2) / 80**0.5, rel=1e-3)
+    assert result.bse.corr_e_u == pytest.approx((1 - expected[0] ** 2) / 80**0.5, rel=1e-3)
     assert np.array(result.model.covariance, dtype=float) == pytest.approx(data.cov(ddof=0).to_numpy(), rel=1e-4)
+
+
+def test_demeaning_that_distorts_a_tight_relation_is_reported():
+    model = model_of(["y = e", "b = 0.95*b(-1) + y + u/100"], "y b", "e u")
+    data = simulate(model, 60)
+    with pytest.warns(zs.ZsolveWarning, match="Taking off the sample means costs"):
+        demeaned = zs.estimate(model, data, starts=1)
+    size = (100 * (data.b - 0.95 * data.b.shift() - data.y)).std(ddof=0)
+    assert demeaned.params.sd_u > 1.5 * size
+    assert zs.estimate(model, data, mean="estimated", starts=1).params.sd_u == pytest.approx(size, rel=0.01)
 
 
 def test_a_defined_parameter_follows_and_a_multiplier_is_the_shocks_size():
@@ -269,6 +280,7 @@ a, beta_pdf, 0.5, 0.2;
 stderr e, inv_gamma_pdf, 1, inf;
 corr u, e, 0;
 end;
+estimation(datafile=data, first_obs=1, presample=4);
 """
 
 
@@ -292,7 +304,8 @@ def test_a_files_settings_are_the_defaults(files):
     )
     assert result.params.to_dict() == pytest.approx(spelled.params.to_dict(), abs=1e-5)
     assert (result.params.rho, result.observed) == (0.2, ("y", "x"))
-    assert any("priors are not used" in note for note in result.notes)
+    assert list(result.params.index) == ["rho", "a", "sd_e", "corr_e_u"]
+    assert all(words in " ".join(result.notes) for words in ("priors are not used", "from the file: `presample`."))
 
 
 def test_the_command_gives_the_librarys_estimates(files, capsys):

@@ -16,14 +16,23 @@ if TYPE_CHECKING:
 
 # A longer table would be cut, and no estimate may be left out.
 _ROWS_IN_A_TABLE = 25
-_METHODS = {"kalman": "Kalman filter", "whittle": "Whittle"}
-_MEANS = {"steady_state": "steady state", "sample": "sample means", "estimated": "estimated"}
+_METHODS = {"kalman": "Kalman filter likelihood", "whittle": "Whittle likelihood"}
+_MEANS = {
+    "steady_state": "The means are the model's steady state.",
+    "sample": "The sample means are taken off.",
+    "estimated": "The means are estimated.",
+}
 
 
 def estimates_document(result: Estimates, alpha: float) -> Document:
     page = Document(Notation.of(result.model))
     page.heading("Maximum likelihood estimates")
-    page.table(["Sample", "", "Fit", ""], _facts(result))
+    page.paragraph(_description(result))
+    criteria = [_decimals(value, 3) for value in (result.llf, result.aic, result.bic)]
+    page.table(
+        ["No. Obs.", "Log Likelihood", "AIC", "BIC", "Converged"],
+        [[result.nobs, *criteria, "yes" if result.converged else "no"]],
+    )
     header = ["", "coef", "std err", "z", "P>|z|", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
     columns = [result.params, result.bse, result.tvalues, result.pvalues, *result.conf_int(alpha).T.to_numpy()]
     rows = [
@@ -38,31 +47,23 @@ def estimates_document(result: Estimates, alpha: float) -> Document:
     return page
 
 
-def _facts(result: Estimates) -> list[list[Any]]:
-    periods = result._problem.sample.periods
-    sample = {
-        "Periods": f"{periods[0]} to {periods[-1]}",
-        "No. Observations": str(result.nobs),
-        "Likelihood": _METHODS[result.method],
-        "Means": _MEANS[result.mean],
-        "Regime": str(result.solution.verdict),
-    }
-    criteria = {"Log Likelihood": result.llf, "AIC": result.aic, "BIC": result.bic, "HQIC": result.hqic}
-    fit = {name: _decimals(value, 3) for name, value in criteria.items()}
-    pairs = zip(sample.items(), [*fit.items(), ("Converged", "yes" if result.converged else "no")], strict=True)
-    return [[*left, *right] for left, right in pairs]
+def _description(result: Estimates) -> str:
+    periods, missing = result._problem.sample.periods, int(result.data.isna().sum().sum())
+    gaps = f", with {counted(missing, 'missing value')}" if missing else ""
+    return (
+        f"{_METHODS[result.method]} of {listed(quoted(result.observed), most=30)} over the periods {periods[0]} to "
+        f"{periods[-1]}{gaps}. {_MEANS[result.mean]} The solution is {result.solution.verdict}."
+    )
 
 
 def _sentences(result: Estimates) -> list[str]:
-    missing, search = int(result.data.isna().sum().sum()), result.convergence
-    sentences = [f"Observed: {listed(quoted(result.observed), most=30)}"]
-    sentences[0] += f", with {counted(missing, 'missing value')}." if missing else "."
+    sentences, search = [], result.convergence
     if result.fixed:
         sentences.append(
             f"Fixed: {listed((f'`{name}` = {value:g}' for name, value in result.fixed.items()), most=30)}."
         )
     if len(search.maxima) > 1:
-        sentences.append(f"{search.agreeing} of {len(search.maxima)} starts reached this maximum.")
+        sentences.append(f"Of {len(search.maxima)} starts, {search.agreeing} reached this maximum.")
     if result.bse.notna().any():
         sentences.append("Standard errors are from the observed information.")
     return sentences
@@ -76,7 +77,7 @@ def _name(result: Estimates, quantity: Quantity, write: Notation) -> Math:
     owners = result.observed if quantity.kind in (Kind.ERROR, Kind.MEAN) else result.model.shocks
     symbols = [write.name(owners[index]) for index in quantity.about]
     tex = rf"\operatorname{{{quantity.kind.value}}}({', '.join(symbol.tex for symbol in symbols)})"
-    return Math(quantity.name, tex, 3 + sum(symbol.width for symbol in symbols))
+    return Math(quantity.name, tex, 0.5 * len(quantity.kind.value) + 0.8 + sum(symbol.width for symbol in symbols))
 
 
 def _figures(value: float, error: float, ratio: float, probability: float, low: float, high: float) -> list[Any]:
@@ -93,7 +94,7 @@ def _decimals(value: float, places: int) -> Math:
     if places > 7 or abs(value) >= 1e7:
         return rounded(value)
     digits = f"{value:z.{places}f}"
-    return Math(digits.replace("-", "−"), digits)
+    return Math(digits.replace("-", "−"), digits, 0.5 * len(digits) - 0.22 + 0.28 * (value < 0))
 
 
 def estimates_record(result: Estimates) -> dict[str, Any]:

@@ -99,7 +99,9 @@ class Chooser:
 
     @property
     def estimated(self) -> tuple[Quantity, ...]:
-        return tuple(self._estimated.values())
+        """Those that were listed come first, in that order."""
+        listed_first = {name: self._estimated[name] for name in self._listed or () if name in self._estimated}
+        return tuple((listed_first | self._estimated).values())
 
     @property
     def held(self) -> tuple[Quantity, ...]:

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -11,8 +10,9 @@ from zsolve import limits
 from zsolve.econometrics.choices import Names, Request, intervals, numbers, optional_numbers
 from zsolve.econometrics.data import Observed, read_data
 from zsolve.econometrics.file_settings import file_settings, with_file_settings
-from zsolve.econometrics.fitting import fit, with_remarks
+from zsolve.econometrics.fitting import fit
 from zsolve.econometrics.problems import set_up
+from zsolve.econometrics.remarks import annotated
 from zsolve.econometrics.results import Estimates
 from zsolve.errors import ZsolveError, ZsolveWarning
 from zsolve.language.modfile import load
@@ -101,7 +101,7 @@ def estimate(
     _warn(cautions)
     result = fit(model, problem, starts, seed, maxiter, progress)
     _warn(result.notes)
-    return with_remarks(replace(result, notes=(*result.notes, *cautions)), [*sample.notes, *notes])
+    return annotated(result, [*cautions, *sample.notes, *notes], request.fixed)
 
 
 def _warn(cautions: Sequence[str]) -> None:

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,11 +18,12 @@ from zsolve.language.statements import Statement, read_statements
 from zsolve.model.calibration import parameter_name
 from zsolve.model.model import Model
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, split_names
+from zsolve.names import NameMap, listed, quoted, split_names
 
 _KEY = "estimation"
 _POSITIVE_PRIORS = ("gamma_pdf", "inv_gamma_pdf", "inv_gamma1_pdf", "inv_gamma2_pdf", "weibull_pdf")
-_SAMPLE_OPTIONS = ("first_obs", "nobs", "presample", "prefilter", "loglinear", "logdata", "lik_init", "xls_range")
+_SAMPLE_OPTIONS = ("first_obs", "nobs", "presample", "prefilter", "lik_init", "loglinear", "logdata", "xls_range")
+_DEFAULTS = {"first_obs": "1", "presample": "0", "prefilter": "0", "lik_init": "1"}
 _NOT_APPLIED = ("observation_trends", "deterministic_trends", "heteroskedastic_shocks", "filter_initial_state")
 
 
@@ -66,12 +67,17 @@ class _Reader:
     def settings(self) -> FileSettings:
         lists = (statement.rest.text for statement in self._statements if statement.keyword in ("varobs", "varexobs"))
         observed, estimated, errors = split_names(" ".join(lists)), self._estimated(), self._errors()
-        for statement in self._statements:
-            options = statement.options if statement.keyword == "estimation" else ()
-            for word in (statement.keyword, *options):
-                if word in (*_NOT_APPLIED, *_SAMPLE_OPTIONS):
-                    self._cautions[f"The file's `{word}` is not applied: all the data are used as they are."] = None
+        if skipped := quoted(dict.fromkeys(self._not_applied())):
+            self._cautions[f"Not applied from the file: {listed(skipped)}. All the data are used, as they are."] = None
         return FileSettings(observed, estimated, errors, tuple(self._cautions))
+
+    def _not_applied(self) -> Iterator[str]:
+        for statement in self._statements:
+            if statement.keyword in _NOT_APPLIED:
+                yield statement.keyword
+            for option, value in statement.options.items() if statement.keyword == "estimation" else ():
+                if option in _SAMPLE_OPTIONS and value.text != _DEFAULTS.get(option):
+                    yield option
 
     def _items(self, keyword: str) -> list[Span]:
         return [item for block in self._statements if block.keyword == keyword for item in block.body]

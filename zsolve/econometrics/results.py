@@ -15,7 +15,7 @@ from zsolve.econometrics.choices import numbers
 from zsolve.econometrics.likelihood import Likelihood, Problem
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.model.model import Model
-from zsolve.names import NameMap, counted
+from zsolve.names import counted
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.solution import NumericSolution
 from zsolve.shown import Shown
@@ -51,14 +51,15 @@ class Convergence:
 class Estimates(Shown):
     """The maximum of a likelihood, with statsmodels' names for its parts.
 
-    `model` and `solution` are at the estimates. `on_bound` and `at_edge` name the estimates that lie on a bound or at
-    the edge of the regime, and `unidentified` the groups that the data cannot tell apart. None of them has a standard
-    error. `notes` says so, and says what was done to the data.
+    `model` and `solution` are at the estimates, and `fixed` holds the values that were asked to stay. `on_bound` and
+    `at_edge` name the estimates that lie on a bound or at the edge of the regime, and `unidentified` the groups that
+    the data cannot tell apart. None of them has a standard error. `notes` says so, and says what was done to the data.
     """
 
     model: Model
     solution: NumericSolution
     llf: float
+    fixed: Mapping[str, float]
     convergence: Convergence
     on_bound: tuple[str, ...]
     at_edge: tuple[str, ...]
@@ -109,11 +110,6 @@ class Estimates(Shown):
             raise ZsolveError(f"`alpha` must lie between 0 and 1, as 0.05 does for 95% intervals, not be {alpha!r}.")
         reach = -ndtri(alpha / 2) * self.bse
         return pd.DataFrame({0: self.params - reach, 1: self.params + reach})
-
-    @property
-    def fixed(self) -> Mapping[str, float]:
-        """What was held at a value that the model did not give."""
-        return NameMap({quantity.name: quantity.value for quantity in self._problem.held})
 
     @property
     def observed(self) -> tuple[str, ...]:
