@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from cases import CASES, build
-from reading import from_tex, from_text
+from reading import from_tex
 
 import zsolve as zs
 from zsolve import z
@@ -158,7 +158,7 @@ def test_listings_are_still_tuples_and_mappings(solved):
 def test_the_command_prints_every_horizon(solved):
     responses = solved("no_leads").irf(45)
     horizon, value = responses_text(responses).splitlines()[-1].split()
-    assert horizon == "44" and from_text(value, None) == pytest.approx(responses[44, 0, 0], rel=1e-4)
+    assert horizon == "44" and float(value) == pytest.approx(responses[44, 0, 0], rel=1e-4)
     assert "25 more horizons" in repr(responses)
 
 

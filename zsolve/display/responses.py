@@ -1,5 +1,7 @@
 """Impulse responses as tables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from zsolve.analysis.responses import Responses
@@ -44,4 +46,6 @@ def responses_text(responses: Responses) -> str:
 def cleaned(row: np.ndarray) -> list[Math]:
     """Responses to one shock at one horizon, without their rounding error."""
     floor = _NEGLIGIBLE * np.abs(row[np.isfinite(row)]).max(initial=0)
-    return [rounded(0.0 if abs(value) < floor else float(value), _DIGITS) for value in row]
+    values = [0.0 if abs(value) < floor or not value else float(value) for value in row]
+    # As text, these stay numbers that a program can read.
+    return [replace(rounded(value, _DIGITS), text=f"{value:.{_DIGITS}g}", parts=()) for value in values]

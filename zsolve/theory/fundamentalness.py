@@ -59,10 +59,9 @@ def _hides_zero(setting: Setting, rest: sp.Expr) -> bool:
     """Whether what is left once the polynomials are taken out has a zero in the disc."""
     suspects = []
     for factor in sp.Mul.make_args(rest):
-        base = factor.args[0] if factor.is_Pow else factor
-        if isinstance(factor, sp.exp):
-            _refuse_inner(setting, factor.args[0])
-        elif z in factor.free_symbols and not isinstance(base, AppliedUndef):
+        base, exponent = factor.as_base_exp()
+        _refuse_inner(setting, exponent)
+        if z in base.free_symbols and not isinstance(base, AppliedUndef):
             require_specified(base)
             setting.require_values(base, "zeros")
             suspects.append(factor)
@@ -75,7 +74,7 @@ def _refuse_inner(setting: Setting, exponent: sp.Expr) -> None:
         if power < 0:
             setting.require_values(setting.tidy(factor), "roots")
             if any(root.side != "outside" for root in locate(setting.point.coefficients(factor))):
-                raise ZsolveError(f"`exp({exponent})` is singular on the unit circle, where its zeros do not decide.")
+                raise ZsolveError(f"The exponent `{exponent}` is singular on the unit circle, so zeros do not decide.")
 
 
 def flipped(setting: Setting, process: sp.Expr) -> WoldForm:
