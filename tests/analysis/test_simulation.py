@@ -68,6 +68,17 @@ def test_long_memory_keeps_its_variance(monkeypatch):
     assert paths[0].accuracy < 1e-3
 
 
+def test_long_memory_beside_a_trend(monkeypatch):
+    monkeypatch.setattr("zsolve.analysis.simulation._LONGEST_PAST", 1024)
+    model = zs.Model.from_equations(
+        ["pi = x", "p = p(-1) + pi", "w = w(-1) + e"], "pi p w", "x e", wold={"x": "(1 - z)^(-0.1)"}
+    )
+    path = model.solve_numeric().simulate(50, seed=0)
+    np.testing.assert_allclose(np.diff(path["p"]), path["pi"][1:], atol=1e-9)
+    np.testing.assert_allclose(path["w"], path.innovations[:, 1].cumsum(), atol=1e-9)
+    assert path.nonstationary == ("p", "w") and path.accuracy < 1e-4
+
+
 def test_sunspots_solve_the_model_without_shocks(solve):
     equations = ["x = x(+1) - (i - pi(+1))", "pi = 0.99*pi(+1) + 0.1275*x", "i = 0.8*pi + 0.125*x + v"]
     family = solve(equations, "x pi i", "v", wold={"v": "1/(1 - z/2)"})

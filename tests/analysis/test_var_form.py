@@ -116,6 +116,15 @@ def test_mavroeidis_matrices(solve, name):
     np.testing.assert_allclose(moduli, printed["moduli"][:2], rtol=1e-4)
 
 
+def test_very_long_lags():
+    solution = zs.Model.from_equations(["y = 0.3*y(+1) + 0.4*y(-150) + e(-120)"], "y", "e").solve_numeric()
+    form, path = solution.var_form(), solution.irf(400)["y", "e"]
+    recursion = np.convolve(path, [1, *(-Pi[0, 0] for Pi in form.lags)])[:400]
+    np.testing.assert_allclose(
+        recursion, np.pad([Q[0, 0] for Q in (form.impact, *form.shock_lags)], (0, 279)), atol=1e-12
+    )
+
+
 def test_the_rule_holds_off_the_equilibrium_path(solve):
     """One shock moves k and m together, so responses alone cannot tell their coefficients apart."""
     form = solve(["k = k(-1)/2 + e", "m = m(-1)/2 + e", "p = 0.8*p(+1) + k + 2*m"], "k m p", "e").var_form().numeric()

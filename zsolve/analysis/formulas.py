@@ -16,7 +16,7 @@ from zsolve.names import name_of, unused_name
 from zsolve.solution.base import Solution
 
 # A display tries for formulas only where they are likely to be short, and gives up soon.
-_MOST_OPERATIONS_TRIED, _MOST_OPERATIONS_SHOWN, _SECONDS_TRIED = 400, 400, 3.0
+_MOST_OPERATIONS_TRIED, _MOST_OPERATIONS_SHOWN, _SECONDS_TRIED = 400, 50, 3.0
 _KNOWN = "known"
 
 
@@ -104,7 +104,7 @@ def short_variances(solution: Solution, names: Sequence[str]) -> dict[str, sp.Ex
     except ZsolveError:
         return {}
     has_symbols = any(formula.free_symbols - set(solution.definitions) for formula in found.values())
-    return found if has_symbols and sp.count_ops(list(found.values())) <= _MOST_OPERATIONS_SHOWN else {}
+    return found if has_symbols and max(map(sp.count_ops, found.values())) <= _MOST_OPERATIONS_SHOWN else {}
 
 
 def frequency_symbol(solution: Solution) -> sp.Symbol:

@@ -7,6 +7,7 @@ indeterminacy, the responses that are free. Writing y_t in them gives Dynare's p
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import count
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -19,6 +20,7 @@ from zsolve.analysis.symbolic import Algebra, Formulas
 from zsolve.errors import ZsolveWarning
 from zsolve.exact.definitions import NamedConstant
 from zsolve.exact.solution import ExactSolution
+from zsolve.model.matrices import Arrays
 from zsolve.model.model import Model
 from zsolve.model.system import Entry
 from zsolve.names import NameMap, listed, unused_name
@@ -87,26 +89,42 @@ def _unforced(solution: Solution, Gamma: Mapping[Entry, Any]) -> _Unforced:
 
 
 def _solved(solution: Solution, Gamma: Mapping[Entry, Any], states: list[Place]) -> Solution:
-    size, kind = len(solution.variables), object if isinstance(solution, ExactSolution) else float
-    left = {lag: np.zeros((size, size), dtype=kind) for lag in {0, *(lag for _, _, lag in Gamma)}}
-    right = {lag: np.zeros((size, len(states) or 1), dtype=kind) for lag in range(max(*left, 1))}
+    if not isinstance(solution, ExactSolution):
+        with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
+            # They are those that the solution has given already.
+            return Model.from_matrices(*_arrays(*_chained(Gamma, states), float)).solve_numeric()
+    taken, dated = {*solution.variables, *solution._calibration.symbols}, {}
+    for name, back in [(solution.variables[column], back) for column, back in states] or [("start", 0)]:
+        dated[unused_name(f"{name}{back}", {*taken, *dated})] = f"{name}(-{back})"
+    values = {symbol: solution.point[symbol] for symbol in solution.symbols}
+    model = Model.from_matrices(
+        *_arrays(Gamma, states, object), variables=solution.variables, shocks=list(dated), values=values
+    )
+    return _reworded(model.solve(budget=solution._budget), dated)
+
+
+def _arrays(Gamma: Mapping[Entry, Any], states: list[Place], kind: type) -> tuple[Arrays, Arrays]:
+    """Γ, and the Ψ through which each state's initial value enters the first periods' equations."""
+    size = 1 + max(row for row, _, _ in Gamma)
+    left: Arrays = {lag: np.zeros((size, size), dtype=kind) for lag in {0, *(lag for _, _, lag in Gamma)}}
+    right: Arrays = {lag: np.zeros((size, len(states) or 1), dtype=kind) for lag in range(max(*left, 1))}
     number = {state: index for index, state in enumerate(states)}
     for (row, column, lag), weight in Gamma.items():
         left[lag][row, column] = weight
         for back in range(1, lag + 1):
             right[lag - back][row, number[column, back]] = -weight
-    taken, names = {*solution.variables, *solution._calibration.symbols}, []
-    for name in [f"{solution.variables[column]}{back}" for column, back in states] or ["start"]:
-        names.append(unused_name(name, taken))
-        taken.add(names[-1])
-    if isinstance(solution, ExactSolution):
-        values = {symbol: solution.point[symbol] for symbol in solution.symbols}
-        model = Model.from_matrices(left, right, variables=solution.variables, shocks=names, values=values)
-        dated = [f"{solution.variables[column]}(-{back})" for column, back in states]
-        return _reworded(model.solve(budget=solution._budget), dict(zip(names, dated, strict=False)))
-    with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
-        # They are those that the solution has given already.
-        return Model.from_matrices(left, right, variables=solution.variables, shocks=names).solve_numeric()
+    return left, right
+
+
+def _chained(Gamma: Mapping[Entry, float], states: list[Place]) -> tuple[dict[Entry, float], list[Place]]:
+    """The same with a further variable for each lag beyond the first. Else each state would be remembered apart."""
+    fresh = count(1 + max(row for row, _, _ in Gamma))
+    holder = {(column, back): column if back == 1 else next(fresh) for column, back in states}
+    chained = {(row, holder.get((column, lag), column), min(lag, 1)): w for (row, column, lag), w in Gamma.items()}
+    for (column, back), own in holder.items():
+        if back > 1:
+            chained |= {(own, own, 0): 1.0, (own, holder[column, back - 1], 1): -1.0}
+    return chained, [(own, 1) for own in holder.values()]
 
 
 def _reworded(unforced: ExactSolution, dated: Mapping[str, str]) -> ExactSolution:
@@ -132,11 +150,11 @@ def _hold_special(unforced: ExactSolution, algebra: Formulas, Gamma: Mapping[Ent
 
 def _numeric_paths(unforced: NumericSolution, states: list[Place], scales: NDArray[Any]) -> _Paths:
     named = unforced._directions.named if unforced.verdict == Verdict.INDETERMINATE else ()
-    count = max((horizon + 1 for horizon, _ in named), default=0) + 1
-    values = (unforced.select(0) if named else unforced)._responses(count)[:, :, : len(states)]
+    length = max((horizon + 1 for horizon, _ in named), default=0) + 1
+    values = (unforced.select(0) if named else unforced)._responses(length)[:, :, : len(states)]
     if named:
-        values = np.concatenate([values, unforced._sunspots.responses(count)], axis=2)
-    coordinates = _coordinates(states, named)
+        values = np.concatenate([values, unforced._sunspots.responses(length)], axis=2)
+    coordinates, values = _coordinates(states, named), values[:, : len(scales)]
     sizes = np.abs(values) / scales[:, None] * scales[[variable for variable, _ in coordinates]]
     values = np.where(sizes > _ROUNDING * sizes.max(axis=(0, 1), initial=1.0), values, 0.0)
     return _Paths(coordinates, values)

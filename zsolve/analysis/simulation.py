@@ -88,6 +88,7 @@ def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation
         stable, lasting = law.modes
         path = _run(stable, _stationary_state(law, source), draws)[0]
         path += _run(lasting, np.zeros(len(lasting.transition)), draws)[0] if law.diverges.any() else 0.0
+        start = "The part that never dies out starts at zero."
     else:
         assert isinstance(law, SeriesLaw)
         path, error = _filtered(law, source, draws)
@@ -95,6 +96,8 @@ def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation
             "C(z) is not rational, so the path is a long moving average. Its second moments are right to about "
             f"{error:.0e} of a variance.",
         )
+        start = "A trend starts with the earliest innovation that a stationary variable needs."
+    notes += (start,) if law.diverges.any() else ()
     names = described(law, list(range(len(solution.variables))))
     return Simulation(solution, path + mean, *names, notes, draws @ law.covariance.factor.T, error)
 
@@ -135,15 +138,14 @@ def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, f
     negligible = _NEGLIGIBLE + whole.accuracy
     responses, missing = law.remembered("responses", lambda: _long_enough(law, periods, variances, negligible), periods)
     past = len(responses) - periods
-    # An innovation that drives a trend starts with the path.
-    trending = np.flatnonzero(law.diverges.any(axis=0))
+    # An innovation that moves no stationary variable needs no past.
     every, path = np.concatenate([source.draw(past), draws]), np.zeros((periods, len(variances)))
-    every[:past, trending] = 0.0
+    every[:past] *= responses[:, ~law.wandering].any(axis=(0, 1))
     for shock, series in enumerate(every.T):
         path += fftconvolve(responses[:, :, shock], series[:, None], axes=0)[past : past + periods]
-    error = largest(missing[past] + (responses[1:, :, trending] ** 2).sum(axis=(0, 2)) / variances)
+    error = largest(missing[past])
     is_slow = all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
-    if is_slow and not len(trending) and error > negligible:
+    if is_slow and not law.diverges.any() and error > negligible:
         values, vectors = np.linalg.eigh(whole.values - np.tensordot(responses, responses, ((0, 2), (0, 2))))
         path += vectors @ (np.sqrt(values.clip(0)) * source.generator.standard_normal(len(values)))
         error = largest(missing[past] - missing[-1])

@@ -77,7 +77,7 @@ class Spectrum(_ByFrequency):
         return self._frame(dict(zip(self.variables, self.values.T, strict=True)))
 
     def plot(self, variables: Names = None, *, log: bool = True, ax: Any = None) -> NDArray[Any]:
-        """A panel for each variable, with the periods from 6 to 32 shaded."""
+        """A panel for each variable, with the periods from 6 to 32 shaded. `log` applies where a range is wide."""
         from zsolve.display.analysis_plots import plot_spectrum
 
         return plot_spectrum(self, variables, log, ax)

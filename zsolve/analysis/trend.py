@@ -15,17 +15,16 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from zsolve.algebra.linear import Row
+from zsolve.analysis.float_paths import float_paths
 from zsolve.analysis.forms import Entries
-from zsolve.analysis.structure import current_information, last_independent, roots_at_one, units
+from zsolve.analysis.structure import current_information, roots_at_one
 from zsolve.analysis.symbolic import Algebra, Formulas, real_value, reduced, with_algebra
 from zsolve.errors import ZsolveError
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
 from zsolve.names import listed, quoted
-from zsolve.numeric.arrays import Floats, largest
 from zsolve.solution.base import Solution
 
-_SINGULAR, _ROUNDING = 1e-9, 1e-13
 _ONE = -1
 _SPECIAL = "These values are special: the formulas hold while a root stays at 1."
 
@@ -132,79 +131,8 @@ def _exact(algebra: Formulas, Gamma: Mapping[Any, sp.Expr], given: Offsets) -> T
 
 
 def _numeric(solution: Solution, Gamma: Mapping[Any, float]) -> Trend | None:
-    size, scales, most = len(solution.variables), units(solution), roots_at_one(solution)
-    rows, columns, lags = np.array(list(Gamma)).T
-    weights = np.array(list(Gamma.values())) * scales[columns]
-    norms = np.bincount(rows, abs(weights), size)
-    given = np.zeros((size, size + 1))
+    given = np.zeros((len(solution.variables), len(solution.variables) + 1))
     for place, weight in offset_values(solution).items():
         given[place] = weight
-    steady, constant = given[:, :_ONE] * scales / norms[:, None], given[:, _ONE] / norms
-
-    def derivative(order: int) -> Floats:
-        parts = weights / norms[rows] * (-1.0 * lags) ** order / math.factorial(order)
-        return np.bincount(rows * size + columns, parts, size * size).reshape(size, size)
-
-    if not most and not steady.any():
-        level = np.linalg.solve(derivative(0), -constant)
-        return Trend(_cleaned(level[None]) * scales, np.zeros((1, size), dtype=bool))
-    chains, referred = _Chains(derivative(0) + steady, 0 if steady.any() else most), steady.any(axis=0)
-    earlier = -1
-    for degree in range(most + 1):
-        found = chains.paths([derivative(order) for order in range(1, degree + 1)], constant, referred)
-        count = -1 if found is None else found.shape[2] - 1
-        # The paths are all found once a higher degree adds none, or there is one for each root.
-        if found is not None and (degree == most or count == earlier or (count == most and not steady.any())):
-            return _anchored(found, scales, chains.noise)
-        earlier = count
-    return None
-
-
-class _Chains:
-    """Each a_m is what the static matrix can solve for, plus a part in its null space, which is small."""
-
-    def __init__(self, static: Floats, multiplicity: int) -> None:
-        left, values, right = np.linalg.svd(static)
-        nullity = int(np.count_nonzero(values < (_SINGULAR if multiplicity else _ROUNDING)))
-        rank = len(values) - (min(max(nullity, 1), multiplicity) if multiplicity else nullity)
-        self._inverse = (right[:rank].T / values[:rank]) @ left[:, :rank].T
-        self._null, self._obstruction = right[rank:].T, left[:, rank:].T
-        # How far rounding can move each variable's entry of a null vector.
-        self.noise: Floats = 0.1 * _ROUNDING * (10 + np.linalg.norm(self._inverse, axis=1))
-
-    def paths(self, derivatives: list[Floats], constant: Floats, referred: Any) -> Floats | None:
-        """Of shape (powers, variables, paths): one that solves the equations, then a basis of the differences."""
-        degree, (size, nullity), scale = len(derivatives), self._null.shape, largest(constant) or 1.0
-        weights, conditions = np.zeros((degree + 1, size, 1 + nullity * (degree + 1))), []
-        for power in range(degree, -1, -1):
-            right = np.zeros(weights.shape[1:])
-            for matrix, higher in zip(derivatives, weights[power + 1 :], strict=False):
-                right -= matrix @ higher
-            right[:, 0] -= 0.0 if power else constant / scale
-            weights[power] = self._inverse @ right
-            weights[power, :, 1 + power * nullity : 1 + (power + 1) * nullity] += self._null
-            conditions += [self._obstruction @ right, weights[power, referred & bool(power)]]
-        matrix = np.concatenate(conditions)
-        left, values, right = np.linalg.svd(matrix[:, 1:])
-        rank = int(np.count_nonzero(values > _SINGULAR))
-        if largest(left[:, rank:].T @ matrix[:, 0]) > _SINGULAR:
-            return None
-        mix = -(right[:rank].T / values[:rank]) @ (left[:, :rank].T @ matrix[:, :1])
-        particular = scale * (weights[:, :, :1] + weights[:, :, 1:] @ mix)
-        return np.concatenate([particular, weights[:, :, 1:] @ right[rank:].T], axis=2)
-
-
-def _anchored(paths: Floats, scales: Floats, noise: Floats) -> Trend:
-    """The path on which the last entries that can be chosen are zero, as in the exact engine."""
-    flat = paths[::-1].reshape(-1, paths.shape[2])
-    basis = np.linalg.qr(flat[:, 1:])[0]
-    anchors = last_independent(basis)
-    weights = flat[:, 0] - basis @ np.linalg.solve(basis[anchors], flat[anchors, 0])
-    noise = np.tile(np.minimum(noise * 100 ** (len(paths) > 1), 1e-6), len(paths))
-    weights[abs(weights) < noise * largest(flat[:, 0])] = 0.0
-    loose = np.linalg.norm(basis, axis=1) > noise
-    return Trend(weights.reshape(paths.shape[:2])[::-1] * scales, loose.reshape(paths.shape[:2])[::-1])
-
-
-def _cleaned(values: Floats) -> Floats:
-    return np.where(abs(values) > 1e-2 * _ROUNDING * largest(values), values, 0.0)
+    found = float_paths(solution, Gamma, given)
+    return None if found is None else Trend(*found)

@@ -40,8 +40,9 @@ def _cells(values: Iterable[float]) -> list[Any]:
     return [_BLANK if math.isnan(value) else float(value) for value in values]
 
 
-def _correlations(values: Iterable[float]) -> list[Any]:
-    return [_BLANK if math.isnan(value) else f"{round(value, 4) + 0.0:.4f}".replace("-", "−") for value in values]
+def _fixed(values: Iterable[float], decimals: int) -> list[Any]:
+    texts = (f"{round(value, decimals) + 0.0:.{decimals}f}" for value in values)
+    return [_BLANK if text == "nan" else Math(text.replace("-", "−"), text, len(text) / 2) for text in texts]
 
 
 def _closed(page: Document, result: Result, consequence: str, full: bool, **left_out: int) -> Document:
@@ -79,10 +80,18 @@ def variance_document(result: Variance, formulas: Mapping[str, sp.Expr], full: b
     page.table(
         ["variable", "variance", "std. dev.", *names[:columns]],
         [
-            [name, *_cells([variances[row], math.sqrt(variances[row])]), *_correlations(correlation[row, :columns])]
+            [name, *_cells([variances[row], math.sqrt(variances[row])]), *_fixed(correlation[row, :columns], 4)]
             for row, name in enumerate(names)
         ],
     )
+    if (
+        not formulas
+        and getattr(result._solution, "symbols", ())
+        and not result.accuracy
+        and np.isfinite(variances).any()
+    ):
+        example = next(name for name in result.variables if name not in result.nonstationary)
+        page.paragraph(f'`.formula("{example}")` works out a variance in symbols.')
     return _closed(page, result, "Such a variable has no moments.", full, variable=size - len(names))
 
 
@@ -152,10 +161,8 @@ def decomposition_document(result: Decomposition, full: bool = False) -> Documen
     rows = []
     for row, name in enumerate(result.variables[:count]):
         for step, item in enumerate(result.index[:steps]):
-            own = shares[step, row, shocks].tolist()
-            parts = [
-                _BLANK if math.isnan(share) else f"{100 * abs(share):.1f}" for share in own + [1 - sum(own)] * has_rest
-            ]
+            own = (100 * shares[step, row, shocks]).tolist()
+            parts = _fixed(own + [100 - sum(own)] * has_rest, 1)
             rows.append(
                 [None if step else page.write.name(name), index_label(item), float(result.variances[step, row]), *parts]
             )
@@ -184,7 +191,7 @@ def simulation_document(result: Simulation, full: bool = False) -> Document:
         ["period", *map(page.write.name, result.variables[:columns])],
         [*rows, ["mean", *_cells(path.mean(axis=0))], ["std. dev.", *_cells(path.std(axis=0))]],
     )
-    return _closed(page, result, "The part that never dies out starts at zero.", full, variable=size - columns)
+    return _closed(page, result, "Such a variable's sample moments do not settle.", full, variable=size - columns)
 
 
 def standard_responses_document(responses: StandardResponses, full: bool = False) -> Document:

@@ -109,8 +109,8 @@ def plot_spectrum(result: Spectrum, variables: Names, log: bool, ax: Any) -> NDA
         density = result[name]
         finite = density[np.isfinite(density)]
         top = finite.max(initial=0.0)
-        # A logarithmic axis has no place for a zero, and no ticks for a nearly flat line.
-        if log and top > 10 * finite.min(initial=top):
+        # A logarithmic axis has no place for a zero, and only crowded ticks for a narrow range.
+        if log and top > 100 * finite.min(initial=top):
             panel.set_yscale("log")
             density = np.where(density > _DECADES * top, density, np.nan)
         _over_frequencies(panel, result.frequencies, density)

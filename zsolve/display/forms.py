@@ -149,7 +149,8 @@ def long_run_document(form: LongRun, full: bool = False) -> Document:
     lacking = f"so there {'is' if form.unit_roots == 1 else 'are'} {counted(form.unit_roots, 'unit root')}"
     rank = f"has rank {form.rank} of {size}, {lacking}" if form.unit_roots else "has full rank"
     page.paragraph(
-        f"The long-run matrix {rank}", *((". In the order ", *writer.names(form.variables), ",") if own else ".")
+        f"The long-run matrix {rank}",
+        *((". With rows and columns for ", *writer.names(form.variables), ",") if own else "."),
     )
     if own:
         page.matrix(name, [list(map(writer.number, writer.rows[row])) for row in own])
