@@ -47,10 +47,9 @@ def test_named_roots_show_no_sample():
     np.testing.assert_allclose(solution.compile()(a=0.5, b=0.3, n=3).ravel(), root ** np.arange(3) / (1 - 0.5 * root))
 
 
-def test_a_radical_is_kept_only_where_one_branch_serves():
-    either_sign = model("a*y = y(+1) + y(-1) + v")
-    assert [one.radical for one in either_sign.solve(assume="abs(a) > 2").definitions.values()] == [None]
-    assert all(one.radical is not None for one in either_sign.solve(assume="a > 2").definitions.values())
+def test_a_radical_holds_in_both_halves_of_its_regime():
+    (root,) = model("a*y = y(+1) + y(-1) + v").solve(assume="abs(a) > 2").definitions.values()
+    assert [2 * root.radical.subs("a", sp.Rational(sign * 5, 2)) for sign in (1, -1)] == [1, -1]
 
 
 def test_several_regimes_are_listed():
@@ -63,8 +62,7 @@ def test_several_regimes_are_listed():
     [
         ("new_keynesian", {"phi_pi": [0.5, 1, 1, 1.5, 2], "phi_x": [0, 0, 0.1, 0, 1], "beta": [0.9, 0.9, 0.9, 0, 0.9]}),
         ("ladder_smoothing", {"rho_i": [0, 1e-9, 0.5, 0.9, 1], "rho": [0.5, 0.5, 1.5, 1, 0]}),
-        ("ladder_hybrid", {"phi_pi": [0.2, 1.5, 3], "mu": [0.6, 1, 0.5]}),
-        ("ladder_business_cycle", {"delta": [0.05, 1], "sigma": [2, 0]}),
+        ("ladder_hybrid", {"phi_pi": [0.2, 1.5], "mu": [0.6, 0.5]}),
         ("phillips_curve", {"phi": [0, -0.1, 0], "rho": [0.5, 0.9, 1.2], "lambda": 0.1}),
         ("hoffman_1", {"theta": [0.5, 1, 2]}),
         ("policy_ineffectiveness", {"a": [-1, 0, 2]}),

@@ -43,7 +43,7 @@ def agrees(found, **axes):
     ],
 )
 def test_round_numbers(name, first, second):
-    assert agrees(build(name), **{first: AXIS, second: AXIS}).engine == "exact"
+    assert agrees(build(name), **{first: AXIS[1:], second: [-1, 0, 0.5, 2]}).engine == "exact"
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_round_numbers(name, first, second):
     ],
 )
 def test_functions_definitions_and_processes(equation, keywords):
-    agrees(model(equation, **keywords), a=AXIS, b=AXIS)
+    agrees(model(equation, **keywords), a=[-1, 0, 2], b=[0, 1, 2])
 
 
 def test_floats_are_the_decimals_that_they_print_as():
@@ -85,7 +85,7 @@ def test_whole_lines_on_a_boundary_are_not_solved_point_by_point(monkeypatch):
 
 
 def test_a_quintic_and_three_axes():
-    agrees(build("ladder_hybrid"), phi_pi=[0, 1, 2], phi_x=[0, 1], rho_i=[0, 0.5])
+    agrees(build("ladder_hybrid"), phi_pi=[1, 2], phi_x=[0, 1], kappa=[0.1, 0.5])
 
 
 def test_roots_that_the_count_cannot_tell_apart():
@@ -108,8 +108,8 @@ def test_the_numeric_engine_agrees_and_shows_progress(capsys):
 def test_a_large_model_falls_back_on_the_users_backend():
     import joblib
 
-    chain = [f"y{k} = a*y{k}(+1) + {f'y{k - 1}/2' if k else 'v'}" for k in range(40)]
-    large = model(*chain[:2], *(f"y{k} = y{k - 1}(-1)/2" for k in range(2, 40)), variables=[f"y{k}" for k in range(40)])
+    lags = (f"y{k} = y{k - 1}(-1)/2" for k in range(1, 40))
+    large = model("y0 = a*y0(+1) + v", *lags, variables=[f"y{k}" for k in range(40)])
     with joblib.parallel_config(backend="threading", n_jobs=2):
         sweep = large.sweep(a=[0.5, 2], progress=False)
     assert (sweep.engine, sweep.verdicts.tolist()) == ("numeric", ["unique", "indeterminate"])

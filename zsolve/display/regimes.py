@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -136,7 +135,8 @@ def _condition(condition: sp.Basic, write: Notation) -> Math:
     if not isinstance(condition, sp.And | sp.Or):
         return _relation(condition, write)
     clauses = _clauses(condition.args, write, chained=isinstance(condition, sp.And))
-    joint = replace(words(f" {_word(condition)} "), leads=True)
+    word = _word(condition)
+    joint = Math(f" {word} ", rf"\ \text{{ {word} }}\ ", 3.0, leads=True)
     return clauses[0] if len(clauses) == 1 else f.separated(clauses, joint)
 
 

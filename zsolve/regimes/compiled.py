@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -34,6 +34,7 @@ from zsolve.regimes.series import NODES_PER_HORIZON, Expander
 from zsolve.regimes.solution import RegimeSolution
 from zsolve.regimes.validity import Validity
 from zsolve.shown import Shown
+from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
     from zsolve.display.document import Document
@@ -44,7 +45,19 @@ _VALUES_PER_CHUNK = 2_000_000
 # Rounding moves a triple root by 1e-5.
 _NEAR_THE_CIRCLE = 1e-4
 # A formula is trusted where its responses move by less than the second when its symbols move by the first.
-_NUDGE, _STEADY = 1e-14, 1e-9
+_NUDGE, _STEADY = 1e-14, 1e-7
+
+
+class _Located(NamedTuple):
+    """The points that may be in the regime, those with a root `near` the circle, and those that may be invalid."""
+
+    possible: Mask
+    near: Mask
+    unsure: Mask
+
+
+def _point(arrays: Mapping[str, Floats], index: np.intp) -> dict[str, float]:
+    return {name: float(array[index % array.size]) for name, array in arrays.items()}
 
 
 class CompiledSolution(Shown):
@@ -121,34 +134,30 @@ class CompiledSolution(Shown):
 
     def _chunk(self, given: dict[str, Floats], formulas: Mapping[str, sp.Expr], size: int, count: int) -> Floats:
         values = given | {name: np.atleast_1d(float_function(formula)(given)) for name, formula in formulas.items()}
-        inside, unsure = self._located(values, size)
-        chosen = np.flatnonzero(inside | unsure)
-        found = np.full((size, count, len(self._entries)), np.nan)
-        if not len(chosen):
-            return found
-        values = {name: array if array.size == 1 else array[chosen] for name, array in values.items()}
-        found[chosen], steady = self._responses(values, len(chosen), count)
-        special = ~steady | self._is_special(values, len(chosen))
-        for index, is_special in zip(chosen[special | unsure[chosen]], special[special | unsure[chosen]], strict=True):
-            point = {name: float(array[index % array.size]) for name, array in given.items()}
-            found[index] = self._exactly(point, None if is_special else found[index], count)
+        located, found = self._located(values, size), np.full((size, count, len(self._entries)), np.nan)
+        for index in np.flatnonzero(located.possible & located.near):
+            located.possible[index] = self._has_own_roots(_point(given, index))
+        if len(chosen := np.flatnonzero(located.possible)):
+            values = {name: array if array.size == 1 else array[chosen] for name, array in values.items()}
+            found[chosen], steady = self._responses(values, len(chosen), count)
+            for index in chosen[~steady | located.unsure[chosen] | self._is_special(values, len(chosen))]:
+                found[index] = self._exactly(_point(given, index), count)
         return found
 
-    def _located(self, values: Mapping[str, Floats], size: int) -> tuple[Mask, Mask]:
-        """The points that are surely in the regime, and those that may be."""
+    def _located(self, values: Mapping[str, Floats], size: int) -> _Located:
         finite = np.ones(size, dtype=bool)
         for array in values.values():
             finite &= np.isfinite(array)
         safe = {name: np.where(np.isfinite(values[name]), values[name], 0.5) for name in self._family.kept}
         validity = Validity(Grid(self._family, safe, (size,)))
-        possible, unsure = finite & ~validity.invalid, validity.unsure
+        possible, any_near = finite & ~validity.invalid, np.zeros(size, dtype=bool)
         for factor, count in zip(self._family.factors, self._counts, strict=True):
             if any(self._family.field.kernels[index].free_symbols - {z} for index in factor.polynomial.generators):
                 moduli = np.abs(roots([evaluate(weight, safe).value for weight in factor.polynomial.coefficients()]))
                 near = ~(np.abs(moduli - 1) > _NEAR_THE_CIRCLE).all(axis=-1)
                 possible &= near | ((moduli < 1).sum(axis=-1) == count)
-                unsure = unsure | near
-        return possible & ~unsure, possible & unsure
+                any_near |= near
+        return _Located(possible, any_near, validity.unsure)
 
     def _responses(self, values: Mapping[str, Floats], size: int, count: int) -> tuple[Floats, Mask]:
         """From the formula, and where rounding has not spoilt it."""
@@ -165,26 +174,29 @@ class CompiledSolution(Shown):
             return np.ones(size, dtype=bool)
         return doubtful(self._pattern, self._minors, values, size)
 
-    def _exactly(self, point: Mapping[str, float], by_formula: Floats | None, count: int) -> Floats | float:
-        """At a point where floating point cannot be trusted. `by_formula` is given if only its regime is in doubt."""
-        solution = self._solution
-        parameters = {name: value for name, value in point.items() if name in self._calibration.symbols}
-        calibration = self._calibration.updated(parameters)
-        model = solution.model.replace(values=calibration.assigned)
+    def _calibrated(self, point: Mapping[str, float]) -> Calibration:
+        return self._calibration.updated({name: point[name] for name in point if name in self._calibration.symbols})
+
+    def _has_own_roots(self, point: Mapping[str, float]) -> bool:
+        """Whether as many of each factor's roots are inside the circle as in the regime, decided exactly."""
         try:
-            if (
-                self._counts_at(calibration) != self._counts
-                or exact_verdict(model, {}, solution._budget) != solution.verdict
-            ):
-                return math.nan
-            if by_formula is not None:
-                return by_formula
-            if solution.verdict == "unique":
-                return model.solve(symbols=[], budget=solution._budget)._responses(count).reshape(count, -1)
+            return self._counts_at(self._calibrated(point)) == self._counts
+        except (ZsolveError, ZeroDivisionError):
+            return False
+
+    def _exactly(self, point: Mapping[str, float], count: int) -> Floats | float:
+        """At a point with the regime's roots, where the formula cannot be trusted in floating point."""
+        solution, calibration = self._solution, self._calibrated(point)
+        model = solution.model.replace(values=calibration.assigned)
+        if exact_verdict(model, {}, solution._budget) != solution.verdict:
+            return math.nan
+        if solution.verdict == Verdict.UNIQUE:
+            return model.solve(symbols=[], budget=solution._budget)._responses(count).reshape(count, -1)
+        try:
             member = replace(solution, _values=calibration)
             member = member.select({one: point[one.name] for one in member.free}) if member.free else member
             return member._responses(count).reshape(count, -1)
-        except (ZsolveError, ZeroDivisionError):
+        except (ZsolveError, ZeroDivisionError):  # The family's constants do not describe it here.
             return math.nan
 
     @cached_property

@@ -183,7 +183,6 @@ class _Derivation:
             self._setting.imposed,
             self._sample(examined.condition),
             self._lacking(examined.condition),
-            self._has_one_branch(examined.piece),
             tuple(root_formula(one, self._family, self._write.tidy) for one in linear),
             sp.And(self._assumptions, self._domain),
             notes,
@@ -209,12 +208,3 @@ class _Derivation:
             return f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'} no value"
         own = Witness(self._family, {symbol: numbers[symbol.name] for symbol in self._family.symbols})
         return "" if own.satisfies(all_of(self._prover.given, condition)) else "the model's values do not lie in it"
-
-    def _has_one_branch(self, piece: Piece) -> bool:
-        """Whether the smaller root of each quadratic is given by one sign of its square root throughout."""
-        for factor, count in zip(self._family.factors, piece.pattern.counts, strict=True):
-            for weight in factor.polynomial.coefficients()[:2] if factor.polynomial.degree() == 2 and count else ():
-                sides = (Literal(weight.expanded(), frozenset({sign})) for sign in (1, -1))
-                if not any(self._prover.impossible(piece.condition, side, share=QUICK) for side in sides):
-                    return False
-        return True

@@ -15,6 +15,7 @@ from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, con
 from zsolve.regimes.minors import Minors
 from zsolve.regimes.patterns import Pattern
 from zsolve.regimes.prover import QUICK, Prover
+from zsolve.regimes.smt import is_radical
 from zsolve.solution.verdict import Verdict
 
 
@@ -103,8 +104,12 @@ def _suspected_atoms(piece: Piece, prover: Prover) -> list[sp.Expr] | None:
             continue
         if (atoms := minors.atoms(suspect)) is None:
             return None
-        found += atoms
+        found += [base for atom in atoms for base in _unrooted(atom, prover)]
     return list(dict.fromkeys(found))
+
+
+def _unrooted(atom: sp.Expr, prover: Prover) -> list[sp.Expr]:
+    return zeros_of(prover.family.fraction(atom.base)) if is_radical(atom) else [atom]
 
 
 def pruned(formula: Formula, prover: Prover, *context: Formula) -> Formula:

@@ -101,7 +101,7 @@ class Setting:
                 plain = part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Rational)
                 if not plain and not (isinstance(part, sp.Abs) and family.is_analytic):
                     raise ZsolveError(
-                        f"`{part}` is not algebraic, so no inequality in it can be proved. Make it a parameter of its "
+                        f"`{part}` is not made of sums, products and roots, as proofs need. Make it a parameter of its "
                         "own, leave its parameters out of `symbols`, or use sweep()."
                     )
 

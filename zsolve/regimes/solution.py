@@ -110,8 +110,7 @@ class Recipe:
     """How to find a regime's closed form when it is asked for.
 
     `imposed` is what the assumptions' equations say, and `sample` a point of the regime if one is known. `lacking`
-    says why the model's own values will not do. `radicals` says that one branch of each square root serves throughout.
-    `roots` are the formulas that the regime's reason holds.
+    says why the model's own values will not do. `roots` are the formulas that the regime's reason holds.
     """
 
     model: Model
@@ -119,7 +118,6 @@ class Recipe:
     imposed: Mapping[str, sp.Expr]
     sample: Mapping[sp.Symbol, sp.Expr] | None
     lacking: str
-    radicals: bool
     roots: tuple[sp.Expr, ...]
     assumptions: sp.Basic
     notes: tuple[str, ...]
@@ -135,8 +133,9 @@ class Recipe:
                 "No point of this regime is known at which its general formula can be found. If it lies on a boundary, "
                 "add that equation to the assumptions. Otherwise give model.solve() values that lie in it."
             )
+        # Which of two inside roots is the first, and so takes which sign, can change within a regime.
         definitions = {
-            symbol: replace(one, radical=None) if isinstance(one, NamedRoot) and not self.radicals else one
+            symbol: replace(one, radical=None) if isinstance(one, NamedRoot) and one.count > 1 else one
             for symbol, one in found.definitions.items()
         }
         parts: dict[str, Any] = _parts(found) | {
