@@ -76,6 +76,7 @@ def test_an_unspecified_process_gives_a_formula_and_no_numbers(run):
 def test_steps_and_latex(run):
     assert "Smith" in run(*LEEPER, "--steps")[1]
     latex = run(*LEEPER, "--steps", "--latex")[1]
+    assert "unit impulse" in run(*LEEPER, "--latex", "--irf", 3, "--full")[1]
     assert latex.startswith(r"\documentclass")
     assert latex.rstrip().endswith(r"\end{document}")
 

@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """0 for any verdict; 2 for bad input, with one message."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         options = _parser().parse_args(arguments)
         with warnings.catch_warnings():

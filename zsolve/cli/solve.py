@@ -31,6 +31,7 @@ def add_parser(subparsers: Any) -> None:
         "--budget", type=float, default=limits.DEFAULT_BUDGET, metavar="S", help="seconds allowed for the closed form"
     )
     parser.add_argument("--steps", action="store_true", help="show the derivation")
+    parser.add_argument("--full", action="store_true", help="leave nothing out, however long")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument("--latex", action="store_true", help="print a LaTeX file")
@@ -55,12 +56,16 @@ def _run(options: argparse.Namespace) -> None:
         print(json.dumps(solution_record(solution, responses, remarks), indent=2, allow_nan=False))
         return
     shown: Any = solution.steps if options.steps else solution  # type: ignore[attr-defined]
-    if options.latex:
-        print(shown.to_latex(standalone=True))
-        return
-    from zsolve.display.responses import responses_text
+    from zsolve.display.responses import responses_document, responses_text
 
-    print(shown, *([responses_text(responses)] if responses else []), "\n".join(remarks), sep="\n\n")
+    if options.latex:
+        page = shown._document().whole() if options.full else shown._document()
+        if responses and options.irf:
+            page.extend(responses_document(responses, full=True))
+        print(page.latex(standalone=True, full=options.full))
+        return
+    tables = [responses_text(responses, full=options.full)] if responses else []
+    print(shown.to_text(full=options.full), *tables, "\n".join(remarks), sep="\n\n")
 
 
 def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:

@@ -113,6 +113,10 @@ class Document:
         self._blocks += other._blocks
         return self
 
+    def whole(self) -> Document:
+        """The document with the blocks that this one leaves out."""
+        return self._whole() if self._whole else self
+
     def text(self, *, full: bool = False) -> str:
         return self._render(Medium.TEXT, full)
 
@@ -126,7 +130,7 @@ class Document:
         return f"{_PREAMBLE}{body}\n\\end{{document}}\n" if standalone else body
 
     def _render(self, medium: Medium, full: bool) -> str:
-        source = self._whole() if full and self._whole else self
+        source = self.whole() if full else self
         return "\n\n".join(block.render(medium, full) for block in source._blocks)
 
     def _add(self, block: Block) -> Self:

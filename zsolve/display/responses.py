@@ -35,12 +35,12 @@ def responses_document(responses: Responses, *, full: bool = False) -> Document:
     return page
 
 
-def responses_text(responses: Responses) -> str:
+def responses_text(responses: Responses, *, full: bool = False) -> str:
     """Every horizon that was asked for on the command line, for as many variables and shocks as can be read."""
     _, variables, shocks = responses.shape
-    if variables <= _MOST_VARIABLES * 3 and shocks <= _MOST_SHOCKS * 3:
+    if full or (variables <= _MOST_VARIABLES * 3 and shocks <= _MOST_SHOCKS * 3):
         return responses_document(responses, full=True).text(full=True)
-    return responses_document(responses).text() + "\nOn the command line, --json gives the whole."
+    return responses_document(responses).text() + "\nOn the command line, --full and --json give the whole."
 
 
 def cleaned(row: np.ndarray) -> list[Math]:
