@@ -45,6 +45,12 @@ SAME = {
     "byte-order mark and CRLF": "\ufeff" + CLEAN.replace("\n", "\r\n"),
     "sep line": "sep=;\n" + GERMAN,
     "title": "Output y and inflation pi, quarterly\n\n" + CLEAN,
+    "title with the names": "y and pi\n" + CLEAN.replace(",", " "),
+    "a comment with the names": "# date,pi,y\n# in any order\n" + CLEAN,
+    "a repeated header": "".join([*LINES[:6], LINES[0], *LINES[6:]]),
+    "header as a comment": "# " + CLEAN,
+    "spaced header as a comment": "# " + CLEAN.replace(",", " "),
+    "a second column of dates": "".join(f"2020-01-01,{line}" for line in LINES).replace("2020-01-01", "released", 1),
     "padded title": "Quarterly data;;\n;;\n" + GERMAN,
     "blank rows": "\n".join(LINES) + ",,\n",
     "letter case": CLEAN.replace("date,y,pi", "DATE, Y ,Pi"),
@@ -132,6 +138,16 @@ def test_the_decimal_mark_is_asked_for_where_the_numbers_hide_it(read):
     assert [read(text, "y", decimal=mark).values[0, 0] for mark in ",."] == [1.234, 1234]
 
 
+@pytest.mark.parametrize("delimiter", "\t,")
+def test_points_that_may_group_thousands_are_not_taken_for_decimal_ones(read, delimiter):
+    with pytest.raises(zs.ZsolveError, match=r"could be 1\.102 or 1102"):
+        read("t,y\n1,987\n2,1.102\n3,1.234\n".replace(",", delimiter), "y")
+
+
+def test_years_are_found_under_any_heading(read):
+    assert read("y,when\n1,2003\n3,2002\n2,2001\n", "y").values[:, 0].tolist() == [2, 3, 1]
+
+
 def with_cell(text):
     return CLEAN.replace(str(VALUES[3, 1]), text)
 
@@ -152,6 +168,7 @@ def with_cell(text):
         (CLEAN.replace(",pi", ",pie"), "the column `pi` is missing. Did you mean `pie`"),
         (CLEAN.replace("date", "pi"), "2 columns are named `pi`"),
         ("".join(LINES[1:]), "needs a row of names"),
+        ("".join([*LINES[:6], "date,pi,y\n", *LINES[6:]]), "line 7 is a second header"),
         (CLEAN + LINES[3], "line 16: `1999q1` in the column `date` repeats the period of line 4"),
         (CLEAN + "Total,1,2\n", "line 16: `total` in the column `date` is not a date"),
         (CLEAN.replace("1999Q2", ""), "line 5: the date in the column `date` is missing"),

@@ -98,9 +98,10 @@ class _Reader:
         marks = {mark for found in others if len(found) == 1 for mark in found}
         if len(marks) == 1:
             return marks.pop()
-        # Semicolons are the sign of a locale in which a point groups thousands.
+        # Commas between cells come with decimal points, unless the column runs 987, 1.102 and so on.
+        hundreds = {at[1] for at, found in self._cells.items() if abs(found["."]) >= 100 and not _is_ambiguous(found)}
         for place in doubtful:
-            if "," in self._text(place) or self._table.delimiter == ";":
+            if "," in self._text(place) or self._table.delimiter != "," or place[1] in hundreds:
                 raise self._error(place, f"{self._either(place)}. {_ASK}")
         return "."
 

@@ -35,18 +35,21 @@ def date_columns(table: Table, rows: Sequence[Row], taken: Collection[int]) -> t
         if column not in taken and any(date_text(row.cell(column)) for row in rows)
     }
     keys = {column: header_key(table.header[column]) for column in texts}
-    for column, own in texts.items():
-        spelled = sum(not is_number(text) and is_date(text) for text in own)
-        if 2 * spelled > len(own):
-            return (column,)
+    if spelled := [column for column, own in texts.items() if _is_spelled_out(own)]:
+        return (max(spelled, key=lambda column: len(set(texts[column]))),)
     years = [column for column, key in keys.items() if _YEAR.fullmatch(key)]
     parts = [column for column, key in keys.items() if _PART.fullmatch(key) and not _looks_like_years(texts[column])]
     if years and parts:
         return years[0], parts[0]
     named = [column for column, key in keys.items() if _DATE.fullmatch(key)]
-    first = [column for column in texts if column <= table.is_frame and _looks_like_years(texts[column])]
+    unnamed = [column for column, own in texts.items() if _looks_like_years(own)]
     counters = [column for column, key in keys.items() if _COUNTER.fullmatch(key) and _is_count(texts[column])]
-    return tuple([*named, *years, *first, *reversed(counters)][:1])
+    return tuple([*named, *years, *unnamed, *reversed(counters)][:1])
+
+
+def _is_spelled_out(texts: Sequence[str]) -> bool:
+    """Whether most are dates that could not be numbers."""
+    return 2 * sum(not is_number(text) and is_date(text) for text in texts) > len(texts)
 
 
 def _looks_like_years(texts: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from zsolve.econometrics.dates import is_date
 from zsolve.econometrics.numerals import is_number, readings
 from zsolve.econometrics.periods import row_date
-from zsolve.econometrics.tables import Row, Table
+from zsolve.econometrics.tables import Row, Table, header_key
 from zsolve.errors import ZsolveError
 from zsolve.names import counted, listed, quoted
 from zsolve.numeric.arrays import Floats
@@ -25,6 +25,8 @@ def data_rows(table: Table, series: Sequence[int], dates: Sequence[int]) -> tupl
     rows = [row for row in rows if row.number not in skipped]
     if not rows:
         raise ZsolveError(f"{table.source}: too few rows. There is no number below the header.")
+    for row in remarks:
+        _require_same_order(table, row, series)
     for row in rows:
         _require_width(table, row)
     notes = [f"Skipped as text: {_places(table, remarks)}."] if remarks else []
@@ -56,6 +58,13 @@ def _is_remark(table: Table, row: Row, series: Sequence[int], dates: Sequence[in
         return not is_date(row_date(table, row, dates))
     is_footnote = len(row.filled) == 1 < len(table.header) and first != "" and not readings(first)
     return is_footnote and not any(map(str.isdigit, str(first)[:2]))
+
+
+def _require_same_order(table: Table, row: Row, series: Sequence[int]) -> None:
+    """Two files that were pasted together may have their columns in different orders."""
+    own, keys = [header_key(table.header[column]) for column in series], list(map(header_key, row.cells))
+    if set(own) <= set(keys) and own != [header_key(row.cell(column)) for column in series]:
+        raise ZsolveError(f"{table.place(row)} is a second header, with the columns in another order.")
 
 
 def _require_width(table: Table, row: Row) -> None:
@@ -117,9 +126,10 @@ def unread_labels(table: Table, rows: Sequence[Row], series: Sequence[int]) -> l
 
 def unused(table: Table, rows: Sequence[Row], used: set[int]) -> list[str]:
     """A misspelt heading would otherwise drop its series unseen."""
+    taken = {"", *(table.header[column] for column in used)}
     spare = [
         heading
         for column, heading in enumerate(table.header)
-        if heading and column not in used and column >= table.is_frame and any(is_number(r.cell(column)) for r in rows)
+        if heading not in taken and column >= table.is_frame and any(is_number(row.cell(column)) for row in rows)
     ]
     return [f"Not used, as the model has no such variable: {listed(quoted(spare))} in the data."] if spare else []

@@ -28,6 +28,7 @@ class Row(NamedTuple):
 
     number: int
     cells: tuple[Any, ...]
+    is_spaced: bool = False
 
     def cell(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else ""
@@ -135,7 +136,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
         # A quote that is never closed would swallow the rows below it.
         if any(cell.count("\n") > 10 or ("\n" in cell and delimiter in cell and cell[-1] == "\n") for cell in cells):
             raise csv.Error(f"a quote in line {number} is not closed")
-        yield Row(number, tuple(map(_cell, cells)))
+        yield Row(number, tuple(map(_cell, cells)), delimiter == " ")
         number = reader.line_num + 1
 
 
@@ -149,9 +150,9 @@ def _fit(text: str, delimiter: str, keys: Collection[str]) -> tuple[int, bool, i
         return 0, False, 0
     at = _header_index(rows, keys)
     widths = [len(row.cells) for row in rows[at + 1 :] if row.filled]
-    width = len(rows[at].cells)
+    width = len(_headings(rows[at]))
     is_even = 2 * widths.count(width) >= len(widths)
-    return _matches(rows[at].cells, keys) * (is_even or delimiter != " "), is_even, width
+    return _matches(_headings(rows[at]), keys) * (is_even or delimiter != " "), is_even, width
 
 
 def _matches(cells: Sequence[Any], keys: Collection[str]) -> int:
@@ -161,14 +162,33 @@ def _matches(cells: Sequence[Any], keys: Collection[str]) -> int:
 def _header_index(rows: Sequence[Row], keys: Collection[str]) -> int:
     """The widest row with the most names. With no name anywhere, it is what a message will call the header."""
     first = range(min(len(rows), _HEADER_WITHIN))
-    return max(first, key=lambda index: (_matches(rows[index].cells, keys), len(rows[index].filled)))
+
+    def merit(index: int) -> tuple[int, bool, int]:
+        row = rows[index]
+        return _matches(_headings(row), keys), not str(row.cell(0)).startswith("#"), len(row.filled)
+
+    at = max(first, key=merit)
+    # A title can hold the names too, but then the header follows it.
+    for index in (index for index in first[at + 1 :] if rows[index].filled):
+        if merit(index)[:2] < merit(at)[:2] or not merit(index)[0]:
+            break
+        at = index
+    return at
+
+
+def _headings(row: Row) -> tuple[str, ...]:
+    """NumPy writes a header as a comment."""
+    first, *others = map(str, row.cells or ("",))
+    if first == "#" and row.is_spaced:
+        return tuple(others)
+    return (first.removeprefix("#").strip() or first, *others)
 
 
 def _below_header(source: str, rows: Sequence[Row], keys: Collection[str], delimiter: str = "") -> Table:
     if not any(row.filled for row in rows):
         raise ZsolveError(f"{source} is empty.")
     at = _header_index(rows, keys)
-    return Table(source, tuple(map(str, rows[at].cells)), tuple(rows[at + 1 :]), delimiter)
+    return Table(source, _headings(rows[at]), tuple(rows[at + 1 :]), delimiter)
 
 
 def _from_workbook(path: Path, keys: Collection[str], sheet: str | None) -> Table:
