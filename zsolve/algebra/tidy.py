@@ -92,6 +92,8 @@ class Tidier:
             # A root inside the circle reads best as z - beta.
             inside = len(coefficients) == 2 and not top.generators and self._sign(top**2 - lowest**2) > 0
             return top if inside else lowest
+        if len(coefficients) == 2 and top in (1, -1):
+            return top
         return self._field.constant(self._orientation(lowest))
 
     def _with_function(self, polynomial: Fraction, index: int) -> tuple[Fraction, sp.Expr]:
