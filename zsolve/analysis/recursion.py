@@ -93,7 +93,7 @@ def _solved(solution: Solution, Gamma: Mapping[Entry, Any], states: list[Place])
         with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
             # They are those that the solution has given already.
             return Model.from_matrices(*_arrays(*_chained(Gamma, states), float)).solve_numeric()
-    taken, dated = {*solution.variables, *solution._calibration.symbols}, {}
+    taken, dated = {*solution.variables, *solution._calibration.symbols}, dict[str, str]()
     for name, back in [(solution.variables[column], back) for column, back in states] or [("start", 0)]:
         dated[unused_name(f"{name}{back}", {*taken, *dated})] = f"{name}(-{back})"
     values = {symbol: solution.point[symbol] for symbol in solution.symbols}

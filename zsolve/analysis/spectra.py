@@ -76,8 +76,8 @@ class Spectrum(_ByFrequency):
     def to_frame(self) -> pd.DataFrame:
         return self._frame(dict(zip(self.variables, self.values.T, strict=True)))
 
-    def plot(self, variables: Names = None, *, log: bool = True, ax: Any = None) -> NDArray[Any]:
-        """A panel for each variable, with the periods from 6 to 32 shaded. `log` applies where a range is wide."""
+    def plot(self, variables: Names = None, *, log: bool | None = None, ax: Any = None) -> NDArray[Any]:
+        """A panel for each variable, with the periods from 6 to 32 shaded. Wide ranges get `log` axes by default."""
         from zsolve.display.analysis_plots import plot_spectrum
 
         return plot_spectrum(self, variables, log, ax)

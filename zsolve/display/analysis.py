@@ -86,7 +86,7 @@ def variance_document(result: Variance, formulas: Mapping[str, sp.Expr], full: b
     )
     if (
         not formulas
-        and getattr(result._solution, "symbols", ())
+        and getattr(result._solution, "symbols", None)
         and not result.accuracy
         and np.isfinite(variances).any()
     ):

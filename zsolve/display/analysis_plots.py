@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 _BUSINESS_CYCLE = (2 * np.pi / 32, 2 * np.pi / 6)
 _QUARTERS = ("0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$")
-_MOST_COLOURS, _MOST_TICKS, _DECADES = 9, 8, 1e-10
+_MOST_COLOURS, _MOST_TICKS, _DECADES, _WIDE = 9, 8, 1e-10, 200
 
 
 def _labels(result: Result) -> Any:
@@ -103,14 +103,15 @@ def _over_frequencies(panel: Axes, frequencies: NDArray[Any], values: NDArray[An
     panel.set_xlabel("frequency")
 
 
-def plot_spectrum(result: Spectrum, variables: Names, log: bool, ax: Any) -> NDArray[Any]:
+def plot_spectrum(result: Spectrum, variables: Names, log: bool | None, ax: Any) -> NDArray[Any]:
+    finite = {name: result[name][np.isfinite(result[name])] for name in chosen(variables, result.variables, "variable")}
+    if log is None:
+        log = any(len(own) and own.max() > _WIDE * own.min() for own in finite.values())
     axes, panels = _panels(result, variables, ax)
     for panel, name in panels:
-        density = result[name]
-        finite = density[np.isfinite(density)]
-        top = finite.max(initial=0.0)
-        # A logarithmic axis has no place for a zero, and only crowded ticks for a narrow range.
-        if log and top > 100 * finite.min(initial=top):
+        density, top = result[name], finite[name].max(initial=0.0)
+        # A logarithmic axis has no place for a zero, or for rounding error about a constant.
+        if log and top > 1.01 * finite[name].min(initial=top):
             panel.set_yscale("log")
             density = np.where(density > _DECADES * top, density, np.nan)
         _over_frequencies(panel, result.frequencies, density)
