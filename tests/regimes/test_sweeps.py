@@ -132,6 +132,8 @@ def test_only_true_boundaries_are_drawn():
     (curve,) = build("ladder_smoothing").sweep(phi_pi=line, phi_x=line).boundaries
     points = np.concatenate(curve.paths)
     np.testing.assert_allclose(0.1275 * (points[:, 0] - 1) + 0.01 * points[:, 1], 0, atol=1e-9)
+    square = np.linspace(-2, 2, 4)
+    assert len(build("hoffman_3").sweep(theta=square, psi=square).boundaries) == 3
     strip = build("new_keynesian").sweep(phi_pi=line)
     assert strip.plot(Figure().add_subplot()).lines[0].get_xdata()[0] == pytest.approx(1 - 0.01 * 0.125 / 0.1275)
 
@@ -166,7 +168,7 @@ def test_the_commands(tmp_path, capsys):
     zs.example("leeper").to_mod(file)
     assert main(["regimes", str(file), "--assume", "0 < beta < 1", "--assume", "alpha >= 0", "--solutions"]) == 0
     assert "α > 1 and 1 ≤ γ ≤ (1 + β)/(1 − β)" in (printed := capsys.readouterr().out) and "π_t = " in printed
-    assert main(["map", str(file), "alpha=0:3", "gamma=0:3:31", "-o", str(picture)]) == 0
+    assert main(["map", str(file), "--set", "beta=0.9", "alpha=0:3", "-o", str(picture), "gamma=0:3:31"]) == 0
     assert "201 × 31" in capsys.readouterr().out and picture.read_bytes().startswith(b"\x89PNG")
     picture.write_text("mine")
     for words, message in [

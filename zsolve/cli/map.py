@@ -27,9 +27,9 @@ def add_parser(subparsers: Any) -> None:
         usage="%(prog)s [FILE] NAME=FROM:TO[:POINTS] [NAME=FROM:TO[:POINTS]] [-o PICTURE] [options]",
         allow_abbrev=False,
     )
-    parser.add_argument(
-        "words", nargs="+", metavar="FILE, AXES", help=f"a .mod file, then axes such as alpha=0:3:{_DEFAULT_POINTS}"
-    )
+    # One word to an argument: argparse would not let options stand between the words of a list.
+    for text in (f"a .mod file, then axes such as alpha=0:3:{_DEFAULT_POINTS}", *[argparse.SUPPRESS] * 3):
+        parser.add_argument("words", action="append", metavar="FILE, AXES", help=text).required = False
     add_model_arguments(parser, with_file=False)
     parser.add_argument("-o", "--output", metavar="PICTURE", help="a .png, .pdf or .svg file to write")
     parser.add_argument("--overwrite", action="store_true", help="replace PICTURE if it exists")
@@ -39,8 +39,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    words = list(options.words)
-    has_file = not _AXIS.fullmatch(words[0]) or Path(words[0]).suffix == ".mod"
+    words = list(options.words or ())
+    has_file = bool(words) and (not _AXIS.fullmatch(words[0]) or Path(words[0]).suffix == ".mod")
     options.file = words.pop(0) if has_file else None
     axes = dict(map(_axis, words))
     if len(axes) < len(words):

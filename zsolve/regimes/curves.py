@@ -15,8 +15,8 @@ from zsolve.regimes.grids import Grid, evaluate
 from zsolve.regimes.sweep import grid_of
 
 _NODES = {1: 20_000, 2: 500}
-# The mesh overhangs the map by unequal shares, so that its nodes miss the round numbers where boundaries lie.
-_OVERHANGS = (0.00313, 0.00419)
+# The mesh overhangs the map by unequal shares, so that its nodes miss round numbers and diagonals.
+_OVERHANGS = ((0.0031307, 0.0041911), (0.0027143, 0.0036529))
 _FEWEST_VERTICES = 4
 
 
@@ -33,7 +33,8 @@ def curves(model: Model, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
     varying = [name for name, axis in axes.items() if axis.min() < axis.max()]
     if len(varying) not in _NODES:
         return ()
-    mesh = {name: _mesh(axis, _NODES[len(varying)]) if name in varying else axis[:1] for name, axis in axes.items()}
+    mesh = {name: axis[:1] for name, axis in axes.items()}
+    mesh |= {name: _mesh(axes[name], _NODES[len(varying)], _OVERHANGS[index]) for index, name in enumerate(varying)}
     grid, nodes = grid_of(model, mesh), [mesh[name] for name in varying]
     shape, patterns = tuple(map(len, nodes)), _patterns(grid)
     found = []
@@ -49,9 +50,9 @@ def curves(model: Model, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
     return tuple(found)
 
 
-def _mesh(axis: Floats, count: int) -> Floats:
+def _mesh(axis: Floats, count: int, overhangs: tuple[float, float]) -> Floats:
     low, high = axis.min(), axis.max()
-    return np.linspace(low - _OVERHANGS[0] * (high - low), high + _OVERHANGS[1] * (high - low), count)
+    return np.linspace(low - overhangs[0] * (high - low), high + overhangs[1] * (high - low), count)
 
 
 def _patterns(grid: Grid) -> NDArray[np.intp]:

@@ -38,6 +38,8 @@ _MOST_EQUATIONS = 30
 _HIGHEST_DEGREE = 8
 _LEAST_SECONDS = 4
 _SECONDS_PER_POINT = 0.002
+# More points than this are whole regions, not special values, and floating point is tried on them first.
+_MOST_SOLVED_EXACTLY = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -125,8 +127,9 @@ def sweep(
     if len(pending):
         places = zip(axes.items(), np.unravel_index(pending, shape), strict=True)
         values = {name: axis[place] for (name, axis), place in places}
+        numeric = not signs or len(pending) > _MOST_SOLVED_EXACTLY
         codes[pending], doubts = solve_each(
-            model, values, numeric=not signs, seconds=budget, n_jobs=n_jobs, progress=progress
+            model, values, numeric=numeric, seconds=budget, n_jobs=n_jobs, progress=progress
         )
     notes += _notes(doubts, int((codes[pending] == PENDING).sum()))
     for note in notes:
