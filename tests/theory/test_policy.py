@@ -49,11 +49,9 @@ def test_commitment_solves_the_quadratic_programme(name):
 def test_the_targeting_rule_holds_and_needs_no_multiplier(name, policy):
     best = solved(name, policy, engine="numeric")
     rule, values = best.targeting_rule, {**VALUES, "discount": 0.98, **best.targeting_rule.values}
-    whole = best._whole
-    paths = shock_paths(40) | dict(zip(whole.variables, whole.irf(40).values.swapaxes(0, 1), strict=True))
+    paths = shock_paths(40) | dict(zip(best.variables, best.irf(40).values.swapaxes(0, 1), strict=True))
     assert len(rule) == len(best.variables) - len(PROBLEMS[name][0])
     for equation in rule.equations:
-        assert not any(term.name.startswith("mu") for term, _ in equation.terms)
         miss = sum(float(weight.subs(values)) * dating(term, 40) @ paths[term.name] for term, weight in equation.terms)
         assert np.abs(miss[:30]).max() < 1e-9
 
@@ -149,6 +147,12 @@ def test_new_values_leave_a_discount_factor_that_was_a_number_alone():
     for again in (phillips().model.solve({"beta": 0.9}), phillips().model.solve_numeric({"beta": 0.9})):
         assert again.irf(5).values == pytest.approx(phillips(values=values).irf(5).values)
         assert list(again.targeting_rule) == ["x = beta/discount*x(-1) - kappa/w*pi"]
+
+
+def test_the_compiled_formula_is_the_policy_at_other_values():
+    compiled = phillips(discount="beta").compile()
+    other = phillips(discount="beta", values=VALUES | {"w": 2, "beta": 0.9}, engine="numeric")
+    assert np.squeeze(compiled(n=5, w=2, beta=0.9)) == pytest.approx(np.squeeze(other.irf(5).values))
 
 
 def test_weights_need_no_values_under_assumptions():

@@ -67,6 +67,15 @@ def test_a_concave_objective_is_maximised(tmp_path):
     assert "maximised" in welfare.notes[-1]
 
 
+def test_the_discount_factor_is_one_by_default(tmp_path):
+    path = tmp_path / "undiscounted.mod"
+    path.write_text(text("ramsey_model").replace(", planner_discount=betta", ""))
+    model, nearly = zs.load(path), tmp_path / "nearly.mod"
+    nearly.write_text(text("ramsey_model").replace("discount=betta", "discount=0.99999999"))
+    assert "does not discount" in model.notes[-1]
+    assert model.solve_numeric().expected_loss == pytest.approx(zs.load(nearly).solve_numeric().expected_loss)
+
+
 def test_a_sweep_is_refused_where_the_conditions_turn_on_the_values(tmp_path):
     with pytest.raises(zs.ZsolveError, match="solve_numeric"):
         zs.load(written(tmp_path, "discretionary_policy")).sweep(w=[0.1, 0.2])

@@ -9,6 +9,8 @@ import sympy as sp
 
 from zsolve.display.definitions import definitions_document
 from zsolve.display.document import Document
+from zsolve.display.escapes import words
+from zsolve.display.formulas import Math, row
 from zsolve.display.models import in_a_list
 from zsolve.display.notation import Notation
 from zsolve.errors import BudgetError
@@ -56,7 +58,8 @@ def conditions_document(conditions: EquivalenceConditions) -> Document:
         page.paragraph("The responses of ", *observed, " are the same already.")
     else:
         page.paragraph("The responses of ", *observed, " are the same if and only if, for all ", write.name("z"), ",")
-        page.equations(restrictions.values(), [f"({key.replace(', ', ' to ')})" for key in restrictions])
+        equations, roots = conditions._abbreviated()
+        page.equations(equations, [_remark(write, *key.split(", ")) for key in restrictions]).where(roots.items())
         _add_symbols(page, conditions, list(restrictions.values()))
     if restrictions and not conditions.functions:
         _add_solutions(page, conditions)
@@ -109,6 +112,10 @@ def _notation(conditions: EquivalenceConditions) -> Notation:
     first, second = (side.solution.model._specification.labels for side in conditions._sides)
     names = [*conditions.observed, *sorted(name for side in conditions._sides for name in side.names)]
     return Notation(names, {name: label for name, label in {**second, **first}.items() if name in names})
+
+
+def _remark(write: Notation, variable: str, shock: str) -> Math:
+    return row(write.name(variable), words(" to "), write.name(shock))
 
 
 def _names(write: Notation, names: Iterable[str]) -> list[Any]:

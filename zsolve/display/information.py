@@ -68,9 +68,14 @@ def _add_numbers(page: Document, equilibrium: InformationEquilibrium) -> None:
         page.paragraph(opening, f"{count} inside the unit circle, ", *where, ".")
     else:
         page.paragraph(opening, "no zero inside the unit circle, and is that under full information.")
-    page.equation(write.dated("p"), write.combination([(equilibrium._in_floats, _SHOCK)]))
-    errors = equilibrium.forecast_errors.values()
-    rows = [(error.group, write.combination([(error.transfer, _SHOCK)]), error.variance) for error in errors]
+    blaschke = sp.Function(write.fresh("B").name)(z) if zeros else sp.S.One
+    page.equation(write.dated("p"), write.combination([(equilibrium._in_floats(blaschke), _SHOCK)]))
+    if zeros:
+        page.paragraph("The uninformed learn only ", write.combination([(blaschke, _SHOCK)]), ", where")
+        page.equation(blaschke, equilibrium._blaschke)
+    informed, rest = equilibrium.forecast_errors.values()
+    transfers = (informed, informed.transfer), (rest, sp.Float(equilibrium._numbers.price.surprise) * blaschke)
+    rows = [(error.group, write.combination([(transfer, _SHOCK)]), error.variance) for error, transfer in transfers]
     page.table(["traders", "forecast error", "variance"], rows)
     threshold = equilibrium.threshold
     if threshold is None:

@@ -9,11 +9,12 @@ import sympy as sp
 
 from zsolve.display import formulas as f
 from zsolve.display.document import Document
+from zsolve.display.escapes import words
 from zsolve.display.formulas import Math
 from zsolve.display.models import add_notes, add_processes, add_values, in_a_list
 from zsolve.display.notation import Notation
 from zsolve.errors import ZsolveError
-from zsolve.model.equations import Equation, Side
+from zsolve.model.equations import Equation, Side, Term
 from zsolve.names import counted
 
 if TYPE_CHECKING:
@@ -89,15 +90,20 @@ def _add_loss(page: Document, solution: OptimalPolicy) -> None:
 
 def _add_equations(page: Document, equations: Sequence[Equation]) -> None:
     sides = [(_side(page.write, equation.left), _side(page.write, equation.right)) for equation in equations]
-    page.equations(sides, [equation.tag and f"({equation.tag})" for equation in equations])
+    page.equations(sides, [equation.tag and _remark(page.write, equation.tag) for equation in equations])
+
+
+def _remark(write: Notation, tag: str) -> Math | str:
+    opening, _, name = tag.rpartition(" ")
+    return f.row(words("for "), write.name(name)) if opening == "FOC for" else f"({tag})"
 
 
 def _add_feedback(page: Document, relations: Relations) -> None:
     write, named = page.write, relations._model._lagrangian.feedback
-    slopes = []
+    plain, slopes = relations._model._lagrangian.problem.without_helper, []
     for (forecast, state), symbol in named.items():
         if symbol in relations.values:
-            above, below = write.dated(forecast, 1, known=0), write.dated(state)
+            above, below = (write.term(plain(term)) for term in (Term(forecast, 1), Term(state)))
             slope = f.fraction(*(f.row(Math("∂", r"\partial "), part) for part in (above, below)))
             slopes.append((symbol, write.relation(slope, relations.values[symbol])))
     page.where(slopes, "where the Riccati iteration gives")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy as sp
@@ -35,6 +36,7 @@ from zsolve.theory.equivalence.sides import (
     unknowns_of,
     with_general_processes,
 )
+from zsolve.theory.equivalence.wording import Abbreviated, abbreviated, reduced
 
 if TYPE_CHECKING:
     from zsolve.display.document import Document
@@ -141,7 +143,12 @@ class EquivalenceConditions(Shown):
                 movable = [factor for factor, _ in response.numerator.factors()[1] if self._is_movable(factor)]
                 yield key, sp.Eq(tidy(field.product(movable) if movable else response), 0, evaluate=False)
             else:
-                yield key, sp.Eq(tidy(first), tidy(second), evaluate=False)
+                yield key, reduced(tidy(first), tidy(second), self.unknowns)
+
+    def _abbreviated(self) -> Abbreviated:
+        taken = self._sides[0].names | self._sides[1].names
+        names = (sp.Symbol(f"z_{number}") for number in count(1) if f"z_{number}" not in taken)
+        return abbreviated(list(self.restrictions.values()), names.__next__)
 
     def _is_movable(self, factor: Fraction) -> bool:
         return any(factor.field.kernels[index].has(AppliedUndef, *self.unknowns) for index in factor.generators)

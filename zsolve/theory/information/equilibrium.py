@@ -93,7 +93,7 @@ class InformationEquilibrium(Shown):
         """P(z). With symbols it is `formula`."""
         if self._known is None:
             return self.formula
-        return self.full_information.transfer[0, 0] if self._is_fully_informed else self._in_floats
+        return self.full_information.transfer[0, 0] if self._is_fully_informed else self._in_floats(self._blaschke)
 
     @property
     def formula(self) -> sp.Expr:
@@ -176,15 +176,15 @@ class InformationEquilibrium(Shown):
         """Whether the price is that under full information, revealing or not."""
         return bool(self.revealing) or self._numbers.informed == 1 or not self._numbers.price.beta
 
-    @property
-    def _in_floats(self) -> sp.Expr:
+    def _in_floats(self, blaschke: sp.Expr) -> sp.Expr:
+        """P(z), with B(z) written so."""
         price = self._numbers.price
         if price.fundamentals.ratio is None:
             if self._is_fully_informed:
                 return (z * price.fundamentals.process - _float(price.level.real)) / (z - price.beta)
-            pull = sp.Mul(sp.Float(-price.v.real), self._blaschke)
+            pull = sp.Mul(sp.Float(-price.v.real), blaschke)
             return (z * price.fundamentals.process - _float(price.level.real) + pull) / (z - price.beta)
-        outer, inner = price.outer_numerator, self._blaschke
+        outer, inner = price.outer_numerator, blaschke
         if self._is_fully_informed:
             outer, inner = np.polydiv(outer[::-1], price.inner)[0][::-1], _polynomial(price.inner)
         below = _polynomial(price.fundamentals.ratio[1])

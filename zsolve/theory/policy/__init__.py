@@ -82,6 +82,8 @@ def model_of_file(file: ModFile) -> PolicyModel:
     assert policy is not None
     parts = file.equations, file.variables, file.shocks, policy.objective, policy.discount
     problem = Problem(*parts, policy.kind, policy.instruments, policy.location)
+    if policy.discount == 1:
+        file = replace(file, notes=(*file.notes, "The planner does not discount: `planner_discount` is 1 by default."))
     model = _of_file(problem, file)
     welfare = replace(problem, loss=_negated(problem.loss))
     chosen, calibration = controlled(problem).variables, model._specification.calibration

@@ -1,7 +1,7 @@
 """A planner's problem, and the same problem with one lead and one lag."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
@@ -10,14 +10,17 @@ from zsolve.errors import Location, ZsolveError
 from zsolve.language.text import Quadratic
 from zsolve.model.equations import Equation, Side, Term
 from zsolve.names import counted, listed, quoted, unused_name
-from zsolve.theory.policy.dating import collected, is_forecast
+from zsolve.theory.policy.dating import collected, is_forecast, moved
 
 COMMITMENT, DISCRETION = "commitment", "discretion"
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise E Σ discount^t loss_t, subject to the `constraints`. `location` is the place of the loss."""
+    """Minimise E Σ discount^t loss_t, subject to the `constraints`. `location` is the place of the loss.
+
+    `helpers` says what each variable stands for that is not the user's. Their equations are the last constraints.
+    """
 
     constraints: tuple[Equation, ...]
     variables: tuple[str, ...]
@@ -27,6 +30,7 @@ class Problem:
     policy: str
     instruments: tuple[str, ...] = ()
     location: Location | None = None
+    helpers: Mapping[str, Term] = field(default_factory=dict)
 
     @cached_property
     def rows(self) -> list[dict[Term, sp.Expr]]:
@@ -52,6 +56,9 @@ class Problem:
         for (first, second), weight in self.loss.quadratic.items():
             yield first, second, weight / 2
             yield second, first, weight / 2
+
+    def without_helper(self, term: Term) -> Term:
+        return moved(self.helpers[term.name], term.shift, term.age) if term.name in self.helpers else term
 
     def check(self) -> None:
         spare = len(self.variables) - len(self.constraints)
@@ -87,8 +94,9 @@ def first_order(problem: Problem, chosen: Collection[str], taken: Collection[str
         collected((helpers.known(term), weight) for term, weight in problem.loss.linear.items()),
         problem.loss.constant,
     )
-    variables = (*problem.variables, *helpers.names.values())
-    return replace(problem, constraints=(*constraints, *helpers.equations), variables=variables, loss=loss)
+    added = {name: term for term, name in helpers.names.items()}
+    every, variables = (*constraints, *helpers.equations), (*problem.variables, *added)
+    return replace(problem, constraints=every, variables=variables, loss=loss, helpers=added)
 
 
 class _Helpers:

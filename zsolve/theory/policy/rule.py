@@ -44,7 +44,8 @@ def targeting_rule(lagrangian: Lagrangian, slack: Collection[str], calibration: 
 
 def _rule(lagrangian: Lagrangian, slack: Collection[str], point: Point, in_numbers: bool) -> tuple[Equation, ...]:
     field, known = Field(), point.values if in_numbers else {}
-    written = ([*one.terms, (_CONSTANT, one.constant)] for one in lagrangian.conditions)
+    plain = lagrangian.problem.without_helper
+    written = ([*((plain(t), w) for t, w in one.terms), (_CONSTANT, one.constant)] for one in lagrangian.conditions)
     rows = [collected((term, field.convert(substitute(weight, known))) for term, weight in parts) for parts in written]
     rows = [{term: w for term, w in row.items() if term.name not in slack and not point.vanishes(w)} for row in rows]
     cancel = partial(_cancelled, point=point, rounded=bool(lagrangian.feedback))

@@ -43,7 +43,9 @@ class OptimalPolicy(Solution):
     @cached_property
     def first_order_conditions(self) -> Relations:
         """Those of E Σ β^t [loss_t / 2 + μ_t′ (left_t - right_t)], without the multipliers that are always zero."""
-        return self._relations(self._lagrangian.conditions)
+        problem = self._lagrangian.problem
+        helpers = problem.constraints[len(problem.constraints) - len(problem.helpers) :]
+        return self._relations((*self._lagrangian.conditions, *helpers))
 
     @cached_property
     def targeting_rule(self) -> Relations:
