@@ -71,12 +71,16 @@ class Point:
     def vanishes(self, fraction: Fraction) -> bool:
         return all(map(is_zero, self._by_power(fraction, fraction.num)))
 
+    def is_definite(self, fraction: Fraction) -> bool:
+        """Whether it holds, besides z, nothing whose value here is arbitrary."""
+        kernels = [fraction.field.kernels[index] for index in fraction.generators if index]
+        symbols = (symbol for kernel in kernels for symbol in kernel.free_symbols)
+        known = all(symbol in self.values or symbol in self.named for symbol in symbols)
+        return known and not any(kernel.has(AppliedUndef) for kernel in kernels)
+
     def sign(self, fraction: Fraction) -> int:
         """That of a fraction without z; 0 also where it is not real or has no definite value."""
-        for kernel in (fraction.field.kernels[index] for index in fraction.generators):
-            if kernel.has(AppliedUndef) or not all(s in self.values or s in self.named for s in kernel.free_symbols):
-                return 0
-        return real_sign(self.scalar(fraction))
+        return real_sign(self.scalar(fraction)) if self.is_definite(fraction) and 0 not in fraction.generators else 0
 
     def _by_power(self, fraction: Fraction, polynomial: Polynomial) -> list[Number]:
         degrees = polynomial.degrees()

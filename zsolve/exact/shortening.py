@@ -92,7 +92,7 @@ class Shortener:
                 if not equal:
                     continue
                 merged = value / part * equal**side
-                if merged.size >= 2 * value.size:
+                if merged.size >= 2 * value.size or not self._workspace.point.is_definite(merged.denominator):
                     continue
                 if (
                     not self._workspace.point.vanishes(merged.denominator)

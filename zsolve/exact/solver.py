@@ -43,8 +43,13 @@ def kept_names(
     """The parameters that stay symbols. By default they are those in the equations, defined from others or not."""
     if symbols is None:
         return list(specification.dynamic_parameters)
-    reach = calibration.sources(specification.dynamic_parameters)
-    return [name for name in dict.fromkeys(map(calibration.require, split_names(symbols))) if name in reach]
+    return [
+        name for name in dict.fromkeys(map(calibration.require, split_names(symbols))) if _has_value(name, calibration)
+    ]
+
+
+def _has_value(name: str, calibration: Calibration) -> bool:
+    return calibration.sources([name]) <= set(calibration.assigned)
 
 
 def working_bits(specification: Specification, calibration: Calibration) -> int:
