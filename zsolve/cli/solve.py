@@ -73,13 +73,19 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     if options.numeric:
         return model.solve_numeric(), "Solved by the numeric engine."
     from zsolve.exact.checks import is_hopeless
+    from zsolve.exact.solution import ExactSolution
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
     wants_formula = options.steps or symbols is not None or _is_unspecified(model)
     insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
     if insists or not is_hopeless(model._specification):
         try:
-            return model.solve(symbols=symbols, budget=options.budget), "Solved by the exact engine."
+            solution: Solution = model.solve(symbols=symbols, budget=options.budget)
+            if isinstance(solution, ExactSolution):
+                return solution, "Solved by the exact engine."
+            if options.steps:
+                raise ZsolveError("This problem has no closed form, so there are no --steps to show.")
+            return solution, "Solved by the numeric engine, as this problem has no closed form."
         except BudgetError as error:
             if wants_formula:
                 cause = error.message.partition(". ")[0]
