@@ -147,18 +147,22 @@ def _cancels(factor: Fraction, fraction: Fraction) -> bool:
 
 
 def printed_length(fraction: Fraction) -> int:
-    """About how many symbols the fraction has, once it is factored."""
+    """About how many symbols and numbers the fraction has, once it is factored."""
+    return sum(max(1, count) for count in _symbols_by_term(fraction))
+
+
+def _symbols_by_term(fraction: Fraction) -> list[int]:
     spend(fraction.size + int(fraction.num.total_degree() + fraction.den.total_degree()))
     parts = (part for part in (fraction.num, fraction.den) if not part.is_constant())
-    monomials = (powers for part in parts for factor, _ in part.factor()[1] for powers in factor.monoms())
-    return sum(max(1, sum(map(bool, powers))) for powers in monomials)
+    return [sum(map(bool, powers)) for part in parts for factor, _ in part.factor()[1] for powers in factor.monoms()]
 
 
-def _grouped_length(grouping: tuple[list[Fraction], sp.Expr]) -> int:
+def _grouped_length(grouping: tuple[list[Fraction], sp.Expr]) -> tuple[int, int]:
+    """The printed length, and then the symbols alone: w(1 - βρ) reads better than w - wβρ."""
     weights, base = grouping
-    return int(base.is_Add) + sum(
-        bool(power) + printed_length(weight) for power, weight in enumerate(weights) if weight
-    )
+    counts = [count for weight in weights if weight for count in _symbols_by_term(weight)]
+    counts += [1] * sum(map(bool, weights[1:])) + [0] * int(base.is_Add)
+    return sum(max(1, count) for count in counts), sum(counts)
 
 
 def tidy(expression: sp.Expr, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = ()) -> sp.Expr:

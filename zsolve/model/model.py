@@ -37,7 +37,7 @@ class Model(Shown):
     shock in which a shock left out is white noise. `covariance` is that of ε_t: a matrix, or a dict by shock or by
     pair of shocks. It is the identity by default.
 
-    >>> beta = sp.Symbol("beta")
+    >>> beta, z = sp.symbols("beta z")
     >>> Model([[1 - beta / z]], [[1]], {"x1": 1 / (1 - z / 2)}, values={beta: 0.9}).solve().verdict.value
     'unique'
     """
