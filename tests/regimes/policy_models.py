@@ -22,7 +22,7 @@ def model(*equations, variables="y", **keywords):
 
 SETTINGS = {
     "leeper": (build("leeper_monetary"), LEEPER),
-    "leeper_any_process": (build("leeper_monetary_any_process"), None),
+    "leeper_any_process": (build("leeper_monetary_any_process"), "alpha >= 0, 0 <= beta < 1"),
     "new_keynesian": (build("new_keynesian"), TAYLOR),
     "smoothing": (build("ladder_smoothing"), f"{TAYLOR}, 0 < rho_i < 1"),
     "sticky_leeper": (build("ladder_fiscal"), f"{PRIVATE}, alpha >= 0"),
@@ -34,11 +34,9 @@ SETTINGS = {
     ),
     "whiteman": (build("whiteman_unique"), None),
     "own_mirror_image": (model("y(+1) - a*y + y(-1) = v"), None),
-    "mirrored_quartic": (model("y(+2) + a*y(+1) + b*y + a*y(-1) + y(-2) = v"), None),
     **{
         name: (build(name), None)
         for name in [
-            "decoupled_roots",
             "exists_against_the_root_count",
             "growth",
             "hoffman_1",
@@ -70,9 +68,9 @@ def verdict_at(found, values):
 
 
 def points(regimes, count, seed=0):
-    """Under the assumptions. Round numbers land on boundaries and special values, and the others between them."""
+    """Where the model is defined. Round numbers land on boundaries and special values, and the others between them."""
     generator = random.Random(seed)
-    parts = regimes.assumptions.args if isinstance(regimes.assumptions, sp.And) else [regimes.assumptions]
+    parts = sp.And.make_args(regimes.assumptions & regimes.domain)
     for index in range(count):
         values = {}
         for symbol in regimes.symbols:

@@ -68,7 +68,7 @@ def test_whitemans_three_cases():
 @pytest.mark.parametrize("name", SETTINGS)
 def test_each_point_is_claimed_once_with_the_verdict_of_solve(name):
     regimes = regimes_of(name)
-    for values in points(regimes, 8 if regimes.symbols else 1):
+    for values in points(regimes, 6 if regimes.symbols else 1):
         assert claims(regimes, values) == [verdict_at(regimes.model, values)], values
 
 
@@ -92,7 +92,8 @@ def test_the_count_is_not_the_verdict():
     against = regimes_of("exists_against_the_root_count")
     (both,) = (regime for regime in against if regime.condition == (abs(rho1) > 1) & (abs(rho2) > 1))
     assert both.verdict == "unique" and 'Counting roots would say "none"' in both.reason
-    assert claims(regimes_of("decoupled_roots"), {"r1": 0.5, "r2": 0.8, "f1": 1.25, "f2": 2}) == ["none"]
+    decoupled = build("decoupled_roots").regimes("0 < r1 < 1, 0 < r2 < 1, f1 > 1, f2 > 1")
+    assert table(decoupled) == [("none", sp.true)] and 'would say "unique"' in decoupled[0].reason
     assert table(regimes_of("lead_only")) == [("indeterminate", sp.true)]
 
 

@@ -31,10 +31,10 @@ def agrees(found, **axes):
         ("leeper_monetary_any_process", "alpha", "beta"),
         ("whiteman_unique", "rho1", "rho2"),
         ("exists_against_the_root_count", "rho2", "rho1"),
-        ("decoupled_roots", "f1", "r1"),
         ("growth", "alpha", "beta"),
         ("new_keynesian", "sigma", "rho"),
         ("ladder_smoothing", "rho_i", "phi_pi"),
+        ("decoupled_roots", "f1", "r1"),
         ("phillips_curve", "phi", "rho"),
         ("hoffman_1", "theta", "beta"),
         ("hoffman_3", "theta", "psi"),
@@ -43,7 +43,7 @@ def agrees(found, **axes):
     ],
 )
 def test_round_numbers(name, first, second):
-    assert agrees(build(name), **{first: AXIS[1:], second: [-1, 0, 0.5, 2]}).engine == "exact"
+    assert agrees(build(name), **{first: [0, 1, 2], second: [-1, 0, 0.5, 2]}).engine == "exact"
 
 
 @pytest.mark.parametrize(
