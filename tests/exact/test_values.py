@@ -227,3 +227,8 @@ def test_a_root_too_large_for_a_float():
 def test_select_refuses_a_value_that_is_no_real_number(value):
     with pytest.raises(zs.ZsolveError, match="c_y_e"):
         single("y = a*y(+1) + b*y(-1) + e", a=2, b=0).solve().select(value)
+
+
+def test_a_value_may_wait_although_a_like_name_drives_the_shock():
+    model = single("y = rho_y*y(-1) + e", "1/(1 - rho*z)", rho=0.5)
+    assert model.solve({"rho_y": 2}).verdict == "none"

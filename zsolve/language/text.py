@@ -55,7 +55,7 @@ def read_equations(
 ) -> Specification:
     variables, shocks = _names(variables), _names(shocks)
     reader = Reader((*variables, *shocks))
-    parsed = _read(reader, equations, values)
+    parsed = _read(reader, equations, values, elsewhere=f"{wold} {covariance}")
     places = {parameter_name(name): place.location for name, place in reader.uses.items()}
     return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance, places=places)
 
@@ -67,7 +67,9 @@ def parse_equations(
     return _read(Reader((*_names(variables), *_names(shocks))), equations, values)
 
 
-def _read(reader: Reader, equations: str | Sequence[str], values: Values | None) -> tuple[Equation, ...]:
+def _read(
+    reader: Reader, equations: str | Sequence[str], values: Values | None, elsewhere: str = ""
+) -> tuple[Equation, ...]:
     parsed = []
     for span in _spans(equations):
         tag = _TAG.match(span.text)
@@ -75,7 +77,7 @@ def _read(reader: Reader, equations: str | Sequence[str], values: Values | None)
     if "z" in reader.uses:
         check_lag_name(reader.uses, reader.uses["z"])
     absent = reader.dated - {term.name for equation in parsed for term, _ in equation.terms}
-    _check_spelling(reader, absent, values if isinstance(values, Mapping) else {})
+    _check_spelling(reader, absent, values if isinstance(values, Mapping) else {}, elsewhere)
     return tuple(parsed)
 
 
@@ -133,11 +135,14 @@ def _by_line(span: Span) -> Iterator[Span]:
         yield span.part(start, end)
 
 
-def _check_spelling(reader: Reader, absent: Collection[str], values: Values) -> None:
-    """A name with no value may be a parameter that is given one later, so only a likely slip is refused."""
+def _check_spelling(reader: Reader, absent: Collection[str], values: Values, elsewhere: str) -> None:
+    """A name with no value may be a parameter that is given one later, so only a likely slip is refused.
+
+    A value is spare if neither the equations, the other values nor the text `elsewhere` use it.
+    """
     valued = {name_of(key) for key in values}
     in_formulas = " ".join(str(value) for value in values.values() if isinstance(value, str | sp.Basic))
-    spare = valued - set(reader.uses) - set(re.findall(NAME, in_formulas))
+    spare = valued - set(reader.uses) - set(re.findall(NAME, f"{in_formulas} {elsewhere}"))
     suspects = sorted({*reader.dated, *valued} if valued else absent)
     for name, place in reader.uses.items():
         if name not in valued:
