@@ -23,7 +23,7 @@ from scipy.stats import multivariate_normal
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import zsolve as zs
-from zsolve.econometrics.likelihood import Likelihood
+from zsolve.econometrics.likelihood.function import Likelihood
 
 PERIODS, HORIZONS = 200, 300
 VALUES = {"sigma": 1, "beta": 0.99, "phi_x": 0.125, "kappa": 0.2, "phi_pi": 2, "rho": 0.6, "rho_g": 0.8, "rho_u": 0.5}

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from zsolve.algebra.smith import smith_form
     from zsolve.display.expressions import typeset
     from zsolve.display.plots import plot_responses
-    from zsolve.econometrics.estimation import estimate
-    from zsolve.econometrics.hypothesis_tests import restriction_test
+    from zsolve.econometrics.estimation.estimate import estimate
+    from zsolve.econometrics.hypotheses.statistics import restriction_test
     from zsolve.exact.tranz import tranz
     from zsolve.examples import example
     from zsolve.language.modfile import load
@@ -35,7 +35,7 @@ _HOMES = {
     "discounted_sum": "theory.prediction",
     "equivalence_conditions": "theory.equivalence",
     "equivalent": "theory.equivalence",
-    "estimate": "econometrics.estimation",
+    "estimate": "econometrics.estimation.estimate",
     "example": "examples",
     "forecast": "theory.prediction",
     "information_equilibrium": "theory.information",
@@ -43,7 +43,7 @@ _HOMES = {
     "load": "language.modfile",
     "optimal_policy": "theory.policy",
     "plot_responses": "display.plots",
-    "restriction_test": "econometrics.hypothesis_tests",
+    "restriction_test": "econometrics.hypotheses.statistics",
     "smith_form": "algebra.smith",
     "tranz": "exact.tranz",
     "typeset": "display.expressions",

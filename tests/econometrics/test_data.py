@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import zsolve as zs
-from zsolve.econometrics.data import read_data
+from zsolve.econometrics.data.sample import read_data
 
 VALUES = np.random.default_rng(0).normal([1200, 0], [300, 1], (14, 2)).round(3)
 QUARTERS = pd.period_range("1998Q3", periods=14, freq="Q")

@@ -11,7 +11,7 @@ from zsolve.examples import example_path
 from zsolve.names import split_names
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.results import Estimates
+    from zsolve.econometrics.estimation.results import Estimates
 
 
 def add_parser(subparsers: Any) -> None:
@@ -59,8 +59,8 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _estimated(options: argparse.Namespace) -> "Estimates":
-    from zsolve.econometrics.estimation import estimate
-    from zsolve.econometrics.file_settings import with_file_settings
+    from zsolve.econometrics.estimation.estimate import estimate
+    from zsolve.econometrics.estimation.file_settings import with_file_settings
 
     if options.example is not None and options.data is None:
         options.file, options.data = None, options.file

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from zsolve.display.document import Document, Math, Notation
 from zsolve.display.numerals import rounded
-from zsolve.econometrics.quantities import Kind, Quantity
+from zsolve.econometrics.likelihood.quantities import Kind, Quantity
 from zsolve.names import counted, listed, quoted
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.results import Estimates
+    from zsolve.econometrics.estimation.results import Estimates
 
 # A longer table would be cut, and no estimate may be left out.
 _ROWS_IN_A_TABLE = 25

@@ -11,7 +11,7 @@ from zsolve.display.models import in_a_list
 from zsolve.names import counted
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.identification import Identification
+    from zsolve.econometrics.ranks.identification import Identification
 
 
 def identification_document(found: Identification) -> Document:

@@ -9,7 +9,7 @@ from zsolve.display.models import in_a_list
 from zsolve.display.restrictions import restrictions_notation
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.hypothesis_tests import RestrictionTest
+    from zsolve.econometrics.hypotheses.statistics import RestrictionTest
 
 _LEAST_P = 1e-4
 

@@ -14,11 +14,11 @@ from zsolve.errors import ZsolveError
 from zsolve.names import counted
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.expectations import Expectation
-    from zsolve.econometrics.formulas import Formula
-    from zsolve.econometrics.reduced_form import ReducedForm
-    from zsolve.econometrics.restrictions import Restrictions
-    from zsolve.econometrics.roles import Regressor, Roles
+    from zsolve.econometrics.forms.expectations import Expectation
+    from zsolve.econometrics.forms.formulas import Formula
+    from zsolve.econometrics.forms.reduced_form import ReducedForm
+    from zsolve.econometrics.forms.roles import Regressor, Roles
+    from zsolve.econometrics.restrictions.results import Restrictions
     from zsolve.exact.definitions import Definition
 
 

@@ -35,10 +35,10 @@ if TYPE_CHECKING:
     from zsolve.analysis.steady_state import SteadyState
     from zsolve.analysis.var_form import VarForm
     from zsolve.display.document import Document
-    from zsolve.econometrics.expectations import Expectation
-    from zsolve.econometrics.identification import Identification
-    from zsolve.econometrics.reduced_form import ReducedForm
-    from zsolve.econometrics.restrictions import Restrictions
+    from zsolve.econometrics.forms.expectations import Expectation
+    from zsolve.econometrics.forms.reduced_form import ReducedForm
+    from zsolve.econometrics.ranks.identification import Identification
+    from zsolve.econometrics.restrictions.results import Restrictions
     from zsolve.model.model import Model
 
 
@@ -227,19 +227,19 @@ class Solution(Shown, ABC):
         self, variable: str, ahead: int = 0, dated: int = 0, *, observed: str | Iterable[str] | None = None
     ) -> Expectation:
         """E_{t+dated} y_{t+ahead} in observables. `observed` names the shocks that are data."""
-        from zsolve.econometrics.expectations import expectation
+        from zsolve.econometrics.forms.expectations import expectation
 
         return expectation(self, variable, ahead, dated, observed)
 
     def reduced_form(self, observed: str | Iterable[str] | None = None) -> ReducedForm:
         """y_t on its own lags, on the `observed` shocks and their lags, and on the disturbances."""
-        from zsolve.econometrics.reduced_form import reduced_form
+        from zsolve.econometrics.forms.reduced_form import reduced_form
 
         return reduced_form(self, observed)
 
     def restrictions(self, observed: str | Iterable[str] | None = None) -> Restrictions:
         """What rational expectations impose on the coefficients of the reduced form."""
-        from zsolve.econometrics.restrictions import restrictions
+        from zsolve.econometrics.restrictions.results import restrictions
 
         return restrictions(self, observed)
 
@@ -247,7 +247,7 @@ class Solution(Shown, ABC):
         self, observed: str | Iterable[str] | None = None, *, parameters: str | Iterable[Any] | None = None
     ) -> Identification:
         """Which parameters the spectrum of the `observed` variables can tell apart, near the calibration."""
-        from zsolve.econometrics.identification import identification
+        from zsolve.econometrics.ranks.identification import identification
 
         return identification(self, observed, parameters)
 

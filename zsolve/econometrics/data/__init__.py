@@ -1,0 +1,1 @@
+"""Observed series, from frames and files as people save them."""

@@ -1,0 +1,1 @@
+"""Maximising a likelihood, and saying how far the maximum can be trusted."""

@@ -1,0 +1,119 @@
+"""The front door for estimation."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+from zsolve import limits
+from zsolve.econometrics.data.sample import Observed, read_data
+from zsolve.econometrics.estimation.choices import Names, Request, intervals, numbers, optional_numbers
+from zsolve.econometrics.estimation.file_settings import file_settings, with_file_settings
+from zsolve.econometrics.estimation.fitting import fit
+from zsolve.econometrics.estimation.problems import set_up
+from zsolve.econometrics.estimation.remarks import annotated
+from zsolve.econometrics.estimation.results import Estimates
+from zsolve.errors import ZsolveError, ZsolveWarning
+from zsolve.language.modfile import load
+from zsolve.model.calibration import parameter_name
+from zsolve.model.model import Model
+from zsolve.names import listed, split_names
+
+
+def estimate(
+    model: Model | str | os.PathLike[str],
+    data: Any,
+    parameters: Names | None = None,
+    *,
+    observed: Observed = None,
+    fixed: Names | Mapping[Any, float | None] | None = None,
+    bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
+    start: Mapping[Any, float] | None = None,
+    variances: bool | None = None,
+    measurement_error: Names | Mapping[Any, float | None] | None = None,
+    method: str | None = None,
+    mean: str | None = None,
+    regime: str | None = None,
+    sunspots: bool = False,
+    starts: int = 4,
+    seed: int = 0,
+    maxiter: int = 1000,
+    progress: bool | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Estimates:
+    """Maximum-likelihood estimates of y_t = C(L) ε_t, with Gaussian innovations.
+
+    `model` may be the path of a Dynare file, whose `varobs` and `estimated_params` then give the defaults. `data` is
+    a DataFrame, or the path of a CSV or .xlsx file. `observed` names the series, or maps each to its column: by
+    default they are the columns that bear the name of a variable or a shock.
+
+    `parameters` names what to estimate: by default all that is not `fixed` or defined from others. The standard
+    deviation of each shock `e` is estimated too, as `sd_e`, unless `variances` is false. A correlation such as
+    `corr_e_u` is estimated only if named. `measurement_error` names series, or maps each to a standard deviation.
+
+    `method` is "kalman" or "whittle", which is the default only where a process is not rational. `mean` is
+    "steady_state", the default where the equations hold constants, or "sample" or "estimated". `regime` is "unique" or
+    "indeterminate", by default that of the starting values. The free constants of an indeterminate regime are
+    estimated, and with `sunspots` so is a sunspot shock in each of its directions.
+
+    The search runs from `start`, or else the model's values, and from random points: `starts` in all.
+
+    >>> import numpy as np, zsolve as zs
+    >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+    >>> prices = np.array([1.0, -1.0, 3.0, -3.0, 0.0])
+    >>> zs.estimate(model, {"p": prices}, fixed="beta").params.round(4).to_dict()
+    {'sd_e': 2.0}
+    """
+    _require_choice("method", method, ("kalman", "whittle"))
+    _require_choice("mean", mean, ("steady_state", "sample", "estimated"))
+    _require_choice("regime", regime, ("unique", "indeterminate"))
+    _require_count("starts", starts, 1, limits.MAX_STARTS)
+    _require_count("seed", seed, 0, 2**63)
+    _require_count("maxiter", maxiter, 1, 10**9)
+    if isinstance(model, str | os.PathLike):
+        model = with_file_settings(load(model), model, {})
+    if not isinstance(model, Model):
+        raise ZsolveError(f"`estimate` takes a Model or the path of a .mod file, not {type(model).__name__}.")
+    if isinstance(parameters, Mapping):
+        raise ZsolveError("`parameters` takes names alone. Give numbers in `start` or `bounds`.")
+    file = file_settings(model)
+    request = Request(
+        None if parameters is None else tuple(map(parameter_name, split_names(parameters))),
+        optional_numbers(fixed, "fixed"),
+        intervals(bounds),
+        numbers(start, "start"),
+        optional_numbers(measurement_error, "measurement_error"),
+        variances,
+        sunspots,
+        file,
+    )
+    series = file.observed or None if observed is None else observed
+    sample = read_data(data, (*model.variables, *model.shocks), series, decimal=decimal, sheet=sheet)
+    problem, notes = set_up(model, sample, request, method, mean, regime)
+    cautions = [*sample.cautions, *file.cautions]
+    if problem.constants and regime is None and not sunspots:
+        cautions.append(
+            "The model is indeterminate at the starting values, so that regime is estimated, through its free "
+            'constants. For the other, give regime="unique".'
+        )
+    _warn(cautions)
+    result = fit(model, problem, starts, seed, maxiter, progress)
+    _warn(result.notes)
+    return annotated(result, [*cautions, *sample.notes, *notes], request.fixed)
+
+
+def _warn(cautions: Sequence[str]) -> None:
+    for caution in cautions:
+        warnings.warn(caution, ZsolveWarning, stacklevel=3)
+
+
+def _require_choice(argument: str, value: object, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        raise ZsolveError(f"`{argument}` cannot be {value!r}. The choices are {listed(map(repr, choices))}.")
+
+
+def _require_count(argument: str, value: object, least: int, most: int) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise ZsolveError(f"`{argument}` must be a whole number from {least} to {most}, not {value!r}.")

@@ -1,0 +1,138 @@
+"""Climbing a likelihood that has bounds, and edges beyond which it is not defined."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from zsolve.econometrics.estimation.surface import STEP, Surface, moved
+from zsolve.numeric.arrays import Floats
+
+Barrier = Callable[[Floats, float], float]
+"""The function plus a weight times a term that falls without limit towards an edge."""
+
+_GAIN = 1e-7
+_ROUND = 60
+_SLOPE_STEP = 1e-5
+_BARRIER_WEIGHTS = (1e-1, 1e-2, 1e-3)
+
+
+@dataclass(frozen=True, eq=False)
+class Summit:
+    """The best point of a climb. It is `settled` if a fresh start from there gained nothing."""
+
+    point: Floats
+    value: float
+    iterations: int
+    settled: bool
+
+
+def climb(surface: Surface, start: Floats, maxiter: int = 1000, barrier: Barrier | None = None) -> Summit:
+    """A local maximum, from a start at which the function is finite.
+
+    >>> hill = Surface(lambda x: -float((x - 2) @ (x - 2)), np.zeros(2), np.array([1.0, 5.0]), np.ones(2))
+    >>> climb(hill, np.array([0.5, 0.5])).point.round(4).tolist()
+    [1.0, 2.0]
+    """
+    summit = _ascend(surface, start, maxiter, stop_at_edge=barrier is not None)
+    if barrier is None or summit.iterations >= maxiter or not _is_at_edge(surface, summit.point, summit.value):
+        return summit
+    # A search stops where it first meets an edge. A barrier that fades lets it slide along to the best point there.
+    point, iterations = _back_from_edge(surface, summit.point, start), summit.iterations
+    for weight in _BARRIER_WEIGHTS:
+        softened = Surface(_weighted(barrier, weight), surface.lower, surface.upper, surface.sizes)
+        stage = _ascend(softened, point, min(maxiter - iterations, 2 * _ROUND), gain=weight / 10)
+        point, iterations = stage.point, iterations + stage.iterations
+        surface.evaluations += softened.evaluations
+    last = _ascend(surface, point, maxiter - iterations, stop_at_edge=True)
+    best = max(last, summit, key=lambda found: found.value)
+    return Summit(best.point, best.value, iterations + last.iterations, last.settled)
+
+
+def _weighted(barrier: Barrier, weight: float) -> Callable[[Floats], float]:
+    return lambda point: barrier(point, weight)
+
+
+def _back_from_edge(surface: Surface, point: Floats, start: Floats) -> Floats:
+    inside: Floats = point + 0.02 * (start - point)
+    return inside if math.isfinite(surface(inside)) else point
+
+
+def edge_steps(surface: Surface, point: Floats, widths: Floats) -> dict[int, Floats]:
+    """Each argument that a small step takes over an edge, within the bounds, and the point that it reaches."""
+    found = {}
+    for index, step in enumerate((STEP * widths).tolist()):
+        for other in (moved(point, index, step), moved(point, index, -step)):
+            other = other.clip(surface.lower, surface.upper)
+            if not math.isfinite(surface(other)):
+                found[index] = other
+    return found
+
+
+def _is_at_edge(surface: Surface, point: Floats, value: float) -> bool:
+    return bool(edge_steps(surface, point, surface.widths(point, value)))
+
+
+def _ascend(surface: Surface, point: Floats, maxiter: int, gain: float = _GAIN, stop_at_edge: bool = False) -> Summit:
+    """Rounds of quasi-Newton steps, each in units that suit the curvature where it begins."""
+    value, iterations = surface(point), 0
+    while len(point) and iterations < maxiter:
+        before, widths = value, surface.widths(point, value)
+        point, value, count = _round(surface, point, value, widths, min(_ROUND, maxiter - iterations), gain)
+        point, value = _try_bounds(surface, point, value, widths)
+        iterations += max(count, 1)
+        if value - before < gain or (stop_at_edge and edge_steps(surface, point, widths / 100)):
+            return Summit(point, value, iterations, True)
+    return Summit(point, value, iterations, not len(point))
+
+
+def _round(
+    surface: Surface, origin: Floats, level: float, widths: Floats, maxiter: int, gain: float
+) -> tuple[Floats, float, int]:
+    """SLSQP, whose line search backs away from a bad draw. The best point that it meets counts, not its last."""
+    from scipy.optimize import Bounds, minimize
+
+    best, last = (origin, level), (origin, level)
+
+    def visit(offset: Floats) -> tuple[Floats, float]:
+        nonlocal best, last
+        point = (origin + widths * offset).clip(surface.lower, surface.upper)
+        if not np.array_equal(point, last[0]):
+            last = point, surface(point)
+            best = last if last[1] > best[1] else best
+        return last
+
+    def slopes(offset: Floats) -> Floats:
+        point, value = visit(offset)
+        if not math.isfinite(value):
+            return np.zeros(len(point))
+        return -surface.slopes(point, value, _SLOPE_STEP * widths) * widths
+
+    # Far from the top the slope is steep, and SLSQP's first step is as long as the slope.
+    steepness = max(1.0, float(np.abs(slopes(np.zeros(len(origin)))).max()) / 5)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        result = minimize(
+            lambda offset: min((level - visit(offset)[1]) / steepness, 1e6),
+            np.zeros(len(origin)),
+            jac=lambda offset: slopes(offset) / steepness,
+            bounds=Bounds((surface.lower - origin) / widths, (surface.upper - origin) / widths),
+            method="SLSQP",
+            options={"maxiter": maxiter, "ftol": gain / 100 if steepness == 1 else 1e-4 / steepness},
+        )
+    return *best, int(result.nit)
+
+
+def _try_bounds(surface: Surface, point: Floats, value: float, widths: Floats) -> tuple[Floats, float]:
+    """Put what is next to a bound on it, unless it does better further in: at a deviation of zero the slope is zero."""
+    for index, width in enumerate(widths.tolist()):
+        for bound, inward in ((surface.lower[index], width), (surface.upper[index], -width)):
+            if abs(point[index] - bound) < 0.1 * width:
+                for share, needed in ((0, -1e-9), (0.1, _GAIN), (0.3, _GAIN), (1, _GAIN)):
+                    other = point.copy()
+                    other[index] = bound + share * inward
+                    if (found := surface(other)) > value + needed:
+                        point, value = other, found
+    return point, value

@@ -1,0 +1,192 @@
+"""Setting up a likelihood, and refusing data that the model cannot describe."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from zsolve.algebra.expressions import substitute, z
+from zsolve.econometrics.data.sample import Sample
+from zsolve.econometrics.estimation.choices import Chooser, Request
+from zsolve.econometrics.estimation.starts import draws
+from zsolve.econometrics.likelihood.function import Likelihood, Problem, solve_quietly
+from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of
+from zsolve.econometrics.likelihood.rewriting import observing
+from zsolve.errors import ZsolveError
+from zsolve.model.model import Model
+from zsolve.names import counted, listed, name_of, quoted
+from zsolve.numeric.arrays import Floats
+from zsolve.numeric.compiled import compiled
+from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.verdict import Verdict
+
+_TEST_POINTS = np.exp(-1j * np.array([0.37, 1.13, 2.41]))
+
+
+def set_up(
+    model: Model, sample: Sample, request: Request, method: str | None, mean: str | None, regime: str | None
+) -> tuple[Problem, list[str]]:
+    """The problem, whose start has a likelihood, and notes on what was assumed."""
+    specification = model._specification
+    # An unspecified process is refused here, and not taken for a bad draw.
+    compiled(specification)
+    if method is None:
+        method = "kalman" if _is_rational(model, request) else "whittle"
+    mean = _mean(model, sample, method, mean)
+    chooser = Chooser(specification, sample, request, mean)
+    family = _family(model, chooser, regime, request.sunspots)
+    constants = () if family is None else tuple(map(name_of, family.free))
+    if family is not None:
+        named = family._directions.named
+        chooser.add_family(constants, [f"{model.variables[variable]}{horizon or ''}" for horizon, variable in named])
+    chooser.require_known()
+    problem = Problem(*observing(model, sample.names), sample, chooser.estimated, chooser.held, method, mean, constants)
+    _require_rows(problem)
+    likelihood = Likelihood(problem)
+    likelihood.prepare()
+    _require_shocks(likelihood)
+    return _started(likelihood, chooser.notes), chooser.notes
+
+
+def _is_rational(model: Model, request: Request) -> bool:
+    """Whether A(z) is rational whatever the estimates. The exponent in (1 - z)^(-d) may well start at 0."""
+    calibration = model._specification.calibration.updated(
+        {name: value for name, value in request.fixed.items() if value is not None and name in model.values}
+    )
+    asked = request.parameters if request.parameters is not None else request.file.estimated or calibration.symbols
+    moving = [name for name in asked if name not in request.fixed and name not in calibration.definitions]
+    known = calibration.in_terms_of(moving)
+    return all(substitute(entry, known).is_rational_function(z) for entry in model._specification.wold.values())
+
+
+def _mean(model: Model, sample: Sample, method: str, mean: str | None) -> str:
+    if method == "kalman":
+        return mean or ("steady_state" if constants_of(model._specification) else "sample")
+    if mean not in (None, "sample"):
+        raise ZsolveError(f'The Whittle likelihood leaves out frequency zero, so it cannot use mean="{mean}".')
+    for period, series in np.argwhere(np.isnan(sample.values))[:1]:
+        raise ZsolveError(
+            f"The Whittle likelihood allows no missing value, and `{sample.names[series]}` has none in period "
+            f'{sample.periods[period]}. Shorten the sample, or use method="kalman" if the processes are rational.'
+        )
+    return "sample"
+
+
+def _candidates(quantities: Sequence[Quantity]) -> Iterator[Floats]:
+    start = np.array([quantity.value for quantity in quantities])
+    return chain([start], draws(quantities, start, np.random.default_rng(0)))
+
+
+def _family(model: Model, chooser: Chooser, regime: str | None, sunspots: bool) -> NumericSolution | None:
+    """A solution in the indeterminate regime, if that is the one to estimate."""
+    if regime == Verdict.UNIQUE:
+        if sunspots:
+            raise ZsolveError("A unique solution has no sunspots. They need the indeterminate regime.")
+        return None
+    moving = [quantity for quantity in chooser.estimated if quantity.kind is Kind.PARAMETER]
+    held = {quantity.name: quantity.value for quantity in chooser.held if quantity.kind is Kind.PARAMETER}
+    insists = regime == Verdict.INDETERMINATE or sunspots
+    for point in islice(_candidates(moving), None if insists else 1):
+        values = held | {quantity.name: value for quantity, value in zip(moving, point.tolist(), strict=True)}
+        try:
+            solution = solve_quietly(model, values)
+        except ZsolveError:
+            continue
+        if solution.verdict == Verdict.INDETERMINATE:
+            chooser.start_at(values)
+            return solution
+    if insists:
+        raise ZsolveError("No value was found at which the model is indeterminate. Give one as the start.")
+    return None
+
+
+def _require_rows(problem: Problem) -> None:
+    sample = problem.sample
+    periods = int((~np.isnan(sample.values)).any(axis=1).sum())
+    needed = max(len(problem.estimated) + 2, 2 * len(sample.names) + 2)
+    if periods < needed:
+        raise ZsolveError(
+            f"The data have too few rows: {counted(periods, 'period')} for "
+            f"{counted(len(problem.estimated), 'parameter')} and {len(sample.names)} series. "
+            f"At least {needed} are needed, and far more for standard errors to hold."
+        )
+
+
+def _require_shocks(likelihood: Likelihood) -> None:
+    problem = likelihood.problem
+    deviations = likelihood.covariance.parts(likelihood.values(problem.start))[0]
+    active = [shock for shock, deviation in zip(problem.model.shocks, deviations, strict=True) if deviation]
+    others = [item.name for kind in (Kind.ERROR, Kind.SUNSPOT) for item in problem.of_kind(kind) if item.value]
+    names = problem.sample.names
+    if len(names) > len(active) + len(others):
+        silent = [shock for shock in problem.model.shocks if shock not in active]
+        raise ZsolveError(
+            f"There are more observed series ({listed(names)}) than shocks ({listed([*active, *others]) or 'none'}), "
+            "so the model ties the series together exactly and the likelihood is singular. "
+            + (f"The variance of {listed(quoted(silent))} is 0. " if silent else "")
+            + _remedy(names[-1])
+        )
+
+
+def _remedy(name: str) -> str:
+    return f'Observe fewer series, or allow for error: measurement_error="{name}", or --measurement-error {name}.'
+
+
+def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
+    """With a start that has a likelihood, and with the unit roots that are there whatever the estimates."""
+    problem, failure = likelihood.problem, ""
+    found: list[tuple[int, Floats]] = []
+    for point in _candidates(problem.estimated):
+        try:
+            law = likelihood.law(point)
+        except ZsolveError as error:
+            failure = failure or str(error)
+            continue
+        found.append((law.trends, point))
+        if len(found) == 5:
+            break
+    if not found:
+        nearby = ", or at any other that was tried" if problem.estimated else ""
+        raise ZsolveError(f"The model has no likelihood at the starting values{nearby}. {failure}")
+    _require_full_rank(likelihood, [point for _, point in found])
+    trends = min(count for count, _ in found)
+    if trends and problem.method == "whittle":
+        raise ZsolveError(
+            'The observed series have a unit root, so they have no spectrum. Use method="kalman", or add their '
+            "differences to the model and observe those."
+        )
+    problem = replace(problem, trends=trends)
+    start = _first_finite(Likelihood(problem), [point for _, point in found])
+    if any(old.value != new and not old.is_scale for old, new in zip(problem.estimated, start, strict=True)):
+        notes.append("The starting values have no likelihood in this regime, so the search began at a random draw.")
+    pairs = zip(problem.estimated, start.tolist(), strict=True)
+    return replace(problem, estimated=tuple(replace(quantity, value=value) for quantity, value in pairs))
+
+
+def _first_finite(likelihood: Likelihood, points: Sequence[Floats]) -> Floats:
+    """A shock can be so much smaller than the data that the series look singular, so larger ones are tried too."""
+    quantities = likelihood.problem.estimated
+    upper = np.array([quantity.upper for quantity in quantities])
+    for point in points:
+        for factor in (1.0, 1e3, 1e6, 1e9, 1e12, 1e15):
+            other = np.minimum(point * [factor if quantity.is_scale else 1 for quantity in quantities], upper)
+            if math.isfinite(likelihood(other)):
+                return point if factor == 1 else other
+    likelihood.at(points[0])
+    return points[0]
+
+
+def _require_full_rank(likelihood: Likelihood, points: Sequence[Floats]) -> None:
+    """Enough shocks can still leave an exact relation, as where an identity links the series."""
+    for point in points:
+        spectra = likelihood.spectrum(likelihood.law(point), _TEST_POINTS)
+        sizes = np.sqrt(np.einsum("jii->ji", spectra).real)
+        sizes[sizes <= 1e-14 * sizes.max()] = np.inf
+        variances, directions = np.linalg.eigh(spectra / sizes[:, :, None] / sizes[:, None])
+        if variances[:, 0].max() > 1e-13:
+            return
+    tied = [likelihood.problem.sample.names[at] for at in np.flatnonzero(np.abs(directions[0, :, 0]) > 1e-6)]
+    fault = f"ties {listed(quoted(tied))} together exactly" if len(tied) > 1 else f"has no shock that moves `{tied[0]}`"
+    raise ZsolveError(f"The model {fault}, so the likelihood is singular. {_remedy(tied[-1])}")

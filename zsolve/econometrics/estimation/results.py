@@ -1,0 +1,204 @@
+"""Maximum-likelihood estimates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from zsolve.econometrics.estimation.choices import numbers
+from zsolve.econometrics.likelihood.function import Likelihood, Problem
+from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.model.model import Model
+from zsolve.names import counted
+from zsolve.numeric.arrays import Floats
+from zsolve.numeric.solution import NumericSolution
+from zsolve.shown import Shown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How the search went. `maxima` holds the log-likelihood that each start reached, in the order tried.
+
+    `iterations` are those of the best start, and `evaluations` those of all. `shortfall` is the gain in log-likelihood
+    that one more Newton step promises.
+    """
+
+    converged: bool
+    message: str
+    maxima: tuple[float, ...]
+    iterations: int
+    evaluations: int
+    shortfall: float
+
+    @property
+    def agreeing(self) -> int:
+        """The number of starts that came within 0.01 of the best."""
+        return sum(value > max(self.maxima) - 0.01 for value in self.maxima)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimates(Shown):
+    """The maximum of a likelihood, with statsmodels' names for its parts.
+
+    `model` and `solution` are at the estimates, and `fixed` holds the values that were asked to stay. `on_bound` and
+    `at_edge` name the estimates that lie on a bound or at the edge of the regime, and `unidentified` the groups that
+    the data cannot tell apart. None of them has a standard error. `notes` says so, and says what was done to the data.
+    """
+
+    model: Model
+    solution: NumericSolution
+    llf: float
+    fixed: Mapping[str, float]
+    convergence: Convergence
+    on_bound: tuple[str, ...]
+    at_edge: tuple[str, ...]
+    unidentified: tuple[tuple[str, ...], ...]
+    notes: tuple[str, ...]
+    _problem: Problem
+    _point: Floats
+    _covariance: Floats
+
+    @property
+    def _names(self) -> list[str]:
+        return [quantity.name for quantity in self._problem.estimated]
+
+    def _series(self, values: Floats) -> pd.Series:
+        import pandas as pd
+
+        return pd.Series(values, self._names, dtype=float, copy=True)
+
+    @property
+    def params(self) -> pd.Series:
+        return self._series(self._point)
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors, from the observed information."""
+        return self._series(np.sqrt(self._covariance.diagonal()))
+
+    @property
+    def tvalues(self) -> pd.Series:
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided, from the normal distribution, for the hypothesis that the parameter is zero."""
+        return self.tvalues.map(lambda ratio: math.erfc(abs(ratio) / math.sqrt(2)))
+
+    def cov_params(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._covariance, self._names, self._names, copy=True)
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Normal intervals that cover with probability 1 - alpha, in the columns 0 and 1."""
+        import pandas as pd
+        from scipy.special import ndtri
+
+        if not (isinstance(alpha, float) and 0 < alpha < 1):
+            raise ZsolveError(f"`alpha` must lie between 0 and 1, as 0.05 does for 95% intervals, not be {alpha!r}.")
+        reach = -ndtri(alpha / 2) * self.bse
+        return pd.DataFrame({0: self.params - reach, 1: self.params + reach})
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        return self._problem.sample.names
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The series as they were read, a row for each period."""
+        import pandas as pd
+
+        sample = self._problem.sample
+        return pd.DataFrame(sample.values, list(sample.periods), list(sample.names), copy=True)
+
+    @property
+    def method(self) -> str:
+        return self._problem.method
+
+    @property
+    def mean(self) -> str:
+        """Where the means came from: "steady_state", "sample" or "estimated"."""
+        return self._problem.mean
+
+    @property
+    def converged(self) -> bool:
+        return self.convergence.converged
+
+    @cached_property
+    def nobs(self) -> int:
+        """The number of periods in which any series is observed."""
+        return int((~np.isnan(self._problem.sample.values)).any(axis=1).sum())
+
+    @property
+    def df_model(self) -> int:
+        return len(self._point)
+
+    @property
+    def aic(self) -> float:
+        return -2 * self.llf + 2 * self.df_model
+
+    @property
+    def bic(self) -> float:
+        return -2 * self.llf + math.log(self.nobs) * self.df_model
+
+    @property
+    def hqic(self) -> float:
+        return -2 * self.llf + 2 * math.log(math.log(self.nobs)) * self.df_model
+
+    def loglike(self, values: Mapping[Any, float] | ArrayLike | None = None) -> float:
+        """The log-likelihood at other values: some by name, or all in the order of `params`.
+
+        It is -inf where the model has no solution in the regime.
+        """
+        if values is None or hasattr(values, "items"):
+            point, names = self._point.copy(), self._names
+            for name, value in numbers(values, "values").items():  # type: ignore[arg-type]
+                if name not in names:
+                    raise ZsolveError(f"`{name}` was not estimated.{did_you_mean(name, names)}")
+                point[names.index(name)] = value
+            return self._likelihood(point)
+        point = np.asarray(values)
+        if point.shape != self._point.shape or point.dtype.kind not in "fi":
+            raise ZsolveError(f"`loglike` takes a dict by name, or {counted(self.df_model, 'number')} in order.")
+        return self._likelihood(point)
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return Likelihood(self._problem)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Compiled formulas cannot be pickled, and are made again when needed."""
+        return {name: value for name, value in vars(self).items() if name != "_likelihood"}
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """The table of estimates, with intervals that cover with probability 1 - alpha."""
+        self.conf_int(alpha)
+        return Summary(self, alpha)
+
+    def _document(self) -> Document:
+        return self.summary()._document()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Summary(Shown):
+    """It shows itself as text, in a notebook, and as LaTeX."""
+
+    estimates: Estimates
+    alpha: float
+
+    def _document(self) -> Document:
+        from zsolve.display.estimates import estimates_document
+
+        return estimates_document(self.estimates, self.alpha)

@@ -1,0 +1,1 @@
+"""A solution in what an econometrician sees: expectations and reduced forms."""

@@ -1,0 +1,103 @@
+"""A dated series as a sum of others, from either engine: what expectations and reduced forms share."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import sympy as sp
+
+from zsolve.algebra.balls import to_complex
+from zsolve.algebra.budget import budget
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.linear import Row
+from zsolve.econometrics.forms.exact_signals import ExactSignals
+from zsolve.econometrics.forms.roles import Regressor, Roles
+from zsolve.econometrics.forms.signals import Signals
+from zsolve.errors import ZsolveError
+from zsolve.exact.definitions import Definition
+from zsolve.exact.solution import ExactSolution
+from zsolve.exact.workspace import definitions_of
+from zsolve.names import NameMap, name_of, position
+from zsolve.numeric.solution import NumericSolution
+
+if TYPE_CHECKING:
+    from zsolve.solution.base import Solution
+
+Result = TypeVar("Result")
+
+ADVICE = "Keep fewer symbols with model.solve(symbols=[...]), raise its `budget`, or use model.solve_numeric()."
+
+_DATED = re.compile(r"\s*(\w+)\s*(?:\(\s*([+-]?\d{1,6})\s*\))?\s*")
+# Beside a pole, the nearby point gives a number of about 2^64.
+_POLE = 1e12
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """Σ weight × regressor. `numbers` holds the weights at the calibration, and `known` the names of all series."""
+
+    weights: Mapping[Regressor, sp.Expr]
+    numbers: Mapping[Regressor, float]
+    known: tuple[str, ...]
+
+    @property
+    def expression(self) -> sp.Expr:
+        return sp.Add(*(weight * sp.Symbol(str(regressor)) for regressor, weight in self.weights.items()))
+
+    def coefficient(self, term: object) -> sp.Expr:
+        match = _DATED.fullmatch(name_of(term))
+        if not match:
+            raise ZsolveError(f'A term is written as in the model, such as "x" or "x(-1)", not as {term!r}.')
+        position(match[1], self.known, "series")
+        return self.weights.get(Regressor(match[1], -int(match[2] or 0)), sp.S.Zero)
+
+
+def with_signals(
+    solution: Solution, roles: Roles, what: str, compute: Callable[[Signals], Result], ahead: int = 0
+) -> Result:
+    """What `compute` finds from the solution's series."""
+    solution._require_single()
+    if isinstance(solution, NumericSolution):
+        from zsolve.econometrics.forms.float_signals import FloatSignals
+
+        return compute(FloatSignals(solution, roles, ahead))
+    assert isinstance(solution, ExactSolution)
+    with budget(solution._budget, what, ADVICE):
+        return solution._at_point(lambda at: compute(ExactSignals(solution, roles, at, at.nearby(solution.symbols))))
+
+
+def formula(signals: Signals, roles: Roles, weights: Row, delay: int = 0) -> Formula:
+    """The weights fit to print, in order, and with every regressor dated `delay` earlier."""
+    ordered = {Regressor(key.name, key.lag + delay): weights[key] for key in sorted(weights, key=roles.rank)}
+    return Formula(
+        {key: printed(signals, weight) for key, weight in ordered.items()},
+        {key: number(signals, weight) for key, weight in ordered.items()},
+        tuple(signals.names),
+    )
+
+
+def printed(signals: Signals, weight: Any) -> sp.Expr:
+    return signals.tidy(weight) if isinstance(signals, ExactSignals) else sp.Float(weight)
+
+
+def number(signals: Signals, weight: Fraction | float) -> float:
+    """The value at the calibration, or the limit there. NaN if there is neither."""
+    if not isinstance(weight, Fraction):
+        return weight
+    assert isinstance(signals, ExactSignals)
+    if any(signals.field.kernels[index].atoms(sp.core.function.AppliedUndef) for index in weight.generators):
+        return math.nan
+    try:
+        return to_complex(signals.point.scalar(weight)).real
+    except ZeroDivisionError:
+        limit = to_complex(signals.generic.scalar(weight)).real
+        return limit if abs(limit) < _POLE else math.nan
+
+
+def definitions_in(solution: Solution, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:
+    known = solution.definitions if isinstance(solution, ExactSolution) else {}
+    return NameMap(definitions_of(expressions, known))

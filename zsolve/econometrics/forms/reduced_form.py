@@ -1,0 +1,123 @@
+"""The observable reduced form: each endogenous variable on what an econometrician sees, and on disturbances."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+
+from zsolve.econometrics.forms.formulas import Formula, definitions_in, formula, number, with_signals
+from zsolve.econometrics.forms.roles import Names, Roles, assign_roles
+from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
+from zsolve.errors import ZsolveError
+from zsolve.exact.definitions import Definition
+from zsolve.names import NameMap, listed, position, quoted
+from zsolve.numeric import circle
+from zsolve.shown import Shown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from zsolve.display.document import Document
+    from zsolve.model.model import Model
+    from zsolve.solution.base import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReducedForm(Shown):
+    """y_t = Σ B_k x_{t-k} + Σ Φ_k y_{t-k} + Σ D_k e_{t-k}, with x `observed` and e the `disturbances`.
+
+    `["y"]` is the right-hand side for y, and `["y", "x(-1)"]` one of its coefficients.
+    """
+
+    definitions: NameMap[sp.Symbol, Definition]
+    _formulas: Mapping[str, Formula]
+    _roles: Roles
+    _model: Model
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those that have an equation."""
+        return self._roles.endogenous
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        return self._roles.forcing
+
+    @property
+    def disturbances(self) -> tuple[str, ...]:
+        return self._roles.disturbances
+
+    @property
+    def equations(self) -> tuple[sp.Eq, ...]:
+        """In symbols that are named as the terms are: `y`, `x(-1)`."""
+        return tuple(sp.Eq(sp.Symbol(name), self[name], evaluate=False) for name in self.variables)
+
+    @property
+    def coefficients(self) -> Mapping[str, Mapping[str, sp.Expr]]:
+        """Those that are not zero, by variable and then by term."""
+        rows = self._formulas.items()
+        return NameMap({name: NameMap({str(term): w for term, w in row.weights.items()}) for name, row in rows})
+
+    def __getitem__(self, key: str | tuple[str, str]) -> sp.Expr:
+        variable, term = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        row = self._formulas[self.variables[position(variable, self.variables, "dependent variable")]]
+        return row.expression if term is None else row.coefficient(term)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The coefficients at the calibration: a row for each variable, and a column for each term."""
+        import pandas as pd
+
+        terms = sorted({term for row in self._formulas.values() for term in row.numbers}, key=self._roles.rank)
+        values = [[row.numbers.get(term, 0.0) for term in terms] for row in self._formulas.values()]
+        return pd.DataFrame(values, index=list(self.variables), columns=list(map(str, terms)))
+
+    def _document(self) -> Document:
+        from zsolve.display.restrictions import reduced_form_document
+
+        return reduced_form_document(self)
+
+
+def reduced_form(solution: Solution, observed: Names | None) -> ReducedForm:
+    roles = assign_roles(solution.model._specification, observed)
+
+    def formulas(signals: Signals) -> dict[str, Formula]:
+        return {name: formula(signals, roles, row) for name, row in fit_reduced_form(signals, roles).items()}
+
+    found = with_signals(solution, roles, "The reduced form", formulas)
+    weights = [weight for row in found.values() for weight in row.weights.values()]
+    return ReducedForm(definitions_in(solution, weights), found, roles, solution.model)
+
+
+def fit_reduced_form(signals: Signals, roles: Roles) -> Fit:
+    try:
+        fit = signals.fit(roles.endogenous, roles.stages(deep=signals.rational))
+    except NoFiniteForm as error:
+        cause = f"the past of {listed(quoted(roles.forcing))} does not sum up what agents know"
+        raise ZsolveError(
+            f"`{error}` has no reduced form with finitely many lags: "
+            f"{cause if signals.rational else 'agents forecast a process that is not rational'}. "
+            "solution.irf() and solution.transfer give it in terms of the innovations."
+        ) from None
+    if _explodes(signals, roles, fit):
+        raise ZsolveError(
+            f"There is no stable reduced form: the past of {listed(quoted(roles.forcing))} does not reveal the "
+            "innovations that agents see, as happens when a moving average is not invertible."
+        )
+    return fit
+
+
+def _explodes(signals: Signals, roles: Roles, fit: Fit) -> bool:
+    """Own lags beyond the model's undo a moving average, and then they have its roots."""
+    own = [(name, term) for name, row in fit.items() for term in row if term.name in fit]
+    if all(term in roles.own_lags for _, term in own):
+        return False
+    size, order = len(fit), max((term.lag for _, term in own), default=1)
+    companion, index = np.eye(size * order, k=-size), roles.endogenous.index
+    for name, term in own:
+        companion[index(name), size * (term.lag - 1) + index(term.name)] = number(signals, fit[name][term])
+    rates = np.linalg.eigvals(np.nan_to_num(companion)).astype(complex)
+    return bool(circle.is_explosive(circle.settled(rates)).any())

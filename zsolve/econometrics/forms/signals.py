@@ -1,0 +1,85 @@
+"""Time series as their responses to the innovations, so that an identity between series is one between vectors."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from zsolve.algebra.linear import Row
+from zsolve.econometrics.dependence import Span
+from zsolve.econometrics.forms.roles import Regressor
+
+Fit = dict[str, Row]
+"""For each series explained, its coefficients by regressor. Those that are zero are left out."""
+
+
+class NoFiniteForm(Exception):
+    """The series of this name is no combination of the regressors on offer."""
+
+
+class Signals(ABC):
+    """The model's variables, shocks and innovations by name, and any series that are made from them."""
+
+    rational = True
+
+    def __init__(self, series: dict[str, Any]) -> None:
+        self._series, self.names = series, tuple(series)
+
+    @abstractmethod
+    def define(self, name: str, terms: Mapping[Regressor, Any]) -> None:
+        """name = Σ weight × regressor."""
+
+    @abstractmethod
+    def define_surprise(self, name: str, source: str) -> None:
+        """name_t = source_t - E_{t-1} source_t."""
+
+    @abstractmethod
+    def define_forecast(self, name: str, source: str, horizon: int) -> None:
+        """name_t = E_{t-1} source_{t-1+horizon}."""
+
+    @abstractmethod
+    def innovations_in(self, name: str) -> set[int]:
+        """The innovations that move the series."""
+
+    @abstractmethod
+    def _vectors(self, names: Sequence[str]) -> Vectors: ...
+
+    def independent(self, names: Sequence[str]) -> list[str]:
+        """Those that are not combinations of the ones before them."""
+        vectors = self._vectors(names)
+        span = vectors.span()
+        return [name for name in names if span.add(name, vectors.of(Regressor(name))) is None]
+
+    def fit(self, targets: Sequence[str], stages: Sequence[Sequence[Regressor]]) -> Fit:
+        """Each target on the earliest regressors that give it exactly. One that earlier ones give is passed over."""
+        offered = [regressor for stage in stages for regressor in stage]
+        names = list(dict.fromkeys([*targets, *(regressor.name for regressor in offered)]))
+        vectors = self._vectors(names)
+        span, seen, found = vectors.span(), set(), {}
+        for stage in stages:
+            for regressor in stage:
+                if regressor not in seen:
+                    seen.add(regressor)
+                    span.add(regressor, vectors.of(regressor))
+            for target in targets:
+                if target not in found and (weights := span.express(vectors.of(Regressor(target)))) is not None:
+                    found[target] = vectors.coefficients(target, weights)
+            if len(found) == len(targets):
+                return {target: found[target] for target in targets}
+        raise NoFiniteForm(next(target for target in targets if target not in found))
+
+
+class Vectors(ABC):
+    """Some series and their lags, in common coordinates."""
+
+    @abstractmethod
+    def span(self) -> Span:
+        """An empty one."""
+
+    @abstractmethod
+    def of(self, regressor: Regressor) -> Any: ...
+
+    @abstractmethod
+    def coefficients(self, target: str, weights: Row) -> Row:
+        """The coefficients of which the weights are the values."""

@@ -1,0 +1,1 @@
+"""Tests of the restrictions against the unrestricted reduced form."""

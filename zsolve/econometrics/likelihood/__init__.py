@@ -1,0 +1,1 @@
+"""The density of a sample at one draw of the parameters."""

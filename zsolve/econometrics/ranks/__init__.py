@@ -1,0 +1,1 @@
+"""Derivatives of a solution in its parameters, and what their rank identifies."""

@@ -1,0 +1,159 @@
+"""Local identification: whether the spectrum of the observed series moves with every direction of the parameters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.algebra.expressions import substitute
+from zsolve.econometrics.forms.roles import Names
+from zsolve.econometrics.ranks.slopes import Neighbours
+from zsolve.econometrics.ranks.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
+from zsolve.econometrics.restrictions.jacobians import primitives
+from zsolve.errors import BudgetError, ZsolveError
+from zsolve.exact.solution import ExactSolution
+from zsolve.names import name_of, position, split_names
+from zsolve.shown import Shown
+from zsolve.solution.verdict import Verdict
+
+if TYPE_CHECKING:
+    from zsolve.display.document import Document
+    from zsolve.model.model import Model
+    from zsolve.solution.base import Solution
+
+_MOMENT = re.compile(r"(?:var|cov)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
+_NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Identification(Shown):
+    """`rank` is that of the spectrum's Jacobian in the `parameters` at the calibration, and `generic_rank` nearby.
+
+    Each of the `groups` holds parameters that cannot be told apart. One that stands alone has no effect at all.
+    `exact` is false where the ranks come from floating point.
+    """
+
+    observed: tuple[str, ...]
+    parameters: tuple[str, ...]
+    rank: int
+    generic_rank: int
+    groups: tuple[tuple[str, ...], ...]
+    exact: bool
+    notes: tuple[str, ...]
+    _model: Model
+
+    @property
+    def identified(self) -> bool:
+        return not self.groups
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        return tuple(name for name in self.parameters if any(name in group for group in self.groups))
+
+    def __bool__(self) -> bool:
+        return self.identified
+
+    def _document(self) -> Document:
+        from zsolve.display.identification import identification_document
+
+        return identification_document(self)
+
+
+def identification(
+    solution: Solution, observed: Names | None, parameters: str | Iterable[Any] | None
+) -> Identification:
+    """`parameters` may name a shock's variance as `var(e)` and a covariance as `cov(e, u)`.
+
+    The estimator's `sd_e` and `corr_e_u` stand for the same, as they span the same directions.
+    """
+    solution._require_single()
+    if isinstance(solution, ExactSolution):
+        solution._require_concrete()
+    known = (*solution.variables, *solution.shocks)
+    names = solution.variables if observed is None else split_names(observed)
+    series = tuple(dict.fromkeys(known[position(name, known, "variable or shock")] for name in names))
+    if not series:
+        raise ZsolveError("`observed` must name at least one series.")
+    problem = _problem(solution, series, _everything(solution) if parameters is None else _listed(parameters))
+    found = _exactly(solution, problem) if isinstance(solution, ExactSolution) else None
+    ranks = found or float_ranks(solution, problem)
+    notes = list(ranks.notes)
+    if isinstance(solution, ExactSolution) and not found:
+        notes.append("No closed form with a derivative in all these parameters was found, so floating point is used.")
+    if solution.verdict == Verdict.INDETERMINATE:
+        notes.append("The free constants of this member of the family keep their values, unless they are listed.")
+    moving = tuple(symbol.name for symbol in problem.values)
+    rank, groups = ranks.calibrated
+    return Identification(series, moving, rank, ranks.generic, groups, bool(found), tuple(notes), solution.model)
+
+
+def _listed(parameters: str | Iterable[Any]) -> Sequence[str]:
+    names = (
+        [match[0] for match in _NAME.finditer(parameters)] if isinstance(parameters, str) else split_names(parameters)
+    )
+    if not names:
+        raise ZsolveError("`parameters` must name at least one parameter or variance.")
+    return names
+
+
+def _everything(solution: Solution) -> list[str]:
+    """The parameters not defined from others, and each variance or covariance that is a number other than 0."""
+    shocks, entries = solution.shocks, solution.model.covariance.todok()
+    in_covariance = {symbol.name for entry in entries.values() for symbol in entry.free_symbols}
+    used = {*solution.model._specification.dynamic_parameters, *in_covariance}
+    places = sorted(
+        (p for p, entry in entries.items() if p[0] <= p[1] and entry.is_number), key=lambda p: (p[0] != p[1], p)
+    )
+    return [*primitives(solution._calibration, used), *(_moment_name(shocks, *place) for place in places)]
+
+
+def _moment_name(shocks: Sequence[str], row: int, column: int) -> str:
+    return f"var({shocks[row]})" if row == column else f"cov({shocks[row]}, {shocks[column]})"
+
+
+def _problem(solution: Solution, observed: tuple[str, ...], names: Sequence[str]) -> Problem:
+    calibration, shocks, covariance = solution._calibration, solution.shocks, solution.model.covariance.as_mutable()
+    calibration.require_assigned(map(name_of, covariance.free_symbols))
+    numbers = covariance.applyfunc(lambda entry: substitute(entry, calibration.in_terms_of(())))
+    constants = Neighbours(solution).constants if solution.verdict == Verdict.INDETERMINATE else {}
+    aliases = {alias: f"var({shock})" for shock in shocks for alias in (shock, f"sd_{shock}")}
+    aliases |= {f"corr_{first}_{second}": f"cov({first}, {second})" for first, second in permutations(shocks, 2)}
+    values = {}
+    for name in names:
+        if match := _MOMENT.fullmatch(name if name in calibration.symbols else aliases.get(name, name)):
+            row, column = sorted(position(shock, shocks, "shock") for shock in (match[1], match[2] or match[1]))
+            symbol = covariance[row, column] = covariance[column, row] = sp.Symbol(_moment_name(shocks, row, column))
+            values[symbol] = numbers[row, column]
+        elif name in constants:
+            values[sp.Symbol(name)] = sp.Rational(constants[name])
+        else:
+            calibration.require_assigned([name := calibration.require(name)])
+            values[calibration.symbols[name]] = calibration.numbers[name]
+    formulas = calibration.in_terms_of(map(name_of, values))
+    return Problem(observed, values, sp.ImmutableMatrix(covariance.applyfunc(lambda e: substitute(e, formulas))))
+
+
+def _exactly(solution: ExactSolution, problem: Problem) -> Ranks | None:
+    """From this closed form if it holds every parameter that moves, or else from a new one."""
+    moving = [symbol.name for symbol in problem.values if symbol.name in solution._calibration.symbols]
+    try:
+        if solution.verdict == Verdict.UNIQUE and not _follows(solution, moving):
+            values = solution._calibration.assigned
+            solution = solution.model.solve(values, symbols=moving, budget=solution._budget)
+        is_constant = any(s.name not in moving and not _MOMENT.fullmatch(s.name) for s in problem.values)
+        return exact_ranks(solution, problem) if _follows(solution, moving) and not is_constant else None
+    except (BudgetError, ZeroDivisionError):
+        return None
+
+
+def _follows(solution: ExactSolution, moving: Sequence[str]) -> bool:
+    """Whether the closed form still holds when these parameters move, and those defined from them."""
+    calibration = solution._calibration
+    formulas = calibration.in_terms_of(moving)
+    symbols = (calibration.symbols[name] for name in solution.model._specification.dynamic_parameters)
+    return all(substitute(solution._substitution.get(s, s), formulas) == formulas.get(s, s) for s in symbols)

@@ -1,0 +1,1 @@
+"""What rational expectations impose on a reduced form."""

@@ -1,0 +1,102 @@
+"""The rank of the reduced form's coefficients as functions of the parameters, from either engine."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from zsolve.algebra.points import Point
+from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
+from zsolve.econometrics.forms.exact_signals import ExactSignals
+from zsolve.econometrics.forms.roles import Roles
+from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
+from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, Values, doubt, slopes, unremarkable
+from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
+from zsolve.errors import ZsolveError
+from zsolve.exact.solution import ExactSolution
+from zsolve.model.calibration import Calibration
+from zsolve.names import listed, quoted
+from zsolve.numeric.arrays import Floats, largest
+
+if TYPE_CHECKING:
+    from zsolve.solution.base import Solution
+
+
+class Jacobian(NamedTuple):
+    """`whole` is the rank of all the coefficients' Jacobian, and `law_rank` that of the forcing processes' part."""
+
+    layout: Layout
+    values: Mapping[Slot, sp.Expr]
+    parameters: tuple[str, ...]
+    whole: Rank
+    law_rank: int
+    notes: tuple[str, ...]
+
+
+def primitives(calibration: Calibration, names: Iterable[str]) -> list[str]:
+    """The parameters that these are defined from, in the model's order."""
+    sources = calibration.sources(names)
+    return [name for name in calibration.symbols if name in sources and name not in calibration.definitions]
+
+
+def parameter_space(solution: ExactSolution, parameters: Iterable[str]) -> ParameterSpace:
+    calibration = solution._calibration
+    return ParameterSpace(solution, {calibration.symbols[name]: calibration.numbers[name] for name in parameters})
+
+
+def exact_jacobian(solution: ExactSolution, roles: Roles) -> Jacobian:
+    specification, calibration = solution.model._specification, solution._calibration
+    dynamic, kept = specification.dynamic_parameters, [symbol.name for symbol in solution.symbols]
+    if dynamic and not kept:
+        raise ZsolveError("This solution keeps no parameter as a symbol, so none can move. Leave `symbols` out.")
+    held = [name for name in dynamic if name not in kept and not calibration.sources([name]) & set(kept)]
+    parameters = primitives(calibration, kept) if set(dynamic) <= set(kept) else kept
+    space = parameter_space(solution, parameters)
+    point, generic = space.calibrated(), space.generic()
+    signals = ExactSignals(solution, roles, point, generic)
+    layout, fractions = unrestricted(signals, roles, specification)
+    values = {slot: signals.tidy(fraction) for slot, fraction in fractions.items()}
+
+    def rank(at: Point, slots: Sequence[Slot]) -> Rank:
+        rows = list(map(Gradients(space, at), (values[slot] for slot in slots if slot in values)))
+        columns = {name: {index: row[name] for index, row in enumerate(rows) if name in row} for name in parameters}
+        return column_rank(ExactSpan(), columns)
+
+    whole = rank(generic, layout.slots)
+    notes = [f"{listed(quoted(held))} {'is' if len(held) == 1 else 'are'} taken as known."] if held else []
+    try:
+        is_regular = rank(point, layout.slots).rank == whole.rank
+    except ZeroDivisionError:
+        is_regular = False
+    if not is_regular:
+        notes.append("The calibration is a special point, at which the Jacobian does not have its generic rank.")
+    return Jacobian(
+        layout, values, tuple(parameters), whole, rank(generic, layout.laws).rank, (*solution.notes, *notes)
+    )
+
+
+def float_jacobian(solution: Solution, roles: Roles, parameters: Sequence[str] | None = None) -> Jacobian:
+    from zsolve.econometrics.forms.float_signals import FloatSignals
+
+    specification, calibration = solution.model._specification, solution._calibration
+    parameters = primitives(calibration, specification.dynamic_parameters) if parameters is None else parameters
+    neighbours, start = Neighbours(solution), {name: float(calibration.numbers[name]) for name in parameters}
+    generic = unremarkable(start, neighbours.at)
+    if generic is None:
+        raise ZsolveError("The parameters cannot move without changing the verdict. model.solve() finds which can.")
+    layout, found = unrestricted(FloatSignals(neighbours.at(generic), roles), roles, specification)
+    sizes = np.array([abs(found.get(slot, 1.0)) for slot in layout.slots])
+
+    def coefficients(values: Values) -> Floats:
+        return np.array(layout.coefficients(FloatSignals(neighbours.at(values), roles)))
+
+    columns = slopes(lambda values: coefficients(values) / sizes, generic)
+    span, count = FloatSpan(len(sizes), RANK_TOLERANCE), len(layout.free)
+    whole = column_rank(span, columns)
+    in_laws = {name: np.where(abs(c) > RANK_TOLERANCE * largest(c), c, 0)[count:] for name, c in columns.items()}
+    laws = column_rank(FloatSpan(len(layout.laws), RANK_TOLERANCE), in_laws)
+    values = dict(zip(layout.slots, map(sp.Float, coefficients(start)), strict=True))
+    return Jacobian(layout, values, tuple(parameters), whole, laws.rank, doubt(span))
