@@ -76,9 +76,13 @@ def test_the_discount_factor_is_one_by_default(tmp_path):
     assert model.solve_numeric().expected_loss == pytest.approx(zs.load(nearly).solve_numeric().expected_loss)
 
 
-def test_a_sweep_is_refused_where_the_conditions_turn_on_the_values(tmp_path):
-    with pytest.raises(zs.ZsolveError, match="solve_numeric"):
-        zs.load(written(tmp_path, "discretionary_policy")).sweep(w=[0.1, 0.2])
+def test_a_unit_root_needs_discounting(tmp_path):
+    path = tmp_path / "level.mod"
+    path.write_text(
+        text("ramsey_model", inertia=1, objective="pi^2 + x^2 + g^2").replace(", planner_discount=betta", "")
+    )
+    with pytest.raises(zs.ZsolveError, match="planner_discount"):
+        zs.load(path).solve(symbols=[])
 
 
 @pytest.mark.parametrize("command", COMMANDS)

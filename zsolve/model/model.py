@@ -65,6 +65,10 @@ class Model(Shown):
         model._specification = specification
         return model
 
+    def _extended(self, equations: Sequence[Equation], variables: Sequence[str]) -> Self:
+        old = self._specification
+        return self._of(replace(old, source=(*old.equations, *equations), variables=(*old.variables, *variables)))
+
     @classmethod
     def from_matrices(
         cls,

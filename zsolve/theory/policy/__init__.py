@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import sympy as sp
+
 from zsolve import limits
 from zsolve.errors import BudgetError, ZsolveError, did_you_mean
 from zsolve.exact.checks import is_hopeless
@@ -11,12 +13,10 @@ from zsolve.language.modfile import ModFile
 from zsolve.language.text import Quadratic, parse_equations, parse_loss
 from zsolve.model.calibration import Values, read_value
 from zsolve.names import position, split_names
-from zsolve.theory.policy import numbers
-from zsolve.theory.policy.loss import unbounded_in
+from zsolve.theory.policy.admissible import unbounded_in
 from zsolve.theory.policy.model import PolicyModel
 from zsolve.theory.policy.problem import COMMITMENT, DISCRETION, Problem
 from zsolve.theory.policy.solution import OptimalPolicy
-from zsolve.theory.policy.structure import controlled
 
 Names = str | Iterable[Any]
 
@@ -24,8 +24,8 @@ _FIRST_TRY = 5.0
 
 
 def optimal_policy(
-    equations: str | Sequence[str],
-    loss: str,
+    equations: str | Sequence[str | sp.Eq],
+    loss: str | sp.Expr,
     *,
     discount: Any,
     policy: str = COMMITMENT,
@@ -56,21 +56,18 @@ def optimal_policy(
     if values is not None and not isinstance(values, Mapping):
         raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
     variables, shocks = split_names(variables), split_names(shocks)
+    if not isinstance(loss, str | sp.Expr) or isinstance(loss, sp.MatrixBase):
+        raise ZsolveError(f'The loss must be text or a SymPy expression, such as "pi^2 + w*x^2", not {loss!r}.')
     problem = Problem(
-        parse_equations(equations, variables, shocks, values=values),
+        parse_equations(_as_text(equations), variables, shocks, values=values),
         variables,
         shocks,
-        parse_loss(loss, variables, shocks),
+        parse_loss(_as_text(loss), variables, shocks),
         _in_plain_symbols(read_value("discount", discount)),
         policy,
         tuple(variables[position(name, variables, "variable")] for name in split_names(instruments)),
     )
     model = PolicyModel.of(problem, values=values, wold=wold, covariance=covariance)
-    calibration = model._specification.calibration
-    if all(symbol.name in calibration.valued for symbol in problem.discount.free_symbols):
-        (factor,) = numbers.evaluated([problem.discount], calibration)
-        if not 0 < factor < 1:
-            raise ZsolveError(f"The discount factor is {factor:g}. It must lie strictly between 0 and 1.")
     options = {"symbols": symbols, "assume": assume}
     solution: OptimalPolicy = _solved(model, engine, {k: v for k, v in options.items() if v is not None}, budget)
     return solution
@@ -81,14 +78,14 @@ def model_of_file(file: ModFile) -> PolicyModel:
     policy = file.policy
     assert policy is not None
     parts = file.equations, file.variables, file.shocks, policy.objective, policy.discount
-    problem = Problem(*parts, policy.kind, policy.instruments, policy.location)
+    problem = Problem(*parts, policy.kind, policy.instruments, policy.location, may_not_discount=True)
     if policy.discount == 1:
         file = replace(file, notes=(*file.notes, "The planner does not discount: `planner_discount` is 1 by default."))
     model = _of_file(problem, file)
     welfare = replace(problem, loss=_negated(problem.loss))
-    chosen, calibration = controlled(problem).variables, model._specification.calibration
+    calibration = model._specification.calibration
     valued = all(symbol.name in calibration.valued for weight in problem.weights for symbol in weight.free_symbols)
-    if valued and unbounded_in(problem, chosen, calibration) and not unbounded_in(welfare, chosen, calibration):
+    if valued and unbounded_in(problem, calibration) and not unbounded_in(welfare, calibration):
         note = "`planner_objective` is concave, so it is maximised: the loss is its negative."
         return _of_file(welfare, replace(file, notes=(*file.notes, note)))
     return model
@@ -105,6 +102,15 @@ def _of_file(problem: Problem, file: ModFile) -> PolicyModel:
 def _negated(loss: Quadratic) -> Quadratic:
     quadratic = {pair: -weight for pair, weight in loss.quadratic.items()}
     return Quadratic(quadratic, {term: -weight for term, weight in loss.linear.items()}, -loss.constant)
+
+
+def _as_text(given: Any) -> Any:
+    """SymPy prints what the model's language reads, `x(-1)` included."""
+    if isinstance(given, list | tuple):
+        return list(map(_as_text, given))
+    if isinstance(given, sp.Eq):
+        return " = ".join(map(_as_text, given.args))
+    return sp.sstr(given, full_prec=False) if isinstance(given, sp.Expr) else given
 
 
 def _in_plain_symbols(expression: Any) -> Any:

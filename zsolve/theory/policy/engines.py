@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
 
+from zsolve.errors import ZsolveError
 from zsolve.exact.solution import ExactSolution
 from zsolve.exact.workspace import definitions_of
 from zsolve.model.calibration import Calibration
@@ -18,11 +19,17 @@ from zsolve.numeric.family import Directions
 from zsolve.numeric.solution import NumericSolution
 from zsolve.regimes.solution import RegimeSolution
 from zsolve.solution.base import Solution
+from zsolve.theory.policy.lagrangian import Lagrangian
 from zsolve.theory.policy.model import PolicyModel
 from zsolve.theory.policy.solution import OptimalPolicy
 
 if TYPE_CHECKING:
     from zsolve.display.document import Document
+    from zsolve.regimes.compiled import CompiledSolution
+
+
+class _NoFormula(ZsolveError, AttributeError):
+    """`hasattr` still says that there is none."""
 
 
 def _parts(solution: Solution) -> dict[str, Any]:
@@ -48,6 +55,17 @@ class ExactPolicy(OptimalPolicy, ExactSolution):
     def steps(self) -> Any:
         """The derivation, for the constraints and the first-order conditions together."""
         return self._whole.steps
+
+    def compile(self) -> CompiledSolution:
+        from zsolve.theory.policy.ranges import CompiledPolicy
+
+        equations = self._as_equations("`compile`")
+        written, own = self.model._lagrangian.problem.discount, self.model._problem.discount
+        if written == own or written.is_number:
+            return CompiledPolicy(self)
+        # The formula writes `beta` for the discount factor, which must not move with it.
+        whole = equations.solve(symbols=[*self.symbols, own], budget=self._budget)
+        return CompiledPolicy(ExactPolicy.of(whole, self.model._as_given()))
 
     def _selected(self, constants: Mapping[sp.Symbol, Any]) -> Self:
         return self.of(self._whole._selected(constants), self.model)
@@ -77,6 +95,10 @@ class RegimePolicy(ExactPolicy, RegimeSolution):
     def _sample(self) -> Calibration:
         return self._values
 
+    @cached_property
+    def _lagrangian(self) -> Lagrangian:
+        return self.model._lagrangian
+
     def _own_document(self, full: bool) -> Document:
         return RegimeSolution._document(self)
 
@@ -92,6 +114,13 @@ class NumericPolicy(OptimalPolicy, NumericSolution):
     def of(cls, whole: NumericSolution, model: PolicyModel) -> Self:
         own: dict[str, Any] = {"model": model, "_whole": whole}
         return cls(**_parts(whole) | own)
+
+    def __getattr__(self, name: str) -> Any:
+        """The engine may not have been the user's choice, so the want of a formula is explained."""
+        if name not in ("transfer", "steps", "compile", "coefficient"):
+            return object.__getattribute__(self, name)
+        why = self.model._why_numeric if self.model._states else 'For a closed form, use engine="exact"'
+        raise _NoFormula(f"This policy was found in floating point, so it has no `{name}`. {why}.")
 
     @cached_property
     def _directions(self) -> Directions:

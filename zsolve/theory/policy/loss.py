@@ -1,4 +1,4 @@
-"""The loss: whether it has a floor, and what it comes to under a solution."""
+"""What the loss comes to under a solution."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,44 +10,15 @@ import sympy as sp
 from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.model.equations import Term
-from zsolve.names import listed, quoted
 from zsolve.numeric.arrays import Floats, largest
 from zsolve.solution.base import Solution
 from zsolve.theory.policy import numbers
 from zsolve.theory.policy.dating import is_forecast
 from zsolve.theory.policy.problem import Problem
 
-_ROUNDING = 1e-11
 _HORIZONS = (4096, 32768, 262144)
 
 Responses = Callable[[int], Mapping[str, Floats]]
-
-
-def unbounded_in(problem: Problem, chosen: Sequence[str], calibration: Calibration) -> list[str]:
-    """The `chosen` variables along which the loss falls for ever, with all else given. None if it has a floor."""
-    moved = [term for term in problem.targets if term.name in chosen]
-    given = [term for term in problem.squared if term not in moved]
-    W, crossed = np.hsplit(numbers.matrix(problem.halves(), moved, [*moved, *given], calibration), [len(moved)])
-    slopes = numbers.evaluated([problem.loss.linear.get(term, sp.S.Zero) for term in moved], calibration)
-    units = np.sqrt(np.abs(W.diagonal()))
-    units[units == 0] = 1
-    curvatures, directions = np.linalg.eigh(W / np.outer(units, units))
-    pulls = np.column_stack([crossed, slopes]) / units[:, None]
-    pulled = (np.abs(directions.T @ pulls) > np.sqrt(_ROUNDING) * np.abs(pulls).max(axis=0, initial=0)).any(axis=1)
-    falling = directions[:, (curvatures < -_ROUNDING) | ((curvatures < _ROUNDING) & pulled)]
-    return list(dict.fromkeys(term.name for term, row in zip(moved, falling, strict=True) if largest(row) > 1e-6))
-
-
-def check_values(problem: Problem, chosen: Sequence[str], calibration: Calibration) -> None:
-    discount = numbers.evaluated([problem.discount, *problem.weights], calibration, problem.location)[0]
-    if not 0 < discount <= 1:
-        raise ZsolveError(f"The discount factor is {discount:g}. It must lie between 0 and 1.", problem.location)
-    if names := unbounded_in(problem, chosen, calibration):
-        raise ZsolveError(
-            f"The loss is not bounded below: it falls without limit along {listed(quoted(names))}. "
-            "Look for a negative weight, or for a cross or linear term that no square outweighs.",
-            problem.location,
-        )
 
 
 @dataclass(frozen=True, eq=False)

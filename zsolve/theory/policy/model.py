@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -72,36 +73,47 @@ class PolicyModel(Model):
         """As `Model.solve`. Discretion with an endogenous state has no closed form, so its solution is numeric."""
         from zsolve.theory.policy.solver import solve
 
-        return solve(self, values, options)
+        if options.get("assume") is not None:
+            from zsolve.theory.policy.ranges import solved_assuming
+
+            return solved_assuming(self.replace(values=values), options)
+        return solve(self._as_given(), values, options)
 
     def solve_numeric(self, values: Values | None = None) -> Any:
         from zsolve.theory.policy.solver import solve_numeric
 
-        return solve_numeric(self, values)
+        return solve_numeric(self._as_given(), values)
 
-    def regimes(self, *arguments: Any, **options: Any) -> Any:
-        """Those of the constraints and the first-order conditions together."""
-        return self._square("`regimes`").regimes(*arguments, **options)
+    def regimes(self, assume: Any = None, **options: Any) -> Any:
+        """As `Model.regimes`, for the values at which the loss is convex and the future is discounted."""
+        from zsolve.theory.policy.ranges import regimes
 
-    def sweep(self, *arguments: Any, **options: Any) -> Any:
-        """The verdicts on the constraints and the first-order conditions together."""
-        return self._square("`sweep`").sweep(*arguments, **options)
+        return regimes(self, assume, **options)
+
+    def sweep(self, axes: Mapping[Any, Any] | None = None, /, **options: Any) -> Any:
+        """As `Model.sweep`. A point that `solve` refuses is "invalid"."""
+        from zsolve.theory.policy.ranges import sweep
+
+        return sweep(self, axes, options)
 
     def cross_check(self, values: Values | None = None) -> Any:
-        return self._square_at(values).cross_check()
+        return self.solve_numeric(values)._as_equations("`cross_check`").cross_check()
 
     def to_mod(self, *arguments: Any, **options: Any) -> str:
         """The constraints and the first-order conditions, as an ordinary model."""
-        return self._square_at(None).to_mod(*arguments, **options)
+        model: Model = self.solve_numeric()._as_equations("`to_mod`")
+        return model.to_mod(*arguments, **options)
 
-    def _square(self, purpose: str) -> Model:
-        self._require_fixed_equations(purpose)
-        return self._discounted_by(self._problem.discount)._whole()
+    def _extended(self, equations: Sequence[Equation], variables: Sequence[str]) -> Self:
+        problem = self._problem
+        more = replace(
+            problem, constraints=(*problem.constraints, *equations), variables=(*problem.variables, *variables)
+        )
+        return self._derived_from(more, problem.discount)
 
-    def _square_at(self, values: Values | None) -> Model:
-        if not self._lagrangian.feedback:
-            return self._square("This").replace(values=values)
-        return Model._of(replace(self._specification, calibration=self.solve_numeric(values)._calibration))
+    def _as_given(self) -> Self:
+        """With the problem's own discount factor, whatever a closed form wrote for it."""
+        return self._discounted_by(self._problem.discount)
 
     def _require_fixed_equations(self, purpose: str) -> None:
         if self._lagrangian.feedback:
@@ -135,12 +147,12 @@ class PolicyModel(Model):
 
     def _discounted_by(self, discount: sp.Expr) -> Self:
         """With the first-order conditions written in this discount factor."""
-        if discount == self._lagrangian.problem.discount:
-            return self
+        return self if discount == self._lagrangian.problem.discount else self._derived_from(self._problem, discount)
+
+    def _derived_from(self, problem: Problem, discount: sp.Expr) -> Self:
         specification = self._specification
-        parameters = [symbol.name for symbol in self.parameters]
-        derived = lagrangian(replace(self._problem, discount=discount), parameters)
-        extras = NameMap({**specification.extras, "lagrangian": derived})
+        derived = lagrangian(replace(problem, discount=discount), [symbol.name for symbol in self.parameters])
+        extras = NameMap({**specification.extras, "problem": problem, "lagrangian": derived})
         return self._of(replace(specification, source=derived.equations, variables=derived.variables, extras=extras))
 
     def _tidiest(self, calibration: Calibration) -> Self:

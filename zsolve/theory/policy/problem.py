@@ -31,6 +31,8 @@ class Problem:
     instruments: tuple[str, ...] = ()
     location: Location | None = None
     helpers: Mapping[str, Term] = field(default_factory=dict)
+    may_not_discount: bool = False
+    """Whether a discount factor of 1 is allowed, as it is in Dynare's files."""
 
     @cached_property
     def rows(self) -> list[dict[Term, sp.Expr]]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from zsolve.errors import ZsolveError
 from zsolve.model.calibration import Calibration
 from zsolve.model.equations import Equation
+from zsolve.model.model import Model
 from zsolve.names import NameMap
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.solution import NumericSolution
@@ -108,13 +109,17 @@ class OptimalPolicy(Solution):
     def _differentiable(self, purpose: str) -> Any:
         """The whole solution, if its equations alone say how it moves with the parameters."""
         self.model._require_fixed_equations(purpose)
+        equations = self._as_equations(purpose)
+        return self._whole if self.model._as_given() is self.model else equations.solve_numeric()
+
+    def _as_equations(self, purpose: str) -> Model:
+        """The constraints and the first-order conditions at these values, if they have no solution but this."""
         if self._is_markov_member:
             raise ZsolveError(
-                f"The first-order conditions have other solutions too, so {purpose} cannot follow this one."
+                f"The first-order conditions have other solutions beside the Markov-perfect one, so {purpose} cannot "
+                "work from them."
             )
-        if self.model._lagrangian.problem.discount != self.model._problem.discount:
-            return self.model._square(purpose).solve_numeric(self._calibration.assigned)
-        return self._whole
+        return Model._of(replace(self.model._as_given()._specification, calibration=self._sample))
 
     @property
     def _sample(self) -> Calibration:

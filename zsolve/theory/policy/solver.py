@@ -1,13 +1,14 @@
 """A planner's problem, solved by either engine."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import ZsolveError
+from zsolve.errors import ZsolveError, ZsolveWarning
 from zsolve.exact.definitions import NamedConstant
 from zsolve.exact.solution import ExactSolution
 from zsolve.exact.solver import kept_names
@@ -18,21 +19,22 @@ from zsolve.names import NameMap, unused_name
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Verdict
-from zsolve.theory.policy.engines import ExactPolicy, NumericPolicy, RegimePolicy
-from zsolve.theory.policy.loss import check_values
+from zsolve.theory.policy.admissible import check_values
+from zsolve.theory.policy.engines import ExactPolicy, NumericPolicy
 from zsolve.theory.policy.model import PolicyModel
+from zsolve.theory.policy.numbers import evaluated
 from zsolve.theory.policy.problem import COMMITMENT
 from zsolve.theory.policy.riccati import NOT_CONVERGING, Game
-from zsolve.theory.policy.structure import controlled
+
+Whole = TypeVar("Whole", bound=Solution)
 
 _FAINT = sp.Rational(1, 10**9)
 
 
 def solve_numeric(model: PolicyModel, values: Values | None) -> NumericPolicy:
-    model = model._discounted_by(model._problem.discount)
     calibration = _checked(model, values)
     if model.policy == COMMITMENT:
-        return NumericPolicy.of(model._whole().solve_numeric(values), model)
+        return NumericPolicy.of(_committed(model._whole().solve_numeric(values), model), model)
     game = Game.of(model._problem, calibration).solved()
     feedback = {symbol.name: game.feedback(*names) for names, symbol in model._lagrangian.feedback.items()}
     whole = model._whole().solve_numeric({**(values or {}), **feedback})
@@ -41,8 +43,6 @@ def solve_numeric(model: PolicyModel, values: Values | None) -> NumericPolicy:
 
 
 def solve(model: PolicyModel, values: Values | None, options: Mapping[str, Any]) -> ExactPolicy | NumericPolicy:
-    if options.get("assume") is not None:
-        return _solved_assuming(model.replace(values=values), options)
     if model._states:
         return _in_floating_point(model, values, model._why_numeric)
     calibration = _checked(model, values)
@@ -51,7 +51,7 @@ def solve(model: PolicyModel, values: Values | None, options: Mapping[str, Any])
         Game.of(model._problem, calibration).solved()
     whole = model._whole().solve(values, **options)
     if model.policy == COMMITMENT:
-        return ExactPolicy.of(whole, model)
+        return ExactPolicy.of(_committed(whole, model), model)
     _require_bounded(whole)
     if not whole.free:
         return ExactPolicy.of(whole, model)
@@ -60,16 +60,13 @@ def solve(model: PolicyModel, values: Values | None, options: Mapping[str, Any])
     return numeric if markov is None else ExactPolicy.of(markov, model)
 
 
-def _solved_assuming(model: PolicyModel, options: Mapping[str, Any]) -> RegimePolicy:
-    model._require_fixed_equations("`assume`")
-    specification = model._specification
-    if specification.extras["numbered"]:
-        model = model._discounted_by(specification.calibration.numbers[model._problem.discount])
-    whole = model._whole().solve(**options)
-    _check(model, whole._values)
-    if model.policy != COMMITMENT and whole.verdict != Verdict.UNIQUE:
-        raise ZsolveError(f"In this regime, discretion needs values and not `assume`. {whole.reason}")
-    return RegimePolicy.of(whole, model)
+def verdict_at(model: PolicyModel, values: Values) -> Verdict | None:
+    """None where the values are refused."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
+            return solve_numeric(model, values).verdict
+    except ZsolveError:
+        return None
 
 
 def _in_floating_point(model: PolicyModel, values: Values | None, reason: str) -> NumericPolicy:
@@ -80,15 +77,27 @@ def _in_floating_point(model: PolicyModel, values: Values | None, reason: str) -
 
 def _checked(model: PolicyModel, values: Values | None) -> Calibration:
     calibration = model._specification.calibration.updated(values)
-    _check(model, calibration)
+    require_values(model, calibration)
+    check_values(model._problem, calibration)
     return calibration
 
 
-def _check(model: PolicyModel, calibration: Calibration) -> None:
-    feedback = {symbol.name for symbol in model._lagrangian.feedback.values()}
-    in_loss = {symbol.name for weight in model._problem.weights for symbol in weight.free_symbols}
+def require_values(model: PolicyModel, calibration: Calibration) -> None:
+    problem, feedback = model._problem, {symbol.name for symbol in model._lagrangian.feedback.values()}
+    in_loss = {symbol.name for weight in (*problem.weights, problem.discount) for symbol in weight.free_symbols}
     calibration.require_assigned({*model._specification.dynamic_parameters, *in_loss} - feedback)
-    check_values(model._problem, controlled(model._problem).variables, calibration)
+
+
+def _committed(whole: Whole, model: PolicyModel) -> Whole:
+    """A unit root gives a multiplier the root β, by which it is solved forward. At β = 1 that root says nothing."""
+    problem = model._problem
+    if whole.verdict == Verdict.INDETERMINATE and evaluated([problem.discount], whole._calibration)[0] == 1:
+        raise ZsolveError(
+            "With a discount factor of 1 the first-order conditions do not determine policy, as happens where a "
+            "variable has a unit root. Give one below 1, as in `planner_discount=0.9999`.",
+            problem.location,
+        )
+    return whole
 
 
 def _require_bounded(whole: Solution) -> None:
