@@ -179,3 +179,21 @@ def test_what_needs_numbers_or_one_zero_says_so():
         zs.information_equilibrium("A(z)", beta=0.9, informed=0.1).irf(3)
     with pytest.raises(zs.ZsolveError, match="2 zeros"):
         _ = zs.information_equilibrium("1 + 4*z^2", beta=0.5, informed=0).zero
+
+
+def test_responses_are_one_path():
+    responses = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1).irf(4)
+    expected = pytest.approx([4.35040499, 5.1622367, 1.75899585, 1.56426184])
+    assert np.asarray(responses).tolist() == expected
+    assert list(responses) == expected
+    assert responses["p", "s"] == expected
+
+
+def test_the_threshold_needs_no_share():
+    market = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed="mu")
+    assert market.threshold == pytest.approx(55 / 378)
+
+
+def test_an_explosive_process_is_refused_beside_symbols():
+    with pytest.raises(zs.ZsolveError, match="pole"):
+        zs.information_equilibrium("1/(1 - 2*z)", beta="beta", informed="mu")

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from zsolve import limits
 from zsolve.algebra.expressions import substitute, z
 from zsolve.errors import ZsolveError
+from zsolve.exact.solution import ExactSolution
 from zsolve.model.calibration import Calibration, Values, read_value
 from zsolve.model.model import Model
 from zsolve.model.shocks import read_wold
@@ -17,6 +18,7 @@ from zsolve.theory.information.equilibrium import InformationEquilibrium, Number
 from zsolve.theory.information.formulas import full_information
 from zsolve.theory.information.fundamentals import Fundamentals
 from zsolve.theory.information.search import Search
+from zsolve.theory.scalar_processes import worked
 
 
 def information_equilibrium(
@@ -40,9 +42,13 @@ def information_equilibrium(
     substitution = Calibration(NameMap(symbols), NameMap()).updated(values).in_terms_of(())
     process, discount, share = (substitute(part, substitution) for part in given)
     _check(process, discount, share)
-    if process.free_symbols - {z} or process.has(AppliedUndef) or not (discount.is_number and share.is_number):
-        return InformationEquilibrium(process, discount, share, None)
-    return InformationEquilibrium(given[0], given[1], given[2], _found(process, discount, float(share)))
+    if process.free_symbols - {z} or process.has(AppliedUndef) or not discount.is_number:
+        return InformationEquilibrium(process, discount, share, None, None)
+    benchmark = full_information(process, discount).solve()
+    search = Search(Fundamentals(process, _delay(process)), float(discount))
+    if not share.is_number:
+        return InformationEquilibrium(process, discount, share, None, search)
+    return InformationEquilibrium(given[0], given[1], given[2], _found(search, float(share), benchmark), search)
 
 
 def _check(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> None:
@@ -52,15 +58,14 @@ def _check(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> None:
         raise ZsolveError(f"`informed` is {_shown(informed)}. It is a share of the traders, so it must lie in [0, 1].")
     if process == 0 or process.has(sp.nan, sp.zoo):
         raise ZsolveError(f"The process of the fundamental is {'zero' if process == 0 else 'not finite'}.")
+    worked(lambda setting: setting.require_one_sided(process), [process], None)
 
 
 def _shown(number: sp.Expr) -> str:
     return f"{float(number):g}" if number.is_real else "not a real number"
 
 
-def _found(process: sp.Expr, beta: sp.Expr, informed: float) -> Numbers:
-    benchmark = full_information(process, beta).solve()
-    search = Search(Fundamentals(process, _delay(process)), float(beta))
+def _found(search: Search, informed: float, benchmark: ExactSolution) -> Numbers:
     found = search.equilibria(informed)
     if not found:
         raise ZsolveError(
@@ -68,7 +73,7 @@ def _found(process: sp.Expr, beta: sp.Expr, informed: float) -> Numbers:
             "not tell the uninformed the shocks that it assumes they know, and no price that hides them has the zeros "
             "that they would expect. For the price under full information, set informed=1."
         )
-    return Numbers(informed, search, tuple(found), found[0], benchmark)
+    return Numbers(informed, tuple(found), found[0], benchmark)
 
 
 def _delay(process: sp.Expr) -> int:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import DTypeLike
 
 from zsolve.algebra.expressions import z
 from zsolve.analysis.responses import Responses, horizon_count
@@ -26,6 +27,20 @@ if TYPE_CHECKING:
 _NEEDS_NUMBERS = "This needs numbers: give a process, and values for `beta`, `informed` and any other symbol."
 
 
+class Path(Responses):
+    """The responses of one variable to one shock. As an array, and by number, it has the one axis of horizons."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self),)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
+        return super().__array__(dtype, copy).reshape(-1)
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(key) if isinstance(key, str | tuple) else self.values[key, 0, 0]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ForecastError(Shown):
     """p_t less a group's forecast of it at t - 1, as `transfer`(L) ε_t. `variance` is for shocks of variance 1."""
@@ -41,7 +56,7 @@ class ForecastError(Shown):
         if self._filter is None:
             raise ZsolveError(_NEEDS_NUMBERS)
         path = lfilter(*self._filter, np.eye(1, horizon_count(n))[0])
-        return Responses(path.reshape(-1, 1, 1), ("error",), ("s",))
+        return Path(path.reshape(-1, 1, 1), ("error",), ("s",))
 
     def _document(self) -> Document:
         from zsolve.display.information import forecast_error_document
@@ -54,7 +69,6 @@ class Numbers:
     """The equilibrium `price` among all that were `found`, and the solution under full information."""
 
     informed: float
-    search: Search
     found: tuple[Price, ...]
     price: Price
     benchmark: ExactSolution
@@ -68,6 +82,7 @@ class InformationEquilibrium(Shown):
     beta: sp.Expr
     informed: sp.Expr
     _known: Numbers | None
+    _search: Search | None
 
     @property
     def revealing(self) -> bool | None:
@@ -137,7 +152,9 @@ class InformationEquilibrium(Shown):
     @cached_property
     def threshold(self) -> float | None:
         """The least share of informed traders at which the price is revealing; None if it never is."""
-        return self._numbers.search.threshold()
+        if self._search is None:
+            raise ZsolveError("This needs numbers: give a process, and values for `beta` and any symbol in it.")
+        return self._search.threshold()
 
     @property
     def full_information(self) -> ExactSolution:
@@ -153,7 +170,8 @@ class InformationEquilibrium(Shown):
     def irf(self, n: int = 20) -> Responses:
         """The price's responses to a unit impulse, at horizons 0 to n - 1."""
         full = self.full_information.irf(n)
-        return replace(full, values=full.values - self._numbers.price.shortfall(len(full))[:, None, None])
+        values = full.values - self._numbers.price.shortfall(len(full))[:, None, None]
+        return Path(values, full.variables, full.shocks)
 
     def plot(self, n: int = 20, ax: Any = None) -> Any:
         """The price's responses beside those under full information, and each group's forecast errors."""
