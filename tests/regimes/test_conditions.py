@@ -56,6 +56,13 @@ def test_other_rules():
     assert hybrid.where("unique") == (a + b < 1) | (sp.Eq(a + b, 1) & (a < b))
 
 
+def test_sticky_wages_need_one_inequality():
+    regimes = build("ladder_sticky_wages").regimes("phi_pi, phi_w, phi_x >= 0", symbols="phi_pi phi_w phi_x")
+    # φ_π + φ_w + φ_x (1 - β)(λ_p + λ_w)/(κ_p λ_w + κ_w λ_p) > 1
+    assert regimes.where("unique") == (19 * phi_pi + 19 * sp.Symbol("phi_w") + 3 * phi_x > 19)
+    assert len(regimes) == 2 and not regimes.notes
+
+
 def test_whitemans_three_cases():
     assert table(build("whiteman_unique").regimes("0 < rho1 < rho2")) == [
         ("unique", (rho1 <= 1) & (rho2 > 1)),
@@ -115,6 +122,15 @@ def test_without_time_for_proofs_the_conditions_are_longer_and_still_right():
     assert regimes.where("unique") != (PRINCIPLE > 0)
     for values in points(regimes, 8):
         assert claims(regimes, values) in ([verdict_at(regimes.model, values)], ["undecided"]), values
+
+
+def test_the_time_of_proofs_and_of_algebra_is_one_account():
+    with Oracle(20) as oracle:
+        answer = oracle.ask("(declare-const x Real) (assert (> (* x x) 2))", ["x"], 5)
+        assert oracle.spent >= answer.seconds > 0
+        oracle.limit = answer.seconds
+        with pytest.raises(zs.ZsolveError, match="budget of 20 s"):
+            oracle.require_time()
 
 
 def test_a_prover_that_dies_is_replaced():

@@ -1,7 +1,9 @@
 """Routh's count against certified roots, in every singular case that small integers give."""
 
 import itertools
+import random
 
+import pytest
 import sympy as sp
 
 from zsolve import z
@@ -10,8 +12,8 @@ from zsolve.algebra.roots import locate
 from zsolve.regimes.counting import RootCounter
 
 
-def counted_by_signs(counter, values):
-    ((_, count),) = counter.explore(None, lambda atom, known, state: [(int(sp.sign(atom.xreplace(values))), state)])
+def counted_by_signs(counter, values, anchors=None):
+    ((_, count),) = counter.explore(None, lambda atom, *_: [(int(sp.sign(atom.xreplace(values))), None)], anchors)
     return count
 
 
@@ -25,6 +27,19 @@ def test_every_quartic_with_small_coefficients():
     for weights in itertools.product([0, 1], *[[-1, 0, 1]] * 3, [-1, 0, 1, 2]):
         values = dict(zip(symbols, map(sp.Integer, weights), strict=True))
         assert counted_by_signs(counter, values) == counted_by_roots(weights), weights
+
+
+@pytest.mark.parametrize("degree", [4, 5, 6])
+def test_a_part_with_no_zero_on_the_axis_settles_the_count(degree):
+    generator, field, seen = random.Random(degree), Field(), 0
+    while seen < 40:
+        terms = (
+            generator.randint(-3, 3) * (field.z - 1) ** k * (field.z + 1) ** (degree - k) for k in range(degree + 1)
+        )
+        counter = RootCounter(field.sum(terms))
+        if anchors := counter.anchors(lambda weight: {sp.sign(weight.expanded())}):
+            weights, seen = [int(weight.expanded()) for weight in counter.polynomial.coefficients()], seen + 1
+            assert counted_by_signs(counter, {}, anchors) == counted_by_roots(weights), weights
 
 
 def test_repeated_roots_on_the_circle_and_mirrored_pairs():

@@ -18,7 +18,7 @@ def test_solving_with_no_numbers_at_all():
     assert solution.verdict == "unique" and solution.verify() and solution.stationary
     assert sp.cancel(solution["pi", "psi"] - (beta - 1) / (1 - alpha * zs.z)) == 0
     assert "gamma" in solution.reason and "0." not in solution.reason and "0." not in str(solution)
-    for ask in (solution.irf, solution.plot_roots, lambda: solution.point, lambda: solution.steps, solution.var_form):
+    for ask in (solution.irf, solution.plot_roots, lambda: solution.point, solution.var_form().numeric):
         with pytest.raises(zs.ZsolveError, match="have no value"):
             ask()
     with pytest.raises(zs.ZsolveError, match=r"`beta`.* no value"):
@@ -40,9 +40,16 @@ def test_the_models_values_serve_only_in_their_own_regime():
     np.testing.assert_allclose(given.irf(6), CASES["leeper_fiscal"]["irf"], atol=1e-9)
 
 
+def test_forms_and_steps_need_no_values():
+    fiscal = regimes_of("leeper")[1].solution
+    assert fiscal.var_form()["pi", "pi(-1)"] == fiscal.state_space()["pi", "pi(-1)"] == alpha
+    assert fiscal.steps.verdict == "unique" and fiscal.steps.P.has(alpha) and "example" in fiscal.steps.notes[0]
+    assert not regimes_of("leeper")[0].solution.steps.notes
+
+
 def test_named_roots_show_no_sample():
     solution = model("y = a*y(+1) + b*y(-1) + v").solve(assume="a > 0, b > 0, a + b < 1")
-    assert solution.definitions and "≈" not in str(solution)
+    assert solution.definitions and "≈" not in str(solution) + str(solution.var_form())
     root = (1 - np.sqrt(1 - 4 * 0.5 * 0.3)) / (2 * 0.5)
     np.testing.assert_allclose(solution.compile()(a=0.5, b=0.3, n=3).ravel(), root ** np.arange(3) / (1 - 0.5 * root))
 

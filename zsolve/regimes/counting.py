@@ -4,8 +4,9 @@ z = (1 + w)/(1 - w) takes the disc to the left half-plane, where Routh's algorit
 is followed, so the count is right with roots on the circle, at zero and at infinity too.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
@@ -64,8 +65,26 @@ class RootCounter:
         found = field.sum(terms).coefficients()
         return found + [field.zero] * (len(weights) - len(found))
 
+    def anchors(self, signs_of: Callable[[Fraction], Set[int]]) -> dict[int, int]:
+        """The signs, by power, of the first and last weights of an even or odd part that has no zero at w = iω ≠ 0.
+
+        No root can then cross the axis but at 0 or infinity, so these signs and those of f(±1) settle the count.
+        `signs_of` gives the signs that a weight can have. Empty if neither part is seen to be so.
+        """
+        weights = self.transformed
+        for parity, sign in product((0, 1), (1, -1)) if len(weights) > 4 else ():
+            wanted = {power: sign * (-1) ** (power // 2) for power in range(parity, len(weights), 2)}
+            ends = {power: wanted[power] for power in (min(wanted), max(wanted))}
+            allowed = {power: {one} if power in ends else {one, 0} for power, one in wanted.items()}
+            if all(signs_of(weights[power]) <= signs for power, signs in allowed.items()):
+                return ends
+        return {}
+
     def explore(
-        self, state: State, split: Callable[[sp.Expr, Known, State], Iterable[tuple[int, State]]]
+        self,
+        state: State,
+        split: Callable[[sp.Expr, Known, State], Iterable[tuple[int, State]]],
+        anchors: Mapping[int, int] | None = None,
     ) -> Iterator[tuple[State, int | None]]:
         """The leaves of the tree of signs, each with its count, or None where the polynomial is zero.
 
@@ -75,12 +94,19 @@ class RootCounter:
         while waiting:
             known, state = waiting.pop()
             try:
-                count = self._left(self.transformed, known, ())
+                count = self._anchored(anchors, known) if anchors else self._left(self.transformed, known, ())
             except _Unknown as unknown:
                 (atom,) = unknown.args
                 waiting += [({**known, atom: sign}, part) for sign, part in split(atom, known, state)][::-1]
             else:
                 yield state, count
+
+    def _anchored(self, anchors: Mapping[int, int], known: Known) -> int | None:
+        """The count of a polynomial that has only those signs for weights, and so has the same count."""
+        weights = self.transformed
+        ends = {power: self._sign(weights[power], known) for power in (0, len(weights) - 1)}
+        signs = [{**ends, **anchors}.get(power, 0) for power in range(len(weights))]
+        return self._left(list(map(self.polynomial.field.constant, signs)), known, (-4, *signs))
 
     def _left(self, polynomial: Sequence[Fraction], known: Known, path: tuple[int, ...]) -> int | None:
         """Roots with a negative real part. Those at w = 0 and at infinity are on the circle, and are dropped first."""

@@ -5,6 +5,7 @@ for as long as it provably meets no cell with another count.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -49,6 +50,7 @@ class Counts:
 
     def __init__(self, counter: RootCounter, prover: Prover) -> None:
         self.counter, self._prover = counter, prover
+        self._anchors = counter.anchors(lambda weight: prover.signs(weight.expanded()))
         try:
             cells = self._explored(boundaries=False)
         except _TooManyCells:
@@ -94,7 +96,7 @@ class Counts:
                     yield sign, narrower
 
         root: Cube = {}
-        for cube, count in self.counter.explore(root, split):
+        for cube, count in self.counter.explore(root, split, self._anchors):
             cells += [] if count is None else [Cell(cube, count)]
             if len(cells) > _MOST_CELLS:
                 raise _TooManyCells
@@ -115,7 +117,8 @@ def cover(cells: Sequence[Cell], count: int, prover: Prover, context: Formula) -
     def covered(cube: Cube, by: Sequence[Cube]) -> bool:
         if any(_within(cube, wider) for wider in by):
             return True
-        return prover.impossible(context, of_cube(cube), *(negated(of_cube(wider)) for wider in by))
+        outside = (negated(of_cube(wider)) for wider in by if _meets(cube, wider))
+        return not prover.is_spent() and prover.impossible(context, of_cube(cube), *outside)
 
     origins = {}
     for cube in own:
@@ -136,7 +139,9 @@ def cover(cells: Sequence[Cell], count: int, prover: Prover, context: Formula) -
 def _widened(cube: Cube, others: Sequence[Cube], prover: Prover, context: Formula) -> Cube:
     def is_clear(cube: Cube, atom: sp.Expr, gained: Signs) -> bool:
         added = {**cube, atom: gained}
-        meetings = [of_cube(met) for other in others if (met := _meeting(added, other)) is not None]
+        if any(_meets(added, other) for other in others) and prover.is_spent():
+            return False
+        meetings = [of_cube(_meeting(added, other)) for other in others if _meets(added, other)]
         if any(prover.witness(AllOf((context, met))) for met in meetings):
             return False
         return all(prover.impossible(context, met) for met in meetings)
@@ -156,6 +161,7 @@ def _widened(cube: Cube, others: Sequence[Cube], prover: Prover, context: Formul
     return cube
 
 
+@lru_cache(maxsize=1024)
 def _size(atom: sp.Expr) -> int:
     return sum(len(sp.Mul.make_args(term)) for term in sp.Add.make_args(atom))
 
@@ -164,6 +170,9 @@ def _within(cube: Cube, wider: Cube) -> bool:
     return all(cube.get(atom, ANY_SIGN) <= signs for atom, signs in wider.items())
 
 
-def _meeting(first: Cube, second: Cube) -> Cube | None:
-    met = {atom: first.get(atom, ANY_SIGN) & second.get(atom, ANY_SIGN) for atom in (*second, *first)}
-    return met if all(met.values()) else None
+def _meets(first: Cube, second: Cube) -> bool:
+    return all(signs & second.get(atom, ANY_SIGN) for atom, signs in first.items())
+
+
+def _meeting(first: Cube, second: Cube) -> Cube:
+    return {atom: first.get(atom, ANY_SIGN) & second.get(atom, ANY_SIGN) for atom in (*second, *first)}

@@ -28,6 +28,7 @@ from zsolve.solution.verdict import Verdict
 
 _ADVICE = "Assume more, keep fewer symbols (symbols=[...]), allow more time (budget=...), or use sweep()."
 _SHARE_FOR_COUNTS = 0.6
+_MOST_TERMS = 100_000
 _MOST_LISTED = 12
 _LONGEST_LISTED = 300
 _LONGER = (
@@ -42,11 +43,10 @@ _UNLOCATED = (
 
 
 def regimes(model: Model, assume: Any, symbols: Any, budget: float) -> Regimes:
-    """`budget` is the time for proofs. The algebra, without which there is no answer at all, has some more."""
     with allow(budget, "The proofs"):
         check_size(model._specification)
     try:
-        with allow(budget + limits.DEFAULT_BUDGET, "Deriving the regimes"), Oracle(budget) as oracle:
+        with Oracle(budget) as oracle, allow(oracle.limit, "Deriving the regimes", terms=_MOST_TERMS):
             return _Derivation(model, assume, symbols, oracle).result()
     except BudgetError as error:
         raise BudgetError(f"{error.message} {_ADVICE}") from None
@@ -181,7 +181,7 @@ class _Derivation:
             self._model,
             self._family.kept,
             self._setting.imposed,
-            self._sample(examined.condition),
+            self._samples(examined.condition),
             self._lacking(examined.condition),
             tuple(root_formula(one, self._family, self._write.tidy) for one in linear),
             sp.And(self._assumptions, self._domain),
@@ -189,14 +189,16 @@ class _Derivation:
             max(self._oracle.seconds, limits.DEFAULT_BUDGET),
         )
 
-    def _sample(self, condition: Formula) -> dict[sp.Symbol, sp.Expr] | None:
-        """Off the boundaries, if the regime has more than boundaries."""
+    def _samples(self, condition: Formula) -> tuple[dict[sp.Symbol, sp.Expr], ...]:
+        """Off the boundaries, if the regime has more than boundaries. The first reads best, but may be special."""
         prover, whole = self._prover, all_of(self._prover.given, condition)
         off = (Literal(one.atom, NONZERO) for one in literals(whole) if one.signs != ZERO)
         for formula in (all_of(condition, *off), condition):
             if prover.possible(formula, share=QUICK) and (witness := prover.witness(formula)):
-                return (witness.generic(all_of(whole, formula)) or witness).values
-        return None
+                within = all_of(whole, formula)
+                generic = witness.generic(within) or witness
+                return tuple(one.values for one in (generic.rounded(within), generic) if one)
+        return ()
 
     def _lacking(self, condition: Formula) -> str:
         """Why the model's own values are not a point of the regime; empty if they are."""

@@ -23,6 +23,7 @@ from zsolve.regimes.prover import Prover
 
 _LONGEST_ORIENTED = 12
 _LONGEST_REGROUPED = 60
+_LONGEST_TIDIED = 100
 
 
 class Writer:
@@ -32,11 +33,14 @@ class Writer:
         self._prover, self._family = prover, prover.family
         atoms = [literal.atom for formula in formulas for literal in literals(formula)]
         self._subjects = {symbol for atom in atoms if len(atom.free_symbols) == 1 for symbol in atom.free_symbols}
+        self._written: dict[Literal, sp.Basic] = {}
         self.tidy = Tidier(self._family.field, self._orientation)
 
     def __call__(self, formula: Formula) -> sp.Basic:
         if isinstance(formula, Literal):
-            return self._literal(formula.atom, formula.signs)
+            if formula not in self._written:
+                self._written[formula] = self._literal(formula.atom, formula.signs)
+            return self._written[formula]
         return (sp.And if isinstance(formula, AllOf) else sp.Or)(*map(self, formula.parts))
 
     def count(self, polynomial: Fraction, count: int, formula: Formula) -> sp.Basic:
@@ -60,6 +64,8 @@ class Writer:
         return sp.Abs(min(self.tidy(value), self.tidy(-value), key=_length), evaluate=False)
 
     def _literal(self, atom: sp.Expr, signs: Signs) -> sp.Basic:
+        if len(sp.Add.make_args(atom)) > _LONGEST_TIDIED:
+            return relation(atom, signs, sp.S.Zero)
         ways = self._family.eliminations(atom)
         small = len(atom.free_symbols) == 1 or (signs in (ZERO, NONZERO) and len(sp.Add.make_args(atom)) <= 2)
         for way in ways:

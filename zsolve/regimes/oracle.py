@@ -3,17 +3,21 @@
 import json
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from zsolve.errors import ZsolveError
+from zsolve.algebra.budget import spend
+from zsolve.errors import BudgetError, ZsolveError
 
 # The time of a proof depends greatly on the order of the variables, so a question's time is shared among several.
 _SHARES = (0.3, 0.1, 0.1, 0.1, 0.1, 0.3)
 _RESTART_SECONDS = 0.6
 _LONGEST_SECONDS = 1e9
+# For writing down what is known when the proofs stop.
+_GRACE_SECONDS = 5
 
 
 class Answer(NamedTuple):
@@ -25,11 +29,16 @@ class Answer(NamedTuple):
 
 
 class Oracle:
-    """Has `left` of its `seconds` of processor time. `gave_up` says that a proof which mattered ran out of them."""
+    """Keeps one account of processor time, z3's and the caller's. Proofs stop after `seconds`, and all else at `limit`.
+
+    `gave_up` says that a proof which mattered ran out of time.
+    """
 
     def __init__(self, seconds: float) -> None:
-        self.seconds = self.left = min(seconds, _LONGEST_SECONDS)
+        self.seconds = self._until = min(seconds, _LONGEST_SECONDS)
+        self.limit = self.seconds + _GRACE_SECONDS
         self.gave_up = False
+        self._origin = time.thread_time()
         self._process: subprocess.Popen[str] | None = None
 
     def __enter__(self) -> Self:
@@ -38,20 +47,30 @@ class Oracle:
     def __exit__(self, *details: object) -> None:
         self._stop()
 
+    @property
+    def spent(self) -> float:
+        return time.thread_time() - self._origin
+
+    def require_time(self) -> None:
+        spend()
+        if self.spent > self.limit:
+            raise BudgetError(f"Deriving the regimes is too large for the budget of {self.seconds:g} s.")
+
     def allowance(self, share: float) -> float:
         """The seconds for one question; 0 if too few are left to ask."""
-        seconds = min(self.left, share * self.seconds)
+        self.require_time()
+        seconds = min(self._until - self.spent, share * self.seconds)
         return seconds if seconds >= 1e-3 else 0
 
     @contextmanager
     def rationed(self, share: float) -> Iterator[None]:
         """Lets one task use no more than this share of what is left."""
-        held = max(0, self.left) * (1 - share)
-        self.left -= held
+        held = max(0, self._until - self.spent) * (1 - share)
+        self._until -= held
         try:
             yield
         finally:
-            self.left += held
+            self._until += held
 
     def ask(self, text: str, names: list[str], seconds: float) -> Answer:
         """Whether the SMT-LIB `text` can be satisfied, and by which values of `names`."""
@@ -59,8 +78,8 @@ class Oracle:
             question = json.dumps({"text": text, "names": names, "seconds": seconds * share, "seed": seed})
             reply = self._reply(question)
             answer = Answer(**json.loads(reply)) if reply else Answer(None, seconds * share + _RESTART_SECONDS)
-            self.left -= answer.seconds
-            if answer.possible is not None or self.left <= 0:
+            self._origin -= answer.seconds
+            if answer.possible is not None or self.spent >= self._until:
                 break
         return answer
 

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 
 import sympy as sp
 
-from zsolve.algebra.budget import spend
 from zsolve.regimes.family import Family
 from zsolve.regimes.formulas import ANY_SIGN, Formula, Literal, Signs, all_of, conjuncts
 from zsolve.regimes.oracle import Oracle
@@ -27,7 +26,7 @@ class Prover:
 
     def possible(self, *formulas: Formula, share: float = PATIENT) -> bool | None:
         """Whether all can hold at once; None if that was not decided in time."""
-        spend()
+        self.oracle.require_time()
         formula = all_of(*formulas)
         key = frozenset(conjuncts(formula))
         if key not in self._answers and self._is_absurd(formula):
@@ -44,6 +43,12 @@ class Prover:
     def impossible(self, *formulas: Formula, share: float = PATIENT) -> bool:
         """True only by proof."""
         return self.possible(*formulas, share=share) is False
+
+    def is_spent(self) -> bool:
+        """Whether no time is left for a proof that would shorten the result, which the result then has to say."""
+        spent = not self.oracle.allowance(PATIENT)
+        self.oracle.gave_up |= spent
+        return spent
 
     def signs(self, atom: sp.Expr) -> Signs:
         """Those that are not ruled out."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import sympy as sp
 
@@ -20,8 +20,16 @@ from zsolve.names import NameMap
 from zsolve.solution.verdict import Root
 
 if TYPE_CHECKING:
+    from zsolve.analysis.forms import Form
+    from zsolve.analysis.state_space import StateSpace
+    from zsolve.analysis.var_form import VarForm
     from zsolve.display.document import Document
+    from zsolve.exact.steps import Steps
     from zsolve.regimes.results import Regime
+
+AnyForm = TypeVar("AnyForm", bound="Form")
+
+_EXAMPLE = "These values are not the model's. They are one point of the regime, chosen as an example."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +74,20 @@ class RegimeSolution(ExactSolution):
     def coefficient(self, k: sp.Symbol | str | int = "k") -> sp.ImmutableMatrix:
         return self._at_sample.coefficient(k)
 
+    @cached_property
+    def steps(self) -> Steps:
+        steps = self._at_sample.steps
+        return replace(steps, notes=(_EXAMPLE, *steps.notes)) if self._lacking else steps
+
+    def var_form(self) -> VarForm:
+        return self._in_formulas(self._at_sample.var_form())
+
+    def state_space(self) -> StateSpace:
+        return self._in_formulas(self._at_sample.state_space())
+
+    def _in_formulas(self, form: AnyForm) -> AnyForm:
+        return replace(form, _entries=replace(form._entries, floats=self._refusal, point={})) if self._lacking else form
+
     def _tidy(self, expression: sp.Expr) -> sp.Expr:
         return self._at_sample._tidy(expression)
 
@@ -80,12 +102,16 @@ class RegimeSolution(ExactSolution):
     def _for_display(self) -> ExactSolution:
         return _Unvalued(**_parts(self)) if self._lacking else self
 
+    @property
+    def _refusal(self) -> str:
+        return (
+            f"This is the solution of a whole regime, and {self._lacking}. For numbers, or for what is worked out "
+            "at a calibration, give values that lie in the regime: model.solve(values), or solution.compile()."
+        )
+
     def _require_values(self) -> None:
         if self._lacking:
-            raise ZsolveError(
-                f"This is the solution of a whole regime, and {self._lacking}. For numbers, or for what is worked out "
-                "at a calibration, give values that lie in the regime: model.solve(values), or solution.compile()."
-            )
+            raise ZsolveError(self._refusal)
 
     def _document(self) -> Document:
         from zsolve.display.regimes import regime_solution_document
@@ -109,14 +135,14 @@ def _parts(solution: ExactSolution) -> dict[str, Any]:
 class Recipe:
     """How to find a regime's closed form when it is asked for.
 
-    `imposed` is what the assumptions' equations say, and `sample` a point of the regime if one is known. `lacking`
-    says why the model's own values will not do. `roots` are the formulas that the regime's reason holds.
+    `imposed` is what the assumptions' equations say, and `samples` are points of the regime, if any is known.
+    `lacking` says why the model's own values will not do. `roots` are the formulas in the regime's reason.
     """
 
     model: Model
     kept: tuple[str, ...]
     imposed: Mapping[str, sp.Expr]
-    sample: Mapping[sp.Symbol, sp.Expr] | None
+    samples: tuple[Mapping[sp.Symbol, sp.Expr], ...]
     lacking: str
     roots: tuple[sp.Expr, ...]
     assumptions: sp.Basic
@@ -126,8 +152,8 @@ class Recipe:
     def solve(self, regime: Regime) -> RegimeSolution:
         found = None if self.lacking else self._at({}, regime)
         lacking = "" if found else self.lacking or "the model's values are special ones in it"
-        if not found and self.sample is not None:
-            found = self._at(self.sample, regime)
+        for sample in self.samples:
+            found = found or self._at(sample, regime)
         if not found:
             raise ZsolveError(
                 "No point of this regime is known at which its general formula can be found. If it lies on a boundary, "

@@ -63,6 +63,14 @@ class Witness:
                 return witness
         return None
 
+    def rounded(self, formula: Formula) -> "Witness | None":
+        """A point nearby that satisfies the formula and reads well."""
+        for scale in (10**2, 10**3, 10**4):
+            short = {symbol: sp.Rational(round(value * scale), scale) for symbol, value in self.values.items()}
+            if (witness := Witness(self._family, short)).satisfies(formula):
+                return witness
+        return None
+
 
 def wander(family: Family, given: Formula, count: int) -> Iterator[Witness]:
     """Up to `count` points of a seeded walk that moves one parameter at a time, and never breaks more of `given`."""
