@@ -106,10 +106,21 @@ def test_a_pole_that_cancels(process, expected):
         ["y = 2*y(-1) + 1e-20*x", "x = 0.5*x(-1) + e"],
         ["y = 2*y(-1) + e(-100)", "x = e"],
         ["y(-3) = e(-2)", "x = e"],
+        ["y = 2*y(-1) + x(-60)", "x = e"],
+        ["y = 2*y(-1) + x(-30)", "x = 0.5*x(-1) + e"],
+        ["y = 20*y(-1) + x(-12)", "x = 0.5*x(+1) + e"],
+        ["y = 2*y(-1) + EXPECTATION(-60)(x)", "x = 0.9*x(-1) + e"],
     ],
 )
 def test_a_faint_shock_still_excites_an_explosive_root(equations):
-    assert solve(equations, "y x").verdict == "none"
+    solution = solve(equations, "y x")
+    assert solution.verdict == "none"
+    assert solution.reason.startswith("No bounded solution")
+
+
+def test_a_delay_that_hides_the_deciding_link_is_refused():
+    with pytest.raises(zs.ZsolveError, match='verdict is "unique", but a long delay'):
+        solve(["y = 2*y(-1) + x(-60)", "x = 2*x(+1) + e"], "y x")
 
 
 @pytest.mark.parametrize(
@@ -120,6 +131,7 @@ def test_a_faint_shock_still_excites_an_explosive_root(equations):
         (["y = y(+1) + e", "x = y"], "indeterminate", "within rounding error of the unit circle"),
         (["y = 1.000001*y(-1) + e", "x = 0.999999*x(-1) + y"], "unique", "taken for one repeated root"),
         (["y = 2*y(-1) + e - 2*e(-1)", "x = y"], "unique", "only because the shocks miss a root"),
+        (["y = 2*y(-1) + x(-60)", "x = e - 2*e(-1)"], "unique", "only because the shocks miss a root"),
         (["y = 2*y(-1) + e - 2.00000002*e(-1)", "x = y"], "none", "test of existence is doubtful"),
         (["y = 2*y(-1) + x(-30)", "x = 2*x(+1) + e"], "unique", "rank of R is doubtful"),
         (["y + x = e", "y + (1 + 1e-12)*x = 0"], "unique", "of being dependent"),

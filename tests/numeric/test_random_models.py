@@ -92,6 +92,21 @@ def test_units_do_not_matter(seed):
     np.testing.assert_allclose(scaled * columns, responses(Gamma, Psi), atol=1e-8)
 
 
+def test_a_family_keeps_a_link_that_the_users_units_hide():
+    equations = [
+        "1.1*a*p = u",
+        "1.1*b*q = 0.5*d*s(+2) + 0.5*c*r - a*p(-1) - 0.6*u",
+        "1.1*c*r = 0.5*b*q(+2) + 0.9*d*s(+2) + 0.5*d*s",
+        "1.1*d*s = 0.5*c*r + 0.9*b*q(-1) - 1.5*a*p(-2)",
+    ]
+    model = zs.Model.from_equations(equations, "p q r s", "u", values=dict.fromkeys("abcd", 1))
+    expected = np.asarray(model.solve(symbols=[]).select(0).irf(8))
+    for small in (1e-7, 1e-8, 1e-9):
+        units = np.array([small, 3e8, 6e6, 5e4])
+        found = model.solve_numeric(dict(zip("abcd", units.tolist(), strict=True))).select(0)
+        np.testing.assert_allclose(np.asarray(found.irf(8)) * units[:, None], expected, atol=1e-8)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_coefficients_that_are_rounding_error_do_not_matter(seed):
     Gamma, Psi = sparse_model(seed, size=12)

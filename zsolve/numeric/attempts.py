@@ -81,7 +81,7 @@ def _better(first: Outcome, second: Outcome) -> Outcome:
     """A clear verdict beats one that took something for zero, since poor units can only make things look small."""
     if first.is_clear != second.is_clear:
         return first if first.is_clear else second
-    best = second if first.error > _TRUSTED and second.error < first.error else first
+    best = second if first.error > max(_TRUSTED, second.error) and first.error > _error_in(first, second) else first
     if (first.verdict, first.factors.freedom.shape[1]) != (second.verdict, second.factors.freedom.shape[1]):
         return replace(best if first.is_clear else first, disputed=True)
     if first.verdict != Verdict.UNIQUE:
@@ -89,6 +89,14 @@ def _better(first: Outcome, second: Outcome) -> Outcome:
         return best if first.error > _DOUBTFUL else first
     gap = _gap(first, second)
     return first if gap <= _TRUSTED else replace(best, disputed=min(gap, best.error) > _DOUBTFUL)
+
+
+def _error_in(first: Outcome, second: Outcome) -> float:
+    """How far the second misses its equations in the first's units, where a weak link that it has lost can show."""
+    if second.verdict == Verdict.NONE:
+        return 0.0
+    relative = replace(second.scaled, units=second.scaled.units / first.scaled.units)
+    return checks.fit(relative, second.motion, second.start, _COMPARED_HORIZONS).plain
 
 
 def _gap(first: Outcome, second: Outcome) -> float:

@@ -44,11 +44,14 @@ class Outcome:
     @property
     def is_clear(self) -> bool:
         """Whether the verdict rests on nothing that was taken for zero, or nearly was."""
-        exists_clearly = not len(self.factors.obstruction) or largest(self.misses) >= CLEAR
-        full_rank = self.factors.singular_values.min(initial=1.0) >= CLEAR
         near = self.factors.near
         sides_known = max(largest(circle.gaps(near.values)), near.blur) <= circle.ROUNDING
-        return bool(exists_clearly and full_rank and sides_known and self.independence > NEARLY_SINGULAR)
+        return bool(self.spans_are_clear and sides_known and self.independence > NEARLY_SINGULAR)
+
+    @property
+    def spans_are_clear(self) -> bool:
+        exists_clearly = not len(self.factors.obstruction) or largest(self.misses) >= CLEAR
+        return bool(exists_clearly and self.factors.singular_values.min(initial=1.0) >= CLEAR)
 
     @property
     def error(self) -> float:

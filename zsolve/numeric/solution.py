@@ -37,10 +37,11 @@ class NumericSolution(Solution):
     _start: Floats
     _caveats: tuple[str, ...]
     _is_member: bool = False
+    _refusal: Findings | None = None
 
     @property
     def verdict(self) -> Verdict:
-        return self._outcome.verdict
+        return Verdict.NONE if self._refusal else self._outcome.verdict
 
     @cached_property
     def free(self) -> tuple[sp.Symbol, ...]:
@@ -85,6 +86,8 @@ class NumericSolution(Solution):
 
     @cached_property
     def _findings(self) -> Findings:
+        if self._refusal:
+            return self._refusal
         named = self._directions.named if self.verdict == Verdict.INDETERMINATE else ()
         loose = tuple(dict.fromkeys(self.variables[variable] for _, variable in named))
         return findings(self._outcome, self.model._specification, loose)

@@ -9,7 +9,7 @@ import numpy as np
 
 from zsolve.errors import ZsolveWarning
 from zsolve.model.calibration import Values
-from zsolve.numeric import dependence
+from zsolve.numeric import delays, dependence
 from zsolve.numeric.attempts import best_outcome
 from zsolve.numeric.caveats import caveats
 from zsolve.numeric.compiled import compiled
@@ -28,6 +28,8 @@ def solve_numeric(model: Model, values: Values | None = None) -> NumericSolution
         system = ready.system(specification, point)
         dependence.require_full_pattern(system.pattern, specification)
         result = best_outcome(system, ready.processes.at(point), specification)
+    if refusal := delays.exact_refusal(model, values, result):
+        return NumericSolution(model, point, result, result.start, (delays.SETTLED,), _refusal=refusal)
     found = caveats(result)
     for caveat in found:
         if caveat.decisive:
