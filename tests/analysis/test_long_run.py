@@ -113,3 +113,8 @@ def test_prices_and_dividends_are_cointegrated(solve, wold):
 def test_a_cointegrating_vector_as_a_formula():
     model = zs.Model.from_equations(["p = beta*p(+1) + d", "d = d(-1) + e"], "p d", "e", values={"beta": 0.9})
     assert model.solve().long_run().cointegrating == sp.Matrix([[1, -1 / (1 - sp.Symbol("beta"))]])
+
+
+def test_a_seasonal_root_in_a_shock_is_noted(solve):
+    (note,) = solve(["y = 0.5*y(-1) + e"], "y", "e", wold={"e": "1/(1 + z)"}).long_run().notes
+    assert "other than 1" in note

@@ -242,3 +242,10 @@ def test_a_large_model():
     np.testing.assert_allclose(
         solution.variance_decomposition([math.inf])[0], own / own.sum(axis=1)[:, None], atol=1e-11
     )
+
+
+def test_a_zero_of_the_spectrum_is_exact_and_has_no_coherence(solve):
+    equations = ["a = 0.3*c(-2) - 0.2*b(-1) + u + u(-1)", "b = b(-1) + 0.7*a", "c = 0.3*a(-1)"]
+    solution = solve(equations, "a b c", "u")
+    assert solution.spectrum(3)["a"][[0, 2]].tolist() == [0, 0]
+    np.testing.assert_allclose(solution.coherence("a", "b", 3), [np.nan, 1, np.nan])

@@ -6,6 +6,7 @@ import pickle
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import sympy as sp
 from cases import build
 
 import zsolve as zs
@@ -105,3 +106,11 @@ def test_a_family_has_no_numbers(solve, name):
 def test_bad_arguments(call, message):
     with pytest.raises(zs.ZsolveError, match=message):
         call(build("phillips_curve").solve_numeric())
+
+
+@pytest.mark.parametrize("method", ["irf", "irf_std", "variance_decomposition"])
+def test_an_index_holds_names_symbols_or_numbers(method):
+    result = getattr(zs.example("new_keynesian").solve_numeric(), method)(3)
+    assert result[sp.symbols("pi e")].tolist() == result["pi", "e"].tolist() == result[:, 1, 0].tolist()
+    with pytest.raises(zs.ZsolveError, match="names or by numbers"):
+        result["pi", 0]

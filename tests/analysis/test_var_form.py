@@ -211,3 +211,11 @@ def test_names_are_checked(solve):
         form["pi", "ss(-1)"]
     with pytest.raises(zs.ZsolveError, match="two names"):
         form["pi"]
+
+
+def test_a_moving_average_weight_of_zero_stays_a_symbol():
+    equation, process = "y = 0.5*EXPECTATION(-2)(y(+1)) + 0.2*y(-1) + e + e(-2)", "(1 + theta*z)/(1 - z/2)"
+    model = zs.Model.from_equations([equation], "y", "e", wold={"e": process}, values={"theta": 0})
+    form, numeric = model.solve().var_form(), model.solve_numeric().var_form()
+    assert any(form["y", term].has(sp.Symbol("theta")) for term in form.terms)
+    np.testing.assert_allclose(form.to_frame()[list(numeric.terms)], numeric, atol=1e-12)

@@ -1,6 +1,5 @@
 """A series written in the shocks x_t = A(L) ε_t and their lags, with innovations only where those fall short."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.analysis.symbolic import Algebra, reduced
-from zsolve.exact.processes import derivative_at
+from zsolve.exact.processes import taylor_terms
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
 
@@ -105,15 +104,16 @@ class Group:
                 own = numerators.get((term.number, innovation), []) if term.kind == "shock" else self.denominator
                 for power, weight in zip(range(term.lag, count), own, strict=False):
                     rows[innovation, power][term] = weight
+        if self.algebra.nearby is not self.algebra.point:
+            # Terms that are independent at the calibration go first, so that no coefficient has a pole there.
+            sound = reduced(rows.values(), terms, self.algebra.point).values
+            terms = sorted(terms, key=lambda term: term not in sound)
         solved = reduced(rows.values(), terms, self.algebra.nearby).values
         return {term: {k: w for k, w in row.items() if not isinstance(k, Dated)} for term, row in solved.items()}
 
     def _series(self, count: int) -> dict[tuple[int, int], list[Fraction]]:
-        convert = self.algebra.field.convert
-        return {
-            place: [convert(derivative_at(entry, order, sp.S.Zero)) / math.factorial(order) for order in range(count)]
-            for place, entry in self.entries.items()
-        }
+        field = self.algebra.field
+        return {place: taylor_terms(entry, sp.S.Zero, count, field) for place, entry in self.entries.items()}
 
 
 def groups(specification: Specification, algebra: Algebra) -> list[Group]:

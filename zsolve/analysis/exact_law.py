@@ -85,7 +85,11 @@ class _Exact(Law):
         return precisely(lambda: [edge(*item) for item in sorted(centres.items())], self.solution._bits)
 
     def between_edges(self, frequencies: Floats) -> Complexes:
-        return precisely(lambda: np.array([self._at(acb(0, -angle).exp()) for angle in frequencies.tolist()]), _BITS)
+        def lag(angle: float) -> Number:
+            """The float nearest to π stands for π, so that a zero of the spectrum there is exact."""
+            return acb(-1) if abs(angle) == np.pi else acb(0, -angle).exp()
+
+        return precisely(lambda: np.array([self._at(lag(angle)) for angle in frequencies.tolist()]), _BITS)
 
 
 class _Finite(_Exact, FiniteLaw):

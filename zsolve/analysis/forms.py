@@ -134,9 +134,3 @@ def term_name(term: Dated, model: Model) -> str:
 
 def in_order(term: Dated) -> tuple[int, int, int]:
     return ("constant", "variable", "shock", "innovation").index(term.kind), term.lag, term.number
-
-
-def name_pair(key: object, example: str) -> tuple[str, str]:
-    if not isinstance(key, tuple) or len(key) != 2:
-        raise ZsolveError(f"Give two names, as in [{example}].")
-    return name_of(key[0]), name_of(key[1])

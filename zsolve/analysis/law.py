@@ -112,7 +112,7 @@ class Law(ABC):
         places = np.flatnonzero(waiting)
         for start in range(0, len(places), 256):
             values[places[start : start + 256]] = self.between_edges(frequencies[places[start : start + 256]])[:, rows]
-        return values
+        return np.where(np.abs(values) <= self.noise[rows], 0.0, values)
 
 
 class FiniteLaw(Law):

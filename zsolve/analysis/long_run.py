@@ -9,9 +9,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
+from zsolve.analysis.arrays import name_pair
 from zsolve.analysis.covariance import Covariance
 from zsolve.analysis.drivers import groups
-from zsolve.analysis.forms import Entries, Form, name_pair
+from zsolve.analysis.forms import Entries, Form
 from zsolve.analysis.law import FiniteLaw, new_law
 from zsolve.analysis.recursion import recursion
 from zsolve.analysis.structure import last_independent, roots_at_one, units
@@ -93,7 +94,7 @@ def long_run(solution: Solution) -> LongRun:
         for (variable, _), column in rule.columns.items():
             matrix[:, variable] += column
         vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solution), ())
-        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solution, size - len(vectors)))
+        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solution, algebra, size - len(vectors)))
         if _has_integrated_shock(solution, algebra):
             own = Entries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
             vectors = {
@@ -179,14 +180,23 @@ def _with_shock_trends(solution: Solution, vectors: Floats) -> Vectors:
     return _cancelling(orth(directions, _SINGULAR) if largest(directions) else directions[:, :0], scales)
 
 
-def _caveats(solution: Solution, unit_roots: int) -> tuple[str, ...]:
+def _has_cycle(solution: Solution, algebra: Algebra) -> bool:
+    """Whether the model or a shock's process has a root on the circle other than 1."""
+    found = [np.array([root.value for root in solution.roots if root.side == "on"])]
+    for group in groups(solution.model._specification, algebra):
+        rates = circle.settled(np.roots(list(map(algebra.number, group.denominator))))
+        found.append(rates[circle.gaps(rates) <= circle.ON_CIRCLE])
+    return largest(np.concatenate(found) - 1) > 1e-7
+
+
+def _caveats(solution: Solution, algebra: Algebra, unit_roots: int) -> tuple[str, ...]:
     found = []
     if roots_at_one(solution) > unit_roots:
         found.append(
             "The root at 1 is repeated beyond the rank that the matrix lacks, so a combination may still trend."
         )
-    if any(root.side == "on" and abs(root.value - 1) > 1e-7 for root in solution.roots):
-        found.append("Other roots lie on the unit circle too. The cointegrating vectors cancel only that at 1.")
+    if _has_cycle(solution, algebra):
+        found.append("A root other than 1 lies on the unit circle. The cointegrating vectors cancel only those at 1.")
     if unit_roots and solution.stationary:
         found.append(
             "No shock sets a trend moving, so every variable is stationary about the level at which it starts."

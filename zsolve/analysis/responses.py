@@ -7,14 +7,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from zsolve import limits
+from zsolve.analysis.arrays import ArrayResult, by_name, name_pair
 from zsolve.errors import ZsolveError
 from zsolve.model.equations import Label
 from zsolve.names import NameMap, position
-from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +29,7 @@ def horizon_count(n: object) -> int:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Responses(Shown):
+class Responses(ArrayResult):
     """An array of shape (horizons, variables, shocks). `["pi", "theta"]` is one path, and `["pi"]` one for each shock.
 
     Numbers and slices index it as they would the array.
@@ -41,29 +40,17 @@ class Responses(Shown):
     shocks: tuple[str, ...]
     labels: Mapping[str, Label] = field(default_factory=NameMap)
 
-    def __post_init__(self) -> None:
-        self.values.flags.writeable = False
-
     @classmethod
     def of(cls, model: Model, values: NDArray[Any]) -> Responses:
         return cls(values, model.variables, model.shocks, model._specification.labels)
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.values.shape
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.values, dtype=dtype, copy=copy)
-
     def __getitem__(self, key: Any) -> Any:
-        if isinstance(key, str):
+        if not by_name(key):
+            return self.values[key]
+        if not isinstance(key, tuple):
             return self.values[:, position(key, self.variables, "variable")]
-        if isinstance(key, tuple) and len(key) == 2 and all(isinstance(name, str) for name in key):
-            return self[key[0]][:, position(key[1], self.shocks, "shock")]
-        return self.values[key]
+        variable, shock = name_pair(key, f'"{self.variables[0]}", "{self.shocks[0]}"')
+        return self[variable][:, position(shock, self.shocks, "shock")]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each horizon, and a column for each pair of a variable and a shock."""

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import numbers
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
+from zsolve.analysis.arrays import ArrayResult, name_pair
 from zsolve.analysis.covariance import Names
-from zsolve.analysis.forms import name_pair
 from zsolve.errors import ZsolveError
 from zsolve.names import listed, name_of, position, quoted, split_names
 from zsolve.numeric.arrays import Floats
-from zsolve.shown import Shown
 from zsolve.solution.base import Solution
 
 if TYPE_CHECKING:
@@ -22,29 +20,14 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Shown):
-    """`values` is what `np.asarray` gives. `nonstationary` names the variables that have no variance."""
+class Result(ArrayResult):
+    """`nonstationary` names the variables that have no variance."""
 
     _solution: Solution
     values: Floats
     variables: tuple[str, ...]
     nonstationary: tuple[str, ...]
     notes: tuple[str, ...]
-
-    def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.values.shape
-
-    def __len__(self) -> int:
-        return len(self.values)
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.values, dtype=dtype, copy=copy)
 
     def _row(self, name: object) -> int:
         if name_of(name) in self._solution.variables and name_of(name) not in self.variables:
@@ -57,13 +40,6 @@ class Result(Shown):
             name_pair(key, f'"{self.variables[0]}", "{self.variables[-1]}"') if isinstance(key, tuple) else (key, key)
         )
         return self._row(first), self._row(second)
-
-
-def by_name(key: object) -> bool:
-    """Whether an index holds names. Numbers and slices index a result as they would its array."""
-    return all(
-        isinstance(part, str) or hasattr(part, "is_Symbol") for part in (key if isinstance(key, tuple) else [key])
-    )
 
 
 def rows_of(solution: Solution, variables: Names) -> list[int]:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from zsolve.analysis.arrays import name_pair
 from zsolve.analysis.drivers import CONSTANT, Dated
-from zsolve.analysis.forms import Entries, Form, in_order, name_pair, term_name
+from zsolve.analysis.forms import Entries, Form, in_order, term_name
 from zsolve.analysis.policy import Columns, policy, process_laws
 from zsolve.analysis.symbolic import Algebra, with_algebra
 from zsolve.analysis.var_form import is_used, require_coefficients

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from zsolve.analysis.arrays import name_pair
 from zsolve.analysis.drivers import CONSTANT, Dated
-from zsolve.analysis.forms import Entries, Form, in_order, name_pair, term_name
+from zsolve.analysis.forms import Entries, Form, in_order, term_name
 from zsolve.analysis.policy import policy
 from zsolve.analysis.symbolic import Algebra, Formulas, with_algebra
 from zsolve.exact.solution import ExactSolution
