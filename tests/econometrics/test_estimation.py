@@ -1,4 +1,5 @@
 import json
+import os
 import pickle
 import sys
 
@@ -24,13 +25,15 @@ def fitted():
 
 def test_estimates_are_near_the_truth(fitted):
     truth = {"kappa": 0.2, "rho": 0.6, "phi": 1.7, "rho_g": 0.8, "rho_u": 0.5, "sd_g": 0.5, "sd_u": 0.3, "sd_v": 0.4}
+    truth |= {"mean_x": 0, "mean_pi": 0, "mean_i": 0}
     assert set(fitted.params.index) == set(truth)
     assert ((fitted.params - pd.Series(truth)).abs() < 3 * fitted.bse).all()
     assert (fitted.converged, fitted.convergence.agreeing, fitted.nobs, fitted.notes) == (True, 2, 300, ())
 
 
 def test_the_fitted_model_has_the_reported_likelihood(fitted):
-    assert loglike(fitted.model, fitted.data, mean="sample") == pytest.approx(fitted.llf, abs=1e-8)
+    means = fitted.params[[f"mean_{name}" for name in fitted.observed]].to_numpy()
+    assert loglike(fitted.model, fitted.data - means) == pytest.approx(fitted.llf, abs=1e-8)
     assert fitted.solution.verify()
     assert dict(fitted.fixed) == {"beta": 0.99, "sigma": 1}
     assert fitted.loglike({"phi": 0.2}) == -np.inf
@@ -67,8 +70,8 @@ def test_an_arma_model_agrees_with_statsmodels():
 @pytest.mark.parametrize("size", [1e-7, 1e6])
 def test_the_units_of_the_data_do_not_matter(size):
     plain, scaled = (zs.estimate(AR, SERIES * factor, starts=1) for factor in (1, size))
-    assert (scaled.params / [1, size]).to_numpy() == pytest.approx(plain.params.to_numpy(), rel=1e-6)
-    assert (scaled.bse / [1, size]).to_numpy() == pytest.approx(plain.bse.to_numpy(), rel=1e-4)
+    assert (scaled.params / [1, size, size]).to_numpy() == pytest.approx(plain.params.to_numpy(), rel=1e-5)
+    assert (scaled.bse / [1, size, size]).to_numpy() == pytest.approx(plain.bse.to_numpy(), rel=1e-4)
 
 
 def test_correlations_and_free_means_of_white_noise_are_the_sample_moments():
@@ -81,28 +84,29 @@ def test_correlations_and_free_means_of_white_noise_are_the_sample_moments():
     assert np.array(result.model.covariance, dtype=float) == pytest.approx(data.cov(ddof=0).to_numpy(), rel=1e-4)
 
 
-def test_demeaning_that_distorts_a_tight_relation_is_reported():
+def test_the_default_keeps_a_tight_relation_that_demeaning_distorts():
     model = model_of(["y = e", "b = 0.95*b(-1) + y + u/100"], "y b", "e u")
     data = simulate(model, 60)
     with pytest.warns(zs.ZsolveWarning, match="Taking off the sample means costs"):
-        demeaned = zs.estimate(model, data, starts=1)
+        demeaned = zs.estimate(model, data, mean="sample", starts=1)
     size = (100 * (data.b - 0.95 * data.b.shift() - data.y)).std(ddof=0)
     assert demeaned.params.sd_u > 1.5 * size
-    assert zs.estimate(model, data, mean="estimated", starts=1).params.sd_u == pytest.approx(size, rel=0.01)
+    assert zs.estimate(model, data + 7, starts=1).params.sd_u == pytest.approx(size, rel=0.01)
 
 
 def test_a_defined_parameter_follows_and_a_multiplier_is_the_shocks_size():
     plain = zs.estimate(AR, SERIES, starts=1)
     result = zs.estimate(model_of("y = rho*y(-1) + s*e", rho="1/(1 + a)", a=1, s=2, unused=3), SERIES, starts=1)
-    assert result.params.to_dict() == pytest.approx({"a": 1 / plain.params.rho - 1, "s": plain.params.sd_e}, abs=1e-5)
+    expected = {"a": 1 / plain.params.rho - 1, "s": plain.params.sd_e, "mean_y": plain.params.mean_y}
+    assert result.params.to_dict() == pytest.approx(expected, abs=1e-5)
     assert float(result.model.values["rho"]) == pytest.approx(plain.params.rho, abs=1e-5)
 
 
 def test_fixed_values_and_kept_variances():
     result = zs.estimate(AR, SERIES, fixed={"rho": 0}, starts=1)
-    assert result.params.to_dict() == pytest.approx({"sd_e": SERIES.y.std(ddof=0)}, abs=1e-6)
+    assert result.params.to_dict() == pytest.approx({"sd_e": SERIES.y.std(ddof=0), "mean_y": SERIES.y.mean()}, abs=1e-6)
     assert result.model.values["rho"] == 0
-    assert list(zs.estimate(AR, SERIES, variances=False, starts=1).params.index) == ["rho"]
+    assert list(zs.estimate(AR, SERIES, variances=False, starts=1).params.index) == ["rho", "mean_y"]
 
 
 def test_a_parameter_with_no_value_gets_a_start():
@@ -139,7 +143,7 @@ def test_a_maximum_beyond_determinacy_is_followed_along_the_edge():
     model = model_of(["p = (a + b)*p(+1) + w", "y = a*y(-1) + e", "x = b*x(-1) + u"], "p y x", "w e u", a=0.6, b=-0.5)
     data = simulate(model_of(["y = 0.5*y(-1) + e", "x = 0.7*x(-1) + u"], "y x", "e u"), 200)
     with pytest.warns(zs.ZsolveWarning, match="edge of the regime.*`a` and `b`, the solution is indeterminate"):
-        result = zs.estimate(model, data, "a b", variances=False, starts=1)
+        result = zs.estimate(model, data, "a b", variances=False, mean="steady_state", starts=1)
     along = minimize(lambda a: -result.loglike({"a": a[0], "b": 1 - 1e-7 - a[0]}), [0.4], method="Nelder-Mead")
     assert (result.at_edge, result.converged, result.bse.isna().all()) == (("a", "b"), True, True)
     assert result.llf == pytest.approx(-along.fun, abs=2e-3)
@@ -151,7 +155,7 @@ def test_unidentified_parameters_are_named_and_the_others_keep_their_errors():
         result = zs.estimate(fisher, SERIES, observed={"pi": "y"}, starts=2)
     plain = zs.estimate(AR, SERIES, starts=1)
     assert (result.unidentified, result.converged) == ((("phi", "sd_e"),), True)
-    assert result.bse.isna().to_dict() == {"phi": True, "rho": False, "sd_e": True}
+    assert result.bse.isna().to_dict() == {"phi": True, "rho": False, "sd_e": True, "mean_pi": False}
     assert (result.llf, result.bse.rho) == pytest.approx((plain.llf, plain.bse.rho), rel=1e-4)
 
 
@@ -200,6 +204,50 @@ def test_a_unit_root_gives_the_estimates_of_the_differences():
     assert "starts diffuse" in levels.notes[0]
 
 
+def test_a_trend_takes_the_place_of_one_mean():
+    model = model_of(["x = x(-1) + e", "y = b*x + u"], "x y", "e u", b=2)
+    data = simulate(model_of(["x = e", "y = u"], "x y", "e u"), 80)
+    x = data.x.cumsum()
+    result = zs.estimate(model, {"x": x, "y": 5 + 2 * x + data.y}, starts=1)
+    slope = np.polyfit(x, 5 + 2 * x + data.y, 1)[0]
+    assert (result.params.b, result.df_model, result.bse.isna().any()) == (pytest.approx(slope, abs=1e-5), 4, False)
+
+
+def planner(policy, curve="pi = beta*pi(+1) + kappa*x + u"):
+    return zs.optimal_policy(
+        curve,
+        "pi^2 + w*x^2",
+        discount=0.99,
+        policy=policy,
+        variables="pi x",
+        shocks="u",
+        values={"beta": 0.99, "kappa": 0.2, "w": 0.25},
+        wold={"u": "1/(1 - z/2)"},
+    ).model
+
+
+@pytest.mark.parametrize(("policy", "rule"), [("commitment", "x(-1) - kappa/w*pi"), ("discretion", "-kappa/w*pi")])
+def test_an_optimal_policy_is_estimated_as_its_targeting_rule_is(policy, rule):
+    curve, process = "pi = 0.99*pi(+1) + kappa*x + u", {"u": "1/(1 - z/2)"}
+    twin = model_of([curve, f"x = {rule}"], "pi x", "u", process, kappa=0.2, w=0.25)
+    data = simulate(twin, 60)[["x"]]
+    options = {"variances": False, "mean": "steady_state", "starts": 1}
+    result = zs.estimate(planner(policy), data, fixed="beta kappa", **options)
+    plain = zs.estimate(twin, data, fixed="kappa", **options)
+    assert result.params.to_dict() == pytest.approx(plain.params.to_dict(), abs=1e-5)
+    assert (result.solution.policy, result.loglike({"w": -5})) == (policy, -np.inf)
+    both = data.assign(u=simulate(AR, 60).y)
+    errors = {"measurement_error": {"x": 1}}
+    assert loglike(planner(policy), both, **errors) == pytest.approx(loglike(twin, both, **errors))
+
+
+def test_what_an_optimal_policy_cannot_give_is_refused():
+    with pytest.raises(zs.ZsolveError, match=r"policy inherits `pi`, and `estimate` needs"):
+        zs.estimate(planner("discretion", "pi = beta*(pi(+1) + pi(-1))/2 + kappa*x + u"), {"pi": SERIES.y})
+    with pytest.raises(zs.ZsolveError, match="multipliers, which are not data"):
+        zs.restriction_test(planner("commitment"), {"pi": SERIES.y})
+
+
 def test_an_indeterminate_regime_is_estimated_through_its_free_constant():
     model = model_of("y(+1) = a*y + e", a=0.6)
     data = simulate(model.solve_numeric().select(2), 60)
@@ -213,7 +261,7 @@ def test_an_indeterminate_regime_is_estimated_through_its_free_constant():
 def test_a_sunspots_variance_is_estimated():
     model = model_of(["y(+1) = a*y + x", "x = e"], "y x", a=1.4)
     twin = model_of(["y = 0.6*y(-1) + x(-1) + 0.5*x + 2*s", "x = e"], "y x", "e s")
-    result = quietly(model, simulate(twin, 200), sunspots=True)
+    result = quietly(model, simulate(twin, 200), sunspots=True, mean="steady_state")
     truth = pd.Series({"a": 0.6, "sd_e": 1, "c_y_e": 0.5, "sd_sunspot_y": 2})
     assert result.converged
     assert ((result.params - truth).abs() < 3 * result.bse).all()
@@ -237,7 +285,7 @@ WIDE = simulate(model_of(["y = e", "x = u", "w = v"], "y x w", "e u v"), 30)
         (TWO, WIDE, {"observed": "y x"}, "ties `y` and `x` together exactly"),
         (TWO.replace(covariance={"u": 0}), WIDE, {"observed": "y w"}, "variance of `u` is 0"),
         (TWO, WIDE, {"observed": "y", "measurement_error": "x"}, "`x` has a measurement error, but is not observed"),
-        (AR, SERIES[:3], {}, "too few rows: 3 periods for 2 parameters"),
+        (AR, SERIES[:3], {}, "too few rows: 3 periods for 3 parameters"),
         (AR, SERIES, {"parameters": "rh0"}, "Did you mean `rho`"),
         (AR, SERIES, {"parameters": "rho", "fixed": "rho"}, "both among"),
         (AR, SERIES, {"parameters": [], "bounds": {"rho": (0, 1)}}, "is not estimated"),
@@ -293,8 +341,12 @@ def files(tmp_path):
 
 def test_a_files_settings_are_the_defaults(files):
     result = quietly(*files)
+    loaded = pickle.loads(pickle.dumps(zs.load(files[0])))
+    os.remove(files[0])
+    assert quietly(loaded.replace(values={"b": 1}), files[1]).params.to_dict() == result.params.to_dict()
+    equations = ["y = rho*y(-1) + e", "x = a*x(-1) + y + u"]
     spelled = quietly(
-        zs.load(files[0]),
+        model_of(equations, "y x", "e u", covariance={"u": 4}, rho=0.5, a=0.2),
         files[1],
         "rho a sd_e corr_e_u",
         observed="y x",
@@ -304,7 +356,7 @@ def test_a_files_settings_are_the_defaults(files):
     )
     assert result.params.to_dict() == pytest.approx(spelled.params.to_dict(), abs=1e-5)
     assert (result.params.rho, result.observed) == (0.2, ("y", "x"))
-    assert list(result.params.index) == ["rho", "a", "sd_e", "corr_e_u"]
+    assert list(result.params.index) == ["rho", "a", "sd_e", "corr_e_u", "mean_y", "mean_x"]
     assert all(words in " ".join(result.notes) for words in ("priors are not used", "from the file: `presample`."))
 
 

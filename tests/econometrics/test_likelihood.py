@@ -10,8 +10,8 @@ from econometrics.samples import density, loglike, model_of, new_keynesian, quie
 from scipy.stats import multivariate_normal, norm
 
 import zsolve as zs
-from zsolve.econometrics.likelihood.function import solve_quietly
 from zsolve.econometrics.likelihood.quick_solver import NotUnique, QuickSolver
+from zsolve.econometrics.solving import solve_quietly
 
 
 def close(value):
@@ -24,7 +24,7 @@ def noise(periods, names, seed=0):
 
 def quick_responses(model, count=12):
     try:
-        found = QuickSolver(model._specification).solve({})
+        found = QuickSolver(model).solve({})
     except NotUnique:
         assert model.solve_numeric().verdict != "unique"
         return None
@@ -90,7 +90,7 @@ def test_the_short_cut_writes_processes_as_equations(wold):
 
 @pytest.mark.parametrize("process", ["1/(1 - 2*z)", "1/z"])
 def test_the_short_cut_does_not_set_a_bad_pole_against_indeterminacy(process):
-    assert QuickSolver(model_of("y = 2*y(+1) + e", wold={"e": process})._specification).solve({}) is None
+    assert QuickSolver(model_of("y = 2*y(+1) + e", wold={"e": process})).solve({}) is None
 
 
 def test_the_short_cut_declines_equations_that_depend_on_one_another():

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from zsolve.cli.models import add_model_arguments, assignments, read_model
 from zsolve.errors import ZsolveError
-from zsolve.examples import example_path
 from zsolve.names import split_names
 
 if TYPE_CHECKING:
@@ -60,18 +59,14 @@ def _run(options: argparse.Namespace) -> None:
 
 def _estimated(options: argparse.Namespace) -> "Estimates":
     from zsolve.econometrics.estimation.estimate import estimate
-    from zsolve.econometrics.estimation.file_settings import with_file_settings
 
     if options.example is not None and options.data is None:
         options.file, options.data = None, options.file
     if options.data is None:
         raise ZsolveError("Give a model's FILE, or --example NAME, and then the DATA file. Put options after them.")
-    model = read_model(options)
-    defines = assignments((item if "=" in item else f"{item}=true" for item in options.D), "-D")
-    model = with_file_settings(model, options.file or example_path(options.example), defines)
     observed = options.observed and {name: column or name for name, column in _pairs(options.observed).items()}
     return estimate(
-        model,
+        read_model(options),
         options.data,
         options.parameters and split_names(" ".join(options.parameters)),
         observed=observed,

@@ -1,7 +1,7 @@
 """Which vectors are combinations of earlier ones: exactly, or in floating point."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -10,8 +10,7 @@ from zsolve.algebra.budget import spend
 from zsolve.algebra.linear import Row, combined
 from zsolve.numeric.arrays import Floats
 
-# A weight this far above the tolerance is no rounding error.
-_WEIGHT_MARGIN = 10
+Key = TypeVar("Key", bound=Hashable)
 
 
 class Span(Protocol):
@@ -58,11 +57,12 @@ class ExactSpan:
 class FloatSpan:
     """A vector lies in the span if, scaled to unit length with the others, it misses by less than the `tolerance`.
 
+    A weight counts if it is `margin` times above the tolerance.
     `closest` is the least miss of a vector that widened the span, and `farthest` the greatest of one that did not.
     """
 
-    def __init__(self, size: int, tolerance: float) -> None:
-        self._tolerance, self.closest, self.farthest = tolerance, 1.0, 0.0
+    def __init__(self, size: int, tolerance: float, margin: float = 10) -> None:
+        self._tolerance, self._margin, self.closest, self.farthest = tolerance, margin, 1.0, 0.0
         self._lengths: dict[Hashable, float] = {}
         self._basis, self._weights = np.empty((0, size)), np.empty((0, 0))
 
@@ -93,7 +93,7 @@ class FloatSpan:
     def _within(self, weights: Floats, rest: Floats, length: float) -> Row | None:
         if _miss(weights, rest) > self._tolerance:
             return None
-        least = _WEIGHT_MARGIN * self._tolerance * np.abs(weights).max(initial=0)
+        least = self._margin * self._tolerance * np.abs(weights).max(initial=0)
         pairs = zip(self._lengths.items(), weights, strict=True)
         return {key: float(weight * length / own) for (key, own), weight in pairs if abs(weight) > least}
 
@@ -103,18 +103,23 @@ def _miss(weights: Floats, rest: Floats) -> float:
     return float(np.linalg.norm(rest) / np.hypot(1, np.linalg.norm(weights)))
 
 
-class Rank(NamedTuple):
-    """The rank of a Jacobian, and the smallest `groups` of its columns in which every dependence is confined."""
+class Rank(NamedTuple, Generic[Key]):
+    """The rank of a Jacobian, and the smallest `groups` of its columns in which every dependence is confined.
+
+    Without the `spare` columns the rest are independent.
+    """
 
     rank: int
-    groups: tuple[tuple[str, ...], ...]
+    groups: tuple[tuple[Key, ...], ...]
+    spare: tuple[Key, ...]
 
 
-def column_rank(span: Span, columns: Mapping[str, Any]) -> Rank:
+def column_rank(span: Span, columns: Mapping[Key, Any]) -> Rank[Key]:
     """A column of zeros is a group by itself."""
     found = {name: span.add(name, column) for name, column in columns.items()}
     dependent = {name: weights for name, weights in found.items() if weights is not None}
     links = [(name, other) for name, weights in dependent.items() for other in weights]
     order = list(columns)
     groups = (sorted(group, key=order.index) for group in sp.utilities.iterables.connected_components((order, links)))
-    return Rank(len(columns) - len(dependent), tuple(tuple(group) for group in groups if dependent.keys() & group))
+    tied = tuple(tuple(group) for group in groups if dependent.keys() & group)
+    return Rank(len(columns) - len(dependent), tied, tuple(dependent))

@@ -4,11 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from zsolve.algebra.expressions import exact_number
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.file_settings import Entry, FileSettings
 from zsolve.econometrics.likelihood.moments import Covariance
@@ -16,9 +14,7 @@ from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.model.calibration import parameter_name
 from zsolve.model.specification import Specification
-from zsolve.names import listed, position, quoted, split_names
-
-Names = str | Iterable[Any]
+from zsolve.names import listed, position, quoted
 
 _FIRST_GUESS = 0.5
 
@@ -39,45 +35,6 @@ class Request:
     @property
     def named(self) -> list[str]:
         return [*(self.parameters or ()), *self.fixed, *self.bounds, *self.start]
-
-
-def optional_numbers(given: Names | Mapping[Any, Any] | None, argument: str) -> dict[str, float | None]:
-    """Names alone, or a dict from names to numbers."""
-    if not hasattr(given, "items"):
-        return dict.fromkeys(map(parameter_name, split_names(() if given is None else given)))
-    return {
-        parameter_name(name): None if value is None else _number(value, f"`{argument}` of `{name}`")
-        for name, value in given.items()  # type: ignore[union-attr]
-    }
-
-
-def numbers(given: Mapping[Any, Any] | None, argument: str) -> dict[str, float]:
-    found = optional_numbers(given, argument)
-    if None in found.values():
-        raise ZsolveError(f'`{argument}` must be a dict of numbers, such as {{"rho": 0.5}}.')
-    return {name: value for name, value in found.items() if value is not None}
-
-
-def intervals(given: Mapping[Any, Any] | None) -> dict[str, tuple[float, float]]:
-    found = {}
-    try:
-        for name, (low, high) in dict(given or {}).items():
-            found[parameter_name(name)] = (
-                -math.inf if low is None else float(low),
-                math.inf if high is None else float(high),
-            )
-    except (TypeError, ValueError):
-        raise ZsolveError('`bounds` must be a dict of pairs, such as {"rho": (0, 1), "kappa": (0, None)}.') from None
-    return found
-
-
-def _number(value: object, what: str) -> float:
-    if isinstance(value, float) and math.isfinite(value):
-        return float(value)
-    number = exact_number(value, what)
-    if number.free_symbols:
-        raise ZsolveError(f"{what} must be a number, not {number}.")
-    return float(number)
 
 
 class Chooser:

@@ -3,22 +3,22 @@
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
-from zsolve import limits
+from zsolve.analysis.results import whole_number
+from zsolve.econometrics.arguments import given_model, intervals, numbers, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Observed, read_data
-from zsolve.econometrics.estimation.choices import Names, Request, intervals, numbers, optional_numbers
-from zsolve.econometrics.estimation.file_settings import file_settings, with_file_settings
+from zsolve.econometrics.estimation.choices import Request
+from zsolve.econometrics.estimation.file_settings import file_settings
 from zsolve.econometrics.estimation.fitting import fit
-from zsolve.econometrics.estimation.problems import set_up
+from zsolve.econometrics.estimation.problems import for_policy, set_up
 from zsolve.econometrics.estimation.remarks import annotated
 from zsolve.econometrics.estimation.results import Estimates
 from zsolve.errors import ZsolveError, ZsolveWarning
-from zsolve.language.modfile import load
 from zsolve.model.calibration import parameter_name
-from zsolve.model.model import Model
+from zsolve.model.model import Model, Names
 from zsolve.names import listed, split_names
+from zsolve.theory.policy.model import PolicyModel
 
 
 def estimate(
@@ -45,37 +45,33 @@ def estimate(
 ) -> Estimates:
     """Maximum-likelihood estimates of y_t = C(L) ε_t, with Gaussian innovations.
 
-    `model` may be the path of a Dynare file, whose `varobs` and `estimated_params` then give the defaults. `data` is
-    a DataFrame, or the path of a CSV or .xlsx file. `observed` names the series, or maps each to its column: by
-    default they are the columns that bear the name of a variable or a shock.
+    If `model` was loaded from a Dynare file, or is the path of one, its `varobs` and `estimated_params` give the
+    defaults. `data` is a DataFrame, or the path of a CSV or .xlsx file. `observed` names the series, or maps each to
+    its column: by default they are the columns that bear the name of a variable or a shock.
 
     `parameters` names what to estimate: by default all that is not `fixed` or defined from others. The standard
     deviation of each shock `e` is estimated too, as `sd_e`, unless `variances` is false. A correlation such as
     `corr_e_u` is estimated only if named. `measurement_error` names series, or maps each to a standard deviation.
 
     `method` is "kalman" or "whittle", which is the default only where a process is not rational. `mean` is
-    "steady_state", the default where the equations hold constants, or "sample" or "estimated". `regime` is "unique" or
-    "indeterminate", by default that of the starting values. The free constants of an indeterminate regime are
-    estimated, and with `sunspots` so is a sunspot shock in each of its directions.
+    "steady_state", the default where the equations hold constants, "estimated", the default elsewhere, or "sample".
+    `regime` is "unique" or "indeterminate", by default that of the starting values. The free constants of an
+    indeterminate regime are estimated, and with `sunspots` so is a sunspot shock in each of its directions.
 
     The search runs from `start`, or else the model's values, and from random points: `starts` in all.
 
     >>> import numpy as np, zsolve as zs
     >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
-    >>> prices = np.array([1.0, -1.0, 3.0, -3.0, 0.0])
+    >>> prices = np.array([11.0, 9.0, 13.0, 7.0, 10.0])
     >>> zs.estimate(model, {"p": prices}, fixed="beta").params.round(4).to_dict()
-    {'sd_e': 2.0}
+    {'sd_e': 2.0, 'mean_p': 10.0}
     """
     _require_choice("method", method, ("kalman", "whittle"))
     _require_choice("mean", mean, ("steady_state", "sample", "estimated"))
     _require_choice("regime", regime, ("unique", "indeterminate"))
-    _require_count("starts", starts, 1, limits.MAX_STARTS)
-    _require_count("seed", seed, 0, 2**63)
-    _require_count("maxiter", maxiter, 1, 10**9)
-    if isinstance(model, str | os.PathLike):
-        model = with_file_settings(load(model), model, {})
-    if not isinstance(model, Model):
-        raise ZsolveError(f"`estimate` takes a Model or the path of a .mod file, not {type(model).__name__}.")
+    starts, seed = search_counts(starts, seed)
+    maxiter = whole_number(maxiter, "`maxiter`", 1, 10**9)
+    model = given_model(model, "estimate")
     if isinstance(parameters, Mapping):
         raise ZsolveError("`parameters` takes names alone. Give numbers in `start` or `bounds`.")
     file = file_settings(model)
@@ -89,6 +85,8 @@ def estimate(
         sunspots,
         file,
     )
+    if isinstance(model, PolicyModel):
+        model, request = for_policy(model, request)
     series = file.observed or None if observed is None else observed
     sample = read_data(data, (*model.variables, *model.shocks), series, decimal=decimal, sheet=sheet)
     problem, notes = set_up(model, sample, request, method, mean, regime)
@@ -112,8 +110,3 @@ def _warn(cautions: Sequence[str]) -> None:
 def _require_choice(argument: str, value: object, choices: Sequence[str]) -> None:
     if value is not None and value not in choices:
         raise ZsolveError(f"`{argument}` cannot be {value!r}. The choices are {listed(map(repr, choices))}.")
-
-
-def _require_count(argument: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise ZsolveError(f"`{argument}` must be a whole number from {least} to {most}, not {value!r}.")

@@ -1,30 +1,26 @@
 """What a Dynare file says about estimation: `varobs`, `estimated_params` and measurement errors."""
 
 import math
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from zsolve.algebra.expressions import substitute
 from zsolve.econometrics.likelihood.quantities import Kind, quantity_name
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.language.expressions import parse_value
-from zsolve.language.macros import expand
-from zsolve.language.notes import Notes
 from zsolve.language.source import Span, split
-from zsolve.language.statements import Statement, read_statements
+from zsolve.language.statements import Statement
 from zsolve.model.calibration import parameter_name
 from zsolve.model.model import Model
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, listed, quoted, split_names
+from zsolve.names import listed, quoted, split_names
 
-_KEY = "estimation"
 _POSITIVE_PRIORS = ("gamma_pdf", "inv_gamma_pdf", "inv_gamma1_pdf", "inv_gamma2_pdf", "weibull_pdf")
 _SAMPLE_OPTIONS = ("first_obs", "nobs", "presample", "prefilter", "lik_init", "loglinear", "logdata", "xls_range")
 _DEFAULTS = {"first_obs": "1", "presample": "0", "prefilter": "0", "lik_init": "1"}
 _NOT_APPLIED = ("observation_trends", "deterministic_trends", "heteroskedastic_shocks", "filter_initial_state")
+_NO_PRIORS = "The file's priors are not used, apart from their supports: this is maximum likelihood."
 
 
 @dataclass(frozen=True)
@@ -47,21 +43,14 @@ class FileSettings:
 
 
 def file_settings(model: Model) -> FileSettings:
-    settings: FileSettings = model._specification.extras.get(_KEY, FileSettings())
-    return settings
-
-
-def with_file_settings(model: Model, path: str | os.PathLike[str], defines: Mapping[str, object]) -> Model:
-    """The model that was loaded from this file, carrying the file's settings."""
-    specification = model._specification
-    statements = read_statements(expand(Path(os.path.expanduser(path)), defines, Notes()))
-    settings = _Reader(specification, statements).settings()
-    return Model._of(replace(specification, extras=NameMap({**specification.extras, _KEY: settings})))
+    """They are empty for a model that was not loaded from a file."""
+    return _Reader(model._specification).settings()
 
 
 class _Reader:
-    def __init__(self, specification: Specification, statements: Sequence[Statement]) -> None:
-        self._specification, self._statements = specification, statements
+    def __init__(self, specification: Specification) -> None:
+        self._specification = specification
+        self._statements: Sequence[Statement] = specification.extras.get("statements", ())
         self._cautions: dict[str, None] = {}
 
     def settings(self) -> FileSettings:
@@ -106,9 +95,8 @@ class _Reader:
         if not owners and parameter_name(first) in specification.calibration.symbols:
             return parameter_name(first), fields[count:]
         if word == "stderr" and len(owners) == 1 and owners[0] in (*shocks, *specification.variables):
-            return quantity_name(specification, Kind.DEVIATION if owners[0] in shocks else Kind.ERROR, *owners), fields[
-                1:
-            ]
+            kind = Kind.DEVIATION if owners[0] in shocks else Kind.ERROR
+            return quantity_name(specification, kind, *owners), fields[1:]
         if word == "corr" and len(set(owners)) == 2 and set(owners) <= set(shocks):
             return quantity_name(specification, Kind.CORRELATION, *sorted(owners, key=shocks.index)), fields[2:]
         known = [*specification.calibration.symbols, *shocks]
@@ -123,9 +111,7 @@ class _Reader:
         own, prior = fields[:at], fields[at:]
         entry = Entry(self._number(own, 0))
         if prior:
-            self._cautions["The file's priors are not used, apart from their supports: this is maximum likelihood."] = (
-                None
-            )
+            self._cautions[_NO_PRIORS] = None
             entry = self._from_prior(entry, prior)
         return _bounded(entry, self._number(own, 1), self._number(own, 2))
 

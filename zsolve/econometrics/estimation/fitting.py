@@ -9,8 +9,9 @@ from zsolve.econometrics.estimation.optimiser import Summit
 from zsolve.econometrics.estimation.precision import Precision, precision
 from zsolve.econometrics.estimation.results import Convergence, Estimates
 from zsolve.econometrics.estimation.search import search
-from zsolve.econometrics.likelihood.function import Likelihood, Problem, solve_quietly
+from zsolve.econometrics.likelihood.function import Likelihood, Problem
 from zsolve.econometrics.likelihood.quantities import Kind
+from zsolve.econometrics.solving import solve_quietly
 from zsolve.model.model import Model
 from zsolve.names import NameMap, counted, listed, quoted
 

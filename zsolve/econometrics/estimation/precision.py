@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zsolve.econometrics.dependence import FloatSpan, Rank, column_rank
 from zsolve.econometrics.estimation.optimiser import Summit, edge_steps
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
 from zsolve.econometrics.likelihood.function import Likelihood, beyond_trends
@@ -13,7 +14,7 @@ from zsolve.numeric.arrays import Floats
 
 _NO_EFFECT = 1e-11
 _DEPENDENT = 1e-6
-_INVOLVED = 1e-3
+_WEIGHT_MARGIN = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ def precision(likelihood: Likelihood, surface: Surface, summit: Summit) -> Preci
     beyond = edge_steps(surface, point, widths)
     near = np.minimum(point - surface.lower, surface.upper - point) < STEP * widths
     on_bound = [index for index in np.flatnonzero(near).tolist() if index not in beyond]
-    groups, spare = _unidentified(_Moments(likelihood, surface, point).jacobian(widths))
+    _, groups, spare = _Moments(likelihood, surface, point).rank(widths)
     beyond = {index: other for index, other in beyond.items() if (index,) not in groups}
     free = [index for index in range(count) if index not in {*on_bound, *beyond, *spare}]
     covariance, shortfall = np.full((count, count), np.nan), 0.0
@@ -85,17 +86,17 @@ class _Moments:
         drift = np.zeros(len(law.errors)) if law.mean.drift is None else law.mean.drift
         return np.concatenate([whitened.real, whitened.imag, beyond_trends(law, law.mean.level), drift])
 
-    def jacobian(self, widths: Floats) -> Floats:
-        """A column for each estimate, of any length. One that cannot move at all gets a direction of its own."""
+    def rank(self, widths: Floats) -> Rank[int]:
+        """Of the Jacobian in the estimates. One that cannot move at all gets a direction of its own."""
         steps = np.minimum(1e-3 * widths, 1e-4 * np.maximum(np.abs(self._point), self._surface.sizes))
         columns = np.zeros((len(self._here) + len(steps), len(steps)))
         for index, step in enumerate(steps.tolist()):
             change = self._change(index, step)
             if change is None:
                 columns[len(self._here) + index, index] = 1.0
-            else:
+            elif np.abs(change).max() > _NO_EFFECT:
                 columns[: len(change), index] = change
-        return columns
+        return column_rank(FloatSpan(len(columns), _DEPENDENT, _WEIGHT_MARGIN), dict(enumerate(columns.T)))
 
     def _change(self, index: int, step: float) -> Floats | None:
         for first, second in ((step, -step), (step, 2 * step), (-step, -2 * step)):
@@ -116,21 +117,3 @@ class _Moments:
         except ZsolveError:
             return None
         return effect
-
-
-def _unidentified(jacobian: Floats) -> tuple[tuple[tuple[int, ...], ...], list[int]]:
-    """The groups of columns that depend on one another, and columns without which the rest are independent."""
-    from scipy.linalg import qr, solve_triangular
-
-    idle = np.flatnonzero(np.abs(jacobian).max(axis=0, initial=0) < _NO_EFFECT).tolist()
-    active = np.setdiff1d(np.arange(jacobian.shape[1]), idle)
-    groups = [{index} for index in idle]
-    if len(active):
-        triangle, order = qr(jacobian[:, active] / np.linalg.norm(jacobian[:, active], axis=0), mode="r", pivoting=True)
-        rank, order = np.count_nonzero(np.abs(triangle.diagonal()) > _DEPENDENT), active[order]
-        weights = solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:])
-        for index, column in zip(order[rank:].tolist(), weights.T, strict=True):
-            group = {index, *order[:rank][np.abs(column) > _INVOLVED].tolist()}
-            groups = [*(old for old in groups if not old & group), group.union(*(old for old in groups if old & group))]
-            idle.append(index)
-    return tuple(sorted(tuple(sorted(group)) for group in groups)), idle

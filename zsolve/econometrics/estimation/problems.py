@@ -9,11 +9,14 @@ import numpy as np
 
 from zsolve.algebra.expressions import substitute, z
 from zsolve.econometrics.data.sample import Sample
+from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.estimation.choices import Chooser, Request
 from zsolve.econometrics.estimation.starts import draws
-from zsolve.econometrics.likelihood.function import Likelihood, Problem, solve_quietly
+from zsolve.econometrics.likelihood.function import Law, Likelihood, Problem, beyond_trends
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of
 from zsolve.econometrics.likelihood.rewriting import observing
+from zsolve.econometrics.likelihood.state_space import StateSpace
+from zsolve.econometrics.solving import solve_quietly
 from zsolve.errors import ZsolveError
 from zsolve.model.model import Model
 from zsolve.names import counted, listed, name_of, quoted
@@ -21,6 +24,7 @@ from zsolve.numeric.arrays import Floats
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.verdict import Verdict
+from zsolve.theory.policy.model import PolicyModel
 
 _TEST_POINTS = np.exp(-1j * np.array([0.37, 1.13, 2.41]))
 
@@ -50,6 +54,15 @@ def set_up(
     return _started(likelihood, chooser.notes), chooser.notes
 
 
+def for_policy(model: PolicyModel, request: Request) -> tuple[Model, Request]:
+    """A discount factor that was given as a number is held, unless it is named."""
+    model._require_fixed_equations("`estimate`")
+    discount = name_of(model._problem.discount)
+    if model._specification.extras["numbered"] and discount not in request.named:
+        request = replace(request, fixed={**request.fixed, discount: None})
+    return model._discounted_by(model._problem.discount), request
+
+
 def _is_rational(model: Model, request: Request) -> bool:
     """Whether A(z) is rational whatever the estimates. The exponent in (1 - z)^(-d) may well start at 0."""
     calibration = model._specification.calibration.updated(
@@ -63,7 +76,7 @@ def _is_rational(model: Model, request: Request) -> bool:
 
 def _mean(model: Model, sample: Sample, method: str, mean: str | None) -> str:
     if method == "kalman":
-        return mean or ("steady_state" if constants_of(model._specification) else "sample")
+        return mean or ("steady_state" if constants_of(model._specification) else "estimated")
     if mean not in (None, "sample"):
         raise ZsolveError(f'The Whittle likelihood leaves out frequency zero, so it cannot use mean="{mean}".')
     for period, series in np.argwhere(np.isnan(sample.values))[:1]:
@@ -126,12 +139,13 @@ def _require_shocks(likelihood: Likelihood) -> None:
             f"There are more observed series ({listed(names)}) than shocks ({listed([*active, *others]) or 'none'}), "
             "so the model ties the series together exactly and the likelihood is singular. "
             + (f"The variance of {listed(quoted(silent))} is 0. " if silent else "")
-            + _remedy(names[-1])
+            + _remedy(names[len(active) + len(others) :])
         )
 
 
-def _remedy(name: str) -> str:
-    return f'Observe fewer series, or allow for error: measurement_error="{name}", or --measurement-error {name}.'
+def _remedy(names: Sequence[str]) -> str:
+    text = " ".join(names)
+    return f'Observe fewer series, or allow for error: measurement_error="{text}", or --measurement-error {text}.'
 
 
 def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
@@ -157,12 +171,27 @@ def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
             'The observed series have a unit root, so they have no spectrum. Use method="kalman", or add their '
             "differences to the model and observe those."
         )
-    problem = replace(problem, trends=trends)
-    start = _first_finite(Likelihood(problem), [point for _, point in found])
+    law = likelihood.law(next(point for count, point in found if count == trends))
+    kept = _not_absorbed(problem.estimated, law)
+    problem = replace(problem, trends=trends, estimated=tuple(problem.estimated[index] for index in kept))
+    start = _first_finite(Likelihood(problem), [point[kept] for _, point in found])
     if any(old.value != new and not old.is_scale for old, new in zip(problem.estimated, start, strict=True)):
         notes.append("The starting values have no likelihood in this regime, so the search began at a random draw.")
     pairs = zip(problem.estimated, start.tolist(), strict=True)
     return replace(problem, estimated=tuple(replace(quantity, value=value) for quantity, value in pairs))
+
+
+def _not_absorbed(quantities: Sequence[Quantity], law: Law) -> list[int]:
+    """All but a mean for each trend, whose unknown start does the same work."""
+    if not isinstance(law.source, StateSpace) or not law.trends:
+        return list(range(len(quantities)))
+    levels, span = beyond_trends(law, np.eye(len(law.errors))), FloatSpan(len(law.errors), 1e-6)
+    levels[np.abs(levels) < 1e-9] = 0
+    return [
+        index
+        for index, quantity in enumerate(quantities)
+        if quantity.kind is not Kind.MEAN or span.add(index, levels[quantity.about]) is None
+    ]
 
 
 def _first_finite(likelihood: Likelihood, points: Sequence[Floats]) -> Floats:
@@ -189,4 +218,4 @@ def _require_full_rank(likelihood: Likelihood, points: Sequence[Floats]) -> None
             return
     tied = [likelihood.problem.sample.names[at] for at in np.flatnonzero(np.abs(directions[0, :, 0]) > 1e-6)]
     fault = f"ties {listed(quoted(tied))} together exactly" if len(tied) > 1 else f"has no shock that moves `{tied[0]}`"
-    raise ZsolveError(f"The model {fault}, so the likelihood is singular. {_remedy(tied[-1])}")
+    raise ZsolveError(f"The model {fault}, so the likelihood is singular. {_remedy(tied[-1:])}")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zsolve.econometrics.estimation.choices import numbers
+from zsolve.econometrics.arguments import numbers
 from zsolve.econometrics.likelihood.function import Likelihood, Problem
 from zsolve.errors import ZsolveError, did_you_mean
 from zsolve.model.model import Model

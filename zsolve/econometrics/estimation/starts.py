@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from zsolve.econometrics.estimation.surface import Surface
-from zsolve.econometrics.likelihood.quantities import Quantity
+from zsolve.econometrics.likelihood.quantities import Kind, Quantity
 from zsolve.numeric.arrays import Floats
 
 _SPREADS = (0.5, 1.0, 0.2, 2.0, 0.5, 1.0, 0.05, 4.0)
@@ -24,6 +24,9 @@ def draws(
 
 
 def _draw(quantity: Quantity, centre: float, spread: float, generator: np.random.Generator) -> float:
+    # The likelihood has one peak in a mean, and a poor one would mislead the other estimates.
+    if quantity.kind is Kind.MEAN:
+        return centre
     if spread >= 1 and math.isfinite(quantity.upper - quantity.lower) and not quantity.is_scale:
         return generator.uniform(quantity.lower, quantity.upper)
     reach = min(max(abs(centre), 3 * quantity.size), quantity.upper - quantity.lower)

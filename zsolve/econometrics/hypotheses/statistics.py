@@ -11,26 +11,25 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from zsolve import limits
+from zsolve.econometrics.arguments import given_model, intervals, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Sample, read_data
-from zsolve.econometrics.estimation import choices
-from zsolve.econometrics.estimation.estimate import _require_count
-from zsolve.econometrics.forms.roles import Names, assign_roles
+from zsolve.econometrics.forms.roles import assign_roles
 from zsolve.econometrics.hypotheses.contrast import contrast
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import Restricted, Search
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity
 from zsolve.econometrics.ranks.slopes import Neighbours
-from zsolve.econometrics.restrictions.jacobians import float_jacobian, primitives
+from zsolve.econometrics.restrictions.jacobians import float_jacobian
 from zsolve.econometrics.restrictions.results import Restrictions
+from zsolve.econometrics.solving import primitives
 from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
 from zsolve.exact.solution import ExactSolution
-from zsolve.language.modfile import load
-from zsolve.model.model import Model
+from zsolve.model.model import Model, Names
 from zsolve.names import NameMap, listed, name_of, position, quoted
 from zsolve.numeric.arrays import Floats
 from zsolve.shown import Shown
 from zsolve.solution.verdict import Verdict
+from zsolve.theory.policy.model import PolicyModel
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +92,7 @@ def restriction_test(
     observed: Names | None = None,
     *,
     columns: Mapping[Any, Any] | None = None,
-    fixed: choices.Names | Mapping[Any, float | None] | None = None,
+    fixed: Names | Mapping[Any, float | None] | None = None,
     bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
     starts: int = 8,
     seed: int = 0,
@@ -107,14 +106,16 @@ def restriction_test(
     part of the hypothesis. The search over the others runs from the model's values and from random points, `starts`
     at most, within the `bounds` and where the solution is unique.
     """
-    model = load(model) if isinstance(model, str | os.PathLike) else model
-    if not isinstance(model, Model):
-        raise ZsolveError(f"`restriction_test` takes a Model or the path of a .mod file, not {type(model).__name__}.")
-    _require_count("starts", starts, 1, limits.MAX_STARTS)
-    _require_count("seed", seed, 0, 2**63)
-    held = choices.optional_numbers(fixed, "fixed")
+    model = given_model(model, "restriction_test")
+    if isinstance(model, PolicyModel):
+        raise ZsolveError(
+            "The reduced form of an optimal policy holds the planner's multipliers, which are not data. "
+            "Write its targeting rule as an equation of an ordinary model, and test that."
+        )
+    starts, seed = search_counts(starts, seed)
+    held = optional_numbers(fixed, "fixed")
     model = model.replace(values={name: value for name, value in held.items() if value is not None})
-    quantities = _moving(model, list(held), choices.intervals(bounds))
+    quantities = _moving(model, list(held), intervals(bounds))
     found = _testable(model, observed, [quantity.name for quantity in quantities])
     sample = _sample(model, found, data, columns, decimal, sheet)
     regression = Regression(found._found.layout, sample)

@@ -1,8 +1,7 @@
 """The log-likelihood of a sample, as a function of what is estimated."""
 
 import math
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,13 +9,14 @@ import numpy as np
 
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.likelihood.kalman import Kalman
-from zsolve.econometrics.likelihood.moments import Covariance, Mean, SteadyState
+from zsolve.econometrics.likelihood.moments import Covariance, Mean, MeanPath
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity
 from zsolve.econometrics.likelihood.quick_solver import NotUnique, QuickSolver
 from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.econometrics.likelihood.unit_roots import split_unit_roots
 from zsolve.econometrics.likelihood.whittle import Whittle
-from zsolve.errors import ZsolveError, ZsolveWarning
+from zsolve.econometrics.solving import Values, solve_quietly
+from zsolve.errors import ZsolveError
 from zsolve.model.model import Model
 from zsolve.names import counted, listed, name_of, quoted
 from zsolve.numeric import circle
@@ -24,8 +24,6 @@ from zsolve.numeric.arrays import Complexes, Floats, largest
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.verdict import Verdict
-
-Values = Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +73,6 @@ class Law:
         return self.source.diffuse if isinstance(self.source, StateSpace) else 0
 
 
-def solve_quietly(model: Model, values: Values) -> NumericSolution:
-    """What is doubtful at a passing draw is of no interest."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ZsolveWarning)
-        return model.solve_numeric(values)
-
-
 class Likelihood:
     """Call it with the estimated quantities. It is -inf at a draw that has no likelihood, and `at` says why."""
 
@@ -94,10 +85,10 @@ class Likelihood:
         self._errors, self._means, self._sunspots = map(problem.of_kind, (Kind.ERROR, Kind.MEAN, Kind.SUNSPOT))
         self._rows, self._scales = np.array(problem.rows), sample.scales
         self._centres = np.nanmean(sample.values, axis=0)
-        self._solver = QuickSolver(specification)
+        self._solver = QuickSolver(problem.model)
         self.covariance = Covariance(specification, (*problem.estimated, *problem.held))
         steady = problem.mean == "steady_state"
-        self._steady = SteadyState(specification, self._parameters, problem.rows) if steady else None
+        self._steady = MeanPath(specification, self._parameters, problem.rows) if steady else None
         self._last: tuple[Values, NumericSolution] | None = None
         self._no_mean = Mean(np.zeros(len(self._rows)))
 

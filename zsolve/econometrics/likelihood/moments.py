@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from scipy.linalg.lapack import dgesv
 
+from zsolve.analysis.trend import offsets
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity, names_in
 from zsolve.errors import ZsolveError
 from zsolve.model.shocks import over_identity
@@ -95,39 +97,33 @@ class Mean:
     loose: Floats | None = None
 
 
-class SteadyState:
-    """Γ(1) y + c = 0. Under a unit root the constants c can instead give a drift."""
+class MeanPath:
+    """Γ(1) y + c = 0. Under a unit root the constants c can instead give a drift.
+
+    `Solution.steady_state` finds the same from a solution, which a draw does not always have.
+    """
 
     def __init__(self, specification: Specification, given: Sequence[str], rows: Sequence[int]) -> None:
-        system, equations, variables = specification.system, specification.equations, specification.variables
-        steady = [
-            ((row, variables.index(term.name), 0), weight)
-            for row, equation in enumerate(equations)
-            for term, weight in equation.terms
-            if term.steady and term.name in variables
-        ]
-        entries = [*system.Gamma.items(), *steady]
+        system = specification.system
         self._size, self._rows = system.size, list(rows)
-        places = np.array([place for place, _ in entries])
-        self._places, self._lags = places[:, 0] * system.size + places[:, 1], places[:, 2]
-        expressions = [*(weight for _, weight in entries), *(equation.constant for equation in equations)]
+        # The constants are column -1, which stands after the variables.
+        entries = [*system.Gamma.items(), *(((*place, 0), weight) for place, weight in offsets(specification).items())]
+        equations, columns, self._lags = np.array([place for place, _ in entries]).T
+        self._places = equations * (self._size + 1) + columns % (self._size + 1)
+        expressions = [weight for _, weight in entries]
         self._values = Evaluator(specification, expressions, given, "A constant or coefficient of the steady state")
 
     def __call__(self, values: Mapping[str, float]) -> Mean:
-        from scipy.linalg.lapack import dgesv
-
-        numbers, size = self._values(values), self._size
-        weights, given = numbers[: len(self._places)], numbers[len(self._places) :]
-        constants = np.zeros(size)
-        constants[: len(given)] = -given
-        static = self._summed(weights)
+        weights = self._values(values)
+        summed, sizes = self._summed(weights), self._summed(np.abs(weights))[:, :-1].max(axis=0)
+        static, constants = summed[:, :-1], -summed[:, -1]
         factors, _, level, singular = dgesv(static, constants)
-        if not singular and (np.abs(factors.diagonal()) > _ROUNDING * self._summed(np.abs(weights)).max(axis=0)).all():
+        if not singular and (np.abs(factors.diagonal()) > _ROUNDING * sizes).all():
             return Mean(level[self._rows])
-        return self._with_drift(static, self._summed(weights * self._lags), constants)
+        return self._with_drift(static, self._summed(weights * self._lags)[:, :-1], constants)
 
     def _summed(self, weights: Floats) -> Floats:
-        return np.bincount(self._places, weights, self._size**2).reshape(self._size, self._size)
+        return np.bincount(self._places, weights, self._size * (self._size + 1)).reshape(self._size, -1)
 
     def _with_drift(self, static: Floats, slope: Floats, constants: Floats) -> Mean:
         """Γ(1) level - Γ′(1) drift = -c, and Γ(1) drift = 0."""

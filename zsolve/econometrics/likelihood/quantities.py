@@ -7,6 +7,7 @@ from enum import Enum
 
 import sympy as sp
 
+from zsolve.analysis.trend import offsets
 from zsolve.model.specification import Specification
 from zsolve.names import name_of, unused_name
 
@@ -51,11 +52,8 @@ def names_in(*expressions: sp.Expr) -> set[str]:
 
 def constants_of(specification: Specification) -> list[sp.Expr]:
     """What only the steady state depends on. It is empty for a model in deviations."""
-    equations = specification.equations
-    if all(equation.constant == 0 for equation in equations):
-        return []
-    steady = [weight for equation in equations for term, weight in equation.terms if term.steady]
-    return [*(equation.constant for equation in equations), *steady]
+    has_constants = any(equation.constant != 0 for equation in specification.equations)
+    return list(offsets(specification).values()) if has_constants else []
 
 
 def multipliers(specification: Specification) -> Iterator[tuple[int, str]]:

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dgees, dgesv
 from zsolve.econometrics.likelihood.rewriting import with_white_noise
 from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.errors import ZsolveError
-from zsolve.model.specification import Specification
+from zsolve.model.model import Model
 from zsolve.numeric.arrays import Floats
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.pattern import FirstOrder, Pattern, System
@@ -42,8 +42,9 @@ class QuickSolution:
 class QuickSolver:
     """The model's variables come first in its solutions."""
 
-    def __init__(self, specification: Specification) -> None:
-        self._specification = with_white_noise(specification)
+    def __init__(self, model: Model) -> None:
+        # An optimal policy must meet conditions that its equations do not show.
+        self._specification = with_white_noise(model._specification) if type(model) is Model else None
         self._template: _Template | None = None
 
     def solve(self, values: Mapping[str, float]) -> QuickSolution | None:

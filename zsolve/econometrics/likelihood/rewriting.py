@@ -16,13 +16,11 @@ _HIGHEST_POWER = 12
 
 def observing(model: Model, names: Sequence[str]) -> tuple[Model, tuple[int, ...]]:
     """The model with a variable for each shock that is data, and where each series stands among its variables."""
-    specification = model._specification
-    taken = {*model.variables, *model.shocks}
+    taken = {*model._specification.variables, *model.shocks}
     copies = {name: _fresh(name, taken) for name in names if name in model.shocks}
     if copies:
         added = [Equation(_sum([copy]), _sum([name])) for name, copy in copies.items()]
-        variables = (*model.variables, *copies.values())
-        model = Model._of(replace(specification, source=(*specification.equations, *added), variables=variables))
+        model = model._extended(added, tuple(copies.values()))
     return model, tuple(model.variables.index(copies.get(name, name)) for name in names)
 
 

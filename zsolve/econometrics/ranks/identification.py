@@ -14,7 +14,7 @@ from zsolve.algebra.expressions import substitute
 from zsolve.econometrics.forms.roles import Names
 from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.ranks.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
-from zsolve.econometrics.restrictions.jacobians import primitives
+from zsolve.econometrics.solving import primitives
 from zsolve.errors import BudgetError, ZsolveError
 from zsolve.exact.solution import ExactSolution
 from zsolve.names import name_of, position, split_names
@@ -88,7 +88,7 @@ def identification(
     if solution.verdict == Verdict.INDETERMINATE:
         notes.append("The free constants of this member of the family keep their values, unless they are listed.")
     moving = tuple(symbol.name for symbol in problem.values)
-    rank, groups = ranks.calibrated
+    rank, groups, _ = ranks.calibrated
     return Identification(series, moving, rank, ranks.generic, groups, bool(found), tuple(notes), solution.model)
 
 

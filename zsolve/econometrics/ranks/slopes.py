@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from zsolve.econometrics.dependence import FloatSpan
-from zsolve.errors import ZsolveError, ZsolveWarning
+from zsolve.econometrics.solving import Values, solve_quietly
+from zsolve.errors import ZsolveError
 from zsolve.model.model import Model
 from zsolve.numeric.arrays import Floats, generic, largest
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Verdict, free_constant_name
-
-Values = Mapping[str, float]
 
 RANK_TOLERANCE = 1e-7
 """Columns of slopes that come this near to being dependent are taken to be so."""
@@ -39,7 +37,7 @@ class Neighbours:
         self._model = Model._of(replace(solution.model._specification, calibration=solution._calibration))
         self._verdict, self.constants = solution.verdict, {}
         if solution.verdict == Verdict.INDETERMINATE:
-            named = self._solved({})._directions.named
+            named = solve_quietly(self._model, {})._directions.named
             responses = solution._responses(1 + max(horizon for horizon, _ in named))
             self.constants = {
                 free_constant_name(solution.variables[variable], horizon, shock): float(response)
@@ -48,16 +46,13 @@ class Neighbours:
             }
 
     def at(self, values: Values) -> NumericSolution:
-        found = self._solved({name: value for name, value in values.items() if name not in self.constants})
+        found = solve_quietly(
+            self._model, {name: value for name, value in values.items() if name not in self.constants}
+        )
         if found.verdict != self._verdict:
             raise ZsolveError(found.reason)
         constants = {name: values.get(name, value) for name, value in self.constants.items()}
         return found.select(constants) if constants else found
-
-    def _solved(self, values: Values) -> NumericSolution:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ZsolveWarning)
-            return self._model.solve_numeric(values)
 
 
 def unremarkable(values: Values, check: Callable[[Values], object]) -> Values | None:

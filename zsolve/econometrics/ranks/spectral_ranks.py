@@ -18,7 +18,8 @@ from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
 from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
-from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, Values, doubt, slopes, unremarkable
+from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
+from zsolve.econometrics.solving import Values
 from zsolve.exact.solution import ExactSolution
 from zsolve.numeric.arrays import Complexes, Floats, largest
 from zsolve.solution.base import Solution
@@ -38,7 +39,7 @@ class Problem(NamedTuple):
 
 
 class Ranks(NamedTuple):
-    calibrated: Rank
+    calibrated: Rank[str]
     generic: int
     notes: tuple[str, ...] = ()
 
@@ -60,7 +61,7 @@ def exact_ranks(solution: ExactSolution, problem: Problem) -> Ranks:
         return precisely(ranks, solution._bits)
 
 
-def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr]], problem: Problem) -> Rank:
+def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr]], problem: Problem) -> Rank[str]:
     """S is analytic in ω, so once an arbitrary frequency adds nothing to the rank, no other can."""
     columns: dict[str, Row] = {symbol.name: {} for symbol in problem.values}
     rank, frequency = -1, 0
@@ -124,7 +125,7 @@ class _Spectrum:
         spectrum: Complexes = transfer @ covariance @ transfer.conj().transpose(0, 2, 1)
         return spectrum
 
-    def rank(self, values: Values) -> tuple[Rank, tuple[str, ...]]:
+    def rank(self, values: Values) -> tuple[Rank[str], tuple[str, ...]]:
         power = np.diagonal(self.at(values), axis1=1, axis2=2).real
         heard = power.max(axis=0) > _SILENT * largest(power)
         sizes = np.where(heard, np.sqrt(np.abs(power) + _SILENT * largest(power)), np.sqrt(largest(power)) or 1)

@@ -13,11 +13,11 @@ from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_ra
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.roles import Roles
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
-from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, Values, doubt, slopes, unremarkable
+from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
+from zsolve.econometrics.solving import Values, primitives
 from zsolve.errors import ZsolveError
 from zsolve.exact.solution import ExactSolution
-from zsolve.model.calibration import Calibration
 from zsolve.names import listed, quoted
 from zsolve.numeric.arrays import Floats, largest
 
@@ -31,15 +31,9 @@ class Jacobian(NamedTuple):
     layout: Layout
     values: Mapping[Slot, sp.Expr]
     parameters: tuple[str, ...]
-    whole: Rank
+    whole: Rank[str]
     law_rank: int
     notes: tuple[str, ...]
-
-
-def primitives(calibration: Calibration, names: Iterable[str]) -> list[str]:
-    """The parameters that these are defined from, in the model's order."""
-    sources = calibration.sources(names)
-    return [name for name in calibration.symbols if name in sources and name not in calibration.definitions]
 
 
 def parameter_space(solution: ExactSolution, parameters: Iterable[str]) -> ParameterSpace:
@@ -60,7 +54,7 @@ def exact_jacobian(solution: ExactSolution, roles: Roles) -> Jacobian:
     layout, fractions = unrestricted(signals, roles, specification)
     values = {slot: signals.tidy(fraction) for slot, fraction in fractions.items()}
 
-    def rank(at: Point, slots: Sequence[Slot]) -> Rank:
+    def rank(at: Point, slots: Sequence[Slot]) -> Rank[str]:
         rows = list(map(Gradients(space, at), (values[slot] for slot in slots if slot in values)))
         columns = {name: {index: row[name] for index, row in enumerate(rows) if name in row} for name in parameters}
         return column_rank(ExactSpan(), columns)
