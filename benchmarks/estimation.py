@@ -92,10 +92,11 @@ def median_times(tasks: list[Callable[[], object]]) -> Any:
 
 def bare_filter(likelihood: Likelihood, point: Any, univariate: bool) -> KalmanFilter:
     """statsmodels' filter with its default settings, already holding the data and the solved model's matrices."""
-    sample, system = likelihood.problem.sample, likelihood.law(point).source
+    sample, law = likelihood.problem.sample, likelihood.law(point)
+    system = law.source
     peer = KalmanFilter(3, *system.loading.shape)
     peer.filter_univariate = univariate
-    peer.bind(sample.values - sample.values.mean(axis=0))
+    peer.bind(sample.values - sample.values.mean(axis=0) - law.mean.level * sample.scales)
     peer["transition"], peer["selection"], peer["state_cov"] = system.transition, system.loading, np.eye(3)
     peer["design"] = system.design * sample.scales[:, None]
     peer.initialize_stationary()

@@ -91,6 +91,8 @@ def test_the_default_keeps_a_tight_relation_that_demeaning_distorts():
         demeaned = zs.estimate(model, data, mean="sample", starts=1)
     size = (100 * (data.b - 0.95 * data.b.shift() - data.y)).std(ddof=0)
     assert demeaned.params.sd_u > 1.5 * size
+    with pytest.warns(zs.ZsolveWarning, match="joins the sample's last period to its first"):
+        assert zs.estimate(model, data, method="whittle", starts=1).params.sd_u > 1.5 * size
     assert zs.estimate(model, data + 7, starts=1).params.sd_u == pytest.approx(size, rel=0.01)
 
 

@@ -28,6 +28,11 @@ def cautions(likelihood: Likelihood, found: Precision) -> Iterator[str]:
                 f"{listed(names[index] for index in group)} are not identified: they can change together and leave the "
                 "likelihood as it is, so their values are one choice among many. Fix one, or observe more series."
             )
+    if likelihood.has_seam(found.point):
+        yield (
+            "The Whittle likelihood joins the sample's last period to its first, and here the jump is large enough to "
+            'bias the estimates. Use method="kalman" if the processes are rational, or a longer sample.'
+        )
     held = "The usual standard errors do not hold there: none is given for {0}, and the others take {0} as known."
     if found.on_bound:
         places = listed(f"{names[index]} ({found.point[index]:.4g})" for index in found.on_bound)

@@ -136,6 +136,10 @@ class Likelihood:
             raise ZsolveError("The likelihood is not finite at these values.")
         return value
 
+    def has_seam(self, point: Floats) -> bool:
+        density = self._density
+        return isinstance(density, Whittle) and density.has_seam(self.spectrum(self.law(point), density.points))
+
     def values(self, point: Floats) -> dict[str, float]:
         return self._held | dict(zip(self._names, point.tolist(), strict=True))
 

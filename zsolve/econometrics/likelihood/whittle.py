@@ -8,6 +8,8 @@ from zsolve.econometrics.likelihood.kalman import SINGULAR
 from zsolve.errors import ZsolveError
 from zsolve.numeric.arrays import Complexes, Floats
 
+_SEAM = [-2, -1, 0, 1]
+
 
 class Whittle:
     """-½ Σ_j [n log 2π + log det S_j + d_j* S_j⁻¹ d_j], over the Fourier frequencies ω_j = 2πj/T but zero.
@@ -23,14 +25,25 @@ class Whittle:
         self.points: Complexes = np.exp(-2j * np.pi * orders / periods)
         # Each frequency stands for its mirror image too, but π is its own.
         self._weights = np.where(2 * orders == periods, 1.0, 2.0)
+        self._periods = periods
         self._constant = (periods - 1) * (series * math.log(2 * math.pi) / 2 + float(np.log(scales).sum()))
 
     def loglike(self, spectrum: Complexes) -> float:
         """`spectrum` is S at the `points`."""
+        roots, whitened = self._whitened(spectrum)
+        terms = np.log(np.einsum("jii->ji", roots).real) + np.abs(whitened) ** 2 / 2
+        return -float(self._weights @ terms.sum(axis=1) + self._constant)
+
+    def has_seam(self, spectrum: Complexes) -> bool:
+        """Whether the jump from the last period to the first inflates a variance by more than its standard error."""
+        whitened = np.pad(self._whitened(spectrum)[1], ((1, 0), (0, 0)))
+        squares = self._periods * np.fft.irfft(whitened, self._periods, axis=0)[_SEAM] ** 2
+        chance = squares.size + 4 * math.sqrt(2 * squares.size)
+        return bool(squares.sum() > chance + math.sqrt(2 * self._periods))
+
+    def _whitened(self, spectrum: Complexes) -> tuple[Complexes, Complexes]:
         try:
             roots = np.linalg.cholesky(spectrum)
         except np.linalg.LinAlgError:
             raise ZsolveError(SINGULAR) from None
-        whitened = np.linalg.solve(roots, self._transform)[..., 0]
-        terms = np.log(np.einsum("jii->ji", roots).real) + np.abs(whitened) ** 2 / 2
-        return -float(self._weights @ terms.sum(axis=1) + self._constant)
+        return roots, np.linalg.solve(roots, self._transform)[..., 0]
