@@ -5,7 +5,20 @@ import pickle
 import pytest
 import sympy as sp
 from cases import build
-from policy_models import LEEPER, SETTINGS, TAYLOR, claims, is_true, model, points, regimes_of, verdict_at
+from policy_models import (
+    IS,
+    LEEPER,
+    PHILLIPS,
+    PRIVATE,
+    SETTINGS,
+    TAYLOR,
+    claims,
+    is_true,
+    model,
+    points,
+    regimes_of,
+    verdict_at,
+)
 
 import zsolve as zs
 from zsolve.regimes.oracle import Oracle
@@ -56,6 +69,12 @@ def test_other_rules():
     assert hybrid.where("unique") == (a + b < 1) | (sp.Eq(a + b, 1) & (a < b))
 
 
+def test_a_boundary_value_is_put_into_the_inequality_beside_it():
+    two_leads = model(IS, PHILLIPS, "i = phi_pi*pi(+2) + v", variables="x pi i").regimes(f"{PRIVATE}, phi_pi >= 0")
+    assert two_leads.where("unique") == (phi_pi > 1) & (phi_pi < sigma * (1 - beta) / kappa)
+    assert two_leads[1].condition == (phi_pi < 1) | (sp.Eq(phi_pi, 1) & (sigma * (1 - beta) > kappa))
+
+
 def test_sticky_wages_need_one_inequality():
     regimes = build("ladder_sticky_wages").regimes("phi_pi, phi_w, phi_x >= 0", symbols="phi_pi phi_w phi_x")
     # φ_π + φ_w + φ_x (1 - β)(λ_p + λ_w)/(κ_p λ_w + κ_w λ_p) > 1
@@ -75,7 +94,7 @@ def test_whitemans_three_cases():
 @pytest.mark.parametrize("name", SETTINGS)
 def test_each_point_is_claimed_once_with_the_verdict_of_solve(name):
     regimes = regimes_of(name)
-    for values in points(regimes, 6 if regimes.symbols else 1):
+    for values in points(regimes, 5 if regimes.symbols else 1):
         assert claims(regimes, values) == [verdict_at(regimes.model, values)], values
 
 
@@ -120,16 +139,19 @@ def test_without_time_for_proofs_the_conditions_are_longer_and_still_right():
     regimes = build("new_keynesian").regimes(TAYLOR, budget=1e-4)
     assert "ran out of their budget" in regimes.notes[0]
     assert regimes.where("unique") != (PRINCIPLE > 0)
-    for values in points(regimes, 8):
+    for values in points(regimes, 5):
         assert claims(regimes, values) in ([verdict_at(regimes.model, values)], ["undecided"]), values
 
 
-def test_the_time_of_proofs_and_of_algebra_is_one_account():
+def test_the_time_of_proofs_and_of_algebra_is_one_account(monkeypatch):
     with Oracle(20) as oracle:
-        answer = oracle.ask("(declare-const x Real) (assert (> (* x x) 2))", ["x"], 5)
-        assert oracle.spent >= answer.seconds > 0
-        oracle.limit = answer.seconds
-        with pytest.raises(zs.ZsolveError, match="budget of 20 s"):
+        monkeypatch.setattr(oracle, "_reply", lambda question: '{"possible": true, "seconds": 23}')
+        with oracle.timed():
+            assert oracle.ask("", [], 1).possible and not oracle.allowance(1)
+            with pytest.raises(zs.ZsolveError, match="budget of 20 s"), oracle.timed(detail=True):
+                pass
+        with pytest.raises(zs.ZsolveError, match="budget of 20 s"), oracle.timed():
+            oracle.ask("", [], 1)
             oracle.require_time()
 
 

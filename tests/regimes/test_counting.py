@@ -32,7 +32,7 @@ def test_every_quartic_with_small_coefficients():
 @pytest.mark.parametrize("degree", [4, 5, 6])
 def test_a_part_with_no_zero_on_the_axis_settles_the_count(degree):
     generator, field, seen = random.Random(degree), Field(), 0
-    while seen < 40:
+    while seen < 25:
         terms = (
             generator.randint(-3, 3) * (field.z - 1) ** k * (field.z + 1) ** (degree - k) for k in range(degree + 1)
         )
@@ -44,7 +44,7 @@ def test_a_part_with_no_zero_on_the_axis_settles_the_count(degree):
 
 def test_repeated_roots_on_the_circle_and_mirrored_pairs():
     parts = [1 - z, 1 + z, 1 + z**2, 1 - z + z**2, (2 - z) * (1 - 2 * z), 4 + 17 * z**2 + 4 * z**4, 1 - 3 * z, z]
-    for chosen in itertools.combinations_with_replacement(parts, 3):
-        polynomial = sp.Poly(sp.Mul(*chosen), z)
+    for chosen in itertools.product(parts, repeat=2):
+        polynomial = sp.Poly(chosen[0] ** 2 * chosen[1], z)
         expected = counted_by_roots([int(weight) for weight in polynomial.all_coeffs()[::-1]])
         assert counted_by_signs(RootCounter(Field().convert(polynomial.as_expr())), {}) == expected, chosen

@@ -60,8 +60,8 @@ def test_a_radical_holds_in_both_halves_of_its_regime():
 
 
 def test_several_regimes_are_listed():
-    with pytest.raises(zs.ZsolveError, match=r"span 2 regimes:\n  unique: kappa.* > 0\n  indeterminate: "):
-        build("new_keynesian").solve(assume=TAYLOR)
+    with pytest.raises(zs.ZsolveError, match=r"span 2 regimes:\n  unique: .*kappa.* > .*\n  indeterminate: "):
+        build("new_keynesian").solve(assume=TAYLOR, symbols="kappa phi_pi")
 
 
 @pytest.mark.parametrize(

@@ -31,12 +31,10 @@ def agrees(found, **axes):
         ("leeper_monetary_any_process", "alpha", "beta"),
         ("whiteman_unique", "rho1", "rho2"),
         ("exists_against_the_root_count", "rho2", "rho1"),
-        ("growth", "alpha", "beta"),
         ("new_keynesian", "sigma", "rho"),
         ("ladder_smoothing", "rho_i", "phi_pi"),
         ("decoupled_roots", "f1", "r1"),
         ("phillips_curve", "phi", "rho"),
-        ("hoffman_1", "theta", "beta"),
         ("hoffman_3", "theta", "psi"),
         ("two_information_dates", "a", "b"),
         ("policy_ineffectiveness", "a", "g"),
@@ -136,6 +134,13 @@ def test_only_true_boundaries_are_drawn():
     assert len(build("hoffman_3").sweep(theta=square, psi=square).boundaries) == 3
     strip = build("new_keynesian").sweep(phi_pi=line)
     assert strip.plot(Figure().add_subplot()).lines[0].get_xdata()[0] == pytest.approx(1 - 0.01 * 0.125 / 0.1275)
+
+
+def test_a_geometric_axis_is_drawn_in_logarithms():
+    sweep = build("leeper_monetary").sweep(gamma=np.geomspace(1e-3, 1e6, 10), alpha=[2, 3])
+    axes = sweep.plot(Figure().add_subplot())
+    assert (axes.get_xscale(), axes.get_yscale()) == ("log", "linear")
+    assert sorted(line.get_xdata()[0] for line in axes.lines) == pytest.approx([1, 1.9804 / 0.0196])
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def add_parser(subparsers: Any) -> None:
         "--symbols", nargs="*", action="extend", metavar="NAME", help="vary only these; the others keep their values"
     )
     parser.add_argument(
-        "--budget", type=float, default=limits.DEFAULT_BUDGET, metavar="S", help="seconds allowed for proofs"
+        "--budget", type=float, default=limits.DEFAULT_BUDGET, metavar="S", help="seconds of processor time allowed"
     )
     parser.add_argument("--solutions", action="store_true", help="print each regime's closed form too")
     parser.add_argument("--latex", action="store_true", help="print a LaTeX file")

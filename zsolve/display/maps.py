@@ -12,6 +12,7 @@ from zsolve.display.document import Document, Notation
 from zsolve.display.models import add_notes
 from zsolve.display.plots import axis_label, plain, single_axes
 from zsolve.errors import ZsolveError
+from zsolve.regimes.axes import is_geometric
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,6 +54,7 @@ def plot_map(sweep: Sweep, ax: Axes | None = None) -> Axes:
     for path in (path for curve in sweep.boundaries for path in curve.paths):
         axes.plot(*(path.T if len(varying) == 2 else ([path[0, 0]] * 2, [0, 1])), **_LINE)
     names = [axis_label(name, sweep.model._specification.labels) for name in varying]
+    axes.set(**{f"{side}scale": "log" for side, axis in zip("xy", nodes, strict=False) if is_geometric(axis)})
     axes.set(xlim=nodes[0][[0, -1]], xlabel=names[0])
     axes.set(
         **({"ylim": nodes[1][[0, -1]], "ylabel": names[1]} if len(varying) == 2 else {"ylim": (0, 1), "yticks": []})
@@ -62,7 +64,8 @@ def plot_map(sweep: Sweep, ax: Axes | None = None) -> Axes:
 
 
 def _edges(nodes: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.concatenate([nodes[:1], (nodes[:-1] + nodes[1:]) / 2, nodes[-1:]])
+    middles = np.sqrt(nodes[:-1]) * np.sqrt(nodes[1:]) if is_geometric(nodes) else (nodes[:-1] + nodes[1:]) / 2
+    return np.concatenate([nodes[:1], middles, nodes[-1:]])
 
 
 def _colours(sweep: Sweep) -> list[str]:

@@ -15,6 +15,9 @@ from zsolve.names import name_of
 
 Floats = NDArray[np.float64]
 
+_FEWEST_GEOMETRIC = 4
+_LEAST_GEOMETRIC_RANGE = 10
+
 
 def by_name(positional: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> dict[str, Any]:
     """From a dict, which serves for names such as `lambda`, and from keywords."""
@@ -57,6 +60,14 @@ def read_axes(given: Mapping[str, Any], calibration: Calibration) -> dict[str, F
     if (size := math.prod(map(len, axes.values()))) > limits.MAX_GRID_POINTS:
         raise ZsolveError(f"The grid has {size:,} points. The limit is {limits.MAX_GRID_POINTS:,}.")
     return axes
+
+
+def is_geometric(axis: Floats) -> bool:
+    """Whether it is spaced as by np.geomspace, and so belongs on a logarithmic scale."""
+    if len(nodes := np.unique(axis)) < _FEWEST_GEOMETRIC or not 0 < _LEAST_GEOMETRIC_RANGE * nodes[0] <= nodes[-1]:
+        return False
+    steps = np.diff(np.log(nodes))
+    return bool(np.allclose(steps, steps[0], rtol=1e-3))
 
 
 def evenly_spaced(start: sp.Expr, end: sp.Expr, count: int) -> Floats:

@@ -5,12 +5,12 @@ for as long as it provably meets no cell with another count.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.algebra.budget import spend
 from zsolve.errors import BudgetError
 from zsolve.regimes.counting import Known, RootCounter
 from zsolve.regimes.formulas import (
@@ -55,10 +55,8 @@ class Counts:
             cells = self._explored(boundaries=False)
         except _TooManyCells:
             raise BudgetError("The inequalities are too many to derive.") from None
-        try:
+        with suppress(_TooManyCells, BudgetError), prover.oracle.timed(detail=True):
             cells = self._explored(boundaries=True)
-        except (_TooManyCells, BudgetError):
-            spend()
         cells = [cell for cell in cells if cell.inside is not None or not prover.impossible(of_cube(cell.cube))]
         self.complete = all(cell.inside is not None for cell in cells)
         counts = sorted({cell.inside for cell in cells if cell.inside is not None})

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import tidy
 from zsolve.model.model import Model
-from zsolve.regimes.axes import Floats
+from zsolve.regimes.axes import Floats, is_geometric
 from zsolve.regimes.classify import grouped
 from zsolve.regimes.grids import Grid, evaluate
 from zsolve.regimes.sweep import grid_of
@@ -51,8 +51,10 @@ def curves(model: Model, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
 
 
 def _mesh(axis: Floats, count: int, overhangs: tuple[float, float]) -> Floats:
-    low, high = axis.min(), axis.max()
-    return np.linspace(low - overhangs[0] * (high - low), high + overhangs[1] * (high - low), count)
+    ends, logarithmic = np.array([axis.min(), axis.max()]), is_geometric(axis)
+    low, high = np.log(ends) if logarithmic else ends
+    mesh = np.linspace(low - overhangs[0] * (high - low), high + overhangs[1] * (high - low), count)
+    return np.exp(mesh) if logarithmic else mesh
 
 
 def _patterns(grid: Grid) -> NDArray[np.intp]:

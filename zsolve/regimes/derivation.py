@@ -1,6 +1,7 @@
 """From a model and assumptions to its regimes."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -28,7 +29,6 @@ from zsolve.solution.verdict import Verdict
 
 _ADVICE = "Assume more, keep fewer symbols (symbols=[...]), allow more time (budget=...), or use sweep()."
 _SHARE_FOR_COUNTS = 0.6
-_MOST_TERMS = 100_000
 _MOST_LISTED = 12
 _LONGEST_LISTED = 300
 _LONGER = (
@@ -46,7 +46,7 @@ def regimes(model: Model, assume: Any, symbols: Any, budget: float) -> Regimes:
     with allow(budget, "The proofs"):
         check_size(model._specification)
     try:
-        with Oracle(budget) as oracle, allow(oracle.limit, "Deriving the regimes", terms=_MOST_TERMS):
+        with Oracle(budget) as oracle, oracle.timed():
             return _Derivation(model, assume, symbols, oracle).result()
     except BudgetError as error:
         raise BudgetError(f"{error.message} {_ADVICE}") from None
@@ -127,7 +127,8 @@ class _Derivation:
                     "The verdict depends on which roots of one irreducible factor of det P lie inside the circle, and "
                     "not only on how many. Write the model in variables that decouple it, or use sweep()."
                 )
-            with self._oracle.rationed(1 / min(2, len(pieces) - index)):
+            cases, share = None, 1 / min(2, len(pieces) - index)
+            with suppress(BudgetError), self._oracle.timed(detail=True), self._oracle.rationed(share):
                 cases = exceptions(piece, self._prover)
             yield _Examined(piece, cases)
 

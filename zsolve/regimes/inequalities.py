@@ -1,6 +1,6 @@
 """Conditions as SymPy relations, in the form in which a paper would print them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
@@ -31,7 +31,7 @@ class Writer:
 
     def __init__(self, prover: Prover, formulas: Iterable[Formula]) -> None:
         self._prover, self._family = prover, prover.family
-        atoms = [literal.atom for formula in formulas for literal in literals(formula)]
+        atoms = {literal.atom for formula in formulas for literal in literals(formula)}
         self._subjects = {symbol for atom in atoms if len(atom.free_symbols) == 1 for symbol in atom.free_symbols}
         self._written: dict[Literal, sp.Basic] = {}
         self.tidy = Tidier(self._family.field, self._orientation)
@@ -41,7 +41,9 @@ class Writer:
             if formula not in self._written:
                 self._written[formula] = self._literal(formula.atom, formula.signs)
             return self._written[formula]
-        return (sp.And if isinstance(formula, AllOf) else sp.Or)(*map(self, formula.parts))
+        if isinstance(formula, AllOf):
+            return sp.And(*map(self, _pinned(formula.parts)))
+        return sp.Or(*map(self, formula.parts))
 
     def count(self, polynomial: Fraction, count: int, formula: Formula) -> sp.Basic:
         """The condition for so many roots inside. That of a single root may be shorter as a modulus."""
@@ -116,6 +118,19 @@ class Writer:
             return 0
         signs = self._prover.signs(fraction.expanded()) - ZERO
         return next(iter(signs)) if len(signs) == 1 else 0
+
+
+def _pinned(parts: Sequence[Formula]) -> Iterator[Formula]:
+    """Beside b = 1, ab > 2 is written a > 2."""
+    zeros = (part.atom for part in parts if isinstance(part, Literal) and part.signs == ZERO)
+    lines = (zero.as_poly(*zero.free_symbols) for zero in zeros if len(zero.args) <= 2 and len(zero.free_symbols) == 1)
+    pins = {line.gen: -line.TC() / line.LC() for line in lines if line is not None and line.degree() == 1}
+    for part in parts:
+        if pins and isinstance(part, Literal) and part.atom.has(*pins) and part.atom.is_polynomial():
+            atom = part.atom.xreplace(pins).expand()
+            yield Literal(atom, part.signs) if atom.free_symbols else part
+        else:
+            yield part
 
 
 def _symbol_count(expression: sp.Expr) -> int:

@@ -1,6 +1,7 @@
 """z3 in a process of its own, where a proof that overruns or crashes cannot take the user's notebook with it."""
 
 import json
+import math
 import subprocess
 import sys
 import time
@@ -9,15 +10,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from zsolve.algebra.budget import spend
+from zsolve.algebra.budget import budget, spend
 from zsolve.errors import BudgetError, ZsolveError
 
 # The time of a proof depends greatly on the order of the variables, so a question's time is shared among several.
 _SHARES = (0.3, 0.1, 0.1, 0.1, 0.1, 0.3)
 _RESTART_SECONDS = 0.6
-_LONGEST_SECONDS = 1e9
-# For writing down what is known when the proofs stop.
-_GRACE_SECONDS = 5
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 1e-3, 1e9
+_WORK = "Deriving the regimes"
+# When the proofs stop, algebra that only adds detail has a little longer, and writing down the result has the rest.
+_DETAIL_SECONDS, _GRACE_SECONDS = 2, 6
+_MOST_TERMS = 100_000
 
 
 class Answer(NamedTuple):
@@ -29,14 +32,14 @@ class Answer(NamedTuple):
 
 
 class Oracle:
-    """Keeps one account of processor time, z3's and the caller's. Proofs stop after `seconds`, and all else at `limit`.
+    """Keeps one account of processor time, z3's and the caller's. Proofs stop after `seconds`.
 
     `gave_up` says that a proof which mattered ran out of time.
     """
 
     def __init__(self, seconds: float) -> None:
         self.seconds = self._until = min(seconds, _LONGEST_SECONDS)
-        self.limit = self.seconds + _GRACE_SECONDS
+        self._limit = math.inf
         self.gave_up = False
         self._origin = time.thread_time()
         self._process: subprocess.Popen[str] | None = None
@@ -53,14 +56,32 @@ class Oracle:
 
     def require_time(self) -> None:
         spend()
-        if self.spent > self.limit:
-            raise BudgetError(f"Deriving the regimes is too large for the budget of {self.seconds:g} s.")
+        if self.spent > self._limit:
+            raise self._overrun
+
+    @property
+    def _overrun(self) -> BudgetError:
+        return BudgetError(f"{_WORK} is too large for the budget of {self.seconds:g} s.")
+
+    @contextmanager
+    def timed(self, *, detail: bool = False) -> Iterator[None]:
+        """Work that ends in a `BudgetError` soon after the proofs stop, and sooner if it only adds `detail`."""
+        outer = self._limit
+        self._limit = min(outer, self.seconds + (_DETAIL_SECONDS if detail else _GRACE_SECONDS))
+        try:
+            self.require_time()
+            with budget(max(self._limit - self.spent, _SHORTEST_SECONDS), _WORK, terms=_MOST_TERMS):
+                yield
+        except BudgetError as error:
+            raise (self._overrun if error.message.startswith(_WORK) else error) from None
+        finally:
+            self._limit = outer
 
     def allowance(self, share: float) -> float:
         """The seconds for one question; 0 if too few are left to ask."""
         self.require_time()
         seconds = min(self._until - self.spent, share * self.seconds)
-        return seconds if seconds >= 1e-3 else 0
+        return seconds if seconds >= _SHORTEST_SECONDS else 0
 
     @contextmanager
     def rationed(self, share: float) -> Iterator[None]:

@@ -16,10 +16,10 @@ _GRACE_SECONDS = 0.5
 
 def _answer(text: str, names: list[str], seconds: float, seed: int) -> dict[str, Any]:
     """A `seed` other than 0 shuffles the variables. An algebraic value is rounded."""
+    start, done = time.process_time(), threading.Event()
     tactic = z3.Tactic("qfnra-nlsat")
     solver = (z3.With(tactic, shuffle_vars=True, seed=seed) if seed else tactic).solver()
     solver.from_string(text)
-    start, done = time.process_time(), threading.Event()
     watcher = threading.Thread(target=_watch, args=(solver, start + seconds, done))
     watcher.start()
     try:
