@@ -199,3 +199,14 @@ def test_unspecified_processes_need_a_form_before_they_are_solved_for(regimes):
         _ = regimes.solution
     with pytest.raises(zs.ZsolveError, match="Did you mean `A_theta`"):
         regimes.given({"A_thet": "1"})
+
+
+def test_a_member_of_a_family_must_be_chosen_under_its_processes():
+    family, other = (zs.Model.from_equations(text, "y", "e") for text in ("y = 2*y(+1) + e", "y = e"))
+    with pytest.raises(zs.ZsolveError, match="under one process"):
+        zs.equivalence_conditions(family.solve().select(0), other)
+    member = family.replace(wold="a + b*z", values={"a": 1, "b": 1}).solve().select(1)
+    assert dict(zs.equivalence_conditions(member, other).solution.coefficients) == {
+        sp.Symbol("a"): 1,
+        sp.Symbol("b"): 0,
+    }

@@ -148,3 +148,16 @@ def test_the_solver_agrees_and_own_symbols_are_kept():
 def test_refusals(call, message):
     with pytest.raises(zs.ZsolveError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "process", ["1 + 0.3*z - 0.6*z^2 + 1.1*z^3", "1 + 0.6*z - 1.6*z^2 + 0.9*z^3", "1 - z/2 - 3*z^3"]
+)
+def test_a_wold_form_without_radicals_can_be_used_again(process):
+    wold = zs.wold_form(process).wold
+    assert zs.is_fundamental(wold)
+    at_zero, there, forecast = (
+        complex(sp.N(part.subs(z, point)))
+        for part, point in ((wold, 0), (wold, 0.5), (zs.forecast(wold, form="ar"), 0.5))
+    )
+    assert forecast == pytest.approx((1 - at_zero / there) / 0.5)

@@ -127,7 +127,7 @@ def _predicted(
                 "form. For what can be predicted from the data alone, use wold_form(process).wold."
             )
         result = (result * process.adjugate() if process.is_Matrix else result) / determinant
-    return _each(result, lambda entry: setting.formula(setting.field.convert(entry)))
+    return _each(result, lambda entry: setting.formula(setting.field.convert(setting.with_named_roots(entry))))
 
 
 def _checked(setting: Setting, process: sp.Expr) -> sp.Expr:

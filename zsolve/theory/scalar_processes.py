@@ -67,11 +67,19 @@ class Setting:
         self.tidy = Tidier(self.field, self._likely_sign)
 
     def convert(self, expression: sp.Expr) -> Fraction:
-        fraction = self.field.convert(expression)
+        fraction = self.field.convert(self.with_named_roots(expression))
         if (degree := max(fraction.degree(), fraction.denominator.degree())) > limits.MAX_EXACT_DEGREE:
             raise ZsolveError(f"The process has degree {degree} in z. The limit is {limits.MAX_EXACT_DEGREE}.")
         self._require_finite(fraction, "The process")
         return fraction
+
+    def with_named_roots(self, expression: sp.Expr) -> sp.Expr:
+        """An earlier result may hold roots inside the circle as `CRootOf`, which cannot be evaluated at a point."""
+        for root in expression.atoms(sp.CRootOf) - set(self._formulas.values()):
+            self.split(self.field.convert(root.poly.as_expr().xreplace({root.poly.gen: z})), "roots", by_root=True)
+        return expression.xreplace(
+            {root: name for name, root in self._formulas.items() if isinstance(root, sp.CRootOf)}
+        )
 
     def formula(self, fraction: Fraction) -> sp.Expr:
         """Tidy, and with each root written out."""

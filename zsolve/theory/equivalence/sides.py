@@ -124,6 +124,11 @@ def solved(model: Model, which: str, *, kept: Collection[str] | None = None) -> 
     missing = calibration.sources(coefficients) - set(calibration.assigned)
     symbols = None if kept is None else sorted({*kept, *coefficients} & set(calibration.symbols))
     solution = model.solve({name: _placeholder(name, model) for name in missing}, symbols=symbols)
+    if solution.free:
+        raise ZsolveError(
+            f"The {which} model is indeterminate, and a member chosen under one process says nothing of another. Give "
+            'the model its processes, as in model.replace(wold={...: "a0 + a1*z"}), then solve() it and select().'
+        )
     require_single(solution, which)
     if not isinstance(solution, ExactSolution):
         raise ZsolveError(f"The {which} model has no closed form, so there are no restrictions to write down.")

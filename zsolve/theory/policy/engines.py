@@ -54,6 +54,7 @@ class ExactPolicy(OptimalPolicy, ExactSolution):
     @cached_property
     def steps(self) -> Any:
         """The derivation, for the constraints and the first-order conditions together."""
+        self._as_equations("`steps`")
         return self._whole.steps
 
     def compile(self) -> CompiledSolution:

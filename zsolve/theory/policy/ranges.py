@@ -22,7 +22,7 @@ from zsolve.regimes.assumptions import read_assumptions
 from zsolve.regimes.axes import by_name, read_axes
 from zsolve.regimes.classify import OUTCOMES, PENDING
 from zsolve.regimes.compiled import CompiledSolution
-from zsolve.regimes.family import INVALID
+from zsolve.regimes.family import INVALID, UNDECIDED
 from zsolve.regimes.formulas import negated
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.regions import regions_of
@@ -98,6 +98,11 @@ def _unassumed(model: PolicyModel, assume: Any, symbols: Any, seconds: float) ->
             raise ZsolveError("The loss is not bounded below, whatever the values.", model._problem.location)
         prover = Setting(specification, calibration, assume, symbols, oracle).prover
         parts = read_assumptions(needed, calibration)
+        for one in (one for one in parts if prover.impossible(one.formula)):
+            raise ZsolveError(
+                f"The assumptions rule out `{one.shown}`, but the loss must be bounded below, "
+                "and the discount factor must lie between 0 and 1."
+            )
         return [one.shown for one in parts if not prover.impossible(negated(one.formula))]
 
 
@@ -112,9 +117,11 @@ def sweep(model: PolicyModel, positional: Mapping[Any, Any] | None, options: Map
     arrays = dict(zip(found.axes, np.ix_(*found.axes.values()), strict=True))
     valid = np.broadcast_to(admissible(model._problem, calibration, arrays), found.region.shape)
     changes = np.where(valid, -1, OUTCOMES.index(INVALID))
+    if model.policy != COMMITMENT:
+        changes[found.verdicts == Verdict.NONE.value] = OUTCOMES.index(INVALID)
     if model.policy != COMMITMENT or model._problem.may_not_discount:
-        doubted = found.verdicts != Verdict.UNIQUE if model.policy != COMMITMENT else found.verdicts == "indeterminate"
-        changes[valid & doubted] = _solved(model, found, np.nonzero(valid & doubted), options)
+        doubted = valid & np.isin(found.verdicts, [Verdict.INDETERMINATE.value, UNDECIDED])
+        changes[doubted] = _solved(model, found, np.nonzero(doubted), options)
     return _amended(found, changes)
 
 

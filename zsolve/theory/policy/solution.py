@@ -77,7 +77,9 @@ class OptimalPolicy(Solution):
     # The multipliers are states, so they stand in whatever is written in the time domain.
 
     def var_form(self) -> Any:
-        return self._whole.var_form()
+        form = self._whole.var_form()
+        note = "Some lags cancel in this form, as policy looks only at its states. reduced_form() leaves them out."
+        return replace(form, notes=(*form.notes, note)) if self._is_markov_member else form
 
     def state_space(self) -> Any:
         return self._whole.state_space()
