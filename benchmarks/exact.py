@@ -32,7 +32,8 @@ def ours(case: dict[str, Any]) -> Callable[[], object]:
 
 def sympys(case: dict[str, Any]) -> Callable[[], object]:
     import sympy as sp
-    from sympy.matrices.normalforms import smith_normal_decomp
+    from sympy.polys.matrices import DomainMatrix
+    from sympy.polys.matrices.normalforms import smith_normal_decomp
 
     from zsolve import z
 
@@ -42,7 +43,10 @@ def sympys(case: dict[str, Any]) -> Callable[[], object]:
     for (row, column, power), weight in system.Gamma.items():
         P[row, column] += weight * z ** (power + leads[row])
     domain = sp.QQ.frac_field(*sorted(P.free_symbols - {z}, key=str))[z]
-    return lambda: smith_normal_decomp(P, domain=domain)
+    matrix = DomainMatrix(
+        [[domain.from_sympy(sp.expand(entry)) for entry in row] for row in P.tolist()], P.shape, domain
+    )
+    return lambda: smith_normal_decomp(matrix)
 
 
 def _measure(prepare: Callable[..., Callable[[], object]], case: dict[str, Any], cap: int, pipe: Any) -> None:
@@ -65,6 +69,8 @@ def measure(prepare: Callable[..., Callable[[], object]], case: dict[str, Any], 
     process = multiprocessing.Process(target=_measure, args=(prepare, case, cap, sender))
     process.start()
     process.join()
+    if (process.exitcode or 0) > 0:
+        raise RuntimeError("The measurement failed.")
     return receiver.recv() if receiver.poll() else None
 
 

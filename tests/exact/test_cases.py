@@ -31,6 +31,7 @@ def test_verdict(name):
     if case["verdict"] == "none":
         with pytest.raises(zs.ZsolveError, match="No bounded solution"):
             solution.irf(3)
+        assert not solution.verify()
     else:
         assert solution.verify()
     if case["verdict"] == "unique":

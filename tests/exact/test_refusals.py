@@ -74,3 +74,8 @@ def test_ctrl_c_stops_the_solver_and_leaves_it_usable():
         finally:
             timer.cancel()
     assert solve("y = 0.5*y(-1) + x").verify()
+
+
+def test_a_numeric_solution_says_where_the_closed_form_is():
+    with pytest.raises(AttributeError, match=r"model\.solve\(\)"):
+        zs.example("leeper").solve_numeric().transfer  # noqa: B018

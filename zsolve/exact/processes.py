@@ -54,10 +54,6 @@ def taylor_terms(function: sp.Expr, place: sp.Expr, count: int, field: Field) ->
     return univariate.series([first for first, _ in leading], [second for _, second in leading], count)
 
 
-def derivative_at(function: sp.Expr, order: int, place: sp.Expr) -> sp.Expr:
-    return (taylor_terms(function, place, order + 1, Field())[-1] * math.factorial(order)).expanded()
-
-
 def _terms(function: sp.Expr, place: sp.Expr, field: Field) -> Iterator[Fraction]:
     """A derivative of an unspecified A is Subs(Derivative(A(z), z), z, place)."""
     # Those that the function holds already are constants, though SymPy writes them with a z.

@@ -108,6 +108,8 @@ class ExactSolution(Solution):
         return derive(self)
 
     def verify(self) -> bool:
+        if self._transfer is None:
+            return False
         transfer, substitution = self.transfer, self._substitution
         return self._at_point(
             lambda point: verification.verify(self.model, transfer, substitution, point, point.nearby(self.symbols))

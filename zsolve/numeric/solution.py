@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import sympy as sp
@@ -26,6 +26,7 @@ from zsolve.solution.realization import Realization
 from zsolve.solution.verdict import Findings, Verdict, free_constant_name
 
 _VERIFIED_HORIZONS = 40
+_EXACT_ONLY = ("transfer", "definitions", "point", "steps", "coefficient", "compile")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +39,13 @@ class NumericSolution(Solution):
     _caveats: tuple[str, ...]
     _is_member: bool = False
     _refusal: Findings | None = None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in _EXACT_ONLY:
+                raise AttributeError(f"`{name}` needs a closed form. Use model.solve() in place of solve_numeric().")
+            return object.__getattribute__(self, name)
 
     @property
     def verdict(self) -> Verdict:
