@@ -110,7 +110,7 @@ class Calibration:
         for name in self.order:
             try:
                 if name not in kept:
-                    resolved[self.symbols[name]] = growth.substituted(self.assigned[name], resolved)
+                    resolved[self.symbols[name]] = growth.sealed(growth.substituted(self.assigned[name], resolved))
             except NoRealValue:
                 resolved[self.symbols[name]] = sp.nan
             except ZsolveError as error:

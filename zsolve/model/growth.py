@@ -6,10 +6,12 @@ from typing import NamedTuple
 import sympy as sp
 
 from zsolve import limits
-from zsolve.algebra.expressions import power
+from zsolve.algebra.expressions import RealPower, power
 from zsolve.errors import ZsolveError
+from zsolve.model.sealed import Sealed
 
 _DIGITS = 30
+_LARGEST_OPEN_NUMBER = 30
 _LARGEST = sp.Float(10) ** limits.MAX_DIGITS
 
 
@@ -31,6 +33,16 @@ def applied(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
         return function(*arguments)
     except (ValueError, ArithmeticError):
         raise NoRealValue("This is not a real number.") from None
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """A power of numbers with too many digits to write out, such as 0.9999^2000, stays a power."""
+    try:
+        return power(base, exponent)
+    except ZsolveError:
+        if not (base.is_number and base.is_positive):
+            raise
+        return RealPower(base, exponent)
 
 
 class Growth:
@@ -55,7 +67,14 @@ class Growth:
         arguments = tuple(self.substituted(argument, replacements) for argument in expression.args)
         if arguments == expression.args:
             return expression
-        return self.check(applied(power if expression.is_Pow else expression.func, *arguments))
+        return self.check(applied(_power if expression.is_Pow else expression.func, *arguments))
+
+    def sealed(self, expression: sp.Expr) -> sp.Expr:
+        """The same value, in a form that is quick to build on if it is a number with a long formula."""
+        size, _, value = self._measure(expression)
+        if value is None or size <= _LARGEST_OPEN_NUMBER or isinstance(expression, Sealed):
+            return expression
+        return Sealed(expression, 1)
 
     def _measure(self, node: sp.Expr) -> _Measure:
         if not node.args:
