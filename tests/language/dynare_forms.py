@@ -143,6 +143,12 @@ FORMS = {
     "two_blocks": shocks(
         "shocks; var e = 4; var u = 9; corr u, e = 0.5; end;\nshocks; var e = 16; end;", [[16, 3], [3, 9]]
     ),
+    "upper_triangle": shocks("Sigma_e = [4 1; % e\n (s^2)];", [[4, 1], [1, 9]]),
+    "lower_triangle": shocks("Sigma_e = [4; 1, 9];", [[4, 1], [1, 9]]),
+    "whole_matrix": shocks("M_.Sigma_e = [4 -1; -1 9];", [[4, -1], [-1, 9]]),
+    "priors_add_no_shock": shocks(
+        f"shocks; var e = 4; end;\nestimated_params; stderr u, 2; end;\n{RUN}", [[4, 0], [0, 0]]
+    ),
     "overwrite": shocks("shocks; var e = 4; end;\nshocks(overwrite); var u = 9; end;", [[0, 0], [0, 9]]),
     "stderr_on_the_spot": shocks("shocks; var e; stderr s; var u = 1; end;\ns = 5;", [[9, 0], [0, 1]]),
     "shocks_after_solving": shocks(f"shocks; var e = 4; end;\n{RUN}shocks; var u = 9; end;", [[4, 0], [0, 0]]),
@@ -171,6 +177,21 @@ FORMS = {
     # MATLAB
     "harmless_matlab": setting("a = 0.5;\nclose all\nx = [1 2; 3 4]';\ndisp('a = 0.9; % /*')\noptions_.TeX = 0;", 0.5),
     "continued_matlab": setting("h = 1/4 + ...\n 1/4;\na = h;", 0.5),
+    "decided_if": setting(
+        "k = 2;\nif k == 1\n a = 0.1;\nelseif (k > 1 && ~(k == 3))\n a = 0.2;\nelse\n a = 0.3;\nend", 0.2
+    ),
+    "decided_switch": setting("k = 3;\nswitch k\ncase 1\n a = 0.1;\notherwise\n a = 0.3;\nend", 0.3),
+    "else_if_opens_a_block": setting("a = 0.5;\nif 1\nelse if 0\nend\na = 0.2;\nend", 0.5),
+    "control_words_without_commas": setting("if 0, disp(1), else h = 0.3; end\nif 0 disp(1) end\na = h;", 0.3),
+    "matrix_over_lines": setting("h = 0.5;\nx = [1 2\n h 4];\nh*2\na = h;", 0.5),
+    "by_name": setting("a = 0.9;\nM_.params(strmatch('a', M_.param_names, 'exact')) = 0.25;", 0.25),
+    "lognormal": setting("a = logncdf(1, 0, 2)*lognpdf(1, 0, 1)*logninv(0.5, 1, 2);", exp(1) / sqrt(8 * pi)),
+    "continued_equation": equations("y = a*y(-1) + ... % more\n e;", decay(0.5), dynare=False),
+    "resid_without_semicolon": Form(HEAD + "a = 0.5;\n" + AR + "resid(1)\n" + RUN, decay(0.5)),
+    "last_comment_left_open": Form(HEAD + "a = 0.5;\n" + AR + RUN + "/* a = 0.9;", decay(0.5)),
+    "prior_of_a_parameter": setting("a = 0.5;\na.prior(shape=beta, mean=0.3, stdev=0.1);", 0.5),
+    "nonlinear_but_unused": equations("# k = y*y;\ny = a*y(-1) + e + 0*y*e;", decay(0.5)),
+    "unused_variable": Form("// --+ options: nostrict +--\nvar w;\n" + HEAD + "a = 0.5;\n" + AR, decay(0.5)),
     "verbatim": setting("a = 0.5;\nverbatim;\nfor k = 1:2\n x = k;\nend\nend;", 0.5),
     "loop_that_sets_nothing": setting("for k = 1:2\n x(k) = k;\nend;\na = 0.5;", 0.5),
     "skipped_blocks": Form(

@@ -96,6 +96,21 @@ def test_a_process_as_an_equation_or_as_wold_gives_one_formula(load):
     assert as_wold.solve().transfer == load(PHILLIPS).solve().transfer
 
 
+def test_a_long_chain_of_irrational_values_stays_usable(load):
+    numbers, lines = [0.7, 1.3], ["p0 = 0.7;", "p1 = 1.3;"]
+    for index in range(2, 16):
+        numbers.append((numbers[-1] / (1 + numbers[-2])) ** 0.3312)
+        lines.append(f"p{index} = (p{index - 1}/(1 + p{index - 2}))^0.3312;")
+    model = load(HEAD + "\n".join([*lines, "a = p15;", AR]))
+    assert float(pickle.loads(pickle.dumps(model.values["a"]))) == pytest.approx(numbers[-1], rel=1e-13)
+    assert np.asarray(model.solve().irf(2))[1, 0, 0] == pytest.approx(numbers[-1])
+
+
+def test_a_high_power_of_a_value(load):
+    model = load(HEAD + "n = 2000;\na = 0.9999^n;\n" + AR)
+    assert float(model.values["a"]) == pytest.approx(0.9999**2000)
+
+
 def test_a_loaded_model_is_picklable(load):
     model = load(PHILLIPS)
     again = pickle.loads(pickle.dumps(model))

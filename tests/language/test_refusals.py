@@ -64,7 +64,11 @@ REFUSED = [
     (before_model("h = 0;\nfor k = 1:3, h = h + k; end\na = h;"), "3:14", "inside MATLAB's `for"),
     (before_model("a = 0.5;\nset_param_value('a', rand(1))"), "3:22", "--set a="),
     (before_model("a = 0.5;\nM_.params(strmatch('a', M_.param_names)) = x(1);"), "3:1", "--set a="),
+    (before_model("a = 0.5;\nif flag\nelse if 1\nend\na = 0.9;\nend"), "6:1", "inside MATLAB's `if flag`"),
+    (before_model("h = 0;\na = 0.5;\nfor k = 1:2\nif h\na = 0.9;\nend\nh = 1;\nend"), "6:1", "inside MATLAB's"),
+    (in_model("# k = y*y; y = k + e;"), "3:7", "`y*y` is nonlinear"),
     # Macros
+    (before_model("@#for k in 1:9000\na = exp(1/@{k})^2;\n@#endfor"), "3:\\d+", "1000000 steps"),
     (before_model('@#include "absent.mod"'), "2:1", "`absent.mod` is missing"),
     (before_model('@#include "model.mod"'), "2:1", "circular: model.mod → model.mod"),
     (before_model("@#for k in 1:1e9\n@#endfor"), "2:1", "1000000 steps"),
@@ -120,6 +124,7 @@ def test_a_value_that_nothing_gives_is_refused_on_solving(lines, load):
         "h = 1; a = 0.9;",
         "estimation(datafile=d); stoch_simul;",
         "osr;",
+        "if a > 1\na = 0.9;\nend",
         "stoch_simul(loglinear);",
     ],
 )

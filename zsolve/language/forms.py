@@ -16,7 +16,11 @@ from zsolve.model.calibration import parameter_symbol
 from zsolve.model.equations import Equation, Side, Term
 from zsolve.model.growth import Growth, applied
 
-__all__ = ["Form", "Reader", "check_lag_name"]
+__all__ = ["Form", "Nonlinear", "Reader", "check_lag_name"]
+
+
+class Nonlinear(ZsolveError):
+    """A term is of too high a degree in the variables."""
 
 
 class Reader:
@@ -135,7 +139,7 @@ class Reader:
             factor, rest = (scalar if operator == "*" else 1 / scalar).as_coeff_Mul()
             number = self._growth.check(number * factor)
             scalars.append(rest)
-        product = self._multiplied(forms, node)
+        product = self._multiplied(forms, node) if number else constant(sp.S.Zero)
         return {terms: sp.Mul(number, *scalars, weight) for terms, weight in product.items()}
 
     def _multiplied(self, forms: list[Form], node: Node) -> Form:
@@ -242,8 +246,8 @@ class Reader:
     def _nonlinear(self, node: Node) -> ZsolveError:
         place = self.place(node)
         if self.degree == 2:
-            return place.error(f"{place.quoted} is not quadratic in the variables.")
-        return place.error(f"{place.quoted} is nonlinear in the variables. Linearise the model first.")
+            return Nonlinear(f"{place.quoted} is not quadratic in the variables.", place.location)
+        return Nonlinear(f"{place.quoted} is nonlinear in the variables. Linearise the model first.", place.location)
 
 
 def check_lag_name(parameters: Collection[str], place: Span) -> None:

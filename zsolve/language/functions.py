@@ -66,6 +66,10 @@ OF_MATLAB = {
     "power": Function(power, (2,)),
     "real": Function(lambda x: x),
     "log2": Function(lambda x: sp.log(x) / sp.log(2)),
+    "erfinv": Function(sp.erfinv),
+    "logncdf": Function(lambda x, *moments: _normcdf(sp.log(x), *moments), (1, 3)),
+    "lognpdf": Function(lambda x, *moments: _normpdf(sp.log(x), *moments) / x, (1, 3)),
+    "logninv": Function(lambda *arguments: sp.exp(_norminv(*arguments)), (1, 3)),
 }
 """Outside the model block, Dynare leaves a function that it does not know to MATLAB."""
 

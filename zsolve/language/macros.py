@@ -26,7 +26,12 @@ _PLAIN = ("define", "include", "includepath", "echo", "error", "echomacrovars", 
 # In steps of a macro expression, so that the limit on steps bounds the time.
 _COST_OF_A_PIECE = 3
 _COST_OF_A_FILE = 100
-_COST_OF_A_REPEATED_CHARACTER = 0.5
+_COST_OF_REPEATED_TEXT = {
+    r"(?s:.){1,2}": 1,  # two characters
+    r"[\w.]+": 6,  # a name or a number
+    ";": 40,  # a statement
+    r"\^|\w\((?![-+\d\s]*+(?:\)|\Z))": 80,  # a power or a function, but not a lead or lag
+}
 
 
 @dataclass
@@ -44,8 +49,7 @@ def expand(path: Path, defines: Mapping[str, object], notes: Notes) -> Text:
     """The file's text once its macros have run. `defines` win over the file's own @#define."""
     expansion = _Expansion(path.parent, notes)
     file = read_file(path)
-    header = _FIRST_LINE_OPTIONS.match(file.text)
-    for name, text in re.findall(r"(?<![^\s,])-D(\w+)(?:=([^\s,]+))?", header[1] if header else ""):
+    for name, text in re.findall(r"(?<![^\s,])-D(\w+)(?:=([^\s,]+))?", first_line_options(file.text)):
         with _at(file):
             expansion.macros.variables[name] = expansion.given(text or "true")
     for name, value in defines.items():
@@ -56,6 +60,11 @@ def expand(path: Path, defines: Mapping[str, object], notes: Notes) -> Text:
     for name in sorted(expansion.fixed - expansion.mentioned):
         raise ZsolveError(f"{path} has no macro variable `{name}`.{did_you_mean(name, expansion.mentioned)}")
     return Text("".join(expansion.pieces), expansion.origins or file.whole.origins)
+
+
+def first_line_options(text: str) -> str:
+    header = _FIRST_LINE_OPTIONS.match(text)
+    return header[1] if header else ""
 
 
 @contextmanager
@@ -101,6 +110,10 @@ def _outline(file: Span) -> list[_Directive | Span]:
     if opened[-1] is not root:
         raise opened[-1].place.error(f"This `@#{opened[-1].word}` has no `@#{_CLOSERS[opened[-1].word]}`.")
     return [*root.body, file.part(position)]
+
+
+def _cost_of_reading(text: str) -> float:
+    return sum(cost * len(re.findall(part, text)) for part, cost in _COST_OF_REPEATED_TEXT.items())
 
 
 def _has_else(directive: _Directive) -> bool:
@@ -237,7 +250,7 @@ class _Expansion:
             location = place.location
             # Or a short file could write more than can be read in good time.
             if location in self._written:
-                self.macros.spend(_COST_OF_A_REPEATED_CHARACTER * len(text))
+                self.macros.spend(_cost_of_reading(text))
             self._written.add(location)
             self.origins.append(Origin(self._length, location))
             self.pieces.append(text)

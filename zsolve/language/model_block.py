@@ -8,7 +8,7 @@ import sympy as sp
 from zsolve import limits
 from zsolve.errors import did_you_mean
 from zsolve.language.declarations import Declarations
-from zsolve.language.forms import Reader
+from zsolve.language.forms import Nonlinear, Reader
 from zsolve.language.grammar import NAME, Node
 from zsolve.language.notes import Notes
 from zsolve.language.polynomials import Form, constant, shifted
@@ -23,6 +23,7 @@ _LOCAL = re.compile(rf"#\s*({NAME})\s*=")
 class ModelReader(Reader):
     """A `#` variable that holds only parameters is a parameter, and is in `definitions`. Others are written out.
 
+    A nonlinear one is no fault until it is used.
     `steady` maps the parameter that stands for a steady state to its variable.
     """
 
@@ -31,6 +32,7 @@ class ModelReader(Reader):
         self.locals: dict[str, Form] = {}
         self.definitions: dict[str, sp.Expr] = {}
         self.steady: dict[str, str] = {}
+        self._nonlinear_locals: dict[str, Nonlinear] = {}
         self._declared = declared
         self._scalars = {*scalars, *declared.named("parameter")} - self.dated
         self._notes = notes
@@ -59,7 +61,12 @@ class ModelReader(Reader):
         match = _LOCAL.match(item.text)
         if not match:
             raise item.error("A model-local variable is written `# name = expression;`.")
-        name, form = match[1], self.form(item.part(match.end()))
+        name = match[1]
+        try:
+            form = self.form(item.part(match.end()))
+        except Nonlinear as error:
+            self._nonlinear_locals[name] = error
+            return
         if name in self.dated or name in self.locals or name in self.uses:
             raise item.error(f"`{name}` already has a meaning in the model, so `#` cannot define it.")
         if set(form) == {()}:
@@ -69,6 +76,8 @@ class ModelReader(Reader):
         self.locals[name] = form
 
     def parameter(self, name: str, place: Span) -> Form:
+        if name in self._nonlinear_locals:
+            raise self._nonlinear_locals[name]
         if name in self.locals:
             return self.locals[name]
         if name not in self._scalars:
@@ -79,7 +88,7 @@ class ModelReader(Reader):
         return Term(name, shift - (name in self._declared.predetermined))
 
     def unknown_call(self, node: Node) -> Form:
-        if node.word in self.locals or node.word in self._declared.kinds:
+        if node.word in self.locals or node.word in self._nonlinear_locals or node.word in self._declared.kinds:
             # Dynare lets a parameter have a lead or lag, which changes nothing.
             return shifted(self.parameter(node.word, self.place(node)), self.shift(node))
         if self.is_dated(node):

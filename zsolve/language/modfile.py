@@ -1,9 +1,10 @@
 """Dynare files as models."""
 
 import os
+import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ from zsolve.language.commands import POLICIES, check_statements, note_skipped
 from zsolve.language.declarations import Declarations, items, read_declarations
 from zsolve.language.file_values import FileValues
 from zsolve.language.forms import check_lag_name
-from zsolve.language.macros import expand
+from zsolve.language.macros import expand, first_line_options
 from zsolve.language.model_block import ModelReader
 from zsolve.language.notes import Notes
 from zsolve.language.script import Script
@@ -29,6 +30,7 @@ from zsolve.model.equations import Equation, Label
 from zsolve.model.model import Model
 from zsolve.model.shocks import read_wold
 from zsolve.model.specification import specify
+from zsolve.names import NameMap, listed, quoted
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class ModFile:
     policy: Policy | None
     places: Mapping[str, Location]
     location: Location
+    statements: tuple[Statement, ...]
 
     def model(self) -> Model:
         """The model of these equations, which must be as many as the variables."""
@@ -97,11 +100,14 @@ def load(
     """
     file = read(path, values=values, wold=wold, defines=defines)
     if file.policy is None:
-        return file.model()
-    from zsolve.theory.policy import model_of_file
+        model = file.model()
+    else:
+        from zsolve.theory.policy import model_of_file
 
-    model: Model = model_of_file(file)
-    return model
+        model = model_of_file(file)
+    # Estimation reads `varobs` and `estimated_params` from these.
+    extras = NameMap({**model._specification.extras, "statements": file.statements})
+    return model._of(replace(model._specification, extras=extras))
 
 
 def read(
@@ -129,6 +135,7 @@ def read(
 class _Reading:
     def __init__(self, path: Path, text: Text, notes: Notes) -> None:
         self.notes = notes
+        self.is_strict = not re.search(r"\bnostrict\b", first_line_options(text.content))
         self.statements = read_statements(text)
         check_statements(self.statements)
         blocks = self._all("model")
@@ -162,10 +169,11 @@ class _Reading:
         parameters = found.parameters([*declared, *map(parameter_name, self.reader.definitions)], [*used, *processes])
         found.require(found.sources(dynamic), self.script.opaque)
         self._note_doubts(found, found.sources(used))
+        variables = self._variables()
         note_skipped(self.statements, self.notes)
         return ModFile(
             self.equations,
-            self.declared.named("variable"),
+            variables,
             shocks,
             tuple(parameters),
             found.assigned(parameters),
@@ -176,10 +184,20 @@ class _Reading:
             policy,
             {name: found.places[name].location for name in parameters if name in found.places},
             self.place.location,
+            tuple(self.statements),
         )
 
     def _all(self, *keywords: str) -> list[Statement]:
         return [statement for statement in self.statements if statement.keyword in keywords]
+
+    def _variables(self) -> tuple[str, ...]:
+        """With `nostrict`, Dynare drops those that stand in no equation."""
+        declared = self.declared.named("variable")
+        used = {term.name for equation in self.equations for term, _ in equation.terms}
+        unused = dict.fromkeys(name for name in declared if name not in used and not self.is_strict)
+        if unused:
+            self.notes.add(f"Left out, as no equation holds them: {listed(quoted(unused))}.")
+        return tuple(name for name in declared if name not in unused)
 
     def _note_doubts(self, found: FileValues, used: Sequence[str]) -> None:
         found.note_doubts(used, self.script.opaque, self.notes)

@@ -7,25 +7,25 @@ from pathlib import Path
 from zsolve.errors import ZsolveError
 from zsolve.language import keywords, matlab
 from zsolve.language.declarations import Declarations
+from zsolve.language.flow import CONTROL, Flow
 from zsolve.language.grammar import NAME, parse
 from zsolve.language.notes import Notes
 from zsolve.language.shock_blocks import Covariance
 from zsolve.language.source import STRING, Span, bracketed, split, unquoted
 from zsolve.language.statements import ASSIGNMENT, MATLAB, Statement
-from zsolve.language.workspace import Unknown, Value, Workspace
+from zsolve.language.workspace import MATLAB_SYNTAX, Unknown, Value, Workspace
 from zsolve.names import listed, quoted
 
 ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
 
-_OPENS = re.compile(r"(if|for|parfor|while|switch|try|function|do|unwind_protect)\b")
-_CLOSES = re.compile(r"(end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?$|until\b)")
 _SETS_ANYTHING = re.compile(r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters)\b")
 _SOLVES = re.compile(r"\b(stoch_simul|resol)\s*\(")
+_CALL = re.compile(rf"({NAME})(\s*$|\s*[(.]|\s+[^\s*+=<>^])")
 _HARMLESS = re.compile(
     r"""(close|clc|clear\w*|clf|format|warning|error|disp|display|fprintf|printf|sprintf|tic|toc|addpath|rmpath|cd
     |mkdir|delete|save|diary|more|pause|pkg|global|rng|randn?|set_dynare_\w+|figure|plot|subplot|hold|grid|axis|title
-    |legend|[xy]label|[xy]lim|set|print|else|elseif|case|otherwise|catch|break|continue|assert|write_latex_\w+
-    |collect_latex_files)\b""",
+    |legend|[xy]label|[xy]lim|set|print|break|continue|assert|write_latex_\w+|collect_latex_files
+    |resid|model_diagnostics)\b""",
     re.VERBOSE,
 )
 
@@ -42,7 +42,7 @@ class Script:
         self._notes = notes
         self._path = path
         self._files: dict[str, matlab.MatlabFile | None] = {}
-        self._control: list[Span] = []
+        self._flow = Flow(self.workspace, notes)
         self._fixed_by: Span | None = None
         self._solved = False
         self._too_late: dict[str, None] = {}
@@ -50,13 +50,17 @@ class Script:
     def follow(self, statements: Sequence[Statement]) -> None:
         fixing = keywords.SOLVING if any(map(_solves, statements)) else keywords.CHECKING
         for statement in statements:
+            if statement.keyword != MATLAB and not self._solved:
+                self._flow.note_choice()
             if statement.keyword == MATLAB:
                 self._matlab(statement.span)
+            elif self._flow.is_passed_over:
+                continue
             elif statement.keyword == ASSIGNMENT:
                 self._assignment(statement.span)
             else:
                 self._command(statement)
-            self._solved = self._solved or _solves(statement)
+            self._solved = self._solved or (_solves(statement) and not self._flow.is_passed_over)
             if self._fixed_by is None and (self._solved or statement.keyword in fixing):
                 self._fixed_by = statement.span
         if self._too_late:
@@ -92,9 +96,9 @@ class Script:
         if statement.keyword in ("shocks", "sigma_e") and self._solved:
             self._too_late["the shocks' covariance"] = None
         elif statement.keyword == "shocks":
-            self.covariance.read_block(statement, self._in_doubt(statement.span))
+            self.covariance.read_block(statement, self._flow.doubt(statement.span))
         elif statement.keyword == "sigma_e":
-            self.covariance.forget(statement.span)
+            self.covariance.read_matrix(statement.span, self._flow.doubt(statement.span))
         elif statement.keyword == "load_params_and_steady_state" and not self._solved:
             self.opaque.append(statement.span)
         elif self.discount is None and "planner_discount" in statement.options:
@@ -103,7 +107,7 @@ class Script:
     def _assignment(self, span: Span) -> None:
         target = ASSIGNS.match(span.text)
         if not target:
-            if not self._solved:
+            if not self._solved and not re.match(r"\w+\.(\w+\.)?(prior|options|subsamples)\b", span.text):
                 raise span.error(f"{span.quoted} starts with a parameter, but does not assign to it.")
             return
         formula = span.part(target.end())
@@ -118,41 +122,37 @@ class Script:
                 self._too_late.update(dict.fromkeys(quoted([name])))
             return
         value = self.workspace.attempt(formula, in_matlab) if formula else Unknown.from_matlab(place)
-        self.workspace.assign(name, self._in_doubt(place) or value, place)
-
-    def _in_doubt(self, place: Span) -> Unknown | None:
-        if not self._control:
-            return None
-        return Unknown(f"{place.quoted} stands inside MATLAB's {self._control[-1].quoted}, which is never run.", place)
+        self.workspace.assign(name, self._flow.doubt(place) or value, place)
 
     def _matlab(self, span: Span) -> None:
+        for part in [span] if self._solved else self._flow.to_follow(span):
+            self._code(part)
+
+    def _code(self, span: Span) -> None:
         code = re.sub(STRING, "''", span.text)
         plain = ASSIGNS.match(span.text)
         if not self._solved and not self._fixed_by:
             self._follow_calls(span, code[plain.end() :] if plain else code)
-        if _CLOSES.match(code) and not plain:
-            del self._control[-1:]
-        elif re.match(r"set_param_value\s*\(", code) and self._set_param_value(span):
+        if re.match(r"set_param_value\s*\(", code) and self._set_param_value(span):
             pass
         elif re.match(r"M_\.params\b", code) and "=" in code:
             self._set_by_index(span)
         elif self._solved:
             pass
-        elif re.match(r"M_\.(Sigma_e|Correlation_matrix)\b.*=", code):
-            self.covariance.forget(span)
+        elif re.match(r"M_\.(Sigma_e|Correlation_matrix)\b.*=|Sigma_e\s*=(?!=)", code):
+            self.covariance.read_matrix(span, self._flow.doubt(span))
         elif plain and plain[1] != "M_" and not _SETS_ANYTHING.search(code):
             self._set_in_matlab(plain[1], span.part(plain.end()), span)
         else:
             self._other_code(span, code)
 
     def _other_code(self, span: Span, code: str) -> None:
-        if _OPENS.match(code):
-            self._control.append(span)
         targets = matlab.targets(code)
         for name in targets:
             self._set_in_matlab(name, None, span)
-        is_call = not targets and re.match(NAME, code) and not _OPENS.match(code) and not _HARMLESS.match(code)
-        is_call = is_call and not _SOLVES.match(code) and not self.workspace.has_value(code)
+        call = None if targets or code.count("]") > code.count("[") else _CALL.match(code)
+        is_call = call and not any(known.match(code) for known in (CONTROL, _HARMLESS, _SOLVES))
+        is_call = is_call and call and not self.workspace.has_value(call[1])
         if is_call or _SETS_ANYTHING.search(code) or re.search(r"\bM_\s*=|\bM_\.params\b[^=]{0,200}=(?!=)", code):
             self.opaque.append(span)
 
@@ -184,7 +184,9 @@ class Script:
         if by_number and 1 <= int(by_number[1]) <= len(names):
             self._set_in_model(names[int(by_number[1]) - 1], span.part(by_number.end()), span)
         elif by_name and by_name[1] in names:
-            self._set_in_model(by_name[1], None, span)
+            # Without 'exact', `strmatch` also finds the names that merely start so.
+            is_exact = re.search(r"'exact'|\bstrcmp\(", by_name[0]) and not re.search(r"[-+~!]", by_name[0])
+            self._set_in_model(by_name[1], span.part(by_name.end()) if is_exact else None, span)
         elif not self._solved:
             self.opaque.append(span)
 
@@ -207,7 +209,7 @@ def _check_syntax(formula: Span) -> None:
     try:
         tree = parse(formula)
     except ZsolveError:
-        if ASSIGNS.search(formula.text) or not re.search(r"""[\['"{:]|[\w)]\.[^\W\d]|\(\s*\)""", formula.text):
+        if ASSIGNS.search(formula.text) or not MATLAB_SYNTAX.search(formula.text):
             raise
     else:
         if tree.kind == "equals":

@@ -9,13 +9,14 @@ from zsolve.algebra.expressions import power
 from zsolve.language.declarations import Declarations
 from zsolve.language.grammar import NAME
 from zsolve.language.notes import Notes
-from zsolve.language.source import Span
+from zsolve.language.source import Span, split
 from zsolve.language.statements import Statement
 from zsolve.language.workspace import Settled, Unknown, Value, Workspace
 from zsolve.model.calibration import parameter_symbol
 from zsolve.names import listed, quoted, unused_name
 
 _NAMES = re.compile(rf"(var|corr)\s+({NAME})(?:[\s,]+({NAME}))?\s*(=|\Z)", re.IGNORECASE)
+_MATRIX = re.compile(r"(?:M_\.)?Sigma_e\s*=\s*\[([^][]*)\]")
 _KEYWORD = re.compile(r"(stderr|periods|values)\b", re.IGNORECASE)
 
 
@@ -72,6 +73,20 @@ class Covariance:
 
     def has(self, shocks: tuple[str, ...]) -> bool:
         return frozenset(shocks) in self._moments
+
+    def read_matrix(self, assignment: Span, doubt: Unknown | None) -> None:
+        """`Sigma_e = [...]`, which holds the whole matrix or one of its triangles."""
+        shocks, literal = self._declared.named("shock"), _MATRIX.fullmatch(assignment.text)
+        rows = split(assignment.part(*literal.span(1)), ";") if literal else []
+        cells = [[cell for cell in split(row, ", \t\n") if cell.text] for row in rows if row.text]
+        lengths, rising = list(map(len, cells)), list(range(1, len(shocks) + 1))
+        if lengths not in (rising, rising[::-1], [len(shocks)] * len(shocks)):
+            self.forget(assignment)
+            return
+        for row, found in enumerate(cells):
+            for column, cell in enumerate(found, row if lengths == rising[::-1] else 0):
+                value = doubt or self._workspace.attempt(cell, in_matlab=assignment.text.startswith("M_"))
+                self.set(Moment("var", tuple(dict.fromkeys((shocks[row], shocks[column]))), value, cell))
 
     def forget(self, place: Span) -> None:
         """Code that is not read sets the covariance here."""

@@ -14,10 +14,15 @@ ASSIGNMENT = "assignment to a parameter"
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z))"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}")
 _OCTAVE_COMMENT = re.compile(r"#[^\n]*")
-_IN_DYNARE = re.compile(rf"""{_COMMENT}|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
+_MORE = r"(?P<more>\.\.\.(?=[^\S\n]*+(?:\n|%|//)))"
+_IN_DYNARE = re.compile(rf"""{_COMMENT}|{_MORE}|'[^'\n]*+'|"[^"\n]*+"|\$[^$\n]*+\$|(?P<stop>;|\Z)""")
+_IN_MATRIX = re.compile(rf"{_COMMENT}|(?P<stop>(?<=\])|\Z)")
 _IN_MATLAB = re.compile(rf"{_COMMENT}|{STRING}|(?P<more>\.\.\.[^\n]*\n)|(?P<stop>\n|\Z)")
 _WORD = re.compile(rf"({NAME})(\s*=(?!=))?")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
+# Older versions of Dynare leave these to MATLAB, so the end of the line will do for their `;`.
+_NEEDS_NO_SEMICOLON = re.compile(r"(resid|model_diagnostics)[ \t]*+(\([^;\n)]*+\))?[ \t]*+(\n|,|%|//)")
+_SIGMA_E = re.compile(r"Sigma_e\s*+=\s*+\[")
 _HAS_NO_OPTIONS = ("planner_objective", "sigma_e")
 
 
@@ -77,7 +82,9 @@ class _Scanner:
             keyword = "" if assigns and name.lower() != "sigma_e" else name.lower()
             if name in self._parameters and (assigns or keyword not in keywords.COMMANDS | keywords.BLOCKS):
                 self.found.append((ASSIGNMENT, self._statement(), []))
-            elif keyword == "sigma_e" and name != "Sigma_e":
+            elif (keyword == "sigma_e" and not _SIGMA_E.match(self._text, self._position)) or _NEEDS_NO_SEMICOLON.match(
+                self._text, self._position
+            ):
                 self._matlab_line()
             elif keyword in keywords.BLOCKS:
                 self._block(keyword)
@@ -101,7 +108,7 @@ class _Scanner:
 
     def _command(self, keyword: str) -> None:
         first_comment = len(self._comments)
-        head = self._statement()
+        head = self._statement(_IN_MATRIX if keyword == "sigma_e" else _IN_DYNARE)
         self.found.append((keyword, head, []))
         if keyword == "parameters":
             bare = re.sub(rf"\$[^$]*\$|{STRING}|\b\w++\s*+=", " ", self.blanked(*head, first_comment))
@@ -136,8 +143,8 @@ class _Scanner:
     def _matlab_line(self) -> None:
         self.found.append((MATLAB, self._until(_IN_MATLAB), []))
 
-    def _statement(self, last_may_be_open: bool = False) -> tuple[int, int]:
-        start, end = self._until(_IN_DYNARE)
+    def _statement(self, tokens: re.Pattern[str] = _IN_DYNARE, last_may_be_open: bool = False) -> tuple[int, int]:
+        start, end = self._until(tokens)
         if end == len(self._text) and not last_may_be_open:
             place = self._whole.part(start)
             word = place.text.split("(")[0].split()[0].lower()
@@ -169,6 +176,8 @@ class _Scanner:
         return self._position < len(self._text)
 
     def _pass_comment(self, comment: re.Match[str]) -> None:
-        if comment[0].startswith("/*") and not comment[0][2:].endswith("*/"):
+        # Dynare lets the last comment run to the end of the file. Before the model, that can only be a slip.
+        is_open = comment[0].startswith("/*") and not comment[0][2:].endswith("*/")
+        if is_open and not any(keyword == "model" for keyword, _, _ in self.found):
             raise self._whole.part(comment.start()).error("This `/*` comment is never closed.")
         self._comments.append(comment.span())

@@ -7,6 +7,7 @@ import sympy as sp
 
 from zsolve.language.declarations import Declarations
 from zsolve.language.grammar import NAME
+from zsolve.language.keywords import SOLVING
 from zsolve.language.notes import Notes
 from zsolve.language.script import ASSIGNS, Script
 from zsolve.language.shock_blocks import Moment
@@ -25,6 +26,9 @@ def take_starting_values(statements: Sequence[Statement], declared: Declarations
             count = 2 if re.match(r"corr\s", item.text, re.IGNORECASE) else 1
             if start := _start(fields[count:]):
                 starts[tuple(word for field in fields[:count] for word in field.text.split())] = start
+    # A file that simulates at its calibration means its `shocks` blocks to be complete.
+    solving = next((statement.keyword for statement in statements if statement.keyword in SOLVING), None)
+    is_complete = solving == "stoch_simul" and any(script.covariance.has((name,)) for name in declared.named("shock"))
     taken: dict[str, Span] = {}
     for words, start in sorted(starts.items(), key=lambda entry: len(entry[0])):
         kind, shocks = "".join(words[:1]).lower(), words[1:]
@@ -33,7 +37,7 @@ def take_starting_values(statements: Sequence[Statement], declared: Declarations
                 continue
             script.workspace.assign(words[0], script.workspace.attempt(start), start)
         elif (kind, len(set(shocks))) in (("stderr", 1), ("corr", 2)) and set(shocks) <= set(declared.named("shock")):
-            if script.covariance.has(shocks):
+            if is_complete or script.covariance.has(shocks):
                 continue
             script.covariance.set(Moment(kind, shocks, script.workspace.attempt(start), start))
         else:

@@ -5,8 +5,10 @@ a formula holds the versions that were current when it was met. In the end a nam
 and earlier ones are written out wherever they were used.
 """
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import islice
 from typing import TypeAlias
 
 import sympy as sp
@@ -19,6 +21,9 @@ from zsolve.language.polynomials import Form, constant
 from zsolve.language.source import Span
 from zsolve.model.calibration import parameter_symbol
 from zsolve.model.growth import Growth
+
+MATLAB_SYNTAX = re.compile(r"""[\['"{:]|[\w)]\.[^\W\d]|\(\s*\)""")
+_CONSTANTS = {"pi": sp.pi, "true": sp.S.One, "false": sp.S.Zero}
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,8 @@ class Workspace(Reader):
         self.current: dict[str, sp.Symbol] = {}
         self.stale: set[str] = set()
         self._in_matlab = False
+        self._numbers: dict[sp.Symbol, sp.Expr] = {}
+        self._growth_of_numbers = Growth()
 
     def has_value(self, name: str) -> bool:
         return name in self.current and self.versions[self.current[name]].value is not None
@@ -71,16 +78,36 @@ class Workspace(Reader):
         try:
             return self.value(formula)
         except ZsolveError as error:
-            return Unknown(f"{formula.quoted} cannot be computed without MATLAB. {error.message}", formula.stripped())
+            # Hints on the syntax of equations would only mislead about MATLAB's.
+            detail = "" if MATLAB_SYNTAX.search(formula.text) else f" {error.message}"
+            return Unknown(f"{formula.quoted} cannot be computed without MATLAB.{detail}", formula.stripped())
         finally:
             self._in_matlab = False
+
+    def number(self, formula: Span) -> sp.Expr | None:
+        """What a formula in MATLAB code comes to here and now, if the file says."""
+        for symbol, version in islice(self.versions.items(), len(self._numbers), None):
+            self._numbers[symbol] = self._worked_out(version.value)
+        number = self._worked_out(self.attempt(formula, in_matlab=True))
+        return None if number is sp.nan else number
+
+    def _worked_out(self, value: Value | None) -> sp.Expr:
+        if not isinstance(value, sp.Expr) or not all(symbol in self._numbers for symbol in value.free_symbols):
+            return sp.nan
+        try:
+            return self._growth_of_numbers.sealed(self._growth_of_numbers.substituted(value, self._numbers))
+        except ZsolveError:
+            return sp.nan
 
     def parameter(self, name: str, place: Span) -> Form:
         if self._in_matlab and name in self.stale:
             raise place.error(f"MATLAB's copy of `{name}` differs from the model's.")
         if name not in self.current:
-            if name == "pi" and name not in self.parameters and (self._in_matlab or name not in self._variables):
-                return constant(sp.pi)
+            if name not in self.parameters and (self._in_matlab or name not in self._variables):
+                if name in _CONSTANTS:
+                    return constant(_CONSTANTS[name])
+                if name == "inf":
+                    raise place.error("`inf` is not a finite number.")
             self.assign(name, None, place)
         return constant(self.current[name])
 
