@@ -2,7 +2,8 @@
 
     python benchmarks/exact.py [--cap SECONDS]
 
-Each measurement is a fresh process, timed in processor seconds from after its imports.
+Each measurement is a fresh process, timed in processor seconds from after its imports. SymPy gets P in two forms:
+Γ times z to the longest lead of all, as the method states it, and each row times z to its own, as zsolve uses it.
 """
 
 import argparse
@@ -39,6 +40,8 @@ def sympys(case: dict[str, Any]) -> Callable[[], object]:
 
     system = model(case)._specification.system
     leads = [max(0, *(-power for index, _, power in system.Gamma if index == row)) for row in range(system.size)]
+    if not case["by_row"]:
+        leads = [max(leads)] * system.size
     P = sp.zeros(system.size)
     for (row, column, power), weight in system.Gamma.items():
         P[row, column] += weight * z ** (power + leads[row])
@@ -92,14 +95,17 @@ def shown(case: dict[str, Any]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=int, default=90, help="seconds allowed to SymPy")
+    parser.add_argument("--cap", type=int, default=60, help="seconds allowed to SymPy")
     cap = parser.parse_args().cap
-    print(f"{'case':24}{'zsolve':>9}{'memory':>9}{'SymPy':>10}{'ratio':>8}")
+    print(f"{'case':24}{'zsolve':>9}{'memory':>9}{'SymPy':>10}{'ratio':>8}{'by row':>10}{'ratio':>8}")
     for case in LADDER:
-        (seconds, memory), peer = measure(ours, case, 60), measure(sympys, case, cap)
-        over, other = (">", cap) if peer is None else ("", peer[0])
-        row = f"{seconds:7.2f} s{memory:6.0f} MB{over + f'{other:.2f} s':>10}{over + f'{other / seconds:.1f}':>8}"
-        print(f"{case['name']:24}{row}", flush=True)
+        seconds, memory = measure(ours, case, 60)
+        row = f"{case['name']:24}{seconds:7.2f} s{memory:6.0f} MB"
+        for by_row in (False, True):
+            peer = measure(sympys, case | {"by_row": by_row}, cap)
+            over, other = (">", cap) if peer is None else ("", peer[0])
+            row += f"{over + f'{other:.2f} s':>10}{over + f'{other / seconds:.1f}':>8}"
+        print(row, flush=True)
     print("\nGrowth with simultaneous equations, all parameters symbols")
     print(f"{'equations':>9}{'no lags':>14}{'one lag':>14}{'all lags':>14}")
     for size in (2, 3, 4, 5, 6, 7, 8):
