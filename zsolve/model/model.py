@@ -186,7 +186,7 @@ class Model(Shown):
         """Which values give which verdict: a sequence of regimes, each with a condition and a closed form.
 
         `assume` is text such as "0 < beta < 1, kappa > 0", or SymPy relations. `symbols` names the parameters that
-        vary: all by default. `budget` is the time allowed for proofs, in seconds.
+        vary: all by default. `budget` is the processor time allowed, in seconds.
         """
         from zsolve.regimes.derivation import regimes
 
