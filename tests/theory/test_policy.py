@@ -224,3 +224,25 @@ def test_an_iteration_that_finds_no_bounded_equilibrium_is_an_error(law):
     loss = "pi^2 + w*x^2" + " + k^2" * ("1.5" in law)
     with pytest.raises(zs.ZsolveError, match="does not converge"):
         phillips(loss, [PHILLIPS, law], variables="pi x k", policy="discretion")
+
+
+@pytest.mark.parametrize("engine", ["exact", "numeric"])
+def test_a_simulation_is_centred_on_the_inflation_bias(engine):
+    best = phillips("pi^2 + w*(x - 1)^2", policy="discretion", engine=engine, covariance={"u": 1e-20})
+    bias = 0.25 * 0.1275 / (0.1275**2 + 0.25 * 0.01)
+    assert best.simulate(3, seed=0).values == pytest.approx(np.tile([bias, bias * 0.01 / 0.1275], (3, 1)))
+
+
+@pytest.mark.parametrize("engine", ["auto", "numeric"])
+def test_a_present_value_that_diverges_is_no_equilibrium(engine):
+    def impact(w, rho):
+        values = {"beta": 2, "kappa": 1, "w": w, "rho": rho}
+        return phillips(values=values, policy="discretion", engine=engine).irf(1)["pi", "u"][0]
+
+    assert impact(4, 0.6) == pytest.approx(4 / (1 + 4 * (1 - 2 * 0.6)))
+    with pytest.raises(zs.ZsolveError, match="does not converge"):
+        impact(9, 0.6)
+    with pytest.raises(zs.ZsolveError, match="does not converge"):
+        phillips(
+            "x^2 + g^2", ["pi = 2*pi(+1) + u", "x = g + pi"], variables="pi x g", policy="discretion", engine=engine
+        )

@@ -30,7 +30,8 @@ _SINGULAR = 1e-13
 _DIVERGED = 1e14
 # Half steps reach an equilibrium round which whole ones cycle.
 _STEP_SIZES = (1.0, 0.5)
-_HORIZONS = (256, 2048, 16384)
+_HORIZONS = (512, 4096, 32768)
+_FADED = (1e-300, 1e-270)
 
 NOT_CONVERGING = "The Riccati iteration for discretion does not converge"
 
@@ -83,13 +84,14 @@ class Game:
 
     def responses(self, specification: Specification, count: int) -> dict[str, Floats]:
         """The first responses, by name, when no planner looks at more than the states and the shocks to come."""
-        before = None
         with np.errstate(all="ignore"):
             for horizon in _HORIZONS:
-                now = self._worked_back(specification, count + horizon)[:count]
-                if before is not None and largest(now - before) <= _NOISE * largest(now) < np.inf:
+                forcing = self._forcing(specification, count + horizon)
+                # A sum that diverges stops growing once the shock underflows, so the shorter one ends before that.
+                longer, shorter = (np.where(np.abs(forcing) < least, 0, forcing) for least in _FADED)
+                now, before = (self._worked_back(one)[:count] for one in (longer, shorter[: count + horizon // 2]))
+                if largest(now - before) <= _NOISE * largest(now) < np.inf:
                     return {name: now[:, index] for index, name in enumerate(self.part.variables)}
-                before = now
         raise ZsolveError(f"{NOT_CONVERGING}: the further off a persistent shock is, the more it moves today's choice.")
 
     def _dated(self, shift: int) -> list[Term]:
@@ -154,14 +156,14 @@ class Game:
                 "A greater weight in the loss may make policy respond."
             )
 
-    def _worked_back(self, specification: Specification, count: int) -> Floats:
+    def _worked_back(self, forcing: Floats) -> Floats:
         """y_h = H y_{h-1} + f_h, where f_h and its multipliers follow from those a period on, and end at zero."""
         size, beta, system = len(self.part.variables), self._beta, self._system(self.rule)
         ahead = np.block([[beta * self._W[1][0], beta * self._A[-1].T], [self._A[1], np.zeros((len(self._A[1]),) * 2)]])
-        carry, parts = -np.linalg.solve(system, ahead), -np.linalg.inv(system) @ self._forcing(specification, count)
-        for horizon in reversed(range(count - 1)):
+        carry, parts = -np.linalg.solve(system, ahead), -np.linalg.inv(system) @ forcing
+        for horizon in reversed(range(len(parts) - 1)):
             parts[horizon] += carry @ parts[horizon + 1]
-        for horizon in range(1, count):
+        for horizon in range(1, len(parts)):
             parts[horizon, :size] += self.rule.H @ parts[horizon - 1, :size]
         return parts[:, :size]
 

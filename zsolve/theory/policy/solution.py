@@ -87,6 +87,16 @@ class OptimalPolicy(Solution):
     def steady_state(self) -> Any:
         return self._whole.steady_state()
 
+    def simulate(self, *arguments: Any, **options: Any) -> Any:
+        from zsolve.analysis.trend import Trend, float_trend
+
+        def own() -> Trend:
+            weights, loose, notes = float_trend(self._whole)
+            return Trend(weights[:, : len(self.variables)], loose[:, : len(self.variables)], notes)
+
+        self._law.remembered("trend", own)
+        return super().simulate(*arguments, **options)
+
     def long_run(self) -> Any:
         return self._whole.long_run()
 
