@@ -10,11 +10,12 @@ from functools import cached_property
 from typing import Any
 
 from zsolve.algebra import linear
+from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.exact.moduli import Domain, Moduli, Modulus
 from zsolve.exact.processes import Process
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key
+from zsolve.exact.system import Key, Solved
 from zsolve.exact.workspace import Workspace
 
 Columns = Mapping[int, Mapping[int, Process]]
@@ -35,7 +36,7 @@ class Condition:
     def rows(self, domain: Domain) -> list[Row]:
         """Rows of [R | A], keyed by unknown and by column."""
         modulus = self.modulus
-        residues = {key: modulus.residue(domain.coefficients(entry), domain) for key, entry in self.numerators.items()}
+        residues = {key: self._residue(entry, domain) for key, entry in self.numerators.items()}
         parts = [(key, residue) for key, residue in residues.items() if key.kind == "unknown"]
         for column, processes in self.columns.items():
             for key, residue in residues.items():
@@ -48,12 +49,17 @@ class Condition:
                 rows[index] = linear.combined(rows[index], 1, {key: weight})
         return rows
 
+    def _residue(self, entry: Fraction, domain: Domain) -> list[Any]:
+        if not entry.denominator.degree():
+            return self.modulus.residue(domain.coefficients(entry), domain)
+        above, below = map(domain.coefficients, (entry.numerator, entry.denominator))
+        return self.modulus.residue(above, domain, below)
+
     def _known(self, key: Key, process: Process, domain: Domain) -> list[Any]:
         if key.kind == "start":
             return [domain.scalar(process.start(key.horizon))]
         if process.rational:
-            above, below = map(domain.coefficients, (process.fraction.numerator, process.fraction.denominator))
-            return self.modulus.residue(above, domain, below)
+            return self._residue(process.fraction, domain)
         assert self.modulus.centre is not None
         return [domain.scalar(weight) for weight in process.taylor(self.modulus.centre, self.modulus.degree)]
 
@@ -69,13 +75,21 @@ class Removal:
         self.conditions = sorted(conditions, key=lambda condition: condition.size)
 
     def _conditions(self, variable: int, depth: int) -> list[Condition]:
-        solved, lag, origin = self._workspace.system.solved[variable], self._workspace.field.z, self._splits[0]
+        solved = self._without_spare_poles(self._workspace.system.solved[variable])
+        lag, origin = self._workspace.field.z, self._splits[0]
         powers = {split: solved.denominator.multiplicity(split.polynomial) for split in self._splits if split.count}
         powers[origin] += depth
         early = {Key("unknown", variable, horizon): lag**horizon for horizon in range(depth)}
         tied = linear.combined(solved.numerators, -solved.denominator, early)
         moduli = self.moduli.of(powers)
         return [Condition(tied if origin in one.splits else solved.numerators, one, self.columns) for one in moduli]
+
+    def _without_spare_poles(self, solved: Solved) -> Solved:
+        """An outside pole that no unknown has, such as a shock's own, stays under its term and does not swell R."""
+        parts = [solved.denominator, *(entry for key, entry in solved.numerators.items() if key.kind == "unknown")]
+        poles = [split.polynomial for split in self._splits if not split.count]
+        spare = self._workspace.field.product(pole ** min(part.multiplicity(pole) for part in parts) for pole in poles)
+        return Solved(linear.combined({}, 1 / spare, solved.numerators), solved.denominator / spare)
 
 
 def unknowns(depths: Sequence[int]) -> list[Key]:
