@@ -45,7 +45,7 @@ def _side(arrays: Arrays, row: int, names: Sequence[str]) -> Side:
         tuple(
             (Term(names[column], -lag), exact_number(array[row, column], "A coefficient"))
             for lag, array in sorted(arrays.items())
-            for column in np.flatnonzero(array[row] != 0)
+            for column in np.flatnonzero(array[row] != 0).tolist()
         )
     )
 
