@@ -115,7 +115,8 @@ class Table:
 
     def _widths(self, medium: Medium) -> list[float]:
         def size(cell: Cell) -> float:
-            return medium.page.measure(row(*(words(part) if isinstance(part, str) else part for part in cell)))
+            parts = [words(part) if isinstance(part, str) else part for part in cell]
+            return medium.page.measure(parts[0] if len(parts) == 1 else row(*parts))
 
         return [max(map(size, column)) for column in zip(self.header, *self.rows, strict=True)]
 

@@ -79,10 +79,6 @@ class Notation:
         """For prose and tables, where fractions have a slash."""
         return self._printer(z).flat(item) if isinstance(item, sp.Basic) else self(item)
 
-    def in_lags(self, expression: sp.Basic) -> Math:
-        """With L for z."""
-        return self._printer(None)(expression)
-
     def relation(self, left: Any, right: Any, sign: str = "=") -> Math:
         return f.related(self(left), sign, self(right))
 

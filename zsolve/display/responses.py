@@ -1,5 +1,6 @@
 """Impulse responses as tables."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -47,5 +48,12 @@ def cleaned(row: np.ndarray) -> list[Math]:
     """Responses to one shock at one horizon, without their rounding error."""
     floor = _NEGLIGIBLE * np.abs(row[np.isfinite(row)]).max(initial=0)
     values = [0.0 if abs(value) < floor or not value else float(value) for value in row]
-    # As text, these stay numbers that a program can read.
-    return [replace(rounded(value, _DIGITS), text=f"{value:.{_DIGITS}g}", parts=()) for value in values]
+    return [_number(value) for value in values]
+
+
+def _number(value: float) -> Math:
+    """As text it stays a number that a program can read."""
+    text = f"{value:.{_DIGITS}g}"
+    if "e" in text or not math.isfinite(value):
+        return replace(rounded(value, _DIGITS), text=text, parts=())
+    return Math(text, text, 0.5 * len(text) + 0.28 * (value < 0))

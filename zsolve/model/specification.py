@@ -65,6 +65,11 @@ class Specification:
         labels = [self.equation_label(row) for row in sorted(set(rows)) if row < len(self.variables)]
         return f"equation{'s' * (len(labels) > 1)} {listed(labels, most=5)}" if labels else ""
 
+    def cite_equations(self, rows: Sequence[int]) -> str:
+        """The same for an aside, in which tags such as 'Euler equation' speak for themselves."""
+        tagged = all(self.equation_label(row).startswith("'") for row in rows if row < len(self.variables))
+        return self.name_equations(rows).partition(" ")[2] if tagged else self.name_equations(rows)
+
 
 def specify(
     source: Sequence[Equation] | Coefficients,

@@ -30,10 +30,10 @@ def explain(pattern: Pattern, tidy: Tidier) -> str:
 
 def _consequence(pattern: Pattern, roots: int) -> str:
     names = listed((pattern.family.specification.variables[index] for index in pattern.forecast), most=5)
-    errors = f"the {counted(pattern.errors, 'forecast error').removeprefix('1 ')} in {names}"
+    errors = f"the {counted(pattern.errors, 'forecast error').removeprefix('1 ')}, in {names}"
     them = "them" if roots > 1 else "it"
     if pattern.verdict == Verdict.INDETERMINATE:
-        return f"{f'cancelling {them} leaves' if roots else 'that leaves'} {_some(pattern)}{errors} free"
+        return f"{f'cancelling {them} leaves' if roots else 'that leaves'} {_some(pattern)}{errors}, free"
     if pattern.verdict == Verdict.UNIQUE:
         cause = f"cancelling {them} pins" if roots else "the equations themselves pin"
         return f"{cause} down {errors}" if pattern.errors else "there is no forecast error to pin down"
@@ -41,7 +41,7 @@ def _consequence(pattern: Pattern, roots: int) -> str:
         return "yet a variable would have to foresee a shock"
     if not pattern.errors:
         return f"there is no forecast error to cancel {them}"
-    return f"{errors} cannot cancel {({1: 'it', 2: 'both'}).get(roots, 'them all')}"
+    return f"{errors}, cannot cancel {({1: 'it', 2: 'both'}).get(roots, 'them all')}"
 
 
 def _some(pattern: Pattern) -> str:
@@ -56,7 +56,7 @@ def _verdict_by_count(pattern: Pattern) -> Verdict:
 
 def _roots(factor: Factor, count: int, family: Family, tidy: Tidier) -> str:
     degree, specification = factor.polynomial.degree(), family.specification
-    where = specification.name_equations(factor.equations) or "the lagged expectations"
+    where = specification.cite_equations(factor.equations) or "the lagged expectations"
     if degree == 1 and len(root := str(root_formula(factor, family, tidy))) <= _LONGEST_ROOT:
         return f"the root z = {root}" + f" ({where})" * (len(specification.variables) > 1)
     some = (

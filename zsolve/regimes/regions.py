@@ -1,6 +1,5 @@
 """The regions of a map: one for each verdict, and one for each determinate pattern."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +15,6 @@ from zsolve.regimes.reasons import root_formula
 from zsolve.solution.verdict import Verdict
 
 _LONGEST_LABEL = 60
-_BEFORE_A_NAME = re.compile(r"^equation (?=')")
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ def regions_of(
 def _labels(family: Family, patterns: Sequence[tuple[int, ...]]) -> list[str]:
     """By the equations that have the most roots inside, or else by the roots, or else by number."""
     factors, tidy = family.factors, Tidier(family.field)
-    equations = [_BEFORE_A_NAME.sub("", family.specification.name_equations(factor.equations)) for factor in factors]
+    equations = [family.specification.cite_equations(factor.equations) for factor in factors]
     roots = [f"z = {root_formula(one, family, tidy)}" if one.polynomial.degree() == 1 else "" for one in factors]
     least = [min(counts) for counts in zip(*patterns, strict=True)]
     for names, form in ((equations, "root inside from {}"), (roots, "{} inside")):

@@ -103,10 +103,7 @@ def _roots(roots: Sequence[Root], specification: Specification) -> str:
     ordered = sorted(roots, key=lambda root: (root.equations, root.modulus))
     for rows, group in groupby(ordered, key=lambda root: root.equations):
         values = list(dict.fromkeys(_value(root, paired=len(roots) > 1) for root in group))
-        where = specification.name_equations(rows) if len(specification.variables) > 1 else ""
-        if all(specification.equation_label(row).startswith("'") for row in rows if row < len(specification.variables)):
-            # Tags such as 'Euler equation' speak for themselves.
-            where = where.partition(" ")[2]
+        where = specification.cite_equations(rows) if len(specification.variables) > 1 else ""
         phrases.append(listed(values) + (f" ({where})" if where else ""))
     return listed(phrases).replace(") (", ", ")
 
