@@ -82,6 +82,13 @@ class Field:
             total *= fraction
         return total
 
+    def common_denominator(self, fractions: Iterable[Fraction]) -> Fraction:
+        """The least one."""
+        common = self.one
+        for fraction in fractions:
+            common *= fraction.denominator / common.gcd(fraction.denominator)
+        return common
+
     def polynomial(self, coefficients: Sequence[Fraction], variable: Fraction | None = None) -> Fraction:
         """Σ coefficients[k] z^k, or the same in another variable."""
         total = self.zero

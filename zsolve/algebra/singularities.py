@@ -53,11 +53,6 @@ def singularity_inside(expressions: Iterable[sp.Expr], point: Point) -> str | No
     return None
 
 
-def has_inside_zero_below(expression: sp.Expr, point: Point) -> bool:
-    """Whether a denominator, as written, is zero somewhere in the open disc."""
-    return any(root.side == "inside" for base in _bases([expression]) for root in _zeros(base.expression, point))
-
-
 def square_summable(expressions: Iterable[sp.Expr], point: Point) -> list[bool]:
     """For functions analytic in the disc: whether each has no pole on the circle, or if it is not rational, grows more
     slowly than (1 - |z|)^(-1/2) towards it.

@@ -1,5 +1,6 @@
 """What every result that stands for an array shares, and the reading of an index."""
 
+import numbers
 from typing import Any
 
 import numpy as np
@@ -44,3 +45,9 @@ def name_pair(key: object, example: str) -> tuple[str, str]:
     if not isinstance(key, tuple) or len(key) != 2:
         raise ZsolveError(f"Give two names, as in [{example}].")
     return name_of(key[0]), name_of(key[1])
+
+
+def whole_number(value: object, what: str, least: int, most: int) -> int:
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or not least <= int(value) <= most:
+        raise ZsolveError(f"{what} must be a whole number from {least} to {most}, not {value!r}.")
+    return int(value)

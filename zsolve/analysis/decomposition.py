@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve import limits
-from zsolve.analysis.arrays import by_name, name_pair
+from zsolve.analysis.arrays import by_name, name_pair, whole_number
 from zsolve.analysis.covariance import Covariance, Names
 from zsolve.analysis.law import FiniteLaw, Law, law_of
 from zsolve.analysis.quadrature import integrate
 from zsolve.analysis.responses import Responses, horizon_count
-from zsolve.analysis.results import Result, accuracy_note, described, real_array, rows_of, whole_number
+from zsolve.analysis.results import Result, accuracy_note, described, real_array, rows_of
 from zsolve.errors import ZsolveError
 from zsolve.names import position
 from zsolve.numeric.arrays import Floats

@@ -48,10 +48,9 @@ class Group:
     def denominator(self) -> list[Fraction]:
         """That which the entries share; 1 if any is not rational."""
         field = self.algebra.field
-        common = field.one
-        for entry in map(field.convert, self.entries.values()) if self.rational else ():
-            common *= entry.denominator / common.gcd(entry.denominator)
-        return common.coefficients()
+        return field.common_denominator(
+            map(field.convert, self.entries.values()) if self.rational else ()
+        ).coefficients()
 
     @cached_property
     def _numerators(self) -> dict[tuple[int, int], list[Fraction]]:

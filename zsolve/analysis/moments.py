@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from zsolve import limits
 from zsolve.analysis import formulas
-from zsolve.analysis.arrays import by_name
+from zsolve.analysis.arrays import by_name, whole_number
 from zsolve.analysis.covariance import Names
 from zsolve.analysis.law import FiniteLaw, Law, law_of, require_room
 from zsolve.analysis.quadrature import integrate
-from zsolve.analysis.results import Result, accuracy_note, described, rows_of, whole_number
+from zsolve.analysis.results import Result, accuracy_note, described, rows_of
 from zsolve.errors import ZsolveError
 from zsolve.names import NameMap
 from zsolve.numeric.arrays import Complexes, Floats

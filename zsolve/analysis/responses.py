@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -10,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from zsolve import limits
-from zsolve.analysis.arrays import ArrayResult, by_name, name_pair
-from zsolve.errors import ZsolveError
+from zsolve.analysis.arrays import ArrayResult, by_name, name_pair, whole_number
 from zsolve.model.equations import Label
 from zsolve.names import NameMap, position
 
@@ -23,9 +21,7 @@ if TYPE_CHECKING:
 
 
 def horizon_count(n: object) -> int:
-    if not isinstance(n, numbers.Integral) or isinstance(n, bool) or not 1 <= int(n) <= limits.MAX_HORIZON:
-        raise ZsolveError(f"The number of horizons must be a whole number from 1 to {limits.MAX_HORIZON}, not {n!r}.")
-    return int(n)
+    return whole_number(n, "The number of horizons", 1, limits.MAX_HORIZON)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -55,12 +54,6 @@ def described(law: Law, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ..
     """The names of these variables, and of those among them that are not stationary."""
     names, wandering = law.solution.variables, law.wandering
     return tuple(names[row] for row in rows), tuple(names[row] for row in rows if wandering[row])
-
-
-def whole_number(value: object, what: str, least: int, most: int) -> int:
-    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or not least <= int(value) <= most:
-        raise ZsolveError(f"{what} must be a whole number from {least} to {most}, not {value!r}.")
-    return int(value)
 
 
 def real_array(given: object, complaint: str) -> Floats:

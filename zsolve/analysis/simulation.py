@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.arrays import by_name
+from zsolve.analysis.arrays import by_name, whole_number
 from zsolve.analysis.covariance import Names
 from zsolve.analysis.law import FiniteLaw, SeriesLaw, law_of, require_room
 from zsolve.analysis.moments import variance
-from zsolve.analysis.results import Result, described, whole_number
+from zsolve.analysis.results import Result, described
 from zsolve.analysis.trend import float_trend
 from zsolve.errors import ZsolveError
 from zsolve.names import position

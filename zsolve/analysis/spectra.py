@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from zsolve import limits
 from zsolve.analysis import formulas
-from zsolve.analysis.arrays import by_name
+from zsolve.analysis.arrays import by_name, whole_number
 from zsolve.analysis.covariance import Names
 from zsolve.analysis.law import law_of, require_room
-from zsolve.analysis.results import Result, described, real_array, rows_of, whole_number
+from zsolve.analysis.results import Result, described, real_array, rows_of
 from zsolve.errors import ZsolveError
 from zsolve.names import name_of
 from zsolve.numeric.arrays import Complexes, Floats

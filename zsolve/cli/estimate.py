@@ -5,7 +5,7 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
-from zsolve.cli.models import add_model_arguments, assignments, read_model
+from zsolve.cli.models import add_format_arguments, add_model_arguments, assignments, read_model
 from zsolve.errors import ZsolveError
 from zsolve.names import split_names
 
@@ -15,9 +15,8 @@ if TYPE_CHECKING:
 
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser("estimate", help="estimate a model by maximum likelihood", allow_abbrev=False)
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a linear model in a Dynare .mod file")
+    add_model_arguments(parser)
     parser.add_argument("data", nargs="?", metavar="DATA", help="a CSV or .xlsx file with a column for each series")
-    add_model_arguments(parser, with_file=False)
     for flag, metavar, purpose in (
         (
             "--observed",
@@ -41,9 +40,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument("--maxiter", type=int, default=1000, metavar="N", help="iterations from each start (1000)")
     parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, if the data hide it")
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, if several hold the series")
-    output = parser.add_mutually_exclusive_group()
-    output.add_argument("--json", action="store_true", help="print one JSON object")
-    output.add_argument("--latex", action="store_true", help="print a LaTeX file")
+    add_format_arguments(parser)
     parser.set_defaults(run=_run)
 
 

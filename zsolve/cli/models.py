@@ -1,4 +1,4 @@
-"""The arguments that say which model a subcommand works on."""
+"""The arguments that subcommands share: which model to work on, and how to print."""
 
 import argparse
 from collections.abc import Iterable
@@ -18,6 +18,12 @@ def add_model_arguments(parser: argparse.ArgumentParser, *, with_file: bool = Tr
         "--wold", action="append", default=[], metavar="SHOCK=EXPR", help="a driving process: 'v=1/(1-0.5*z)', 'v=A(z)'"
     )
     parser.add_argument("-D", action="append", default=[], metavar="NAME=VALUE", help="define a macro variable")
+
+
+def add_format_arguments(parser: argparse.ArgumentParser) -> None:
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument("--latex", action="store_true", help="print a LaTeX file")
 
 
 def read_model(options: argparse.Namespace) -> Model:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from sympy.core.function import AppliedUndef
 
 from zsolve import limits
-from zsolve.cli.models import add_model_arguments, read_model
+from zsolve.cli.models import add_format_arguments, add_model_arguments, read_model
 from zsolve.errors import BudgetError, ZsolveError
 from zsolve.model.model import Model
 from zsolve.solution.base import Solution
@@ -32,9 +32,7 @@ def add_parser(subparsers: Any) -> None:
     )
     parser.add_argument("--steps", action="store_true", help="show the derivation")
     parser.add_argument("--full", action="store_true", help="leave nothing out, however long")
-    output = parser.add_mutually_exclusive_group()
-    output.add_argument("--json", action="store_true", help="print one JSON object")
-    output.add_argument("--latex", action="store_true", help="print a LaTeX file")
+    add_format_arguments(parser)
     parser.set_defaults(run=_run)
 
 

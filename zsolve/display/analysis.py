@@ -16,7 +16,7 @@ from zsolve.display.definitions import Glossary
 from zsolve.display.document import Document, Math, Notation
 from zsolve.display.escapes import words
 from zsolve.display.models import add_notes, in_a_list
-from zsolve.display.responses import cleaned
+from zsolve.display.responses import add_omissions, cleaned
 from zsolve.names import counted
 
 if TYPE_CHECKING:
@@ -47,16 +47,11 @@ def _fixed(values: Iterable[float], decimals: int) -> list[Any]:
 
 def _closed(page: Document, result: Result, consequence: str, full: bool, **left_out: int) -> Document:
     """With a word on what was cut and on the variables that are not stationary, and the notes."""
-    _add_omissions(page, left_out)
+    add_omissions(page, left_out)
     if names := result.nonstationary:
         page.paragraph("Not stationary: ", *in_a_list(list(map(page.write.name, names)), full), f". {consequence}")
     add_notes(page, result.notes, full)
     return page
-
-
-def _add_omissions(page: Document, left_out: Mapping[str, int]) -> None:
-    if phrases := [counted(count, f"more {noun}") for noun, count in left_out.items() if count > 0]:
-        page.paragraph(f"Left out: {', '.join(phrases)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
 
 
 def _count(size: int, most: int, full: bool) -> int:
@@ -204,7 +199,7 @@ def standard_responses_document(responses: StandardResponses, full: bool = False
     for column, shock in enumerate(responses.shocks[: most[2]]):
         page.paragraph("Responses to one standard deviation of ", write.name(shock), ":")
         page.table(header, [[h, *cleaned(row)] for h, row in enumerate(responses.values[: most[0], : most[1], column])])
-    _add_omissions(
+    add_omissions(
         page, dict(zip(("horizon", "variable", "shock"), np.subtract(responses.shape, most).tolist(), strict=True))
     )
     add_notes(page, responses.notes, full)

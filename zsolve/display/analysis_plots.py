@@ -15,6 +15,7 @@ from zsolve.display.plots import (
     Names,
     axis_label,
     chosen,
+    is_leftmost,
     plain,
     single_axes,
     symbol_label,
@@ -53,11 +54,6 @@ def _say(panel: Axes, text: str) -> None:
     panel.text(0.5, 0.5, text, transform=panel.transAxes, ha="center", va="center", color="0.4")
 
 
-def _is_first_column(panel: Axes) -> bool:
-    place = panel.get_subplotspec()
-    return place is None or place.is_first_col()
-
-
 def plot_deviations(result: Variance, variables: Names, ax: Axes | None) -> Axes:
     names = chosen(variables, result.variables, "variable")
     if len(names) > MOST_PANELS:
@@ -86,7 +82,7 @@ def plot_autocorrelations(result: Autocovariance, variables: Names, ax: Any) -> 
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         lowest = min(0.0, own.min() / own[0]) if own[0] > 0 else 0.0
         panel.set(xlabel="lag", xlim=(-0.03 * len(own), 1.03 * len(own) - 1), ylim=(lowest - 0.08, 1.08))
-        panel.set_ylabel("autocorrelation" * _is_first_column(panel))
+        panel.set_ylabel("autocorrelation" * is_leftmost(panel))
     return axes
 
 
@@ -117,7 +113,7 @@ def plot_spectrum(result: Spectrum, variables: Names, log: bool | None, ax: Any)
         _over_frequencies(panel, result.frequencies, density)
         if panel.get_yscale() == "linear" and ax is None:
             panel.set_ylim(0, 1.1 * top or 1)
-        panel.set_ylabel("spectral density" * _is_first_column(panel))
+        panel.set_ylabel("spectral density" * is_leftmost(panel))
     return axes
 
 
@@ -163,7 +159,7 @@ def plot_shares(result: Decomposition, variables: Names, ax: Any) -> NDArray[Any
             panel.text(int(place), 50, "infinite", rotation=90, ha="center", va="center", color="0.4")
         panel.set_xticks(ticks, [plain(index_label(result.index[tick])) for tick in ticks])
         panel.set(ylim=(0, 100), xlabel="horizon" if result.by == "horizon" else "band of periods")
-        panel.set_ylabel("share of variance, %" * _is_first_column(panel))
+        panel.set_ylabel("share of variance, %" * is_leftmost(panel))
     labels += ["others"] * (len(bars) > len(shocks))
     if ax is None:
         columns = min(len(labels), 3 if len(names) == 1 else 5)

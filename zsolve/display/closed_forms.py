@@ -165,14 +165,13 @@ def _carriers(solution: ExactSolution, column: int) -> Iterator[tuple[str, sp.Ex
 
 
 def _summand(entry: sp.Expr, shock: str, carriers: list[tuple[str, sp.Expr]], variable: str) -> Summand:
-    best, name, is_innovation = _factors(entry), shock, True
+    own = _factors(entry)
+    best, name, is_innovation = own, shock, True
     for carrier, process in carriers:
-        quotient = _factors(entry)
+        quotient = own.copy()
         quotient.subtract(_factors(process))
         # Only what is there may be divided out: a new denominator could have a root inside the circle.
-        gains_pole = any(
-            power < min(0, _factors(entry)[base]) for base, power in quotient.items() if not base.is_Number
-        )
+        gains_pole = any(power < min(0, own[base]) for base, power in quotient.items() if not base.is_Number)
         if carrier != variable and not gains_pole and _length(quotient) < _length(best):
             best, name, is_innovation = quotient, carrier, False
     lag = best.pop(z) if best[z] > 0 else 0

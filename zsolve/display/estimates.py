@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from zsolve.display.document import Document, Math, Notation
 from zsolve.display.numerals import rounded
+from zsolve.display.records import finite
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity
 from zsolve.names import counted, listed, quoted
 
@@ -111,12 +112,4 @@ def estimates_record(result: Estimates) -> dict[str, Any]:
         "convergence": asdict(result.convergence),
         **{name: getattr(result, name) for name in ("on_bound", "at_edge", "unidentified", "notes")},
     }
-    return {name: _finite(value) for name, value in record.items()}
-
-
-def _finite(item: Any) -> Any:
-    if isinstance(item, dict):
-        return {name: _finite(value) for name, value in item.items()}
-    if isinstance(item, list | tuple):
-        return [_finite(value) for value in item]
-    return None if isinstance(item, float) and not math.isfinite(item) else item
+    return {name: finite(value) for name, value in record.items()}

@@ -48,7 +48,7 @@ def model_document(model: Model, *, full: bool = False) -> Document:
 def add_equations(page: Document, model: Model, full: bool) -> None:
     equations = model.equations if full else _first_equations(model)
     page.equations(
-        [(_side(page.write, equation.left), _side(page.write, equation.right)) for equation in equations],
+        [(written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations],
         [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
         omitted=len(model.variables) - len(equations),
     )
@@ -124,7 +124,7 @@ def _remark(tag: str | None, number: int, count: int) -> str | None:
     return f"({number})" if count > 1 else None
 
 
-def _side(write: Notation, side: Side) -> Math:
+def written_side(write: Notation, side: Side) -> Math:
     return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
 
 

@@ -179,14 +179,14 @@ def plot_responses(
         for column, variable in enumerate(variables):
             lines |= _panel(axes[row, column], series, variable, shock)
             axes[row, column].set_title(axis_label(variable, labels), fontsize="medium")
-            if column == 0 or transposed or _is_leftmost(axes[row, column]):
+            if column == 0 or transposed or is_leftmost(axes[row, column]):
                 axes[row, column].set_ylabel(f"response to\n{axis_label(shock, labels, 20)}")
     if len(series) > 1 or isinstance(results, Mapping):
         _legend(axes, lines, own_figure=ax is None)
     return axes
 
 
-def _is_leftmost(panel: Axes) -> bool:
+def is_leftmost(panel: Axes) -> bool:
     place = panel.get_subplotspec()
     return place is None or place.is_first_col()
 

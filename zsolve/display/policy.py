@@ -11,10 +11,10 @@ from zsolve.display import formulas as f
 from zsolve.display.document import Document
 from zsolve.display.escapes import words
 from zsolve.display.formulas import Math
-from zsolve.display.models import add_notes, add_processes, add_values, in_a_list
+from zsolve.display.models import add_notes, add_processes, add_values, in_a_list, written_side
 from zsolve.display.notation import Notation
 from zsolve.errors import ZsolveError
-from zsolve.model.equations import Equation, Side, Term
+from zsolve.model.equations import Equation, Term
 from zsolve.names import counted
 
 if TYPE_CHECKING:
@@ -89,7 +89,9 @@ def _add_loss(page: Document, solution: OptimalPolicy) -> None:
 
 
 def _add_equations(page: Document, equations: Sequence[Equation]) -> None:
-    sides = [(_side(page.write, equation.left), _side(page.write, equation.right)) for equation in equations]
+    sides = [
+        (written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations
+    ]
     page.equations(sides, [equation.tag and _remark(page.write, equation.tag) for equation in equations])
 
 
@@ -107,10 +109,6 @@ def _add_feedback(page: Document, relations: Relations) -> None:
             slope = f.fraction(*(f.row(Math("∂", r"\partial "), part) for part in (above, below)))
             slopes.append((symbol, write.relation(slope, relations.values[symbol])))
     page.where(slopes, "where the Riccati iteration gives")
-
-
-def _side(write: Notation, side: Side) -> Math:
-    return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
 
 
 def _loss(write: Notation, problem: Problem) -> Math:

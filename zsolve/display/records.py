@@ -64,16 +64,16 @@ def solution_record(solution: Solution, responses: Responses | None, remarks: It
         "transfer": [list(map(parsable, row)) for row in exact.transfer.tolist()] if solved else None,
         "definitions": {name_of(key): _definition(item) for key, item in exact.definitions.items()} if solved else {},
         "point": {name_of(key): _number(value) for key, value in exact.point.items()} if solved else {},
-        "irf": None if responses is None else _finite(responses.values.tolist()),
+        "irf": None if responses is None else finite(responses.values.tolist()),
         "notes": [*solution.notes, *filter(None, remarks)],
     }
 
 
 def _root(root: Root) -> dict[str, Any]:
     return {
-        "real": _finite(float(root.value.real)),
-        "imag": _finite(float(root.value.imag)),
-        "modulus": _finite(float(root.modulus)),
+        "real": finite(float(root.value.real)),
+        "imag": finite(float(root.value.imag)),
+        "modulus": finite(float(root.modulus)),
         "multiplicity": int(root.multiplicity),
         "side": root.side,
         "expression": None if root.expression is None else parsable(root.expression),
@@ -91,11 +91,13 @@ def _number(value: sp.Expr) -> Any:
         number = complex(value)
     except (TypeError, OverflowError):
         return None
-    return {"real": _finite(number.real), "imag": _finite(number.imag)} if number.imag else _finite(number.real)
+    return {"real": finite(number.real), "imag": finite(number.imag)} if number.imag else finite(number.real)
 
 
-def _finite(values: Any) -> Any:
+def finite(item: Any) -> Any:
     """JSON has no infinity."""
-    if isinstance(values, list):
-        return [_finite(item) for item in values]
-    return values if math.isfinite(values) else None
+    if isinstance(item, dict):
+        return {name: finite(value) for name, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [finite(value) for value in item]
+    return None if isinstance(item, float) and not math.isfinite(item) else item

@@ -1,6 +1,7 @@
 """Impulse responses as tables."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -30,9 +31,8 @@ def responses_document(responses: Responses, *, full: bool = False) -> Document:
     for shock, table in zip(responses.shocks, values.transpose(2, 0, 1), strict=False):
         page.paragraph("Responses to a unit impulse in ", write.name(shock), ":")
         page.table(header, [[horizon, *cleaned(row)] for horizon, row in enumerate(table)])
-    missing = zip(np.subtract(responses.shape, values.shape), ("horizon", "variable", "shock"), strict=True)
-    if phrases := [counted(int(count), f"more {noun}") for count, noun in missing if count]:
-        page.paragraph(f"Left out: {', '.join(phrases)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
+    missing = np.subtract(responses.shape, values.shape).tolist()
+    add_omissions(page, dict(zip(("horizon", "variable", "shock"), missing, strict=True)))
     return page
 
 
@@ -57,3 +57,8 @@ def _number(value: float) -> Math:
     if "e" in text or not math.isfinite(value):
         return replace(rounded(value, _DIGITS), text=text, parts=())
     return Math(text, text, 0.5 * len(text) + 0.28 * (value < 0))
+
+
+def add_omissions(page: Document, left_out: Mapping[str, int]) -> None:
+    if phrases := [counted(count, f"more {noun}") for noun, count in left_out.items() if count > 0]:
+        page.paragraph(f"Left out: {', '.join(phrases)}. `.to_frame()` and `.to_text(full=True)` give the whole.")

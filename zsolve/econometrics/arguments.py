@@ -7,7 +7,7 @@ from typing import Any
 
 from zsolve import limits
 from zsolve.algebra.expressions import exact_number
-from zsolve.analysis.results import whole_number
+from zsolve.analysis.arrays import whole_number
 from zsolve.errors import ZsolveError
 from zsolve.language.modfile import load
 from zsolve.model.calibration import parameter_name

@@ -106,7 +106,7 @@ class Constants:
         ]
         length = sum(printed_length(entry) for row in rows for entry in row)
         if formulas and sum(formula.size for formula in formulas) < 10 * length:
-            formulas = [self._shortened(self._unless_zero(formula)) for formula in formulas]
+            formulas = [self._shortened(self._workspace.unless_zero(formula)) for formula in formulas]
             lengths = list(map(printed_length, formulas))
             if sum(lengths) <= 2 * length:
                 return [
@@ -117,7 +117,7 @@ class Constants:
         symbols = tuple(map(symbol, self._bound))
         for key, name in zip(self._bound, symbols, strict=True):
             workspace.definitions[name] = NamedConstant(name, symbols, system[:, :-1], system[:, -1], meaning(key))
-        return [self._unless_zero(self._field.generator(name)) for name in symbols], length
+        return [self._workspace.unless_zero(self._field.generator(name)) for name in symbols], length
 
     def _shortened(self, value: Fraction) -> Fraction:
         """The search is slow, and the same constants are met written out and then named."""
@@ -136,10 +136,9 @@ class Constants:
     def _total(self, row: Row, column: int) -> Fraction:
         """The row's terms in the free constants and in the column of A."""
         weights = {**self._given[column], Key("column", column): self._field.one}
-        return self._unless_zero(self._field.sum(entry * weights[key] for key, entry in row.items() if key in weights))
-
-    def _unless_zero(self, value: Fraction) -> Fraction:
-        return self._field.zero if self._workspace.is_identically_zero(value) else value
+        return self._workspace.unless_zero(
+            self._field.sum(entry * weights[key] for key, entry in row.items() if key in weights)
+        )
 
     def _holds_names(self, value: Fraction) -> bool:
         return any(self._field.kernels[index] in self._workspace.definitions for index in value.generators)

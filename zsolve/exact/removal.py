@@ -6,7 +6,7 @@ unknowns to the Taylor coefficients of C_j, so that each c that works is the tru
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from zsolve.algebra import linear
@@ -105,9 +105,7 @@ def is_rational(columns: Columns) -> bool:
 def cleared(row: Row, workspace: Workspace) -> Row:
     """A row of [R | A], scaled so that its part in R is polynomial, has no common factor and starts positive."""
     entries = [row[key] for key in sorted(row) if key.kind == "unknown"]
-    above, below = workspace.field.zero, workspace.field.one
-    for entry in entries:
-        above, below = above.gcd(entry), below * entry.denominator / below.gcd(entry.denominator)
+    above, below = reduce(Fraction.gcd, entries, workspace.field.zero), workspace.field.common_denominator(entries)
     if workspace.point.vanishes(above):
         return row
     return linear.combined({}, below / above / (entries[0] * below / above).factors()[0], row)

@@ -18,8 +18,7 @@ class Shortener:
 
     def polynomial(self, coefficients: Sequence[Fraction]) -> Fraction:
         """In z, without the terms that the definitions make zero."""
-        zero = self._workspace.is_identically_zero
-        return self._field.polynomial([self._field.zero if zero(weight) else weight for weight in coefficients])
+        return self._field.polynomial(list(map(self._workspace.unless_zero, coefficients)))
 
     def cancelled(self, value: Fraction) -> Fraction:
         """Without the terms and the poles that the definitions cancel."""

@@ -128,9 +128,9 @@ class ExactSolution(Solution):
 
     def compile(self) -> CompiledSolution:
         """A NumPy function from arrays of parameters to responses, which is NaN outside this solution's regime."""
-        from zsolve.regimes.compiled import compile_solution
+        from zsolve.regimes.compiled import CompiledSolution
 
-        return compile_solution(self)
+        return CompiledSolution(self)
 
     def _responses(self, count: int) -> NDArray[np.float64]:
         return self._expanded(count, None)
@@ -152,10 +152,8 @@ class ExactSolution(Solution):
     def _selected(self, constants: Mapping[sp.Symbol, Any]) -> Self:
         chosen = {}
         for constant, given in constants.items():
-            value = read_value(constant.name, given)
-            names = {symbol: self._values.require(symbol) for symbol in value.free_symbols}
-            self._values.require_assigned(names.values())
-            own = value.xreplace({symbol: self._values.symbols[name] for symbol, name in names.items()})
+            own = self._values.own(read_value(constant.name, given))
+            self._values.require_assigned(map(name_of, own.free_symbols))
             self._at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
             chosen[constant] = substitute(own, self._substitution)
         transfer = self.transfer.applyfunc(lambda entry: self._tidy(entry.xreplace(chosen)))
@@ -166,6 +164,11 @@ class ExactSolution(Solution):
     def _substitution(self) -> dict[sp.Symbol, sp.Expr]:
         """Each parameter that is not among `symbols`, in terms of those that are."""
         return self._values.in_terms_of(map(name_of, self.symbols))
+
+    @property
+    def _wold(self) -> sp.ImmutableMatrix:
+        """A(z), in the same symbols as `transfer`."""
+        return self.model.wold.applyfunc(lambda entry: substitute(entry, self._substitution))
 
     def _point(self) -> Point:
         return Point(

@@ -11,7 +11,8 @@ from zsolve.algebra import points
 from zsolve.algebra.balls import precisely, to_complex
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import z
-from zsolve.algebra.singularities import has_inside_zero_below, singularity_inside
+from zsolve.algebra.roots import locate
+from zsolve.algebra.singularities import singularity_inside
 from zsolve.errors import ZsolveError
 from zsolve.exact.checks import ADVICE, check_size, check_values
 from zsolve.exact.closed_form import ClosedForm
@@ -161,7 +162,8 @@ class Run:
         """The parameters of a process whose singularity inside the circle is cancelled at these values alone."""
         point = self.workspace.point
         for process in (process for column in self.workspace.columns for process in column.values()):
-            if process.rational and has_inside_zero_below(1 / process.fraction.denominator.expanded(), point):
+            poles = locate(point.coefficients(process.fraction.denominator)) if process.rational else []
+            if any(pole.side == "inside" for pole in poles):
                 names = [symbol.name for symbol in point.values if process.expression.has(symbol)]
                 if not names:
                     raise ZsolveError(f"Write the process `{process.expression}` in lowest terms.")

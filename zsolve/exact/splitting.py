@@ -149,13 +149,18 @@ def split_factors(workspace: Workspace) -> list[Split]:
     factors, lag = workspace.system.factors, workspace.field.z
     at_zero = next((factor for factor in factors if factor.polynomial == lag), Factor(lag, 0, ()))
     splits = [Split(factor, workspace) for factor in (at_zero, *(f for f in factors if f is not at_zero))]
+    name_roots(splits, workspace)
+    return splits
+
+
+def name_roots(splits: Sequence[Split], workspace: Workspace) -> None:
+    """Give names to what has no formula: parts of mixed factors, and the roots at which a process is evaluated."""
     for split in splits:
         if split.is_mixed:
             split.name_smaller_side(only_lambda=sum(other.names_lambda for other in splits) == 1)
     if not all(process.rational for column in workspace.columns for process in column.values()):
         for split in splits:
             split.name_inside_roots()
-    return splits
 
 
 def root_table(splits: Sequence[Split], workspace: Workspace) -> tuple[Root, ...]:

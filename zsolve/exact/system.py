@@ -110,9 +110,7 @@ class ZSystem:
         return [self._over_one_denominator(values[Key("variable", index)]) for index in range(self.size)]
 
     def _over_one_denominator(self, row: Row) -> Solved:
-        common = self.field.one
-        for entry in row.values():
-            common *= entry.denominator / common.gcd(entry.denominator)
+        common = self.field.common_denominator(row.values())
         return Solved({key: entry * common for key, entry in row.items()}, common)
 
 

@@ -51,6 +51,10 @@ class Workspace:
             return False
         return self.point.vanishes(fraction) and self.nearby.vanishes(fraction)
 
+    def unless_zero(self, fraction: Fraction) -> Fraction:
+        """The fraction, or plain zero if the definitions make it so."""
+        return self.field.zero if self.is_identically_zero(fraction) else fraction
+
     def name(self, wanted: str) -> sp.Symbol:
         """A new symbol, named as nearly as it can be."""
         name = unused_name(wanted, self._taken)

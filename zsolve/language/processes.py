@@ -71,8 +71,7 @@ def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
 
 def _require_no_pole_inside(denominator: list[sp.Expr], calibration: Calibration, shock: str) -> None:
     """Dynare would solve an explosive process forward, or let it hide an indeterminacy."""
-    needed = calibration.sources(symbol.name for weight in denominator for symbol in weight.free_symbols)
-    values = calibration.in_terms_of(calibration.assigned.keys() - needed)
+    values = calibration.values_for(denominator)
     numbers = [substitute(weight, values) for weight in denominator]
     is_inside = numbers[0] == 0
     if not is_inside and all(number.is_number and number.is_finite for number in numbers):

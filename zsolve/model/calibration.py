@@ -56,10 +56,13 @@ class Calibration:
         if not isinstance(values, Mapping):
             raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
         changes = {self.require(key): read_value(name_of(key), value) for key, value in values.items()}
-        for name, value in changes.items():
-            own = {symbol: self.symbols[self.require(symbol)] for symbol in value.free_symbols}
-            changes[name] = value.xreplace(own)
+        changes = {name: self.own(value) for name, value in changes.items()}
         return replace(self, assigned=NameMap({**self.assigned, **changes}))
+
+    def own(self, formula: sp.Expr) -> sp.Expr:
+        """The formula in this model's symbols; an error for any other name."""
+        symbols = sorted(formula.free_symbols, key=str)
+        return formula.xreplace({symbol: self.symbols[self.require(symbol)] for symbol in symbols})
 
     def require(self, key: object) -> str:
         """The name of a parameter of this model; an error for anything else."""
@@ -116,6 +119,11 @@ class Calibration:
             except ZsolveError as error:
                 raise ZsolveError(f"In the value of `{name}`: {error.message}", self.places.get(name)) from None
         return resolved
+
+    def values_for(self, expressions: Iterable[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+        """The values of only those parameters that the expressions need."""
+        needed = self.sources(symbol.name for expression in expressions for symbol in expression.free_symbols)
+        return self.in_terms_of(self.assigned.keys() - needed)
 
     def sources(self, names: Iterable[str]) -> set[str]:
         """These parameters and all that they are defined from."""

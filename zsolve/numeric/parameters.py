@@ -35,9 +35,7 @@ class Point:
 
     def exactly(self, expression: sp.Expr) -> sp.Expr:
         """The expression at the exact values. Only the parameters that it needs are worked out."""
-        calibration = self.calibration
-        needed = calibration.sources(symbol.name for symbol in expression.free_symbols)
-        return substitute(expression, calibration.in_terms_of(calibration.assigned.keys() - needed))
+        return substitute(expression, self.calibration.values_for([expression]))
 
     def careful(self, expression: sp.Expr, what: str, location: Location | None = None) -> float:
         """The float nearest to the exact value, or an error that says why there is none."""

@@ -116,10 +116,8 @@ class NumericSolution(Solution):
 
     def _constant(self, symbol: sp.Symbol, value: object) -> float:
         """A number, or a formula in the model's parameters."""
-        formula = read_value(symbol.name, value)
-        names = {item: self._calibration.require(item) for item in formula.free_symbols}
-        self._calibration.require_assigned(names.values())
-        formula = formula.xreplace({item: self._calibration.symbols[name] for item, name in names.items()})
+        formula = self._calibration.own(read_value(symbol.name, value))
+        self._calibration.require_assigned(item.name for item in formula.free_symbols)
         return self._point.careful(formula, f"The value of `{symbol}`")
 
     @cached_property

@@ -119,19 +119,14 @@ def _value(side: Span, calibration: Calibration) -> sp.Expr:
             calibration.require(name)
         except ZsolveError as error:
             raise place.error(error.message) from None
-    return _own(value, calibration)
-
-
-def _own(expression: sp.Expr, calibration: Calibration) -> sp.Expr:
-    names = {symbol: calibration.require(symbol) for symbol in sorted(expression.free_symbols, key=str)}
-    return expression.xreplace({symbol: calibration.symbols[name] for symbol, name in names.items()})
+    return calibration.own(value)
 
 
 def _from_sympy(condition: Any, calibration: Calibration) -> Assumption:
     if isinstance(condition, bool | BooleanTrue | BooleanFalse):
         return Assumption(AllOf() if condition else AnyOf(), sp.true if condition else sp.false)
     if isinstance(condition, Relational):
-        left, right = (_own(exact_number(side, "A side of an assumption"), calibration) for side in condition.args)
+        left, right = (calibration.own(exact_number(side, "A side of an assumption")) for side in condition.args)
         return _compared(left, condition.rel_op, right)
     if not isinstance(condition, sp.And | sp.Or | sp.Not):
         raise ZsolveError(f"`{condition}` is no inequality or equation. Write assumptions as {_EXAMPLE}.")

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.budget import spend
 from zsolve.errors import ZsolveError
@@ -105,13 +104,7 @@ class Classified:
 
 def doubtful(pattern: Pattern, minors: Minors, values: dict[str, np.ndarray], size: int) -> np.ndarray:
     """Where the pattern's minor may vanish, by floating point."""
-    kernels = pattern.workspace.field.kernels
-    if any(
-        kernels[index].has(AppliedUndef)
-        for row in minors.square
-        for entry in row.values()
-        for index in entry.generators
-    ):
+    if minors.has_unspecified_process:
         return np.ones(size, dtype=bool)
     with np.errstate(all="ignore"):
         return np.broadcast_to(nearly_singular(minors.square, with_named(values, pattern.workspace.definitions)), size)

@@ -226,13 +226,12 @@ class CompiledSolution(Shown):
         with budget(self._solution._budget, "Compiling", "Solve again with fewer symbols."):
             pattern, minors = self._pattern, Minors(self._pattern)
             is_settled = self._family.is_analytic and pattern.is_decided and pattern.verdict == self._solution.verdict
-            return minors if is_settled and minors.square is not None else None
+            if not is_settled:
+                return None
+            _ = minors.square  # Found here, within the budget.
+            return minors
 
     def _document(self) -> "Document":
         from zsolve.display.regimes import compiled_document
 
         return compiled_document(self)
-
-
-def compile_solution(solution: ExactSolution) -> CompiledSolution:
-    return CompiledSolution(solution)

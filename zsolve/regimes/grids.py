@@ -11,6 +11,7 @@ import sympy as sp
 from flint import fmpq
 from numpy.typing import NDArray
 
+from zsolve.algebra.balls import real_sign
 from zsolve.algebra.budget import spend
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.fractions import Fraction
@@ -162,7 +163,7 @@ class Grid:
         polynomial = self.family.fraction(atom)
         if polynomial.den.is_one() and self._is_plain(polynomial):
             value = polynomial.num(*(decimal(point.get(kernel, 0.0)) for kernel in polynomial.field.kernels))
-            return int(value > 0) - int(value < 0)
+            return real_sign(value)
         sign = Witness(self.family, exact_values(point)).sign(atom)
         return UNSURE if sign is None else sign
 

@@ -63,10 +63,14 @@ class Minors:
         return _if_small(lambda: zeros_of(norm(suspect, self._pattern.workspace)))
 
     @cached_property
+    def has_unspecified_process(self) -> bool:
+        entries = (entry for row in self.square for entry in row.values())
+        return any(self._field.kernels[index].has(AppliedUndef) for entry in entries for index in entry.generators)
+
+    @cached_property
     def meetings(self) -> list[sp.Expr]:
         """Atoms that are zero where inside roots meet, which ties together the values of an unspecified process."""
-        entries = (entry for row in self.square for entry in row.values())
-        if not any(self._field.kernels[index].has(AppliedUndef) for entry in entries for index in entry.generators):
+        if not self.has_unspecified_process:
             return []
         splits = [split for split in self._pattern.splits if split.count]
         pairs = [*combinations(splits, 2), *((split, split) for split in splits if split.count > 1)]
@@ -101,9 +105,7 @@ class Minors:
             if condition not in self._written:
                 self._written[condition] = condition.rows(Symbols())
             row = {key: entry for key, entry in self._written[condition][index].items() if key in keys}
-            common = self._field.one
-            for entry in row.values():
-                common *= entry.denominator / common.gcd(entry.denominator)
+            common = self._field.common_denominator(row.values())
             rows.append({key: entry * common for key, entry in row.items()})
         return rows
 

@@ -19,7 +19,7 @@ from zsolve.errors import ZsolveError
 from zsolve.exact.definitions import FactorCoefficient, NamedRoot
 from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
-from zsolve.exact.splitting import Split
+from zsolve.exact.splitting import Split, name_roots
 from zsolve.exact.system import Factor
 from zsolve.exact.workspace import Workspace
 from zsolve.regimes.family import Family
@@ -68,12 +68,7 @@ class Pattern:
         origin = next((factor for factor in workspace.system.factors if factor.polynomial == lag), Factor(lag, 0, ()))
         chosen = (_ChosenSplit(factor, workspace, count) for factor, count in zip(factors, self.counts, strict=True))
         self.splits = [Split(origin, workspace), *chosen]
-        for split in self.splits:
-            if split.is_mixed:
-                split.name_smaller_side(only_lambda=sum(other.names_lambda for other in self.splits) == 1)
-        if not all(process.rational for column in workspace.columns for process in column.values()):
-            for split in self.splits:
-                split.name_inside_roots()
+        name_roots(self.splits, workspace)
         self.removal = Removal(workspace, self.splits, dict(enumerate(workspace.columns)), workspace.system.leads)
         self.point = next(self._choices())
         self.spans = run_span_tests(self.removal, self.point)

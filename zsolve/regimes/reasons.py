@@ -8,6 +8,7 @@ from zsolve.exact.system import Factor
 from zsolve.names import counted, listed
 from zsolve.regimes.family import Family
 from zsolve.regimes.patterns import Pattern
+from zsolve.solution.reasons import against_the_count
 from zsolve.solution.verdict import Verdict
 
 _LONGEST_ROOT = 60
@@ -24,8 +25,8 @@ def explain(pattern: Pattern, tidy: Tidier) -> str:
     roots = listed(_roots(factor, count, family, tidy) for factor, count in inside) or "no root"
     lie = f"{roots} {'lie' if total > 1 else 'lies'} inside the unit circle"
     sentence = f"{_OPENINGS[pattern.verdict]}: {lie}, and {_consequence(pattern, total)}."
-    by_count = _verdict_by_count(pattern)
-    return sentence + f' Counting roots would say "{by_count}"; the span tests decide.' * (by_count != pattern.verdict)
+    counted_inside = sum(split.count * split.factor.power for split in pattern.splits)
+    return sentence + against_the_count(pattern.verdict, counted_inside, sum(pattern.workspace.system.row_leads))
 
 
 def _consequence(pattern: Pattern, roots: int) -> str:
@@ -46,12 +47,6 @@ def _consequence(pattern: Pattern, roots: int) -> str:
 
 def _some(pattern: Pattern) -> str:
     return f"{pattern.directions} of " if pattern.directions < pattern.errors else ""
-
-
-def _verdict_by_count(pattern: Pattern) -> Verdict:
-    inside = sum(split.count * split.factor.power for split in pattern.splits)
-    surplus = inside - sum(pattern.workspace.system.row_leads)
-    return Verdict.NONE if surplus > 0 else Verdict.INDETERMINATE if surplus else Verdict.UNIQUE
 
 
 def _roots(factor: Factor, count: int, family: Family, tidy: Tidier) -> str:

@@ -20,10 +20,14 @@ def explain(findings: Findings, specification: Specification) -> str:
     if on_circle:
         where, counts = _lie(on_circle, specification), "counts" if len(on_circle) == 1 else "count"
         sentences.append(f"{where[0].upper()}{where[1:]} on the unit circle and {counts} as outside.")
-    by_count = _verdict_by_count(findings)
-    if by_count != findings.verdict:
-        sentences.append(f'Counting roots would say "{by_count}"; the span tests decide.')
-    return " ".join(sentences)
+    inside = _count([root for root in findings.roots if root.side == "inside"])
+    return " ".join(sentences) + against_the_count(findings.verdict, inside, findings.leads)
+
+
+def against_the_count(verdict: Verdict, inside: int, leads: int) -> str:
+    """A further sentence where counting the inside roots against the leads would mislead, and else nothing."""
+    by_count = Verdict.NONE if inside > leads else Verdict.INDETERMINATE if inside < leads else Verdict.UNIQUE
+    return "" if by_count == verdict else f' Counting roots would say "{by_count}"; the span tests decide.'
 
 
 def _unique(findings: Findings, specification: Specification) -> str:
@@ -78,11 +82,6 @@ def _no_root(findings: Findings) -> str:
 def _restricting(findings: Findings) -> list[Root]:
     """The inside roots but zero, which multiplying by z puts there and which says nothing of the economics."""
     return [root for root in findings.roots if root.side == "inside" and root.value]
-
-
-def _verdict_by_count(findings: Findings) -> Verdict:
-    surplus = _count([root for root in findings.roots if root.side == "inside"]) - findings.leads
-    return Verdict.NONE if surplus > 0 else Verdict.INDETERMINATE if surplus else Verdict.UNIQUE
 
 
 def _errors(findings: Findings) -> str:

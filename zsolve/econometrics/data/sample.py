@@ -36,6 +36,11 @@ class Sample:
         self.values.flags.writeable = False
 
     @property
+    def nobs(self) -> int:
+        """The number of periods with any observation."""
+        return int((~np.isnan(self.values)).any(axis=1).sum())
+
+    @property
     def scales(self) -> Floats:
         """The size of each series' changes, which is finite under a unit root too."""
         changes = (np.diff(series[~np.isnan(series)]) for series in self.values.T)

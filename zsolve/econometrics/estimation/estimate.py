@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from zsolve.analysis.results import whole_number
+from zsolve.analysis.arrays import whole_number
 from zsolve.econometrics.arguments import given_model, intervals, numbers, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Observed, read_data
 from zsolve.econometrics.estimation.choices import Request

@@ -117,7 +117,7 @@ def _family(model: Model, chooser: Chooser, regime: str | None, sunspots: bool) 
 
 def _require_rows(problem: Problem) -> None:
     sample = problem.sample
-    periods = int((~np.isnan(sample.values)).any(axis=1).sum())
+    periods = sample.nobs
     needed = max(len(problem.estimated) + 2, 2 * len(sample.names) + 2)
     if periods < needed:
         raise ZsolveError(

@@ -139,7 +139,7 @@ class Estimates(Shown):
     @cached_property
     def nobs(self) -> int:
         """The number of periods in which any series is observed."""
-        return int((~np.isnan(self._problem.sample.values)).any(axis=1).sum())
+        return self._problem.sample.nobs
 
     @property
     def df_model(self) -> int:

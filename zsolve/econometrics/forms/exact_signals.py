@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from zsolve.algebra import linear
-from zsolve.algebra.expressions import substitute, z
+from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
@@ -34,7 +34,7 @@ class ExactSignals(Signals):
 
     def __init__(self, solution: ExactSolution, roles: Roles, point: Point, generic: Point) -> None:
         self.field, self.point, self.generic = Field(), point, generic
-        wold = solution.model.wold.applyfunc(lambda entry: substitute(entry, solution._substitution))
+        wold = solution._wold
         rows = dict(zip(solution.variables, solution.transfer.tolist(), strict=True))
         rows |= zip(solution.shocks, wold.tolist(), strict=True)
         rows |= {name: [sp.Integer(s == shock) for s in solution.shocks] for name, shock in roles.innovations.items()}
@@ -83,10 +83,7 @@ class ExactSignals(Signals):
         )
         terms: dict[str, Row] = {name: {} for name in names}
         for innovation in range(self._width):
-            common = self.field.one
-            for name in names:
-                below = self._series[name][innovation].denominator
-                common *= below / common.gcd(below)
+            common = self.field.common_denominator(self._series[name][innovation] for name in names)
             for name in names:
                 for (*powers, power), weight in _terms(self._series[name][innovation] * common, [*functions, 0]):
                     if not self.generic.vanishes(weight):

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
 
 from zsolve.algebra.linear import Row
 from zsolve.econometrics.dependence import FloatSpan
@@ -41,7 +40,7 @@ class FloatSignals(Signals):
         white = np.zeros((self._count + ahead, len(shocks), len(shocks)))
         white[0], processes = np.eye(len(shocks)), np.zeros_like(white)
         for (row, column), ratio in ratios.items():
-            processes[:, row, column] = _expanded(ratio, len(white))
+            processes[:, row, column] = ratio.coefficients(len(white))
         responses = solution._responses(len(white))
         own_units = np.abs(responses / solution._units)
         responses = np.where(own_units.max(axis=0) > _NOISE * own_units.max(axis=(0, 1)), responses, 0)
@@ -96,14 +95,6 @@ class FloatSignals(Signals):
 
     def _vectors(self, names: Sequence[str]) -> Vectors:
         return _Responses(self, names)
-
-
-def _expanded(ratio: Ratio, count: int) -> Floats:
-    series = np.zeros(count)
-    series[: len(ratio.numerator)] = ratio.numerator[:count]
-    for factor in ratio.factors:
-        series = lfilter([1.0], factor, series)
-    return series
 
 
 class _Responses(Vectors):

@@ -26,7 +26,8 @@ class Evaluator:
     ) -> None:
         self._calibration, self._what = specification.calibration, what
         needed = names_in(*expressions)
-        self._given = [name for name in given if name in self._calibration.sources(needed)]
+        sources = self._calibration.sources(needed)
+        self._given = [name for name in given if name in sources]
         self._plan, self._formulas = Plan(self._calibration, sorted(needed), self._given), Formulas(expressions)
 
     @property

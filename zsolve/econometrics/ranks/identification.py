@@ -119,7 +119,8 @@ def _moment_name(shocks: Sequence[str], row: int, column: int) -> str:
 def _problem(solution: Solution, observed: tuple[str, ...], names: Sequence[str]) -> Problem:
     calibration, shocks, covariance = solution._calibration, solution.shocks, solution.model.covariance.as_mutable()
     calibration.require_assigned(map(name_of, covariance.free_symbols))
-    numbers = covariance.applyfunc(lambda entry: substitute(entry, calibration.in_terms_of(())))
+    resolved = calibration.in_terms_of(())
+    numbers = covariance.applyfunc(lambda entry: substitute(entry, resolved))
     constants = Neighbours(solution).constants if solution.verdict == Verdict.INDETERMINATE else {}
     aliases = {alias: f"var({shock})" for shock in shocks for alias in (shock, f"sd_{shock}")}
     aliases |= {f"corr_{first}_{second}": f"cov({first}, {second})" for first, second in permutations(shocks, 2)}

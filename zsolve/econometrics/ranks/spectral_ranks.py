@@ -12,7 +12,6 @@ from flint import acb, acb_mat
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
-from zsolve.algebra.expressions import substitute
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
@@ -46,7 +45,7 @@ class Ranks(NamedTuple):
 
 def exact_ranks(solution: ExactSolution, problem: Problem) -> Ranks:
     """ZeroDivisionError if the closed form has no derivative at the calibration."""
-    wold = solution.model.wold.applyfunc(lambda entry: substitute(entry, solution._substitution))
+    wold = solution._wold
     rows = dict(
         zip((*solution.variables, *solution.shocks), [*solution.transfer.tolist(), *wold.tolist()], strict=True)
     )

@@ -39,7 +39,7 @@ class Side:
         numbers = solution._calibration.numbers
         values = {symbol: numbers[symbol] for symbol in solution.symbols if symbol not in unknowns}
         definitions = {s: one for s, one in solution.definitions.items() if not isinstance(one, NamedConstant)}
-        wold = solution.model.wold.applyfunc(lambda entry: substitute(entry, solution._substitution))
+        wold = solution._wold
         return cls(solution, _written_out(solution), wold, unknowns, values, definitions)
 
     @property
