@@ -19,10 +19,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import zsolve as zs
-from zsolve.language import keywords
-from zsolve.language.macros import expand
-from zsolve.language.notes import Notes
-from zsolve.language.statements import read_statements
+from zsolve.dynare import keywords
+from zsolve.dynare.macros import expand
+from zsolve.dynare.notes import Notes
+from zsolve.dynare.statements import read_statements
 
 HORIZONS = 20
 SAVE_IMPACT = "impact = oo_.dr.ghu(oo_.dr.inv_order_var, :); save -ascii -double impact.txt impact"

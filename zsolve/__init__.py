@@ -3,21 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
+from zsolve.base.errors import BudgetError, ZsolveError, ZsolveWarning
 
 if TYPE_CHECKING:
     from zsolve import classical
     from zsolve.algebra.expressions import z
     from zsolve.algebra.smith import smith_form
+    from zsolve.api.model import Model
+    from zsolve.api.solution import Solution
+    from zsolve.api.tranz import tranz
     from zsolve.display.expressions import typeset
     from zsolve.display.plots import plot_responses
+    from zsolve.dynare.modfile import load
     from zsolve.econometrics.estimation.estimate import estimate
     from zsolve.econometrics.hypotheses.statistics import restriction_test
-    from zsolve.exact.tranz import tranz
     from zsolve.examples import example
-    from zsolve.language.modfile import load
-    from zsolve.model.model import Model
-    from zsolve.solution.base import Solution
     from zsolve.solution.verdict import Verdict
     from zsolve.theory.equivalence import equivalence_conditions, equivalent
     from zsolve.theory.information import information_equilibrium
@@ -28,8 +28,8 @@ __version__ = "0.1.0"
 
 # Loaded on first use, to keep `import zsolve` quick.
 _HOMES = {
-    "Model": "model.model",
-    "Solution": "solution.base",
+    "Model": "api.model",
+    "Solution": "api.solution",
     "Verdict": "solution.verdict",
     "annihilate": "theory.prediction",
     "discounted_sum": "theory.prediction",
@@ -40,12 +40,12 @@ _HOMES = {
     "forecast": "theory.prediction",
     "information_equilibrium": "theory.information",
     "is_fundamental": "theory.prediction",
-    "load": "language.modfile",
+    "load": "dynare.modfile",
     "optimal_policy": "theory.policy",
     "plot_responses": "display.plots",
     "restriction_test": "econometrics.hypotheses.statistics",
     "smith_form": "algebra.smith",
-    "tranz": "exact.tranz",
+    "tranz": "api.tranz",
     "typeset": "display.expressions",
     "wold_form": "theory.prediction",
     "z": "algebra.expressions",

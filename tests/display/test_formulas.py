@@ -6,10 +6,10 @@ from reading import from_tex, from_text
 
 import zsolve as zs
 from zsolve import z
-from zsolve.display.document import Document
-from zsolve.display.lines import TEXT, TYPESET, broken
-from zsolve.display.notation import Notation
-from zsolve.model.equations import Label, Term
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.lines import TEXT, TYPESET, broken
+from zsolve.display.typesetting.notation import Notation
+from zsolve.equations.terms import Label, Term
 
 alpha, beta, rho, phi_pi, b, c1 = sp.symbols("alpha beta rho phi_pi b c1")
 A = sp.Function("A")

@@ -11,9 +11,9 @@ from reading import from_tex
 
 import zsolve as zs
 from zsolve import z
-from zsolve.display.notation import Notation
-from zsolve.display.records import solution_record
-from zsolve.display.responses import responses_text
+from zsolve.display.json_records import solution_record
+from zsolve.display.solution.impulses import responses_text
+from zsolve.display.typesetting.notation import Notation
 
 SOLVABLE = [name for name, case in CASES.items() if case["verdict"] != "none"]
 LAG = 0.37

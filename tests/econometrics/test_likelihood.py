@@ -10,8 +10,8 @@ from econometrics.samples import density, loglike, model_of, new_keynesian, quie
 from scipy.stats import multivariate_normal, norm
 
 import zsolve as zs
-from zsolve.econometrics.likelihood.quick_solver import NotUnique, QuickSolver
 from zsolve.econometrics.solving import solve_quietly
+from zsolve.numeric.quick_solver import NotUnique, QuickSolver
 
 
 def close(value):

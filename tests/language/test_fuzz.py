@@ -9,8 +9,7 @@ import pytest
 from language.dynare_forms import AR, FORMS, HEAD
 
 import zsolve as zs
-from zsolve.language.expressions import parse_value
-from zsolve.language.text import parse_equations
+from zsolve.equations.parsing import parse_equations, parse_value
 
 pytestmark = pytest.mark.filterwarnings("ignore::zsolve.ZsolveWarning")
 

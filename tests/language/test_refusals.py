@@ -7,7 +7,7 @@ import sympy as sp
 from language.dynare_forms import AR, HEAD, RUN
 
 import zsolve as zs
-from zsolve.language import modfile
+from zsolve.dynare import modfile
 
 
 def in_model(line):

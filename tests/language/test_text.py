@@ -6,9 +6,8 @@ import pytest
 import sympy as sp
 
 import zsolve as zs
-from zsolve.language.expressions import parse_value
-from zsolve.language.text import parse_equations, parse_loss
-from zsolve.model.equations import Term
+from zsolve.equations.parsing import parse_equations, parse_loss, parse_value
+from zsolve.equations.terms import Term
 
 
 def terms(text):

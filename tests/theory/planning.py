@@ -5,7 +5,7 @@ import scipy.sparse as sparse
 from scipy.sparse.linalg import spsolve
 
 import zsolve as zs
-from zsolve.language.text import parse_equations, parse_loss
+from zsolve.equations.parsing import parse_equations, parse_loss
 
 PHILLIPS = "pi = beta*pi(+1) + kappa*x + u"
 DEMAND = "x = x(+1) - sigma*(i - pi(+1) - r)"

@@ -9,7 +9,7 @@ from scipy.linalg import solve_toeplitz
 
 import zsolve as zs
 from zsolve import z
-from zsolve.language.expressions import parse_process
+from zsolve.equations.parsing import parse_process
 
 NODES = 2048
 CIRCLE = np.exp(2j * np.pi * np.arange(NODES) / NODES)

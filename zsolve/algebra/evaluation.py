@@ -14,7 +14,7 @@ from zsolve.algebra.balls import Number, is_zero, precision, real_sign
 from zsolve.algebra.budget import spend
 from zsolve.algebra.expressions import RealPower, z
 from zsolve.algebra.laurent import Laurent, TooShort
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 
 Result = TypeVar("Result")
 

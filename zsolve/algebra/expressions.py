@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve import limits
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
 
 z = sp.Symbol("z")
 

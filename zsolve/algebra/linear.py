@@ -64,14 +64,14 @@ class Echelon:
         return row
 
 
-class Solved(NamedTuple):
+class Eliminated(NamedTuple):
     """Each unknown as a combination of the other keys, and the determinant up to its sign."""
 
     values: dict[Any, Row]
     pivots: list[Fraction]
 
 
-def solve(rows: Sequence[Row], unknowns: Collection[Hashable]) -> Solved:
+def solve(rows: Sequence[Row], unknowns: Collection[Hashable]) -> Eliminated:
     """A square, non-singular system of fractions. Pivots are chosen to keep it sparse and its entries short."""
     waiting = [{key: entry for key, entry in row.items() if entry} for row in rows]
     eliminated: dict[Hashable, Row] = {}
@@ -85,7 +85,7 @@ def solve(rows: Sequence[Row], unknowns: Collection[Hashable]) -> Solved:
     values: dict[Any, Row] = {}
     for key in reversed(eliminated):
         values[key] = substituted(eliminated[key], values)
-    return Solved(values, pivots)
+    return Eliminated(values, pivots)
 
 
 def _cheapest(rows: Sequence[Row], unknowns: Collection[Hashable]) -> tuple[int, Hashable]:

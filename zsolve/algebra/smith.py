@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget as allow
@@ -14,7 +13,8 @@ from zsolve.algebra.expressions import exact_number, rationalized, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
 
 Grid = list[list[Fraction]]
 

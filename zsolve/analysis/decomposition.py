@@ -11,22 +11,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve import limits
-from zsolve.analysis.arrays import by_name, name_pair, whole_number
-from zsolve.analysis.covariance import Covariance, Names
-from zsolve.analysis.law import FiniteLaw, Law, law_of
-from zsolve.analysis.quadrature import integrate
-from zsolve.analysis.responses import Responses, horizon_count
 from zsolve.analysis.results import Result, accuracy_note, described, real_array, rows_of
-from zsolve.errors import ZsolveError
-from zsolve.names import position
-from zsolve.numeric.arrays import Floats
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base import limits
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position
+from zsolve.base.results import by_name, name_pair
+from zsolve.linear_systems.arrays import Floats
+from zsolve.linear_systems.quadrature import integrate
+from zsolve.solution.covariance import Covariance, Names
+from zsolve.solution.process import Process, RationalProcess, law_of
+from zsolve.solution.responses import Responses, horizon_count
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 _HORIZONS = (1, 4, 8, 16, 32, math.inf)
 _BANDS = ((2, 6), (6, 32), (32, math.inf))
@@ -39,7 +40,7 @@ class StandardResponses(Responses):
     notes: tuple[str, ...] = ()
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import standard_responses_document
+        from zsolve.display.analysis.statistics import standard_responses_document
 
         return standard_responses_document(self)
 
@@ -79,12 +80,12 @@ class Decomposition(Result):
 
     def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
         """A panel of stacked bars for each variable."""
-        from zsolve.display.analysis_plots import plot_shares
+        from zsolve.display.analysis.charts import plot_shares
 
         return plot_shares(self, variables, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import decomposition_document
+        from zsolve.display.analysis.statistics import decomposition_document
 
         return decomposition_document(self)
 
@@ -112,17 +113,19 @@ def by_band(solution: Solution, bands: Any, variables: Names, order: Names) -> D
     return _shares(law, rows, np.array(parts), "band", tuple(periods), max(errors))
 
 
-def _in_band(law: Law, rows: list[int], band: tuple[float, float]) -> tuple[Floats, float]:
-    if isinstance(law, FiniteLaw) and band == (0.0, np.pi):
+def _in_band(law: Process, rows: list[int], band: tuple[float, float]) -> tuple[Floats, float]:
+    if isinstance(law, RationalProcess) and band == (0.0, np.pi):
         return np.where(law.diverges, np.inf, law.variances)[rows], 0.0
     found = integrate(law, rows, band)
     return np.where(found.diverges, np.inf, found.variances), found.error
 
 
-def _shares(law: Law, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float) -> Decomposition:
+def _shares(
+    law: Process, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float
+) -> Decomposition:
     totals = parts.sum(axis=2)
     shares = parts / np.where((totals > 0) & np.isfinite(totals), totals, np.nan)[:, :, None]
-    notes = law.covariance.notes + ((accuracy_note(error),) if error and not isinstance(law, FiniteLaw) else ())
+    notes = law.covariance.notes + ((accuracy_note(error),) if error and not isinstance(law, RationalProcess) else ())
     return Decomposition(law.solution, shares, *described(law, rows), notes, by, index, totals, error)
 
 

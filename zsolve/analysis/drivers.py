@@ -10,8 +10,8 @@ import sympy as sp
 from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.taylor import taylor_terms
 from zsolve.analysis.symbolic import Algebra, reduced
-from zsolve.exact.processes import taylor_terms
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
 
@@ -33,7 +33,7 @@ Weights = dict[Dated, dict[tuple[int, int], Fraction]]
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class ShockGroup:
     """Shocks that share innovations, and their entries of A(z)."""
 
     shocks: list[int]
@@ -115,11 +115,11 @@ class Group:
         return {place: taylor_terms(entry, sp.S.Zero, count, field) for place, entry in self.entries.items()}
 
 
-def groups(specification: Specification, algebra: Algebra) -> list[Group]:
+def groups(specification: Specification, algebra: Algebra) -> list[ShockGroup]:
     shocks = range(len(specification.shocks))
     given = {(shock, shock): sp.S.One for shock in shocks} | specification.wold
     entries = {place: own for place, entry in given.items() if (own := algebra.written(entry)) != 0}
     return [
-        Group(sorted(members), {place: entry for place, entry in entries.items() if place[0] in members}, algebra)
+        ShockGroup(sorted(members), {place: entry for place, entry in entries.items() if place[0] in members}, algebra)
         for members in sp.utilities.iterables.connected_components((list(shocks), list(entries)))
     ]

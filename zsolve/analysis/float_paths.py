@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from zsolve.analysis.structure import last_independent, roots_at_one, units
+from zsolve.api.solution import Solution
+from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.system import Entry
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.solution.base import Solution
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-13
 

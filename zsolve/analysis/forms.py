@@ -13,21 +13,21 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.balls import to_complex
 from zsolve.analysis.drivers import Dated
-from zsolve.analysis.symbolic import Algebra, Formulas
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
-from zsolve.model.model import Model
-from zsolve.names import NameMap, listed, name_of, quoted, unused_name
-from zsolve.numeric.arrays import Floats
-from zsolve.shown import Shown
-from zsolve.solution.base import Solution
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, name_of, quoted, unused_name
+from zsolve.base.shown import Shown
+from zsolve.linear_systems.arrays import Floats
+from zsolve.solution.definitions import Definition
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class FormEntries:
     """`formulas` is None for a numeric solution. `floats` is a sentence instead where some symbol has no value."""
 
     formulas: sp.ImmutableMatrix | None
@@ -36,9 +36,9 @@ class Entries:
     point: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, matrix: NDArray[Any], algebra: Algebra) -> Entries:
+    def of(cls, matrix: NDArray[Any], algebra: Algebra) -> FormEntries:
         """From floats, or from fractions among which whole numbers and SymPy's may stand."""
-        if not isinstance(algebra, Formulas):
+        if not isinstance(algebra, SymbolicAlgebra):
             return cls(None, read_only(matrix + 0.0))
         items = [w if isinstance(w, int | sp.Basic) else algebra.formula(w) for w in matrix.flat]
         formulas = sp.ImmutableMatrix(*matrix.shape, items)
@@ -82,7 +82,7 @@ class Form(Shown):
 
     _solution: Solution
     notes: tuple[str, ...]
-    _entries: Entries
+    _entries: FormEntries
 
     @property
     def model(self) -> Model:
@@ -99,7 +99,7 @@ class Form(Shown):
 
     def numeric(self) -> Self:
         """The same in floats, at the calibration."""
-        return replace(self, _entries=Entries(None, self._entries.numbers))
+        return replace(self, _entries=FormEntries(None, self._entries.numbers))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._entries.numbers, dtype=dtype, copy=copy)

@@ -9,11 +9,11 @@ from zsolve.algebra import linear, univariate
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
-from zsolve.analysis.symbolic import Formulas, with_formulas
-from zsolve.errors import ZsolveError
+from zsolve.analysis.symbolic import SymbolicAlgebra, with_formulas
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import name_of, unused_name
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import name_of, unused_name
-from zsolve.solution.base import Solution
 
 # A display tries for formulas only where they are likely to be short, and gives up soon.
 _MOST_OPERATIONS_TRIED, _MOST_OPERATIONS_SHOWN, _SECONDS_TRIED = 400, 50, 3.0
@@ -26,7 +26,9 @@ def _exact(solution: Solution) -> ExactSolution:
     return solution
 
 
-def _pairs(algebra: Formulas, first: str, second: str) -> Iterator[tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]]:
+def _pairs(
+    algebra: SymbolicAlgebra, first: str, second: str
+) -> Iterator[tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]]:
     """Each entry of Σ on or above its diagonal, with the pairs of entries of C that it multiplies."""
     solution = algebra.solution
     shocks, covariance = solution.shocks, solution.model.covariance
@@ -42,7 +44,7 @@ def autocovariance(solution: Solution, first: str, second: str, lag: int, second
     if lag < 0:
         return autocovariance(solution, second, first, -lag)
 
-    def compute(algebra: Formulas) -> sp.Expr:
+    def compute(algebra: SymbolicAlgebra) -> sp.Expr:
         convert, terms = algebra.field.convert, []
         for weight, pairs in _pairs(algebra, first, second):
             if not all(is_rational(entry) for pair in pairs for entry in pair):
@@ -116,12 +118,12 @@ def spectrum(solution: Solution, first: str, second: str) -> sp.Expr:
     """C(e^{-iω}) Σ C(e^{iω})′/2π. A rational entry's squared modulus is written in cosines."""
     omega = frequency_symbol(solution)
 
-    def term(algebra: Formulas, left: sp.Expr, right: sp.Expr) -> sp.Expr:
+    def term(algebra: SymbolicAlgebra, left: sp.Expr, right: sp.Expr) -> sp.Expr:
         if left == right:
             return sp.Mul(*(_squared(algebra, factor, omega) for factor in sp.Mul.make_args(left)))
         return _crossed(left, right, omega)
 
-    def compute(algebra: Formulas) -> sp.Expr:
+    def compute(algebra: SymbolicAlgebra) -> sp.Expr:
         terms = [sp.Mul(w, term(algebra, *pair)) for w, pairs in _pairs(algebra, first, second) for pair in pairs]
         return sp.Add(*(part / (2 * sp.pi) for part in terms))
 
@@ -132,7 +134,7 @@ def _crossed(left: sp.Expr, right: sp.Expr, omega: sp.Symbol) -> sp.Expr:
     return left.subs(z, sp.exp(-sp.I * omega)) * right.subs(z, sp.exp(sp.I * omega))
 
 
-def _squared(algebra: Formulas, factor: sp.Expr, omega: sp.Symbol) -> sp.Expr:
+def _squared(algebra: SymbolicAlgebra, factor: sp.Expr, omega: sp.Symbol) -> sp.Expr:
     base, power = factor.args if factor.is_Pow and not factor.exp.has(z) else (factor, sp.S.One)
     if z not in base.free_symbols:
         return factor**2
@@ -144,7 +146,7 @@ def _squared(algebra: Formulas, factor: sp.Expr, omega: sp.Symbol) -> sp.Expr:
     return _cosines(algebra, fraction, omega) ** power
 
 
-def _cosines(algebra: Formulas, polynomial: Fraction, omega: sp.Symbol) -> sp.Expr:
+def _cosines(algebra: SymbolicAlgebra, polynomial: Fraction, omega: sp.Symbol) -> sp.Expr:
     weights = polynomial.coefficients()
     constant = sp.Add(*(algebra.formula(weight) ** 2 for weight in weights))
     waves = univariate.multiply(weights, weights[::-1])[len(weights) :]

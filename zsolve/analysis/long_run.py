@@ -9,25 +9,25 @@ import numpy as np
 import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
-from zsolve.analysis.arrays import name_pair
-from zsolve.analysis.covariance import Covariance
 from zsolve.analysis.drivers import groups
-from zsolve.analysis.forms import Entries, Form
-from zsolve.analysis.law import FiniteLaw, new_law
+from zsolve.analysis.forms import Form, FormEntries
 from zsolve.analysis.recursion import recursion
 from zsolve.analysis.structure import last_independent, roots_at_one, units
-from zsolve.analysis.symbolic import Algebra, Formulas, reduced, with_algebra
-from zsolve.errors import ZsolveError
-from zsolve.names import position
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.motion import orbit
-from zsolve.solution.base import Solution
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position
+from zsolve.base.results import name_pair
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.realization import orbit
+from zsolve.solution.covariance import Covariance
+from zsolve.solution.process import RationalProcess, new_law
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-12
 
@@ -80,7 +80,7 @@ class LongRun(Form):
         return self._frame(np.asarray(self), self.variables, self.variables)
 
     def _document(self) -> Document:
-        from zsolve.display.forms import long_run_document
+        from zsolve.display.analysis.time_domain import long_run_document
 
         return long_run_document(self)
 
@@ -89,20 +89,20 @@ def long_run(solution: Solution) -> LongRun:
     solution._require_solution()
 
     def compute(algebra: Algebra) -> LongRun:
-        rule, size, exact = recursion(solution, algebra), len(solution.variables), isinstance(algebra, Formulas)
+        rule, size, exact = recursion(solution, algebra), len(solution.variables), isinstance(algebra, SymbolicAlgebra)
         matrix = -np.eye(size, dtype=object if exact else float)
         for (variable, _), column in rule.columns.items():
             matrix[:, variable] += column
         vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solution), ())
         rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solution, algebra, size - len(vectors)))
         if _has_integrated_shock(solution, algebra):
-            own = Entries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
+            own = FormEntries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
             vectors = {
                 pivot: _as_sympy(row) if exact else row for pivot, row in _with_shock_trends(solution, own).items()
             }
             notes += ("A shock's own process has a unit root. The vectors, in floats, cancel its trend too.",)
         return LongRun(
-            solution, notes, Entries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
+            solution, notes, FormEntries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
         )
 
     return with_algebra(solution, "The long-run matrix", compute)
@@ -166,7 +166,7 @@ def _with_shock_trends(solution: Solution, vectors: Floats) -> Vectors:
     from scipy.linalg import null_space, orth
 
     law, scales = new_law(solution, Covariance.identity(solution.shocks)), units(solution)
-    assert isinstance(law, FiniteLaw)
+    assert isinstance(law, RationalProcess)
     unit = law.modes.lasting
     state = unit.loading.astype(complex)
     for rate in circle.settled(np.linalg.eigvals(unit.transition).astype(complex)):

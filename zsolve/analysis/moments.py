@@ -9,23 +9,24 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
 from zsolve.analysis import formulas
-from zsolve.analysis.arrays import by_name, whole_number
-from zsolve.analysis.covariance import Names
-from zsolve.analysis.law import FiniteLaw, Law, law_of, require_room
-from zsolve.analysis.quadrature import integrate
 from zsolve.analysis.results import Result, accuracy_note, described, rows_of
-from zsolve.errors import ZsolveError
-from zsolve.names import NameMap
-from zsolve.numeric.arrays import Complexes, Floats
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base import limits
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap
+from zsolve.base.results import by_name
+from zsolve.linear_systems.arrays import Complexes, Floats
+from zsolve.linear_systems.quadrature import integrate
+from zsolve.solution.covariance import Names
+from zsolve.solution.process import Process, RationalProcess, law_of, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,12 +68,12 @@ class Variance(_Moments):
 
     def plot(self, variables: Names = None, *, ax: Axes | None = None) -> Axes:
         """A bar for each standard deviation."""
-        from zsolve.display.analysis_plots import plot_deviations
+        from zsolve.display.analysis.charts import plot_deviations
 
         return plot_deviations(self, variables, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import variance_document
+        from zsolve.display.analysis.statistics import variance_document
 
         names = [name for name in self.variables if name not in self.nonstationary]
         return variance_document(self, formulas.short_variances(self._solution, names))
@@ -105,12 +106,12 @@ class Autocovariance(_Moments):
 
     def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
         """A panel for each variable's autocorrelations."""
-        from zsolve.display.analysis_plots import plot_autocorrelations
+        from zsolve.display.analysis.charts import plot_autocorrelations
 
         return plot_autocorrelations(self, variables, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import autocovariance_document
+        from zsolve.display.analysis.statistics import autocovariance_document
 
         return autocovariance_document(self)
 
@@ -131,7 +132,7 @@ def autocovariance(solution: Solution, lags: int, variables: Names) -> Autocovar
     require_room((lags + 1) * len(rows) ** 2, "Ask for fewer lags or variables.")
     law = law_of(solution)
     values, error = (
-        (_from_state(law, rows, lags), 0.0) if isinstance(law, FiniteLaw) else _from_spectrum(law, rows, lags)
+        (_from_state(law, rows, lags), 0.0) if isinstance(law, RationalProcess) else _from_spectrum(law, rows, lags)
     )
     wandering = law.wandering[rows]
     values[:, wandering] = values[:, :, wandering] = np.nan
@@ -140,7 +141,7 @@ def autocovariance(solution: Solution, lags: int, variables: Names) -> Autocovar
     )
 
 
-def _from_state(law: FiniteLaw, rows: list[int], lags: int) -> Floats:
+def _from_state(law: RationalProcess, rows: list[int], lags: int) -> Floats:
     system, root = law.modes.stable, law.state_root
     observation, impact = system.observation[rows], system.impact[rows]
     spread = observation @ root
@@ -152,7 +153,7 @@ def _from_state(law: FiniteLaw, rows: list[int], lags: int) -> Floats:
     return values
 
 
-def _from_spectrum(law: Law, rows: list[int], lags: int) -> tuple[Floats, float]:
+def _from_spectrum(law: Process, rows: list[int], lags: int) -> tuple[Floats, float]:
     def summand(frequencies: Floats, values: Complexes) -> Floats:
         waves = np.exp(1j * np.outer(np.arange(lags + 1), frequencies))
         return np.asarray(np.tensordot(waves, values @ values.conj().transpose(0, 2, 1), 1).real)

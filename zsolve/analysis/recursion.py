@@ -16,16 +16,16 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.analysis.structure import current_information, units
-from zsolve.analysis.symbolic import Algebra, Formulas
-from zsolve.errors import ZsolveWarning
-from zsolve.exact.definitions import NamedConstant
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveWarning
+from zsolve.base.names import NameMap, listed, unused_name
 from zsolve.exact.solution import ExactSolution
 from zsolve.model.matrices import Arrays
-from zsolve.model.model import Model
 from zsolve.model.system import Entry
-from zsolve.names import NameMap, listed, unused_name
 from zsolve.numeric.solution import NumericSolution
-from zsolve.solution.base import Solution
+from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.verdict import Verdict
 
 _ROUNDING = 2e-14
@@ -67,7 +67,7 @@ def recursion(solution: Solution, algebra: Algebra) -> Recursion:
         _UNFORCED[solution] = _unforced(solution, Gamma)
     unforced, states, shift = _UNFORCED[solution]
     notes: tuple[str, ...] = ()
-    if isinstance(unforced, ExactSolution) and isinstance(algebra, Formulas):
+    if isinstance(unforced, ExactSolution) and isinstance(algebra, SymbolicAlgebra):
         notes = _hold_special(unforced, algebra, Gamma)
         paths = _exact_paths(unforced, states, algebra)
     else:
@@ -138,7 +138,7 @@ def _reworded(unforced: ExactSolution, dated: Mapping[str, str]) -> ExactSolutio
     return replace(unforced, definitions=NameMap(definitions))
 
 
-def _hold_special(unforced: ExactSolution, algebra: Formulas, Gamma: Mapping[Entry, sp.Expr]) -> tuple[str, ...]:
+def _hold_special(unforced: ExactSolution, algebra: SymbolicAlgebra, Gamma: Mapping[Entry, sp.Expr]) -> tuple[str, ...]:
     used = {symbol for weight in Gamma.values() for symbol in weight.free_symbols}
     fixed = [symbol for symbol in algebra.moving if symbol in used and symbol not in unforced.symbols]
     if not fixed:
@@ -160,7 +160,7 @@ def _numeric_paths(unforced: NumericSolution, states: list[Place], scales: NDArr
     return _Paths(coordinates, values)
 
 
-def _exact_paths(unforced: ExactSolution, states: list[Place], algebra: Formulas) -> _Paths:
+def _exact_paths(unforced: ExactSolution, states: list[Place], algebra: SymbolicAlgebra) -> _Paths:
     names, free = algebra.adopt(unforced), unforced.free[:: len(unforced.shocks)]
     zero = dict.fromkeys(unforced.free, sp.S.Zero)
     named: dict[int, Place] = {}

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zsolve.analysis.arrays import ArrayResult, name_pair
-from zsolve.analysis.covariance import Names
-from zsolve.errors import ZsolveError
-from zsolve.names import listed, name_of, position, quoted, split_names
-from zsolve.numeric.arrays import Floats
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, name_of, position, quoted, split_names
+from zsolve.base.results import ArrayResult, name_pair
+from zsolve.linear_systems.arrays import Floats
+from zsolve.solution.covariance import Names
 
 if TYPE_CHECKING:
-    from zsolve.analysis.law import Law
+    from zsolve.solution.process import Process
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +50,7 @@ def rows_of(solution: Solution, variables: Names) -> list[int]:
     return rows
 
 
-def described(law: Law, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def described(law: Process, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names of these variables, and of those among them that are not stationary."""
     names, wandering = law.solution.variables, law.wandering
     return tuple(names[row] for row in rows), tuple(names[row] for row in rows if wandering[row])

@@ -11,22 +11,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.arrays import by_name, whole_number
-from zsolve.analysis.covariance import Names
-from zsolve.analysis.law import FiniteLaw, SeriesLaw, law_of, require_room
 from zsolve.analysis.moments import variance
 from zsolve.analysis.results import Result, described
 from zsolve.analysis.trend import float_trend
-from zsolve.errors import ZsolveError
-from zsolve.names import position
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.solution.base import Solution
-from zsolve.solution.realization import Realization
+from zsolve.api.solution import Solution
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position
+from zsolve.base.results import by_name
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.realization import Realization
+from zsolve.solution.covariance import Names
+from zsolve.solution.process import RationalProcess, SeriesProcess, law_of, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 _MOST_PERIODS = 10_000_000
 _LONGEST_BURN_IN, _FORGOTTEN = 8192, 1e-3
@@ -54,12 +55,12 @@ class Simulation(Result):
 
     def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
         """A panel for each variable."""
-        from zsolve.display.analysis_plots import plot_paths
+        from zsolve.display.analysis.charts import plot_paths
 
         return plot_paths(self, variables, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import simulation_document
+        from zsolve.display.analysis.statistics import simulation_document
 
         return simulation_document(self)
 
@@ -85,13 +86,13 @@ def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation
     trend = law.remembered("trend", lambda: float_trend(solution))
     mean, notes = trend.at(np.arange(float(periods))[:, None]), trend.notes
     draws, error = source.draw(periods), 0.0
-    if isinstance(law, FiniteLaw):
+    if isinstance(law, RationalProcess):
         stable, lasting = law.modes
         path = _run(stable, _stationary_state(law, source), draws)[0]
         path += _run(lasting, np.zeros(len(lasting.transition)), draws)[0] if law.diverges.any() else 0.0
         start = "The part that never dies out starts at zero."
     else:
-        assert isinstance(law, SeriesLaw)
+        assert isinstance(law, SeriesProcess)
         path, error = _filtered(law, source, draws)
         notes += (
             "C(z) is not rational, so the path is a long moving average. Its second moments are right to about "
@@ -114,7 +115,7 @@ def _run(system: Realization, state: Floats, draws: Floats) -> tuple[Floats, Flo
     return path, state
 
 
-def _stationary_state(law: FiniteLaw, source: _Source) -> Floats:
+def _stationary_state(law: RationalProcess, source: _Source) -> Floats:
     """A normal draw has the right covariance. Under Student's t, a burn-in then gives it the right tails too."""
     system, root = law.modes.stable, law.state_root
     state: Floats = root @ source.generator.standard_normal(root.shape[1])
@@ -126,7 +127,7 @@ def _stationary_state(law: FiniteLaw, source: _Source) -> Floats:
     return _run(system, state, source.draw(count))[1]
 
 
-def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, float]:
+def _filtered(law: SeriesProcess, source: _Source, draws: Floats) -> tuple[Floats, float]:
     """A moving average of every draw since a distant date, and its error.
 
     Under long memory what came before that date still matters, but it changes so slowly that a level, drawn once
@@ -153,7 +154,7 @@ def _filtered(law: SeriesLaw, source: _Source, draws: Floats) -> tuple[Floats, f
     return path, max(error, whole.accuracy)
 
 
-def _long_enough(law: SeriesLaw, periods: int, variances: Floats, negligible: float) -> tuple[Floats, Floats]:
+def _long_enough(law: SeriesProcess, periods: int, variances: Floats, negligible: float) -> tuple[Floats, Floats]:
     """Responses for the periods and a long past, and the share of each variance that lies beyond each horizon."""
     past, width = _SHORTEST_PAST, law.noise.size
     require_room((past + periods) * width, "Ask for fewer periods.")

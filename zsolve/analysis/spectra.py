@@ -10,21 +10,22 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
 from zsolve.analysis import formulas
-from zsolve.analysis.arrays import by_name, whole_number
-from zsolve.analysis.covariance import Names
-from zsolve.analysis.law import law_of, require_room
 from zsolve.analysis.results import Result, described, real_array, rows_of
-from zsolve.errors import ZsolveError
-from zsolve.names import name_of
-from zsolve.numeric.arrays import Complexes, Floats
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base import limits
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import name_of
+from zsolve.base.results import by_name
+from zsolve.linear_systems.arrays import Complexes, Floats
+from zsolve.solution.covariance import Names
+from zsolve.solution.process import law_of, require_room
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,12 +80,12 @@ class Spectrum(_ByFrequency):
 
     def plot(self, variables: Names = None, *, log: bool | None = None, ax: Any = None) -> NDArray[Any]:
         """A panel for each variable, with the periods from 6 to 32 shaded. Wide ranges get `log` axes by default."""
-        from zsolve.display.analysis_plots import plot_spectrum
+        from zsolve.display.analysis.charts import plot_spectrum
 
         return plot_spectrum(self, variables, log, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import spectrum_document
+        from zsolve.display.analysis.statistics import spectrum_document
 
         return spectrum_document(self)
 
@@ -115,12 +116,12 @@ class Coherence(_ByFrequency):
 
     def plot(self, *, ax: Any = None) -> NDArray[Any]:
         """Three panels: coherence, gain and phase."""
-        from zsolve.display.analysis_plots import plot_coherence
+        from zsolve.display.analysis.charts import plot_coherence
 
         return plot_coherence(self, ax)
 
     def _document(self) -> Document:
-        from zsolve.display.analysis import coherence_document
+        from zsolve.display.analysis.statistics import coherence_document
 
         return coherence_document(self)
 

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.arrays import name_pair
+from zsolve.analysis.decision_rule import Columns, decision_rule, process_laws
 from zsolve.analysis.drivers import CONSTANT, Dated
-from zsolve.analysis.forms import Entries, Form, in_order, term_name
-from zsolve.analysis.policy import Columns, policy, process_laws
+from zsolve.analysis.forms import Form, FormEntries, in_order, term_name
 from zsolve.analysis.symbolic import Algebra, with_algebra
 from zsolve.analysis.var_form import is_used, require_coefficients
-from zsolve.names import position
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base.names import position
+from zsolve.base.results import name_pair
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,7 +87,7 @@ class StateSpace(Form):
         return [term_name(term, self.model) for term in terms]
 
     def _document(self) -> Document:
-        from zsolve.display.forms import state_space_document
+        from zsolve.display.analysis.time_domain import state_space_document
 
         return state_space_document(self)
 
@@ -97,7 +97,7 @@ def state_space(solution: Solution) -> StateSpace:
 
     def compute(algebra: Algebra) -> StateSpace:
         laws = process_laws(solution, algebra)
-        columns, notes = policy(solution, algebra)
+        columns, notes = decision_rule(solution, algebra)
         blank = columns[CONSTANT] * 0
         for shock in range(len(solution.shocks)):
             impact = columns.pop(Dated("shock", shock, 0), blank)
@@ -106,7 +106,7 @@ def state_space(solution: Solution) -> StateSpace:
         used = [term for part in (columns, laws) for term, column in part.items() if is_used(column, algebra)]
         states = tuple(sorted({term._replace(lag=lag) for term in used for lag in range(term.lag)}, key=in_order))
         matrix = _assembled(columns, laws, states, len(solution.shocks))
-        return StateSpace(solution, notes, Entries.of(matrix, algebra), states)
+        return StateSpace(solution, notes, FormEntries.of(matrix, algebra), states)
 
     return with_algebra(solution, "The state-space form", compute)
 

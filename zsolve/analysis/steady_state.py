@@ -9,16 +9,16 @@ import numpy as np
 import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
-from zsolve.analysis.forms import Entries, Form
-from zsolve.analysis.symbolic import Algebra, Formulas, with_algebra
+from zsolve.analysis.forms import Form, FormEntries
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
 from zsolve.analysis.trend import all_trends
-from zsolve.names import NameMap, position
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base.names import NameMap, position
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +46,7 @@ class SteadyState(Form):
         return self._frame(self._entries.numbers, self.variables, ["level", "drift"])
 
     def _document(self) -> Document:
-        from zsolve.display.forms import steady_state_document
+        from zsolve.display.analysis.time_domain import steady_state_document
 
         return steady_state_document(self)
 
@@ -55,7 +55,7 @@ def steady_state(solution: Solution) -> SteadyState:
     solution._require_solution()
 
     def compute(algebra: Algebra) -> SteadyState:
-        path, exact = all_trends(solution, algebra), isinstance(algebra, Formulas)
+        path, exact = all_trends(solution, algebra), isinstance(algebra, SymbolicAlgebra)
         weights, loose = (np.concatenate([part, np.zeros_like(part[:1])]) for part in (path.weights, path.loose))
         present = np.array([[bool(w) and not (exact and algebra.point.vanishes(w)) for w in row] for row in weights])
         table = weights[:2].T.copy()
@@ -68,6 +68,6 @@ def steady_state(solution: Solution) -> SteadyState:
         if not (undetermined | drifts).any() and not solution.stationary:
             notes += ("A unit root reaches some variables, so after a shock they need not return to these levels.",)
         groups = tuple(names[undetermined].tolist()), tuple(names[drifts].tolist())
-        return SteadyState(solution, notes, Entries.of(table, algebra), *groups)
+        return SteadyState(solution, notes, FormEntries.of(table, algebra), *groups)
 
     return with_algebra(solution, "The steady state", compute)

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zsolve.analysis.symbolic import Algebra, Formulas
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.api.solution import Solution
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
 from zsolve.model.system import Entry
-from zsolve.numeric.arrays import Floats
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.solution import NumericSolution
-from zsolve.solution.base import Solution
 
 _CANCELLED = 1e-14
 _INDEPENDENT = 1e-4
@@ -33,7 +33,7 @@ def current_information(solution: Solution, algebra: Algebra) -> dict[Entry, Any
             column, lag = solution.variables.index(forecast.name), lag - forecast.shift
         if row < size:
             parts.setdefault((row, column, lag), []).append(weight)
-    if isinstance(algebra, Formulas):
+    if isinstance(algebra, SymbolicAlgebra):
         totals = {place: algebra.written(sum(weights)) for place, weights in parts.items()}
         return {place: total for place, total in totals.items() if algebra.field.convert(total)}
     return {place: sum(own) for place, own in parts.items() if abs(sum(own)) > _CANCELLED * sum(map(abs, own))}

@@ -17,14 +17,14 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition, NamedRoot
-from zsolve.exact.shortening import Shortener
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, name_of
 from zsolve.exact.solution import ExactSolution
-from zsolve.exact.workspace import Workspace, definitions_of
+from zsolve.exact.workspace import Workspace
 from zsolve.model.calibration import Calibration
-from zsolve.names import NameMap, name_of
-from zsolve.solution.base import Solution
+from zsolve.solution.definitions import Definition, NamedRoot, definitions_of
+from zsolve.solution.shortening import Shortener
 
 Result = TypeVar("Result")
 
@@ -49,7 +49,7 @@ class Algebra:
         return to_complex(self.point.scalar(fraction)).real
 
 
-class Formulas(Algebra):
+class SymbolicAlgebra(Algebra):
     """Fractions in an exact solution's symbols, and in the parameters that stand only in constants or covariances."""
 
     def __init__(self, solution: ExactSolution) -> None:
@@ -162,11 +162,11 @@ def with_algebra(solution: Solution, what: str, compute: Callable[[Algebra], Res
 
 
 def with_formulas(
-    solution: ExactSolution, what: str, compute: Callable[[Formulas], Result], seconds: float | None = None
+    solution: ExactSolution, what: str, compute: Callable[[SymbolicAlgebra], Result], seconds: float | None = None
 ) -> Result:
     with budget(seconds or solution._budget, what, FEWER_SYMBOLS):
         try:
-            return precisely(lambda: compute(Formulas(solution)), solution._bits)
+            return precisely(lambda: compute(SymbolicAlgebra(solution)), solution._bits)
         except ZeroDivisionError:
             raise ZsolveError(f"{what} has no general formula that holds at these values. {FEWER_SYMBOLS}") from None
 

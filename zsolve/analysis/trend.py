@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 
 from zsolve.algebra.linear import Row
 from zsolve.analysis.float_paths import float_paths
-from zsolve.analysis.forms import Entries
+from zsolve.analysis.forms import FormEntries
 from zsolve.analysis.structure import current_information, roots_at_one
-from zsolve.analysis.symbolic import Algebra, Formulas, real_value, reduced, with_algebra
-from zsolve.errors import ZsolveError
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, real_value, reduced, with_algebra
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
-from zsolve.names import listed, quoted
-from zsolve.solution.base import Solution
 
 _ONE = -1
 _SPECIAL = "These values are special: the formulas hold while a root stays at 1."
@@ -72,7 +72,9 @@ def trend(solution: Solution, algebra: Algebra) -> Trend:
     """A path, for those who do not need to know of the others. Without constants it is zero."""
     if all(column != _ONE for _, column in offsets(solution.model._specification)):
         shape = 1, len(solution.variables)
-        return Trend(np.zeros(shape, dtype=object if isinstance(algebra, Formulas) else float), np.zeros(shape, bool))
+        return Trend(
+            np.zeros(shape, dtype=object if isinstance(algebra, SymbolicAlgebra) else float), np.zeros(shape, bool)
+        )
     return all_trends(solution, algebra)
 
 
@@ -83,14 +85,14 @@ def float_trend(solution: Solution) -> Trend:
 
     def compute(algebra: Algebra) -> Trend:
         weights, loose, notes = all_trends(solution, algebra)
-        return Trend(Entries.of(weights, algebra).numbers, loose, tuple(note for note in notes if note != _SPECIAL))
+        return Trend(FormEntries.of(weights, algebra).numbers, loose, tuple(note for note in notes if note != _SPECIAL))
 
     return with_algebra(solution, "The steady state", compute)
 
 
 def all_trends(solution: Solution, algebra: Algebra) -> Trend:
     Gamma, given = current_information(solution, algebra), offsets(solution.model._specification)
-    found = _exact(algebra, Gamma, given) if isinstance(algebra, Formulas) else _numeric(solution, Gamma)
+    found = _exact(algebra, Gamma, given) if isinstance(algebra, SymbolicAlgebra) else _numeric(solution, Gamma)
     referred = sorted({column for _, column in given} - {_ONE})
     if found is None:
         names = listed(f"STEADY_STATE({solution.variables[column]})" for column in referred)
@@ -104,7 +106,7 @@ def all_trends(solution: Solution, algebra: Algebra) -> Trend:
     return found
 
 
-def _exact(algebra: Formulas, Gamma: Mapping[Any, sp.Expr], given: Offsets) -> Trend | None:
+def _exact(algebra: SymbolicAlgebra, Gamma: Mapping[Any, sp.Expr], given: Offsets) -> Trend | None:
     solution, field = algebra.solution, algebra.field
     if not any(symbol.name not in algebra.calibration.numbers for w in given.values() for symbol in w.free_symbols):
         offset_values(solution)

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zsolve.analysis.arrays import name_pair
+from zsolve.analysis.decision_rule import decision_rule
 from zsolve.analysis.drivers import CONSTANT, Dated
-from zsolve.analysis.forms import Entries, Form, in_order, term_name
-from zsolve.analysis.policy import policy
-from zsolve.analysis.symbolic import Algebra, Formulas, with_algebra
+from zsolve.analysis.forms import Form, FormEntries, in_order, term_name
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
+from zsolve.api.solution import Solution
+from zsolve.base.names import position
+from zsolve.base.results import name_pair
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import position
-from zsolve.solution.base import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +81,7 @@ class VarForm(Form):
         return tuple(self._entries.block(rows, [places.get(Dated(kind, n, lag)) for n in range(width)]) for lag in lags)
 
     def _document(self) -> Document:
-        from zsolve.display.forms import var_document
+        from zsolve.display.analysis.time_domain import var_document
 
         return var_document(self)
 
@@ -90,11 +90,11 @@ def var_form(solution: Solution) -> VarForm:
     require_coefficients(solution)
 
     def compute(algebra: Algebra) -> VarForm:
-        columns, notes = policy(solution, algebra)
+        columns, notes = decision_rule(solution, algebra)
         always = {CONSTANT, *(Dated("shock", shock, 0) for shock in range(len(solution.shocks)))}
         terms = sorted(always | {term for term, column in columns.items() if is_used(column, algebra)}, key=in_order)
         matrix = np.column_stack([columns.get(term, columns[CONSTANT] * 0) for term in terms])
-        return VarForm(solution, notes, Entries.of(matrix, algebra), tuple(terms))
+        return VarForm(solution, notes, FormEntries.of(matrix, algebra), tuple(terms))
 
     return with_algebra(solution, "The VAR form", compute)
 
@@ -108,6 +108,6 @@ def require_coefficients(solution: Solution) -> None:
 
 
 def is_used(column: Any, algebra: Algebra) -> bool:
-    if isinstance(algebra, Formulas):
+    if isinstance(algebra, SymbolicAlgebra):
         return any(entry and not algebra.is_identically_zero(algebra.field.zero + entry) for entry in column)
     return bool(column.any())

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position
 from zsolve.classical.forms import Answer, Forms
 from zsolve.classical.results import Report, table_html, table_text
-from zsolve.errors import ZsolveError
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Values
-from zsolve.names import position
-from zsolve.numeric.arrays import Floats
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.verdict import Verdict
@@ -22,7 +22,7 @@ from zsolve.solution.verdict import Verdict
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.model.model import Model
+    from zsolve.api.model import Model
 
 _HORIZONS = 40
 _SAME = 1e-6

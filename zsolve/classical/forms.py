@@ -7,10 +7,10 @@ import numpy as np
 from zsolve.classical.iteration import binder_pesaran
 from zsolve.classical.qz import klein
 from zsolve.classical.sims import gensys
-from zsolve.numeric.arrays import Floats
-from zsolve.numeric.motion import orbit
+from zsolve.linear_systems.arrays import Floats
+from zsolve.linear_systems.realization import orbit
+from zsolve.numeric.forcing import Forcing
 from zsolve.numeric.pattern import FirstOrder
-from zsolve.numeric.processes import Forcing
 from zsolve.solution.verdict import Verdict
 
 # Each step of the iteration costs about the cube of the size, so a large model is allowed fewer.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.matrices import read_matrix
-from zsolve.numeric.arrays import Floats
 
 
 def matrix(given: Any, name: str, rows: int | None = None, columns: int | None = None) -> Floats:

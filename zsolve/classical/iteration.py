@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.classical import inputs
 from zsolve.classical.results import Report, matrices_text
-from zsolve.errors import ZsolveError
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats, generic, largest
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats, generic, largest
 from zsolve.solution.verdict import Verdict
 
 _CONVERGED = 1e-14

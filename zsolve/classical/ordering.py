@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.classical.results import RootTable
-from zsolve.errors import ZsolveError
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Complexes, Floats, largest
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from zsolve import limits
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted
 from zsolve.classical import inputs
 from zsolve.classical.ordering import Ordered, ordered
 from zsolve.classical.results import Report, RootTable, matrices_text, require_unique
-from zsolve.errors import ZsolveError
-from zsolve.names import counted
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats
-from zsolve.numeric.motion import present_value
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats
+from zsolve.linear_systems.realization import present_value
 from zsolve.solution.verdict import Verdict
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:

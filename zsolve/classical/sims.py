@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted
 from zsolve.classical import inputs
 from zsolve.classical.ordering import Ordered, ordered
 from zsolve.classical.results import Report, RootTable, matrices_text
-from zsolve.errors import ZsolveError
-from zsolve.names import counted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
 
 _ZERO = 1e-9

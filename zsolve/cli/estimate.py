@@ -5,9 +5,9 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import split_names
 from zsolve.cli.models import add_format_arguments, add_model_arguments, assignments, read_model
-from zsolve.errors import ZsolveError
-from zsolve.names import split_names
 
 if TYPE_CHECKING:
     from zsolve.econometrics.estimation.results import Estimates
@@ -47,7 +47,7 @@ def add_parser(subparsers: Any) -> None:
 def _run(options: argparse.Namespace) -> None:
     result = _estimated(options)
     if options.json:
-        from zsolve.display.estimates import estimates_record
+        from zsolve.display.econometrics.estimates import estimates_record
 
         print(json.dumps(estimates_record(result), indent=2, allow_nan=False))
     else:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zsolve import limits
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
 from zsolve.cli.models import add_model_arguments, read_model
-from zsolve.errors import ZsolveError
 
 if TYPE_CHECKING:
     from zsolve.regimes.sweep import Sweep
@@ -56,7 +56,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _axis(word: str) -> tuple[str, Any]:
-    from zsolve.language.expressions import parse_value
+    from zsolve.equations.parsing import parse_value
     from zsolve.regimes.axes import evenly_spaced
 
     match = _AXIS.fullmatch(word)

@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Iterable
 
-from zsolve.errors import ZsolveError
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
 from zsolve.examples import example_path
-from zsolve.model.model import Model
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, *, with_file: bool = True) -> None:
@@ -27,7 +27,7 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_model(options: argparse.Namespace) -> Model:
-    from zsolve.language.modfile import load
+    from zsolve.dynare.modfile import load
 
     if (options.file is None) == (options.example is None):
         raise ZsolveError("Give either a model's FILE or --example NAME.")

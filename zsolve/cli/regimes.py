@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from zsolve import limits
+from zsolve.base import limits
 from zsolve.cli.models import add_model_arguments, read_model
 
 
@@ -25,7 +25,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from zsolve.display.regimes import regimes_document
+    from zsolve.display.regimes.conditions import regimes_document
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
     regimes = read_model(options).regimes(options.assume, symbols=symbols, budget=options.budget)

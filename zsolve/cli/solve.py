@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 from sympy.core.function import AppliedUndef
 
-from zsolve import limits
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError, ZsolveError
 from zsolve.cli.models import add_format_arguments, add_model_arguments, read_model
-from zsolve.errors import BudgetError, ZsolveError
-from zsolve.model.model import Model
-from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
-    from zsolve.analysis.responses import Responses
+    from zsolve.solution.responses import Responses
 
 _DEFAULT_HORIZONS = 8
 
@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from zsolve.analysis.responses import horizon_count
+    from zsolve.solution.responses import horizon_count
 
     if options.numeric and (options.steps or options.symbols is not None):
         raise ZsolveError("--steps and --symbols need the closed form, so they do not go with --numeric.")
@@ -49,12 +49,12 @@ def _run(options: argparse.Namespace) -> None:
     responses, missing = _responses(solution, options)
     remarks = [engine, *solution.model.notes, *missing]
     if options.json:
-        from zsolve.display.records import solution_record
+        from zsolve.display.json_records import solution_record
 
         print(json.dumps(solution_record(solution, responses, remarks), indent=2, allow_nan=False))
         return
     shown: Any = solution.steps if options.steps else solution  # type: ignore[attr-defined]
-    from zsolve.display.responses import responses_document, responses_text
+    from zsolve.display.solution.impulses import responses_document, responses_text
 
     if options.latex:
         page = shown._document().whole() if options.full else shown._document()

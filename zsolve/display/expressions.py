@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.display.document import Document
-from zsolve.display.notation import Notation
-from zsolve.errors import ZsolveError
-from zsolve.shown import Shown
+from zsolve.base.errors import ZsolveError
+from zsolve.base.shown import Shown
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.notation import Notation
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.responses import Responses, horizon_count
-from zsolve.display.escapes import printable
-from zsolve.display.notation import Notation
-from zsolve.errors import ZsolveError
-from zsolve.model.equations import Label
-from zsolve.names import counted, position, split_names
-from zsolve.solution.base import Solution
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted, position, split_names
+from zsolve.display.typesetting.escapes import printable
+from zsolve.display.typesetting.notation import Notation
+from zsolve.equations.terms import Label
+from zsolve.solution.responses import Responses, horizon_count
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

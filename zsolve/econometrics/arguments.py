@@ -5,14 +5,14 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from zsolve import limits
 from zsolve.algebra.expressions import exact_number
-from zsolve.analysis.arrays import whole_number
-from zsolve.errors import ZsolveError
-from zsolve.language.modfile import load
-from zsolve.model.calibration import parameter_name
-from zsolve.model.model import Model, Names
-from zsolve.names import split_names
+from zsolve.api.model import Model, Names
+from zsolve.base import limits
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import split_names
+from zsolve.dynare.modfile import load
+from zsolve.equations.terms import parameter_name
 
 
 def given_model(model: object, function: str) -> Model:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.budget import spend
 from zsolve.algebra.linear import Row, combined
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 Key = TypeVar("Key", bound=Hashable)
 

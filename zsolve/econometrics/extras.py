@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 
 
 def require(module: str, purpose: str) -> Any:

@@ -3,9 +3,9 @@
 import warnings
 from collections.abc import Iterable, Mapping
 
-from zsolve.errors import ZsolveWarning
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveWarning
 from zsolve.model.calibration import Calibration
-from zsolve.model.model import Model
 from zsolve.numeric.solution import NumericSolution
 
 Values = Mapping[str, float]

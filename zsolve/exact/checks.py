@@ -5,18 +5,18 @@ from collections.abc import Iterable
 import sympy as sp
 from flint import acb, fmpq
 
-from zsolve import limits
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.evaluation import Evaluator, arbitrary
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.errors import BudgetError, Location, ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError, Location, ZsolveError
+from zsolve.base.names import listed
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.model.system import diagonal_blocks
-from zsolve.names import listed
 
 ADVICE = "Keep fewer symbols (symbols=[...]), allow more time (budget=...), or use solve_numeric()."
 # Roots times parameters, in one block. Closed forms that fit the default budget come to half of this at most.

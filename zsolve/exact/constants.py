@@ -11,14 +11,14 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.algebra.tidy import printed_length
-from zsolve.errors import BudgetError
-from zsolve.exact.definitions import NamedConstant
-from zsolve.exact.moduli import Symbols
+from zsolve.base.errors import BudgetError
+from zsolve.exact.divisors import Symbols
 from zsolve.exact.removal import Removal, cleared
-from zsolve.exact.shortening import Shortener
 from zsolve.exact.spans import Spans
 from zsolve.exact.system import Key
 from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
+from zsolve.solution.definitions import NamedConstant
+from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import free_constant_name
 
 # In printed symbols. With named roots in it, a constant longer than this says less than a name does.

@@ -12,13 +12,13 @@ from typing import Any
 from zsolve.algebra import linear
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
-from zsolve.exact.moduli import Domain, Moduli, Modulus
-from zsolve.exact.processes import Process
+from zsolve.exact.divisors import Divisor, Divisors, Domain
+from zsolve.exact.driving import Driver
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key, Solved
+from zsolve.exact.system import Key, Quotient
 from zsolve.exact.workspace import Workspace
 
-Columns = Mapping[int, Mapping[int, Process]]
+Columns = Mapping[int, Mapping[int, Driver]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Condition:
     """Σ numerators[key] × key ≡ 0 by the modulus, for each of the innovations in `columns`."""
 
     numerators: Row
-    modulus: Modulus
+    modulus: Divisor
     columns: Columns
 
     @cached_property
@@ -55,7 +55,7 @@ class Condition:
         above, below = map(domain.coefficients, (entry.numerator, entry.denominator))
         return self.modulus.residue(above, domain, below)
 
-    def _known(self, key: Key, process: Process, domain: Domain) -> list[Any]:
+    def _known(self, key: Key, process: Driver, domain: Domain) -> list[Any]:
         if key.kind == "start":
             return [domain.scalar(process.start(key.horizon))]
         if process.rational:
@@ -69,7 +69,7 @@ class Removal:
 
     def __init__(self, workspace: Workspace, splits: Sequence[Split], columns: Columns, depths: Sequence[int]) -> None:
         self._workspace, self._splits, self.columns = workspace, splits, columns
-        self.moduli = Moduli(workspace, by_root=not is_rational(columns))
+        self.moduli = Divisors(workspace, by_root=not is_rational(columns))
         self.unknowns = unknowns(depths)
         conditions = [found for variable, depth in enumerate(depths) for found in self._conditions(variable, depth)]
         self.conditions = sorted(conditions, key=lambda condition: condition.size)
@@ -84,12 +84,12 @@ class Removal:
         moduli = self.moduli.of(powers)
         return [Condition(tied if origin in one.splits else solved.numerators, one, self.columns) for one in moduli]
 
-    def _without_spare_poles(self, solved: Solved) -> Solved:
+    def _without_spare_poles(self, solved: Quotient) -> Quotient:
         """An outside pole that no unknown has, such as a shock's own, stays under its term and does not swell R."""
         parts = [solved.denominator, *(entry for key, entry in solved.numerators.items() if key.kind == "unknown")]
         poles = [split.polynomial for split in self._splits if not split.count]
         spare = self._workspace.field.product(pole ** min(part.multiplicity(pole) for part in parts) for pole in poles)
-        return Solved(linear.combined({}, 1 / spare, solved.numerators), solved.denominator / spare)
+        return Quotient(linear.combined({}, 1 / spare, solved.numerators), solved.denominator / spare)
 
 
 def unknowns(depths: Sequence[int]) -> list[Key]:

@@ -14,22 +14,23 @@ from flint import acb
 from numpy.typing import NDArray
 from sympy.core.function import AppliedUndef
 
+from zsolve.algebra import taylor as series
 from zsolve.algebra.balls import Number, is_zero, precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import square_summable
 from zsolve.algebra.tidy import tidy
-from zsolve.analysis.responses import Responses, horizon_count
-from zsolve.errors import ZsolveError
-from zsolve.exact import series, verification
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, name_of, position, quoted
+from zsolve.exact import verification
 from zsolve.exact.checks import require_real
-from zsolve.exact.definitions import Definition
 from zsolve.exact.system import written_coefficients
 from zsolve.model.calibration import Calibration, read_value
-from zsolve.names import NameMap, listed, name_of, position, quoted
-from zsolve.solution.base import Solution
+from zsolve.solution.definitions import Definition
 from zsolve.solution.listings import Definitions, SymbolValues
+from zsolve.solution.responses import Responses, horizon_count
 from zsolve.solution.verdict import Findings
 
 if TYPE_CHECKING:
@@ -122,7 +123,7 @@ class ExactSolution(Solution):
 
     def coefficient(self, k: sp.Symbol | str | int = "k") -> sp.ImmutableMatrix:
         """C_k, the response at horizon k, as a formula: in the symbol k where C(z) is rational, or for a given k."""
-        from zsolve.exact.moving_average import coefficient
+        from zsolve.analysis.moving_average import coefficient
 
         return coefficient(self, k)
 

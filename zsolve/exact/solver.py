@@ -13,19 +13,20 @@ from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import z
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.errors import ZsolveError
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, quoted, split_names
 from zsolve.exact.checks import ADVICE, check_size, check_values
-from zsolve.exact.closed_form import ClosedForm
 from zsolve.exact.constants import Constants
 from zsolve.exact.removal import Columns, Removal
 from zsolve.exact.solution import ExactSolution
 from zsolve.exact.spans import Spans, blocking_factors, forecast_errors, holds_at, run_span_tests
 from zsolve.exact.splitting import root_table, split_factors
-from zsolve.exact.workspace import Workspace, definitions_of
+from zsolve.exact.workspace import Workspace
+from zsolve.exact.writing import TransferWriter
 from zsolve.model.calibration import Calibration, Values
-from zsolve.model.model import Model
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, listed, quoted, split_names
+from zsolve.solution.definitions import definitions_of
 from zsolve.solution.verdict import Findings, Verdict
 
 
@@ -197,7 +198,7 @@ class Run:
 
     def closed_form(self) -> tuple[sp.ImmutableMatrix, tuple[sp.Symbol, ...]]:
         """C(z), and its free constants by direction and then by shock."""
-        workspace, form = self.workspace, ClosedForm(self.workspace, self.splits)
+        workspace, form = self.workspace, TransferWriter(self.workspace, self.splits)
         transfer = sp.zeros(len(workspace.specification.variables), len(workspace.columns))
         free: dict[int, list[sp.Symbol]] = {}
         for removal, spans in self.tests:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
-from zsolve.exact.moduli import Domain
+from zsolve.exact.divisors import Domain
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.splitting import Split
 from zsolve.exact.system import Key

@@ -11,10 +11,10 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.tidy import printed_length
-from zsolve.exact.definitions import FactorCoefficient, NamedRoot
-from zsolve.exact.shortening import Shortener
 from zsolve.exact.system import Factor
 from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
+from zsolve.solution.definitions import FactorCoefficient, NamedRoot
+from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import Root
 
 

@@ -15,21 +15,21 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
-from zsolve.errors import BudgetError
-from zsolve.exact.definitions import Definition
-from zsolve.exact.moduli import Moduli, Symbols
+from zsolve.base.errors import BudgetError
+from zsolve.base.names import NameMap, listed, name_of, quoted
+from zsolve.base.shown import Shown
+from zsolve.equations.terms import Term
+from zsolve.exact.divisors import Divisors, Symbols
 from zsolve.exact.removal import Condition, cleared, is_rational, unknowns
 from zsolve.exact.spans import lead_rows
 from zsolve.exact.splitting import Split, split_factors
 from zsolve.exact.system import Key
-from zsolve.exact.workspace import Workspace, definitions_of
-from zsolve.model.equations import Term
-from zsolve.names import NameMap, listed, name_of, quoted
-from zsolve.shown import Shown
+from zsolve.exact.workspace import Workspace
+from zsolve.solution.definitions import Definition, definitions_of
 from zsolve.solution.verdict import Root, Verdict
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
     from zsolve.exact.solution import ExactSolution
 
 # Past this, matrices in symbols are too long to read, and the derivation is given in numbers.
@@ -95,7 +95,7 @@ class Steps(Shown):
         return Verdict.NONE if not self.existence else Verdict.UNIQUE if self.uniqueness else Verdict.INDETERMINATE
 
     def _document(self) -> Document:
-        from zsolve.display.steps import steps_document
+        from zsolve.display.solution.appendix import steps_document
 
         return steps_document(self)
 
@@ -210,7 +210,7 @@ class _Derivation:
     def _removal(self) -> list[Row]:
         """Row j of U (F + N c) must be divisible by the inside part of D's entry j."""
         columns = dict(enumerate(self.workspace.columns))
-        moduli, found = Moduli(self.workspace, by_root=not is_rational(columns)), []
+        moduli, found = Divisors(self.workspace, by_root=not is_rational(columns)), []
         sides = {j: {key: -w for key, w in row.items() if key.kind != "variable"} for j, row in enumerate(self.rows)}
         for j, weights in enumerate(self.U):
             side, powers = linear.substituted(dict(enumerate(weights)), sides), self._powers(self.D[j][j])

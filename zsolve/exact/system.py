@@ -15,7 +15,7 @@ from zsolve.algebra import linear
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 from zsolve.model.specification import Specification
 from zsolve.model.system import diagonal_blocks
 
@@ -42,7 +42,7 @@ class Factor:
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class Quotient:
     """C_j(z) = Σ numerators[key] × key / denominator, over the unknowns and the processes. All are polynomials."""
 
     numerators: Row
@@ -101,7 +101,7 @@ class ZSystem:
         return found
 
     @cached_property
-    def solved(self) -> list[Solved]:
+    def solved(self) -> list[Quotient]:
         """P⁻¹(F + N c), a variable at a time."""
         values: dict[Key, Row] = {}
         for rows, columns in self.blocks:
@@ -109,9 +109,9 @@ class ZSystem:
             values |= linear.solve(block, {Key("variable", column) for column in columns}).values
         return [self._over_one_denominator(values[Key("variable", index)]) for index in range(self.size)]
 
-    def _over_one_denominator(self, row: Row) -> Solved:
+    def _over_one_denominator(self, row: Row) -> Quotient:
         common = self.field.common_denominator(row.values())
-        return Solved({key: entry * common for key, entry in row.items()}, common)
+        return Quotient({key: entry * common for key, entry in row.items()}, common)
 
 
 def written_coefficients(specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:

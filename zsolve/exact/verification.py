@@ -8,8 +8,8 @@ from zsolve.algebra.balls import is_zero
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.exact.series import taylor
-from zsolve.model.model import Model
+from zsolve.algebra.taylor import taylor
+from zsolve.api.model import Model
 
 _SPARE_HORIZONS = 12
 

@@ -1,6 +1,6 @@
 """What the steps of one solution share: the system, the point, and the names given so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import count
 
@@ -10,12 +10,12 @@ from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.exact.definitions import Definition, NamedConstant
-from zsolve.exact.processes import read_columns
+from zsolve.base.names import unused_name
+from zsolve.exact.driving import read_columns
 from zsolve.exact.system import ZSystem, written_coefficients
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
-from zsolve.names import unused_name
+from zsolve.solution.definitions import Definition, NamedConstant
 
 # In printed symbols.
 LONGEST_UNNAMED = 6
@@ -85,14 +85,3 @@ class Workspace:
         if not self.point.vanishes(divisor[-1]):
             found.append(univariate.divide(dividend, divisor)[0])
         return found
-
-
-def definitions_of(
-    expressions: Iterable[sp.Basic], known: Mapping[sp.Symbol, Definition]
-) -> dict[sp.Symbol, Definition]:
-    """The definitions that the expressions need, directly or through others, in the order in which they were made."""
-    used = {symbol for expression in expressions for symbol in expression.free_symbols}
-    for symbol in reversed(list(known)):
-        if symbol in used:
-            used |= known[symbol].needs
-    return {symbol: definition for symbol, definition in known.items() if symbol in used}

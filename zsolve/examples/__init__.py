@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import listed
 from zsolve.model.calibration import Values
-from zsolve.model.model import Model
-from zsolve.names import listed
 
 _FOLDER = Path(__file__).parent
 
@@ -31,6 +31,6 @@ def example(name: str, *, values: Values | None = None, wold: Any = None) -> Mod
     >>> example("leeper").variables
     ('pi', 'b')
     """
-    from zsolve.language.modfile import load
+    from zsolve.dynare.modfile import load
 
     return load(example_path(name), values=values, wold=wold)

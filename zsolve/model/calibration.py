@@ -9,9 +9,10 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import exact_number
-from zsolve.errors import Location, ZsolveError, did_you_mean
-from zsolve.model.growth import Growth, NoRealValue
-from zsolve.names import NameMap, listed, name_of, quoted
+from zsolve.base.errors import Location, ZsolveError, did_you_mean
+from zsolve.base.names import NameMap, listed, name_of, quoted
+from zsolve.equations.guard import NoRealValue, SizeGuard
+from zsolve.equations.terms import parameter_name
 
 Values = Mapping[Any, Any]
 
@@ -19,21 +20,10 @@ Values = Mapping[Any, Any]
 _SLACK = 25
 
 
-def parameter_symbol(name: str) -> sp.Symbol:
-    """The symbol of a parameter named in text. A parameter `z` is `z_` in formulas, where z is the lag."""
-    return sp.Symbol("z_" if name == "z" else name)
-
-
-def parameter_name(key: object) -> str:
-    """The name under which a parameter, given by name or as a symbol, is stored."""
-    name = name_of(key)
-    return "z_" if name == "z" else name
-
-
 def read_value(name: str, value: object) -> sp.Expr:
     """A value as an exact expression. It may be a number, or a formula in other parameters, as SymPy or text."""
     if isinstance(value, str):
-        from zsolve.language.expressions import parse_value
+        from zsolve.equations.parsing import parse_value
 
         value = parse_value(value, source=f"the value of {name}")
     return exact_number(value, f"The value of `{name}`")
@@ -108,7 +98,7 @@ class Calibration:
 
         One with no real value is NaN, which is a fault only for whoever needs it.
         """
-        kept, growth = set(kept), Growth(_SLACK)
+        kept, growth = set(kept), SizeGuard(_SLACK)
         resolved: dict[sp.Symbol, sp.Expr] = {}
         for name in self.order:
             try:

@@ -9,10 +9,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
 from zsolve.algebra.expressions import exact_number, z
-from zsolve.errors import ZsolveError
-from zsolve.model.equations import Equation, Side, Term
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.equations.terms import Equation, Side, Term
 
 Arrays = Mapping[int, NDArray[Any]]
 

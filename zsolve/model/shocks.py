@@ -8,10 +8,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import exact_number, z
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position
 from zsolve.model.calibration import read_value
 from zsolve.model.matrices import read_matrix, with_our_z
-from zsolve.names import position
 
 Entries = dict[tuple[int, int], sp.Expr]
 
@@ -32,7 +32,7 @@ def read_wold(wold: Any, shocks: Sequence[str]) -> Entries:
 
 def _process(entry: object, shock: str) -> sp.Expr:
     if isinstance(entry, str):
-        from zsolve.language.expressions import parse_process
+        from zsolve.equations.parsing import parse_process
 
         entry = parse_process(entry, source=f"the process of {shock}")
     process = with_our_z(exact_number(entry, f"The process of `{shock}`"))

@@ -8,15 +8,15 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra.expressions import z
-from zsolve.errors import Location, ZsolveError
-from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
-from zsolve.model.equations import Equation, Label
+from zsolve.base import limits
+from zsolve.base.errors import Location, ZsolveError
+from zsolve.base.names import NameMap, counted, listed, name_of, quoted
+from zsolve.equations.terms import Equation, Label, parameter_name
+from zsolve.model.calibration import Calibration, Values, read_value
 from zsolve.model.matrices import Coefficients, check_shift
 from zsolve.model.shocks import Entries, read_covariance, read_wold
 from zsolve.model.system import LagSystem, lag_system
-from zsolve.names import NameMap, counted, listed, name_of, quoted
 
 
 @dataclass(frozen=True, eq=False)

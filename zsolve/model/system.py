@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zsolve.model.equations import Equation, Term
+from zsolve.equations.terms import Equation, Term
 
 Entry = tuple[int, int, int]
 """Row, column, and the power of L: -1 is a lead."""

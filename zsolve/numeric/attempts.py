@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Breakdown, largest
 from zsolve.model.specification import Specification
 from zsolve.numeric import checks, dependence, doubling, schur
-from zsolve.numeric.arrays import Breakdown, largest
 from zsolve.numeric.factors import Factors
+from zsolve.numeric.forcing import Wold
 from zsolve.numeric.outcome import Outcome, outcome
 from zsolve.numeric.pattern import FirstOrder, System
-from zsolve.numeric.processes import Wold
 from zsolve.numeric.scaling import Scaled, balanced, unit_free
 from zsolve.solution.verdict import Verdict
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve.names import listed
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import largest
+from zsolve.base.names import listed
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import largest
 from zsolve.numeric.checks import TOLERABLE
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome

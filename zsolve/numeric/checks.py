@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.motion import Motion, orbit
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.realization import orbit
+from zsolve.numeric.motion import Motion
 from zsolve.numeric.scaling import Scaled
 
 ACCURATE = 1e-12

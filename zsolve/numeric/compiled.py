@@ -5,14 +5,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from zsolve.errors import Location
+from zsolve.base.errors import Location
+from zsolve.linear_systems.arrays import Floats, Indices
 from zsolve.model.calibration import Values
+from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan, are_plain
 from zsolve.model.matrices import Arrays, Coefficients
 from zsolve.model.specification import Specification
-from zsolve.numeric.arrays import Floats, Indices
-from zsolve.numeric.parameters import Formulas, Plan, Point, are_plain
-from zsolve.numeric.pattern import Pattern, System
-from zsolve.numeric.processes import Processes
+from zsolve.numeric.forcing import Processes
+from zsolve.numeric.pattern import Sparsity, System
 
 _MOST_KEPT = 32
 
@@ -25,7 +25,7 @@ class Compiled:
 
     def __init__(self, specification: Specification) -> None:
         source = specification.source
-        self._coefficients: Floats | Formulas
+        self._coefficients: Floats | FloatFormulas
         if isinstance(source, Coefficients) and source.is_float:
             (left, gammas), (right, psis) = _nonzero(source.Gamma), _nonzero(source.Psi)
             self._size, self._coefficients = len(specification.variables), np.concatenate([gammas, psis])
@@ -34,36 +34,36 @@ class Compiled:
         else:
             system = specification.system
             left, right = (np.array(list(side), dtype=np.intp).reshape(-1, 3) for side in (system.Gamma, system.Psi))
-            self._size, self._coefficients = system.size, Formulas([*system.Gamma.values(), *system.Psi.values()])
+            self._size, self._coefficients = system.size, FloatFormulas([*system.Gamma.values(), *system.Psi.values()])
             self._needed = specification.dynamic_parameters
         self._places, self._split = np.concatenate([left, right]), len(left)
         self._plans: dict[tuple[object, ...], Plan] = {}
-        self._patterns: dict[bytes, Pattern] = {}
+        self._patterns: dict[bytes, Sparsity] = {}
         self.processes = Processes(specification.wold, specification.shocks)
 
-    def point(self, specification: Specification, values: Values | None) -> Point:
+    def point(self, specification: Specification, values: Values | None) -> FloatPoint:
         calibration = specification.calibration
         if values is not None and not are_plain(values):
             updated = calibration.updated(values)
-            return Point(Plan(updated, self._needed, ()).floats(()), updated, None)
+            return FloatPoint(Plan(updated, self._needed, ()).floats(()), updated, None)
         given = dict(values or {})
         plan = self._plans.get(tuple(given))
         if plan is None:
             plan = Plan(calibration, self._needed, tuple(given))
             if len(self._plans) < _MOST_KEPT:
                 self._plans[tuple(given)] = plan
-        return Point(plan.floats(list(given.values())), calibration, given or None)
+        return FloatPoint(plan.floats(list(given.values())), calibration, given or None)
 
-    def system(self, specification: Specification, point: Point) -> System:
+    def system(self, specification: Specification, point: FloatPoint) -> System:
         """The coefficients that are not zero at this point."""
         values = self._coefficients
-        if isinstance(values, Formulas):
+        if isinstance(values, FloatFormulas):
             values = values.at(point, partial(self._describe, specification))
         kept = values != 0
         pattern = self._patterns.get(kept.tobytes())
         if pattern is None:
             places, split = self._places[kept], int(kept[: self._split].sum())
-            pattern = Pattern(self._size, len(specification.shocks), places[:split], places[split:])
+            pattern = Sparsity(self._size, len(specification.shocks), places[:split], places[split:])
             if len(self._patterns) < _MOST_KEPT:
                 self._patterns[kept.tobytes()] = pattern
         values = values[kept]

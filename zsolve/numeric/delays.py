@@ -7,15 +7,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import longest
 from zsolve.model.calibration import Values
-from zsolve.numeric.arrays import longest
 from zsolve.numeric.outcome import CLEAR, Outcome
 from zsolve.numeric.roots import roots
 from zsolve.solution.verdict import Findings, Verdict
 
 if TYPE_CHECKING:
-    from zsolve.model.model import Model
+    from zsolve.api.model import Model
 
 SETTLED = "A long delay puts the shocks' effect on an inside root near rounding error. The exact engine decided."
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted
+from zsolve.linear_systems.arrays import Complexes
 from zsolve.model.specification import Specification
-from zsolve.names import listed, quoted
-from zsolve.numeric.arrays import Complexes
-from zsolve.numeric.pattern import Pattern, System
+from zsolve.numeric.pattern import Sparsity, System
 
 SINGULAR = 1e-14
 NEARLY_SINGULAR = 1e-10
@@ -15,7 +15,7 @@ NEARLY_SINGULAR = 1e-10
 _POINTS = np.exp([1.2345678j, 2.3456789j])
 
 
-def require_full_pattern(pattern: Pattern, specification: Specification) -> None:
+def require_full_pattern(pattern: Sparsity, specification: Specification) -> None:
     """Refuse an equation or a variable that has lost all its coefficients."""
     for axis in (0, 1):
         counts = np.bincount(pattern.Gamma[:, axis], minlength=pattern.size)

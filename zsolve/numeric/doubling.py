@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Breakdown, Floats, generic, largest, solve
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Breakdown, Floats, generic, largest, solve
 from zsolve.numeric.factors import Factors, from_rule
 from zsolve.numeric.pattern import FirstOrder
 
@@ -59,7 +59,7 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
     raise Breakdown("cyclic reduction did not converge")
 
 
-def _slow_modes(matrix: Floats) -> circle.Spectrum:
+def _slow_modes(matrix: Floats) -> circle.Eigenvalues:
     """The eigenvalues, or none if a power of the matrix shows them all to be well within the unit circle."""
     power = matrix
     for _ in range(_MOST_SQUARINGS):
@@ -69,4 +69,4 @@ def _slow_modes(matrix: Floats) -> circle.Spectrum:
         if norm > _LARGEST:
             break
         power = power @ power
-    return circle.spectrum(np.linalg.eigvals(matrix))
+    return circle.eigenvalues(np.linalg.eigvals(matrix))

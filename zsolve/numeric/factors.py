@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zsolve.numeric.arrays import Breakdown, Floats
-from zsolve.numeric.circle import NO_ROOTS, Spectrum
+from zsolve.linear_systems.arrays import Breakdown, Floats
+from zsolve.linear_systems.circle import NO_ROOTS, Eigenvalues
 from zsolve.numeric.pattern import FirstOrder
 
 
@@ -31,7 +31,7 @@ class Factors:
     obstruction: Floats
     freedom: Floats
     conditioning: float = 1.0
-    near: Spectrum = NO_ROOTS
+    near: Eigenvalues = NO_ROOTS
     singular_values: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats, largest
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.numeric.factors import Factors
 
 _INDEPENDENT = 1e-10

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.model.specification import Specification
-from zsolve.numeric.arrays import Complexes, largest
 from zsolve.numeric.outcome import SPAN_TOLERANCE, Outcome
 from zsolve.numeric.pattern import System
 from zsolve.numeric.roots import roots

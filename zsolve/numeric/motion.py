@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric.arrays import Breakdown, Complexes, Floats, generic
+from zsolve.linear_systems.arrays import Complexes, Floats, generic
+from zsolve.linear_systems.realization import Realization, orbit, present_value, realize, resolvent
 from zsolve.numeric.factors import Factors
-from zsolve.numeric.processes import Forcing
-from zsolve.solution.realization import Realization
-
-_MOST_DOUBLINGS = 60
+from zsolve.numeric.forcing import Forcing
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,47 +81,3 @@ class RationalMotion(Motion):
         system = self.realization(start)
         inputs = points[:, None, None] * system.loading
         return system.impact + resolvent(system.transition, system.observation, points, inputs)
-
-
-def realize(transition: Floats, observation: Floats, state: Floats) -> Realization:
-    """The responses observation transition^h state, less the states that are zero from horizon 1 or never matter."""
-    kept = np.flatnonzero(transition.any(axis=1) & (transition.any(axis=0) | observation.any(axis=0)))
-    rows = transition[kept]
-    return Realization(rows[:, kept], rows @ state, observation[:, kept], observation @ state)
-
-
-def orbit(transition: Floats, state: Floats, count: int) -> Floats:
-    """transition^h state, for h from 0 to count - 1."""
-    states = np.empty((count, *state.shape))
-    states[:1] = state
-    for horizon in range(1, count):
-        np.matmul(transition, states[horizon - 1], out=states[horizon])
-    return states
-
-
-def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs: Complexes) -> Complexes:
-    """observation (I - z transition)⁻¹ input, for each point z and its input. It is not finite at a pole."""
-    from scipy.linalg import schur
-
-    size = len(transition)
-    if not size:
-        return np.zeros((len(points), len(observation), inputs.shape[2]), dtype=complex)
-    triangle, basis = schur(transition, output="complex")
-    states = np.ascontiguousarray((basis.conj().T @ inputs).transpose(1, 0, 2))
-    flat, column = states.reshape(size, -1), points[:, None]
-    with np.errstate(all="ignore"):
-        for row in reversed(range(size)):
-            states[row] += column * (triangle[row, row + 1 :] @ flat[row + 1 :]).reshape(states[row].shape)
-            states[row] /= 1 - column * triangle[row, row]
-        observed: Complexes = ((observation @ basis) @ flat).reshape(len(observation), *states.shape[1:])
-    return observed.transpose(1, 0, 2)
-
-
-def present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
-    """Σ_j discount^j flow transition^j, doubling the number of terms at each step."""
-    for _ in range(_MOST_DOUBLINGS):
-        if np.vdot(discount, discount) * np.vdot(transition, transition) < 1e-80:
-            return flow
-        flow = flow + discount @ flow @ transition
-        discount, transition = discount @ discount, transition @ transition
-    raise Breakdown("the shocks' present value does not converge")

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats, largest
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric.checks import Fit, fit
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.factors import Factors
+from zsolve.numeric.forcing import Wold, forcing
 from zsolve.numeric.motion import Motion, RationalMotion
-from zsolve.numeric.processes import Wold, forcing
-from zsolve.numeric.rational import Ratio
 from zsolve.numeric.scaling import Scaled
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.numeric.series_motion import SeriesMotion

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve import limits
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats, Indices, distinct, longest
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Floats, Indices, distinct, longest
 
 
 class Terms(NamedTuple):
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class Sparsity:
     """The row, column and lag of each non-zero coefficient of Γ and Ψ, and all that follows from those alone."""
 
     size: int
@@ -127,7 +127,7 @@ class FirstOrder:
 class System:
     """Σ_k Γ_k y_{h-k} = Σ_k Ψ_k x_{h-k}: a value for each place in the pattern."""
 
-    pattern: Pattern
+    pattern: Sparsity
     Gamma: Floats
     Psi: Floats
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.numeric.pattern import FirstOrder
 
 

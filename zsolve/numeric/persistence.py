@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Complexes, Floats, largest
-from zsolve.numeric.motion import Motion, RationalMotion, realize
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.ratios import Ratio
+from zsolve.linear_systems.realization import Realization, realize
+from zsolve.numeric.forcing import reciprocal_roots
+from zsolve.numeric.motion import Motion, RationalMotion
 from zsolve.numeric.outcome import Outcome
-from zsolve.numeric.processes import reciprocal_roots
-from zsolve.numeric.rational import Ratio
-from zsolve.solution.realization import Realization
 
 _REACHES = 1e-9
 _STEPS = np.array([1e-4, 1e-5, 1e-6])

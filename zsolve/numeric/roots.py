@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.system import diagonal_blocks
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.pattern import Pattern, System
+from zsolve.numeric.pattern import Sparsity, System
 from zsolve.numeric.pencil import pencil
 from zsolve.numeric.scaling import balanced
 from zsolve.solution.verdict import Root
@@ -55,7 +55,7 @@ def _block(system: System, rows: list[int], columns: list[int]) -> System:
     places[0, rows] = places[1, columns] = np.arange(len(rows))
     moved = np.column_stack([places[0, entries[:, 0]], places[1, entries[:, 1]], entries[:, 2]])
     own = (moved[:, :2] >= 0).all(axis=1)
-    return System(Pattern(len(rows), 0, moved[own], entries[:0]), system.Gamma[own], system.Psi[:0])
+    return System(Sparsity(len(rows), 0, moved[own], entries[:0]), system.Gamma[own], system.Psi[:0])
 
 
 def _deflated(first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric.arrays import Floats, Indices
+from zsolve.linear_systems.arrays import Floats, Indices
 from zsolve.numeric.pattern import System
 
 _SWEEPS = 8

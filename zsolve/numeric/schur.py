@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Breakdown, Floats, solve
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Breakdown, Floats, solve
 from zsolve.numeric.factors import Factors, from_rule
 from zsolve.numeric.pattern import FirstOrder
 from zsolve.numeric.pencil import Pencil, pencil, variables
@@ -21,13 +21,13 @@ _WELL_CONDITIONED = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class OrderedSchur:
     """A pencil made triangular in the coordinates basis′ x, with its `stable` roots first."""
 
     pencil: Pencil
     basis: Floats
     stable: int
-    near: circle.Spectrum
+    near: circle.Eigenvalues
 
 
 def factorise(form: FirstOrder, count: int) -> Factors:
@@ -56,11 +56,11 @@ def factorise(form: FirstOrder, count: int) -> Factors:
     )
 
 
-def _split(plain: Pencil) -> Split:
+def _split(plain: Pencil) -> OrderedSchur:
     from scipy.linalg.lapack import dgges, dtgsen
 
     if not plain.later.size:
-        return Split(plain, plain.later, 0, circle.NO_ROOTS)
+        return OrderedSchur(plain, plain.later, 0, circle.NO_ROOTS)
     earlier, later, _, real, imaginary, scale, rows, basis, _, failed = dgges(_unsorted, plain.earlier, plain.later)
     if failed:
         raise Breakdown("the QZ iteration did not converge")
@@ -69,14 +69,14 @@ def _split(plain: Pencil) -> Split:
     earlier, later, _, _, _, rows, basis, count, *_, failed = dtgsen(stable, earlier, later, rows, basis, ijob=0)
     if failed or count != np.count_nonzero(stable):
         raise Breakdown("the roots inside the unit circle could not be parted from the others")
-    return Split(Pencil(later, earlier, rows.T @ plain.shock), basis, count, growth.near_circle())
+    return OrderedSchur(Pencil(later, earlier, rows.T @ plain.shock), basis, count, growth.near_circle())
 
 
 def _unsorted(*_: float) -> None:
     """LAPACK's wrapper wants a rule for sorting even where it does not sort."""
 
 
-def _recursions(form: FirstOrder, split: Split) -> tuple[Floats, Floats, Floats]:
+def _recursions(form: FirstOrder, split: OrderedSchur) -> tuple[Floats, Floats, Floats]:
     """v_h in terms of (v_{h+1}, ξ_h); then w_{h+1} and y_h in terms of (w_h, v_{h+1}, ξ_h)."""
     later, earlier, shock, stable = split.pencil.later, split.pencil.earlier, split.pencil.shock, split.stable
     size = len(later)

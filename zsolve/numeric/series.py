@@ -8,10 +8,10 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
-from zsolve.errors import ZsolveError
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Complexes, Floats, largest
-from zsolve.numeric.rational import NotRational, ratio_function
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.ratios import NotRational, ratio_function
 
 _FIRST_COUNTS = (32, 256, 2048)
 _OVERSAMPLING = 8

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zsolve import limits
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Complexes, Floats, generic, largest
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
+from zsolve.linear_systems.realization import orbit, resolvent
 from zsolve.numeric.factors import Factors
-from zsolve.numeric.motion import Motion, orbit, resolvent
+from zsolve.numeric.forcing import Wold
+from zsolve.numeric.motion import Motion
 from zsolve.numeric.pattern import Terms
-from zsolve.numeric.processes import Wold
 
 _BLOCK = 128
 _SUMMED_WITHIN = 0.999

@@ -9,20 +9,21 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from zsolve.errors import ZsolveError
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats
+from zsolve.linear_systems.realization import Realization, realize
 from zsolve.model.calibration import Calibration, read_value
-from zsolve.numeric import checks, circle
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.model.float_values import FloatPoint
+from zsolve.numeric import checks
 from zsolve.numeric.caveats import EXACTLY
 from zsolve.numeric.family import Directions, directions
 from zsolve.numeric.findings import findings
-from zsolve.numeric.motion import RationalMotion, realize
+from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import Outcome
-from zsolve.numeric.parameters import Point
 from zsolve.numeric.persistence import is_stationary, transfer_at
 from zsolve.numeric.series import Analytic
-from zsolve.solution.base import Solution
-from zsolve.solution.realization import Realization
 from zsolve.solution.verdict import Findings, Verdict, free_constant_name
 
 _VERIFIED_HORIZONS = 40
@@ -33,7 +34,7 @@ _EXACT_ONLY = ("transfer", "definitions", "point", "steps", "coefficient", "comp
 class NumericSolution(Solution):
     """y_t = C(L) ε_t in floating point, already checked against its equations."""
 
-    _point: Point
+    _point: FloatPoint
     _outcome: Outcome
     _start: Floats
     _caveats: tuple[str, ...]

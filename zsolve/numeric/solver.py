@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zsolve.errors import ZsolveWarning
+from zsolve.base.errors import ZsolveWarning
 from zsolve.model.calibration import Values
 from zsolve.numeric import delays, dependence
 from zsolve.numeric.attempts import best_outcome
@@ -16,7 +16,7 @@ from zsolve.numeric.compiled import compiled
 from zsolve.numeric.solution import NumericSolution
 
 if TYPE_CHECKING:
-    from zsolve.model.model import Model
+    from zsolve.api.model import Model
 
 
 def solve_numeric(model: Model, values: Values | None = None) -> NumericSolution:

@@ -10,10 +10,10 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFalse, BooleanTrue
 
 from zsolve.algebra.expressions import exact_number
-from zsolve.errors import ZsolveError
-from zsolve.language.forms import Form, Reader
-from zsolve.language.grammar import Node
-from zsolve.language.source import Span, split
+from zsolve.base.errors import ZsolveError
+from zsolve.equations.grammar import Node
+from zsolve.equations.reader import Form, Reader
+from zsolve.equations.source import Span, split
 from zsolve.model.calibration import Calibration
 from zsolve.regimes.formulas import (
     RELATIONS,

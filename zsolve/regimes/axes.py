@@ -8,10 +8,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import name_of
 from zsolve.model.calibration import Calibration
-from zsolve.names import name_of
 
 Floats = NDArray[np.float64]
 

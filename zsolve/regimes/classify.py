@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.budget import spend
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.family import INVALID, UNDECIDED, Undefined
 from zsolve.regimes.grids import UNSURE, Codes, Grid, Indices

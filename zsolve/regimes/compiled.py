@@ -10,18 +10,18 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
-from zsolve.analysis.responses import horizon_count
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, name_of, quoted
+from zsolve.base.shown import Shown
 from zsolve.exact.solution import ExactSolution
 from zsolve.model.calibration import Calibration
-from zsolve.names import listed, name_of, quoted
 from zsolve.regimes.axes import Floats, by_name, real_array
 from zsolve.regimes.classify import doubtful
 from zsolve.regimes.family import Family
@@ -30,14 +30,14 @@ from zsolve.regimes.minors import Minors
 from zsolve.regimes.named import roots, with_named
 from zsolve.regimes.patterns import Pattern
 from zsolve.regimes.pointwise import exact_verdict
+from zsolve.regimes.recipe import RegimeSolution
 from zsolve.regimes.series import NODES_PER_HORIZON, Expander
-from zsolve.regimes.solution import RegimeSolution
 from zsolve.regimes.validity import Validity
-from zsolve.shown import Shown
+from zsolve.solution.responses import horizon_count
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 Mask = NDArray[np.bool_]
 
@@ -232,6 +232,6 @@ class CompiledSolution(Shown):
             return minors
 
     def _document(self) -> "Document":
-        from zsolve.display.regimes import compiled_document
+        from zsolve.display.regimes.conditions import compiled_document
 
         return compiled_document(self)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.errors import BudgetError
+from zsolve.base.errors import BudgetError
 from zsolve.regimes.counting import Known, RootCounter
 from zsolve.regimes.formulas import (
     ANY_SIGN,

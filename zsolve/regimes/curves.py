@@ -8,7 +8,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import tidy
-from zsolve.model.model import Model
+from zsolve.api.model import Model
 from zsolve.regimes.axes import Floats, is_geometric
 from zsolve.regimes.classify import grouped
 from zsolve.regimes.grids import Grid, evaluate

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra.budget import budget as allow
-from zsolve.errors import BudgetError, ZsolveError
+from zsolve.api.model import Model
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base.names import counted, listed, quoted
 from zsolve.exact.checks import check_size
 from zsolve.model.calibration import Values
-from zsolve.model.model import Model
-from zsolve.names import counted, listed, quoted
 from zsolve.regimes.family import INVALID, UNDECIDED
 from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
 from zsolve.regimes.inequalities import Writer
@@ -21,9 +21,9 @@ from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.partition import Case, Partition, Piece, exceptions, pruned
 from zsolve.regimes.prover import QUICK
 from zsolve.regimes.reasons import explain, root_formula
+from zsolve.regimes.recipe import Recipe, RegimeSolution
 from zsolve.regimes.results import Boundary, Regime, Regimes, Special
 from zsolve.regimes.setting import Setting
-from zsolve.regimes.solution import Recipe, RegimeSolution
 from zsolve.regimes.witnesses import Witness
 from zsolve.solution.verdict import Verdict
 

@@ -13,7 +13,7 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import RealPower, substitute, z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 from zsolve.exact.solver import working_bits
 from zsolve.exact.system import Factor, Key, ZSystem
 from zsolve.model.calibration import Calibration

@@ -14,15 +14,15 @@ from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Echelon, Row
-from zsolve.errors import BudgetError
-from zsolve.exact.definitions import FactorCoefficient, NamedRoot
-from zsolve.exact.moduli import Symbols
+from zsolve.base.errors import BudgetError
+from zsolve.exact.divisors import Symbols
 from zsolve.exact.removal import Condition
 from zsolve.exact.system import Key
 from zsolve.regimes.counting import RootCounter, zeros_of
 from zsolve.regimes.formulas import RELATIONS, ZERO, Formula, Literal, all_of, any_of
 from zsolve.regimes.norms import meeting, norm
 from zsolve.regimes.patterns import Pattern
+from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 
 Result = TypeVar("Result")
 

@@ -11,8 +11,8 @@ from zsolve.algebra import univariate
 from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
-from zsolve.exact.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 from zsolve.regimes.grids import evaluate
+from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 
 # Roots are found as 1/(z - centre), so that a falling degree does no harm. Nothing is special about this centre.
 _CENTRE = -0.3719371

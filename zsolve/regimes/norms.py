@@ -8,9 +8,9 @@ import sympy as sp
 from zsolve.algebra import univariate
 from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Fraction
-from zsolve.errors import BudgetError
-from zsolve.exact.definitions import FactorCoefficient, NamedRoot
+from zsolve.base.errors import BudgetError
 from zsolve.exact.workspace import Workspace
+from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 
 # FLINT cannot be stopped within a resultant, so its size is bounded beforehand.
 _MOST_TERMS = 300_000

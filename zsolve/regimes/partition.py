@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra.budget import spend
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import BudgetError, ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError, ZsolveError
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.covers import Counts, length
 from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, conjuncts, negated

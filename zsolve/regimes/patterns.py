@@ -15,14 +15,14 @@ from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import FactorCoefficient, NamedRoot
+from zsolve.base.errors import ZsolveError
 from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
 from zsolve.exact.splitting import Split, name_roots
 from zsolve.exact.system import Factor
 from zsolve.exact.workspace import Workspace
 from zsolve.regimes.family import Family
+from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 from zsolve.solution.verdict import Verdict
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
-from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
+from zsolve.api.model import Model
+from zsolve.base.errors import BudgetError, ZsolveError, ZsolveWarning
 from zsolve.exact.checks import check_size, check_values
 from zsolve.exact.solver import Run, working_bits
 from zsolve.exact.workspace import Workspace
-from zsolve.model.model import Model
 from zsolve.regimes.axes import Floats
 from zsolve.regimes.classify import OUTCOMES
 from zsolve.regimes.family import INVALID, UNDECIDED
@@ -25,7 +25,7 @@ _QUIET_SECONDS = 2
 _STEP = 1e-3
 
 
-class Solved(NamedTuple):
+class Batch(NamedTuple):
     """`doubts` counts the verdicts that floating point could not be sure of, and that were too costly exactly."""
 
     codes: Codes
@@ -71,7 +71,7 @@ def _numeric(model: Model, values: Mapping[str, float]) -> _Numeric:
     return _Numeric(solution.verdict, not any(caveat.decisive for caveat in found), len(found) + len(near))
 
 
-def _batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Solved:
+def _batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Batch:
     found, doubts, in_reach = [], 0, True
     for row in rows.tolist():
         values = dict(zip(names, row, strict=True))
@@ -86,17 +86,17 @@ def _batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Solv
             verdict, is_sure = (exact, True) if in_reach else (verdict, False)
         found.append(OUTCOMES.index(verdict))
         doubts += not is_sure and verdict not in (INVALID, UNDECIDED)
-    return Solved(np.array(found, dtype=np.int8), doubts)
+    return Batch(np.array(found, dtype=np.int8), doubts)
 
 
-def _exact_batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Solved:
+def _exact_batch(model: Model, names: list[str], rows: Floats, seconds: float) -> Batch:
     verdicts = (exact_verdict(model, dict(zip(names, row, strict=True)), seconds) for row in rows.tolist())
-    return Solved(np.array([OUTCOMES.index(verdict) for verdict in verdicts], dtype=np.int8), 0)
+    return Batch(np.array([OUTCOMES.index(verdict) for verdict in verdicts], dtype=np.int8), 0)
 
 
 def solve_each(
     model: Model, values: Mapping[str, Floats], *, numeric: bool, seconds: float, n_jobs: int | None, progress: bool
-) -> Solved:
+) -> Batch:
     """With `numeric`, a point is solved exactly only if floating point is in doubt of it."""
     from joblib import Parallel, delayed
     from tqdm import tqdm
@@ -105,9 +105,9 @@ def solve_each(
     size = min(_LARGEST_BATCH, -(-len(table) // _FEWEST_BATCHES))
     task = delayed(_batch if numeric else _exact_batch)
     tasks = (task(model, list(values), table[start : start + size], seconds) for start in range(0, len(table), size))
-    found: list[Solved] = []
+    found: list[Batch] = []
     with tqdm(total=len(table), unit="point", disable=not progress, delay=0 if numeric else _QUIET_SECONDS) as bar:
         for batch in Parallel(n_jobs=n_jobs, return_as="generator")(tasks):
             found.append(batch)
             bar.update(len(batch.codes))
-    return Solved(np.concatenate([batch.codes for batch in found]), sum(batch.doubts for batch in found))
+    return Batch(np.concatenate([batch.codes for batch in found]), sum(batch.doubts for batch in found))

@@ -4,8 +4,8 @@ import sympy as sp
 
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.tidy import Tidier
+from zsolve.base.names import counted, listed
 from zsolve.exact.system import Factor
-from zsolve.names import counted, listed
 from zsolve.regimes.family import Family
 from zsolve.regimes.patterns import Pattern
 from zsolve.solution.reasons import against_the_count

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import Tidier
-from zsolve.names import listed
+from zsolve.base.names import listed
 from zsolve.regimes.classify import OUTCOMES, Group
 from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Codes

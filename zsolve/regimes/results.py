@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, overload
 
 import sympy as sp
 
-from zsolve.errors import ZsolveError
-from zsolve.model.model import Model
-from zsolve.regimes.solution import Recipe, RegimeSolution
-from zsolve.shown import Shown
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.base.shown import Shown
+from zsolve.regimes.recipe import Recipe, RegimeSolution
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Regime(Shown):
         return self._recipe.solve(self)
 
     def _document(self) -> Document:
-        from zsolve.display.regimes import regime_document
+        from zsolve.display.regimes.conditions import regime_document
 
         return regime_document(self)
 
@@ -96,6 +96,6 @@ class Regimes(Shown, Sequence[Regime]):
         return sp.Or(*(one.condition for one in every if one.verdict == verdict))
 
     def _document(self) -> Document:
-        from zsolve.display.regimes import regimes_document
+        from zsolve.display.regimes.conditions import regimes_document
 
         return regimes_document(self)

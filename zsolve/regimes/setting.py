@@ -8,11 +8,11 @@ import sympy as sp
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational, singularity_inside
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, name_of, quoted
 from zsolve.exact.solver import kept_names
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
-from zsolve.names import listed, name_of, quoted
 from zsolve.regimes.assumptions import Assumption, declared_on, read_assumptions
 from zsolve.regimes.counting import RootCounter
 from zsolve.regimes.covers import Counts

@@ -14,23 +14,23 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.errors import ZsolveError, ZsolveWarning
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.names import NameMap, counted
+from zsolve.base.shown import Shown
 from zsolve.exact.checks import check_size
-from zsolve.model.model import Model
-from zsolve.names import NameMap, counted
 from zsolve.regimes.axes import Floats, by_name, read_axes
 from zsolve.regimes.classify import OUTCOMES, PENDING, Classified, Group
 from zsolve.regimes.family import INVALID, Family, Undefined
 from zsolve.regimes.grids import Codes, Grid
 from zsolve.regimes.pointwise import solve_each
 from zsolve.regimes.regions import Region, regions_of
-from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
     from zsolve.regimes.curves import Curve
 
 # Beyond these, formulas are not tried. Nor are they given much longer than solving each point would take.
@@ -79,7 +79,7 @@ class Sweep(Shown):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The map, with the first axis across."""
-        from zsolve.display.maps import plot_map
+        from zsolve.display.regimes.maps import plot_map
 
         return plot_map(self, ax)
 
@@ -92,7 +92,7 @@ class Sweep(Shown):
         return pd.DataFrame({"verdict": self.verdicts.ravel(), "region": labels.ravel()}, index=index, copy=True)
 
     def _document(self) -> Document:
-        from zsolve.display.maps import sweep_document
+        from zsolve.display.regimes.maps import sweep_document
 
         return sweep_document(self)
 

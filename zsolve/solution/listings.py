@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
 
-from zsolve.names import NameMap
-from zsolve.shown import Shown
+from zsolve.base.names import NameMap
+from zsolve.base.shown import Shown
 from zsolve.solution.verdict import Root
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
-    from zsolve.display.notation import Notation
-    from zsolve.model.model import Model
+    from zsolve.api.model import Model
+    from zsolve.display.typesetting.document import Document
+    from zsolve.display.typesetting.notation import Notation
 
 
 class Roots(Shown, tuple[Root, ...]):
@@ -28,7 +28,7 @@ class Roots(Shown, tuple[Root, ...]):
         return made
 
     def _document(self) -> Document:
-        from zsolve.display.solutions import roots_document
+        from zsolve.display.solution.verdicts import roots_document
 
         return roots_document(self, _notation(self._model))
 
@@ -43,7 +43,7 @@ class Definitions(_BySymbol):
     """The `Definition` of each named symbol."""
 
     def _document(self) -> Document:
-        from zsolve.display.definitions import definitions_document
+        from zsolve.display.solution.glossary import definitions_document
 
         return definitions_document(self, _notation(self._model, self))
 
@@ -52,12 +52,12 @@ class SymbolValues(_BySymbol):
     """The value of each parameter and named symbol."""
 
     def _document(self) -> Document:
-        from zsolve.display.solutions import point_document
+        from zsolve.display.solution.verdicts import point_document
 
         return point_document(self, _notation(self._model, self))
 
 
 def _notation(model: Model | None, others: Iterable[object] = ()) -> Notation:
-    from zsolve.display.notation import Notation
+    from zsolve.display.typesetting.notation import Notation
 
     return Notation.of(model, others) if model else Notation(others)

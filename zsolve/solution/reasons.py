@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
+from zsolve.base.names import listed
 from zsolve.model.specification import Specification
-from zsolve.names import listed
 from zsolve.solution.verdict import Findings, Root, Verdict
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

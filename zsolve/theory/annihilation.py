@@ -5,7 +5,7 @@ import sympy as sp
 from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational, singularity_inside
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
 from zsolve.theory.scalar_processes import Setting
 
 

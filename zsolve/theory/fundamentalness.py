@@ -11,12 +11,12 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.expressions import z
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.errors import ZsolveError
-from zsolve.shown import Shown
+from zsolve.base.errors import ZsolveError
+from zsolve.base.shown import Shown
 from zsolve.theory.scalar_processes import Setting
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +33,7 @@ class WoldForm(Shown):
     variance: sp.Expr
 
     def _document(self) -> Document:
-        from zsolve.display.prediction import wold_document
+        from zsolve.display.theory.prediction import wold_document
 
         return wold_document(self)
 

@@ -11,13 +11,13 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra.balls import real_sign
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
 from zsolve.model.calibration import Values, read_value
 from zsolve.theory.annihilation import divided, without_future
 from zsolve.theory.fundamentalness import WoldForm, flipped, has_inside_zero, require_specified

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple, TypeVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve import limits
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import is_zero, precisely, real_sign, to_complex
 from zsolve.algebra.budget import budget
@@ -15,13 +14,15 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational, singularity_inside
+from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import NamedRoot
-from zsolve.exact.processes import taylor_terms
-from zsolve.model.calibration import Calibration, Values, parameter_name, read_value
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, quoted
+from zsolve.equations.terms import parameter_name
+from zsolve.model.calibration import Calibration, Values, read_value
 from zsolve.model.matrices import with_our_z
-from zsolve.names import NameMap, listed, quoted
+from zsolve.solution.definitions import NamedRoot
 
 Result = TypeVar("Result")
 
@@ -38,7 +39,7 @@ def read_process(given: Any) -> sp.Expr | sp.ImmutableMatrix:
 
 def _read_entry(given: Any) -> sp.Expr:
     if isinstance(given, str):
-        from zsolve.language.expressions import parse_process
+        from zsolve.equations.parsing import parse_process
 
         given = parse_process(given, source="the process")
     process = with_our_z(exact_number(given, "A process that is not text or a SymPy expression"))

@@ -8,9 +8,9 @@ from numbers import Real
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.data.tables import Row, Table
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "#n/a", "#na", "#nv", "<na>", "null", "none", "nd", ".", "..", "...", ":"}
 _SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")

@@ -8,10 +8,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.data.dates import Dating, date_text, datings, is_date
 from zsolve.econometrics.data.numerals import is_number
 from zsolve.econometrics.data.tables import Row, Table, header_key
-from zsolve.errors import ZsolveError
 
 _YEAR = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar")
 _PART = re.compile(r"(?P<q>quarter|qtr|q|quartal|trimestre)|(?P<m>month|mon|m|monat|mois|mes)|period")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from zsolve import limits
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import listed, name_of, position, quoted, split_names
 from zsolve.econometrics.data import screening
 from zsolve.econometrics.data.numerals import is_number, read_numbers
 from zsolve.econometrics.data.periods import Timeline, date_columns, timeline
 from zsolve.econometrics.data.tables import Table, header_key, read_table
-from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.names import listed, name_of, position, quoted, split_names
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 Observed = str | Iterable[Any] | Mapping[Any, Any] | None
 

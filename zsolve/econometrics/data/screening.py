@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted, listed, quoted
 from zsolve.econometrics.data.dates import is_date
 from zsolve.econometrics.data.numerals import is_number, readings
 from zsolve.econometrics.data.periods import row_date
 from zsolve.econometrics.data.tables import Row, Table, header_key
-from zsolve.errors import ZsolveError
-from zsolve.names import counted, listed, quoted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 # In spreads of the middle 80% of a series.
 _OUTLYING = 30

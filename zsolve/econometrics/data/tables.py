@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zsolve import limits
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted
 from zsolve.econometrics.extras import require
-from zsolve.errors import ZsolveError
-from zsolve.language.files import read_file
-from zsolve.names import listed, quoted
+from zsolve.equations.files import read_file
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 200

@@ -7,14 +7,14 @@ from itertools import combinations
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import listed, position, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.file_settings import Entry, FileSettings
 from zsolve.econometrics.likelihood.moments import Covariance
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of, multipliers, names_in, quantity_name
-from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.model.calibration import parameter_name
+from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
-from zsolve.names import listed, position, quoted
 
 _FIRST_GUESS = 0.5
 

@@ -5,7 +5,10 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from zsolve.analysis.arrays import whole_number
+from zsolve.api.model import Model, Names
+from zsolve.base.arguments import whole_number
+from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.names import listed, split_names
 from zsolve.econometrics.arguments import given_model, intervals, numbers, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Observed, read_data
 from zsolve.econometrics.estimation.choices import Request
@@ -14,11 +17,8 @@ from zsolve.econometrics.estimation.fitting import fit
 from zsolve.econometrics.estimation.problems import for_policy, set_up
 from zsolve.econometrics.estimation.remarks import annotated
 from zsolve.econometrics.estimation.results import Estimates
-from zsolve.errors import ZsolveError, ZsolveWarning
-from zsolve.model.calibration import parameter_name
-from zsolve.model.model import Model, Names
-from zsolve.names import listed, split_names
-from zsolve.theory.policy.model import PolicyModel
+from zsolve.equations.terms import parameter_name
+from zsolve.rewrite.planner import PolicyModel
 
 
 def estimate(

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from zsolve.algebra.expressions import substitute
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import listed, quoted, split_names
 from zsolve.econometrics.likelihood.quantities import Kind, quantity_name
-from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.language.expressions import parse_value
-from zsolve.language.source import Span, split
-from zsolve.language.statements import Statement
-from zsolve.model.calibration import parameter_name
-from zsolve.model.model import Model
+from zsolve.equations.parsing import parse_value
+from zsolve.equations.source import Span, split
+from zsolve.equations.statement import Statement
+from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
-from zsolve.names import listed, quoted, split_names
 
 _POSITIVE_PRIORS = ("gamma_pdf", "inv_gamma_pdf", "inv_gamma1_pdf", "inv_gamma2_pdf", "weibull_pdf")
 _SAMPLE_OPTIONS = ("first_obs", "nobs", "presample", "prefilter", "lik_init", "loglinear", "logdata", "xls_range")

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement
 
+from zsolve.api.model import Model
+from zsolve.base.names import NameMap, counted, listed, quoted
 from zsolve.econometrics.estimation import remarks
 from zsolve.econometrics.estimation.optimiser import Summit
 from zsolve.econometrics.estimation.precision import Precision, precision
@@ -12,8 +14,6 @@ from zsolve.econometrics.estimation.search import search
 from zsolve.econometrics.likelihood.function import Likelihood, Problem
 from zsolve.econometrics.likelihood.quantities import Kind
 from zsolve.econometrics.solving import solve_quietly
-from zsolve.model.model import Model
-from zsolve.names import NameMap, counted, listed, quoted
 
 _SHORTFALL = 1e-3
 _RUNAWAY = 1e4

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 Barrier = Callable[[Floats, float], float]
 """The function plus a weight times a term that falls without limit towards an edge."""

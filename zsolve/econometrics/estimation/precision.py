@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.dependence import FloatSpan, Rank, column_rank
 from zsolve.econometrics.estimation.optimiser import Summit, edge_steps
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
 from zsolve.econometrics.likelihood.function import Likelihood, beyond_trends
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _NO_EFFECT = 1e-11
 _DEPENDENT = 1e-6

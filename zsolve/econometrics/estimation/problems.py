@@ -8,6 +8,9 @@ from itertools import chain, islice
 import numpy as np
 
 from zsolve.algebra.expressions import substitute, z
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted, listed, name_of, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.estimation.choices import Chooser, Request
@@ -17,14 +20,11 @@ from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_
 from zsolve.econometrics.likelihood.rewriting import observing
 from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.econometrics.solving import solve_quietly
-from zsolve.errors import ZsolveError
-from zsolve.model.model import Model
-from zsolve.names import counted, listed, name_of, quoted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.solution import NumericSolution
+from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.verdict import Verdict
-from zsolve.theory.policy.model import PolicyModel
 
 _TEST_POINTS = np.exp(-1j * np.array([0.37, 1.13, 2.41]))
 

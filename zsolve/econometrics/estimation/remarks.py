@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, counted, listed, quoted
 from zsolve.econometrics.estimation.precision import Precision
 from zsolve.econometrics.estimation.results import Estimates
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
 from zsolve.econometrics.likelihood.function import Likelihood, Problem
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of
 from zsolve.econometrics.solving import solve_quietly
-from zsolve.errors import ZsolveError
-from zsolve.names import NameMap, counted, listed, quoted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
 
 

@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import counted
+from zsolve.base.shown import Shown
 from zsolve.econometrics.arguments import numbers
 from zsolve.econometrics.likelihood.function import Likelihood, Problem
-from zsolve.errors import ZsolveError, did_you_mean
-from zsolve.model.model import Model
-from zsolve.names import counted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.numeric.solution import NumericSolution
-from zsolve.shown import Shown
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True)
@@ -199,6 +199,6 @@ class Summary(Shown):
     alpha: float
 
     def _document(self) -> Document:
-        from zsolve.display.estimates import estimates_document
+        from zsolve.display.econometrics.estimates import estimates_document
 
         return estimates_document(self.estimates, self.alpha)

@@ -11,7 +11,7 @@ from zsolve.econometrics.estimation.optimiser import Summit, climb
 from zsolve.econometrics.estimation.starts import draws, rescaled
 from zsolve.econometrics.estimation.surface import Surface
 from zsolve.econometrics.likelihood.function import Likelihood
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _QUIET_SECONDS = 1.0
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from zsolve.econometrics.estimation.surface import Surface
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _SPREADS = (0.5, 1.0, 0.2, 2.0, 0.5, 1.0, 0.05, 4.0)
 _TRIES = 400

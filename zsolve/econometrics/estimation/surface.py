@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 STEP = 0.02
 """The step of a second difference, in widths."""

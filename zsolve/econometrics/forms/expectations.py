@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from zsolve import limits
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, position
+from zsolve.base.shown import Shown
 from zsolve.econometrics.forms.formulas import Formula, definitions_in, formula, with_signals
 from zsolve.econometrics.forms.roles import Names, Regressor, Roles, assign_roles
 from zsolve.econometrics.forms.signals import NoFiniteForm, Signals
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
-from zsolve.names import NameMap, position
-from zsolve.shown import Shown
+from zsolve.solution.definitions import Definition
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
-    from zsolve.model.model import Model
-    from zsolve.solution.base import Solution
+    from zsolve.api.model import Model
+    from zsolve.api.solution import Solution
+    from zsolve.display.typesetting.document import Document
 
 # No name in a model holds a space.
 _FORECAST = "the forecast"
@@ -58,7 +58,7 @@ class Expectation(Shown):
         return self._formula.coefficient(term)
 
     def _document(self) -> Document:
-        from zsolve.display.restrictions import expectation_document
+        from zsolve.display.econometrics.restrictions import expectation_document
 
         return expectation_document(self)
 

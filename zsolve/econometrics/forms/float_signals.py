@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from zsolve.algebra.linear import Row
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Fit, Signals, Vectors
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.rational import Ratio
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric.solution import NumericSolution
 
 _TOLERANCE = 1e-11

@@ -14,18 +14,17 @@ from zsolve.algebra.balls import to_complex
 from zsolve.algebra.budget import budget
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, name_of, position
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Signals
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
 from zsolve.exact.solution import ExactSolution
-from zsolve.exact.workspace import definitions_of
-from zsolve.names import NameMap, name_of, position
 from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.definitions import Definition, definitions_of
 
 if TYPE_CHECKING:
-    from zsolve.solution.base import Solution
+    from zsolve.api.solution import Solution
 
 Result = TypeVar("Result")
 

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy as sp
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, position, quoted
+from zsolve.base.shown import Shown
 from zsolve.econometrics.forms.formulas import Formula, definitions_in, formula, number, with_signals
 from zsolve.econometrics.forms.roles import Names, Roles, assign_roles
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
-from zsolve.names import NameMap, listed, position, quoted
-from zsolve.numeric import circle
-from zsolve.shown import Shown
+from zsolve.linear_systems import circle
+from zsolve.solution.definitions import Definition
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
-    from zsolve.model.model import Model
-    from zsolve.solution.base import Solution
+    from zsolve.api.model import Model
+    from zsolve.api.solution import Solution
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +76,7 @@ class ReducedForm(Shown):
         return pd.DataFrame(values, index=list(self.variables), columns=list(map(str, terms)))
 
     def _document(self) -> Document:
-        from zsolve.display.restrictions import reduced_form_document
+        from zsolve.display.econometrics.restrictions import reduced_form_document
 
         return reduced_form_document(self)
 

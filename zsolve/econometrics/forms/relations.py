@@ -7,8 +7,8 @@ from zsolve.algebra import univariate
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
-from zsolve.errors import BudgetError
-from zsolve.exact.definitions import Definition
+from zsolve.base.errors import BudgetError
+from zsolve.solution.definitions import Definition
 
 _MOST_TERMS_TRIED = 300
 _MOST_FACTORED = 12

@@ -10,11 +10,11 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field
-from zsolve.errors import ZsolveError
-from zsolve.model.equations import Term
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import position, split_names, unused_name
+from zsolve.equations.terms import Term
 from zsolve.model.specification import Specification
 from zsolve.model.system import diagonal_blocks
-from zsolve.names import position, split_names, unused_name
 
 Names = str | Iterable[str]
 

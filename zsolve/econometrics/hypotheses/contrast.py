@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import (
     Nearest,
@@ -16,8 +17,7 @@ from zsolve.econometrics.hypotheses.restricted_fits import (
     most_likely,
     nearest,
 )
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _SINGULAR = 1e-6
 _NEGLIGIBLE = 1e-4

@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted, listed, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot
-from zsolve.errors import ZsolveError
-from zsolve.names import counted, listed, quoted
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 _SPARE_PERIODS = 5
 _COLLINEAR = 1e-9

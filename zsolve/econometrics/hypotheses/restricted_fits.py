@@ -10,14 +10,14 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.floats import float_function
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.estimation.starts import draws
 from zsolve.econometrics.estimation.surface import moved
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.likelihood.quantities import Quantity
 from zsolve.econometrics.ranks.slopes import Neighbours
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 Residuals = Callable[[Floats], Floats]
 Minimum = Callable[[Residuals, Floats], Floats]

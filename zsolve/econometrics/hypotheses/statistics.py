@@ -11,6 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from zsolve.api.model import Model, Names
+from zsolve.base.errors import BudgetError, ZsolveError, ZsolveWarning
+from zsolve.base.names import NameMap, listed, name_of, position, quoted
+from zsolve.base.shown import Shown
 from zsolve.econometrics.arguments import given_model, intervals, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Sample, read_data
 from zsolve.econometrics.forms.roles import assign_roles
@@ -22,19 +26,15 @@ from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.restrictions.jacobians import float_jacobian
 from zsolve.econometrics.restrictions.results import Restrictions
 from zsolve.econometrics.solving import primitives
-from zsolve.errors import BudgetError, ZsolveError, ZsolveWarning
 from zsolve.exact.solution import ExactSolution
-from zsolve.model.model import Model, Names
-from zsolve.names import NameMap, listed, name_of, position, quoted
-from zsolve.numeric.arrays import Floats
-from zsolve.shown import Shown
+from zsolve.linear_systems.arrays import Floats
+from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.verdict import Verdict
-from zsolve.theory.policy.model import PolicyModel
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 _EXACT_BUDGET = 5.0
 
@@ -81,7 +81,7 @@ class RestrictionTest(Shown):
         return places.assign(**{name: values[: len(terms)] for name, values in columns.items()})
 
     def _document(self) -> Document:
-        from zsolve.display.restriction_tests import restriction_test_document
+        from zsolve.display.econometrics.restriction_tests import restriction_test_document
 
         return restriction_test_document(self)
 

@@ -7,21 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted, listed, name_of, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.likelihood.kalman import Kalman
 from zsolve.econometrics.likelihood.moments import Covariance, Mean, MeanPath
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity
-from zsolve.econometrics.likelihood.quick_solver import NotUnique, QuickSolver
 from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.econometrics.likelihood.unit_roots import split_unit_roots
 from zsolve.econometrics.likelihood.whittle import Whittle
 from zsolve.econometrics.solving import Values, solve_quietly
-from zsolve.errors import ZsolveError
-from zsolve.model.model import Model
-from zsolve.names import counted, listed, name_of, quoted
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Complexes, Floats, largest
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.numeric.motion import RationalMotion
+from zsolve.numeric.quick_solver import NotUnique, QuickSolver
 from zsolve.numeric.solution import NumericSolution
 from zsolve.solution.verdict import Verdict
 

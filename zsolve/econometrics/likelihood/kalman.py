@@ -7,11 +7,11 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 from scipy.linalg.lapack import dpotrf
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.extras import require
 from zsolve.econometrics.likelihood.moments import Mean
 from zsolve.econometrics.likelihood.state_space import StateSpace
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
 
 SINGULAR = "The covariance of the observed series is singular at these values."
 

@@ -8,12 +8,12 @@ import sympy as sp
 from scipy.linalg.lapack import dgesv
 
 from zsolve.analysis.trend import offsets
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.likelihood.quantities import Kind, Quantity, names_in
-from zsolve.errors import ZsolveError
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan
 from zsolve.model.shocks import over_identity
 from zsolve.model.specification import Specification
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.parameters import Formulas, Plan, Point
 
 _ROUNDING = 1e-10
 
@@ -28,7 +28,7 @@ class Evaluator:
         needed = names_in(*expressions)
         sources = self._calibration.sources(needed)
         self._given = [name for name in given if name in sources]
-        self._plan, self._formulas = Plan(self._calibration, sorted(needed), self._given), Formulas(expressions)
+        self._plan, self._formulas = Plan(self._calibration, sorted(needed), self._given), FloatFormulas(expressions)
 
     @property
     def is_constant(self) -> bool:
@@ -37,7 +37,7 @@ class Evaluator:
     def __call__(self, values: Mapping[str, float]) -> Floats:
         own = {name: values[name] for name in self._given}
         with np.errstate(all="raise", under="ignore"):
-            point = Point(self._plan.floats(list(own.values())), self._calibration, own)
+            point = FloatPoint(self._plan.floats(list(own.values())), self._calibration, own)
             return self._formulas.at(point, lambda index: (self._what, None))
 
 

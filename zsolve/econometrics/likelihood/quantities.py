@@ -8,8 +8,8 @@ from enum import Enum
 import sympy as sp
 
 from zsolve.analysis.trend import offsets
+from zsolve.base.names import name_of, unused_name
 from zsolve.model.specification import Specification
-from zsolve.names import name_of, unused_name
 
 
 class Kind(Enum):

@@ -6,10 +6,10 @@ from dataclasses import replace
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.model.equations import Equation, Side, Term
-from zsolve.model.model import Model
+from zsolve.api.model import Model
+from zsolve.base.names import unused_name
+from zsolve.equations.terms import Equation, Side, Term
 from zsolve.model.specification import Specification
-from zsolve.names import unused_name
 
 _HIGHEST_POWER = 12
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.numeric.arrays import Complexes, Floats
-from zsolve.solution.realization import Realization
+from zsolve.linear_systems.arrays import Complexes, Floats
+from zsolve.linear_systems.realization import Realization
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class StateSpace:
 
     def transfer_at(self, points: Complexes) -> Complexes:
         """C(z) = design (I - z transition)⁻¹ loading, of shape (points, series, innovations)."""
-        from zsolve.numeric.motion import resolvent
+        from zsolve.linear_systems.realization import resolvent
 
         inputs = np.broadcast_to(self.loading, (len(points), *self.loading.shape))
         return resolvent(self.transition, self.design, points, inputs)

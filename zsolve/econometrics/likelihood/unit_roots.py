@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.likelihood.state_space import StateSpace
-from zsolve.errors import ZsolveError
-from zsolve.numeric import circle
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.numeric.motion import orbit
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.realization import orbit
 
 _NEGLIGIBLE = 1e-9
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.likelihood.kalman import SINGULAR
-from zsolve.errors import ZsolveError
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.linear_systems.arrays import Complexes, Floats
 
 _SEAM = [-2, -1, 0, 1]
 

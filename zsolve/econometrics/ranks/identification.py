@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from zsolve.algebra.expressions import substitute
+from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base.names import name_of, position, split_names
+from zsolve.base.shown import Shown
 from zsolve.econometrics.forms.roles import Names
 from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.ranks.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
 from zsolve.econometrics.solving import primitives
-from zsolve.errors import BudgetError, ZsolveError
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import name_of, position, split_names
-from zsolve.shown import Shown
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
-    from zsolve.model.model import Model
-    from zsolve.solution.base import Solution
+    from zsolve.api.model import Model
+    from zsolve.api.solution import Solution
+    from zsolve.display.typesetting.document import Document
 
 _MOMENT = re.compile(r"(?:var|cov)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
 _NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
@@ -59,7 +59,7 @@ class Identification(Shown):
         return self.identified
 
     def _document(self) -> Document:
-        from zsolve.display.identification import identification_document
+        from zsolve.display.econometrics.identification import identification_document
 
         return identification_document(self)
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.solving import Values, solve_quietly
-from zsolve.errors import ZsolveError
-from zsolve.model.model import Model
-from zsolve.numeric.arrays import Floats, generic, largest
+from zsolve.linear_systems.arrays import Floats, generic, largest
 from zsolve.numeric.solution import NumericSolution
-from zsolve.solution.base import Solution
 from zsolve.solution.verdict import Verdict, free_constant_name
 
 RANK_TOLERANCE = 1e-7

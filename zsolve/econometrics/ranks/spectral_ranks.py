@@ -15,13 +15,13 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
+from zsolve.api.solution import Solution
 from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.solving import Values
 from zsolve.exact.solution import ExactSolution
-from zsolve.numeric.arrays import Complexes, Floats, largest
-from zsolve.solution.base import Solution
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
 
 _FEWEST_FREQUENCIES = 24
 _LOWEST_FREQUENCY = 2e-3

@@ -9,6 +9,8 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.points import Point
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted
 from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.roles import Roles
@@ -16,13 +18,11 @@ from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
 from zsolve.econometrics.solving import Values, primitives
-from zsolve.errors import ZsolveError
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import listed, quoted
-from zsolve.numeric.arrays import Floats, largest
+from zsolve.linear_systems.arrays import Floats, largest
 
 if TYPE_CHECKING:
-    from zsolve.solution.base import Solution
+    from zsolve.api.solution import Solution
 
 
 class Jacobian(NamedTuple):

@@ -11,23 +11,23 @@ import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, name_of, unused_name
+from zsolve.base.shown import Shown
 from zsolve.econometrics.forms.formulas import ADVICE, definitions_in
 from zsolve.econometrics.forms.roles import Names, Roles, assign_roles
 from zsolve.econometrics.restrictions.elimination import eliminate
 from zsolve.econometrics.restrictions.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
 from zsolve.econometrics.restrictions.undetermined import identities
 from zsolve.econometrics.restrictions.unrestricted import Slot
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
 from zsolve.exact.solution import ExactSolution
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, name_of, unused_name
-from zsolve.shown import Shown
+from zsolve.solution.definitions import Definition
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
-    from zsolve.solution.base import Solution
+    from zsolve.api.solution import Solution
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,7 +130,7 @@ class Restrictions(Shown):
         return names | _numbered("gamma", [slot for slot in moving if slot not in plain], taken) | plain
 
     def _document(self) -> Document:
-        from zsolve.display.restrictions import restrictions_document
+        from zsolve.display.econometrics.restrictions import restrictions_document
 
         return restrictions_document(self)
 

@@ -12,12 +12,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted, unused_name
 from zsolve.econometrics.forms.reduced_form import fit_reduced_form
 from zsolve.econometrics.forms.roles import Regressor, Roles, lagged
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
-from zsolve.errors import ZsolveError
 from zsolve.model.specification import Specification
-from zsolve.names import listed, quoted, unused_name
 
 if TYPE_CHECKING:
     from zsolve.econometrics.forms.float_signals import FloatSignals

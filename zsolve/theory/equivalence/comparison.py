@@ -13,16 +13,16 @@ from flint import acb, acb_mat
 from zsolve.algebra.balls import is_zero, precisely, to_complex
 from zsolve.algebra.evaluation import Evaluator, arbitrary
 from zsolve.algebra.points import Point
-from zsolve.errors import ZsolveError, did_you_mean
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.names import listed, quoted, split_names
+from zsolve.base.shown import Shown
 from zsolve.exact.solution import ExactSolution
-from zsolve.model.model import Model
-from zsolve.names import listed, quoted, split_names
-from zsolve.numeric.arrays import Complexes, generic
-from zsolve.shown import Shown
-from zsolve.solution.base import Solution
+from zsolve.linear_systems.arrays import Complexes, generic
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 Names = str | Iterable[Any] | None
 Pair = tuple[str | None, str | None]
@@ -64,7 +64,7 @@ class Equivalence(Shown):
         return self.same_spectrum
 
     def _document(self) -> Document:
-        from zsolve.display.equivalence import equivalence_document
+        from zsolve.display.theory.equivalence import equivalence_document
 
         return equivalence_document(self)
 

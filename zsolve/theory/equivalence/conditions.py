@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve import limits
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import z
@@ -19,11 +18,12 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, name_of, position, split_names
+from zsolve.base.shown import Shown
 from zsolve.model.shocks import read_wold
-from zsolve.names import NameMap, name_of, position, split_names
-from zsolve.shown import Shown
+from zsolve.solution.definitions import Definition
 from zsolve.theory.equivalence.comparison import Names, observed_names, paired_shocks
 from zsolve.theory.equivalence.elimination import Case, Elimination
 from zsolve.theory.equivalence.matching import Matching
@@ -39,7 +39,7 @@ from zsolve.theory.equivalence.sides import (
 from zsolve.theory.equivalence.wording import Abbreviated, abbreviated, reduced
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 Result = TypeVar("Result")
 
@@ -189,7 +189,7 @@ class EquivalenceConditions(Shown):
         )
 
     def _document(self) -> Document:
-        from zsolve.display.equivalence import conditions_document
+        from zsolve.display.theory.equivalence import conditions_document
 
         return conditions_document(self)
 

@@ -12,15 +12,15 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import ZsolveError
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, name_of, position
+from zsolve.base.shown import Shown
 from zsolve.model.calibration import read_value
-from zsolve.model.model import Model
-from zsolve.names import NameMap, listed, name_of, position
-from zsolve.shown import Shown
 from zsolve.theory.equivalence.sides import at_its_values
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
     from zsolve.theory.equivalence.conditions import EquivalenceConditions
 
 _DIGITS = 40
@@ -111,6 +111,6 @@ class Matching(Shown):
         return sp.Rational(digits)
 
     def _document(self) -> Document:
-        from zsolve.display.equivalence import matching_document
+        from zsolve.display.theory.equivalence import matching_document
 
         return matching_document(self)

@@ -13,12 +13,12 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import ZsolveError
-from zsolve.exact.definitions import Definition, NamedConstant
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import name_of, unused_name
 from zsolve.exact.solution import ExactSolution
-from zsolve.model.model import Model
-from zsolve.names import name_of, unused_name
-from zsolve.solution.base import Solution
+from zsolve.solution.definitions import Definition, NamedConstant
 from zsolve.theory.equivalence.comparison import require_single
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve import limits
 from zsolve.algebra.expressions import substitute, z
-from zsolve.errors import ZsolveError
+from zsolve.api.model import Model
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap
 from zsolve.exact.solution import ExactSolution
 from zsolve.model.calibration import Calibration, Values, read_value
-from zsolve.model.model import Model
 from zsolve.model.shocks import read_wold
-from zsolve.names import NameMap
 from zsolve.theory.information.equilibrium import InformationEquilibrium, Numbers
 from zsolve.theory.information.formulas import full_information
 from zsolve.theory.information.fundamentals import Fundamentals

@@ -11,18 +11,18 @@ import sympy as sp
 from numpy.typing import DTypeLike
 
 from zsolve.algebra.expressions import z
-from zsolve.analysis.responses import Responses, horizon_count
-from zsolve.errors import ZsolveError
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap
+from zsolve.base.shown import Shown
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import NameMap
-from zsolve.numeric.arrays import Floats
-from zsolve.shown import Shown
+from zsolve.linear_systems.arrays import Floats
+from zsolve.solution.responses import Responses, horizon_count
 from zsolve.theory.information.formulas import Formulas, derive
 from zsolve.theory.information.prices import Price
 from zsolve.theory.information.search import Search
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 _NEEDS_NUMBERS = "This needs numbers: give a process, and values for `beta`, `informed` and any other symbol."
 
@@ -59,7 +59,7 @@ class ForecastError(Shown):
         return Path(path.reshape(-1, 1, 1), ("error",), ("s",))
 
     def _document(self) -> Document:
-        from zsolve.display.information import forecast_error_document
+        from zsolve.display.theory.information import forecast_error_document
 
         return forecast_error_document(self)
 
@@ -175,7 +175,7 @@ class InformationEquilibrium(Shown):
 
     def plot(self, n: int = 20, ax: Any = None) -> Any:
         """The price's responses beside those under full information, and each group's forecast errors."""
-        from zsolve.display.information import plot_equilibrium
+        from zsolve.display.theory.information import plot_equilibrium
 
         return plot_equilibrium(self, horizon_count(n), ax)
 
@@ -214,7 +214,7 @@ class InformationEquilibrium(Shown):
         return _polynomial(inner) / _polynomial(inner[::-1])
 
     def _document(self) -> Document:
-        from zsolve.display.information import equilibrium_document
+        from zsolve.display.theory.information import equilibrium_document
 
         return equilibrium_document(self)
 

@@ -9,18 +9,18 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra import linear
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import Tidier
-from zsolve.exact.moduli import Modulus, Symbols
-from zsolve.exact.processes import Process
+from zsolve.api.model import Model
+from zsolve.base import limits
+from zsolve.base.names import unused_name
+from zsolve.exact.divisors import Divisor, Symbols
+from zsolve.exact.driving import Driver
 from zsolve.exact.removal import Condition
 from zsolve.exact.system import Key, ZSystem
-from zsolve.model.model import Model
-from zsolve.names import unused_name
 
 _UNKNOWN, _KNOWN = Key("unknown", 0), Key("column", 0)
 
@@ -70,11 +70,11 @@ def _derived(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> Formulas:
     convert, tidy = system.field.convert, Tidier(system.field)
     blaschke = (z - zero) / (1 - zero * z)
     h, below = informed * zero - (1 - informed) * blaschke, 1 - zero * z
-    driving = Process(process, system, tidy)
+    driving = Driver(process, system, tidy)
     numerators = {_UNKNOWN: convert(beta * h * below), Key("process", 0): convert(z * below)}
     rows = []
     for root in (beta, zero):
-        (row,) = Condition(numerators, Modulus((), 1, convert(root)), {0: {0: driving}}).rows(Symbols())
+        (row,) = Condition(numerators, Divisor((), 1, convert(root)), {0: {0: driving}}).rows(Symbols())
         rows.append({key: row.get(key, system.field.zero) / convert(1 - zero * root) for key in (_UNKNOWN, _KNOWN)})
     constant = linear.solve(rows[:1], [_UNKNOWN]).values[_UNKNOWN].get(_KNOWN, system.field.zero)
     sides = rows[1][_KNOWN] / convert(zero), -rows[1][_UNKNOWN] * constant / convert(zero)

@@ -14,7 +14,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
-from zsolve.numeric.arrays import Complexes, Floats
+from zsolve.linear_systems.arrays import Complexes, Floats
 
 # Zeros just outside the circle are followed too, so that one that is about to enter is not missed.
 _REACH = 1.05

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zsolve.numeric.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.theory.information.fundamentals import Fundamentals
 
 _RING = np.exp(2j * np.pi * (np.arange(32) + 0.37) / 32)

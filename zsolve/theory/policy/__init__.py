@@ -6,16 +6,17 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve import limits
-from zsolve.errors import BudgetError, ZsolveError, did_you_mean
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError, ZsolveError, did_you_mean
+from zsolve.base.names import position, split_names
+from zsolve.dynare.modfile import ModFile
+from zsolve.equations.parsing import parse_equations, parse_loss
+from zsolve.equations.polynomials import Quadratic
 from zsolve.exact.checks import is_hopeless
-from zsolve.language.modfile import ModFile
-from zsolve.language.text import Quadratic, parse_equations, parse_loss
 from zsolve.model.calibration import Values, read_value
-from zsolve.names import position, split_names
-from zsolve.theory.policy.admissible import unbounded_in
-from zsolve.theory.policy.model import PolicyModel
-from zsolve.theory.policy.problem import COMMITMENT, DISCRETION, Problem
+from zsolve.model.planner import COMMITMENT, DISCRETION, PlannerProblem
+from zsolve.rewrite.convexity import unbounded_in
+from zsolve.rewrite.planner import PolicyModel
 from zsolve.theory.policy.solution import OptimalPolicy
 
 Names = str | Iterable[Any]
@@ -58,7 +59,7 @@ def optimal_policy(
     variables, shocks = split_names(variables), split_names(shocks)
     if not isinstance(loss, str | sp.Expr) or isinstance(loss, sp.MatrixBase):
         raise ZsolveError(f'The loss must be text or a SymPy expression, such as "pi^2 + w*x^2", not {loss!r}.')
-    problem = Problem(
+    problem = PlannerProblem(
         parse_equations(_as_text(equations), variables, shocks, values=values),
         variables,
         shocks,
@@ -78,7 +79,7 @@ def model_of_file(file: ModFile) -> PolicyModel:
     policy = file.policy
     assert policy is not None
     parts = file.equations, file.variables, file.shocks, policy.objective, policy.discount
-    problem = Problem(*parts, policy.kind, policy.instruments, policy.location, may_not_discount=True)
+    problem = PlannerProblem(*parts, policy.kind, policy.instruments, policy.location, may_not_discount=True)
     if policy.discount == 1:
         file = replace(file, notes=(*file.notes, "The planner does not discount: `planner_discount` is 1 by default."))
     model = _of_file(problem, file)
@@ -91,7 +92,7 @@ def model_of_file(file: ModFile) -> PolicyModel:
     return model
 
 
-def _of_file(problem: Problem, file: ModFile) -> PolicyModel:
+def _of_file(problem: PlannerProblem, file: ModFile) -> PolicyModel:
     parts = {name: getattr(file, name) for name in ("values", "wold", "covariance", "labels", "notes", "places")}
     try:
         return PolicyModel.of(problem, file.parameters, **parts)

@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any, Self
 
 import sympy as sp
 
-from zsolve.errors import ZsolveError
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap
 from zsolve.exact.solution import ExactSolution
-from zsolve.exact.workspace import definitions_of
+from zsolve.linear_systems.arrays import largest
 from zsolve.model.calibration import Calibration
-from zsolve.names import NameMap
-from zsolve.numeric.arrays import largest
+from zsolve.model.planner import Lagrangian
 from zsolve.numeric.family import Directions
 from zsolve.numeric.solution import NumericSolution
-from zsolve.regimes.solution import RegimeSolution
-from zsolve.solution.base import Solution
-from zsolve.theory.policy.lagrangian import Lagrangian
-from zsolve.theory.policy.model import PolicyModel
+from zsolve.regimes.recipe import RegimeSolution
+from zsolve.rewrite.planner import PolicyModel
+from zsolve.solution.definitions import definitions_of
 from zsolve.theory.policy.solution import OptimalPolicy
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
     from zsolve.regimes.compiled import CompiledSolution
 
 

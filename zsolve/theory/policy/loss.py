@@ -7,14 +7,13 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from zsolve.errors import ZsolveError
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.equations.terms import Term, is_forecast
+from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Term
-from zsolve.numeric.arrays import Floats, largest
-from zsolve.solution.base import Solution
+from zsolve.model.planner import PlannerProblem
 from zsolve.theory.policy import numbers
-from zsolve.theory.policy.dating import is_forecast
-from zsolve.theory.policy.problem import Problem
 
 _HORIZONS = (4096, 32768, 262144)
 
@@ -25,7 +24,7 @@ Responses = Callable[[int], Mapping[str, Floats]]
 class Accounts:
     """The loss under a `solution` that has the multipliers too. `responses(count)` has those of shocks as well."""
 
-    problem: Problem
+    problem: PlannerProblem
     calibration: Calibration
     solution: Solution
     responses: Responses

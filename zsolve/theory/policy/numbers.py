@@ -6,23 +6,23 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zsolve.errors import Location
+from zsolve.api.model import Model
+from zsolve.base.errors import Location
+from zsolve.base.names import NameMap, unused_name
+from zsolve.equations.terms import Equation, Side, Term
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Equation, Side, Term
-from zsolve.model.model import Model
+from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan
+from zsolve.model.planner import PlannerProblem
 from zsolve.model.specification import Specification
-from zsolve.names import NameMap, unused_name
-from zsolve.numeric.arrays import Floats
-from zsolve.numeric.parameters import Formulas, Plan, Point
-from zsolve.theory.policy.problem import Problem
-from zsolve.theory.policy.structure import exogenous
+from zsolve.rewrite.policy_reach import exogenous
 
 
 def evaluated(expressions: Sequence[sp.Expr], calibration: Calibration, location: Location | None = None) -> Floats:
     needed = sorted({symbol.name for expression in expressions for symbol in expression.free_symbols})
     with np.errstate(all="raise", under="ignore"):
-        point = Point(Plan(calibration, needed, ()).floats(()), calibration, None)
-        return Formulas(expressions).at(point, lambda index: (f"The coefficient `{expressions[index]}`", location))
+        point = FloatPoint(Plan(calibration, needed, ()).floats(()), calibration, None)
+        return FloatFormulas(expressions).at(point, lambda index: (f"The coefficient `{expressions[index]}`", location))
 
 
 def matrix(
@@ -40,12 +40,12 @@ def matrix(
     return found
 
 
-def coefficients(problem: Problem) -> list[tuple[int, Term, sp.Expr]]:
+def coefficients(problem: PlannerProblem) -> list[tuple[int, Term, sp.Expr]]:
     return [(row, term, weight) for row, terms in enumerate(problem.rows) for term, weight in terms.items()]
 
 
 def exogenous_responses(
-    problem: Problem, specification: Specification, calibration: Calibration, count: int
+    problem: PlannerProblem, specification: Specification, calibration: Calibration, count: int
 ) -> dict[str, Floats]:
     """Those of the shocks and of the exogenous variables, by name: horizons by innovations."""
     part, taken = exogenous(problem), {*specification.variables, *specification.shocks, *calibration.symbols}

@@ -11,13 +11,14 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve import limits
 from zsolve.algebra.budget import budget as allow
-from zsolve.errors import ZsolveError
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, name_of, split_names
 from zsolve.exact.checks import check_size
 from zsolve.exact.solution import ExactSolution
-from zsolve.names import NameMap, name_of, split_names
-from zsolve.numeric.arrays import Floats
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.planner import COMMITMENT
 from zsolve.regimes.assumptions import read_assumptions
 from zsolve.regimes.axes import by_name, read_axes
 from zsolve.regimes.classify import OUTCOMES, PENDING
@@ -25,16 +26,15 @@ from zsolve.regimes.compiled import CompiledSolution
 from zsolve.regimes.family import INVALID, UNDECIDED
 from zsolve.regimes.formulas import negated
 from zsolve.regimes.oracle import Oracle
+from zsolve.regimes.recipe import Recipe
 from zsolve.regimes.regions import regions_of
 from zsolve.regimes.results import Regime, Regimes
 from zsolve.regimes.setting import Setting
-from zsolve.regimes.solution import Recipe
 from zsolve.regimes.sweep import Sweep
+from zsolve.rewrite.convexity import admissible, convexity, require_discount, require_floor
+from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.verdict import Verdict
-from zsolve.theory.policy.admissible import admissible, convexity, require_discount, require_floor
 from zsolve.theory.policy.engines import RegimePolicy
-from zsolve.theory.policy.model import PolicyModel
-from zsolve.theory.policy.problem import COMMITMENT
 from zsolve.theory.policy.solver import require_values, verdict_at
 
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from zsolve.language.printer import Printer
-from zsolve.model.equations import Equation
-from zsolve.names import NameMap
-from zsolve.shown import Shown
-from zsolve.theory.policy.model import PolicyModel
+from zsolve.base.names import NameMap
+from zsolve.base.shown import Shown
+from zsolve.equations.terms import Equation
+from zsolve.equations.writing import EquationWriter
+from zsolve.rewrite.planner import PolicyModel
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,10 +38,10 @@ class Relations(Shown, Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         specification = self._model._specification
         dated = {name: name for name in (*specification.variables, *specification.shocks)}
-        printer = Printer({name: name for name in specification.calibration.symbols}, dated)
+        printer = EquationWriter({name: name for name in specification.calibration.symbols}, dated)
         return (f"{printer.side(one.left)} = {printer.side(one.right)}" for one in self.equations)
 
     def _document(self) -> Document:
-        from zsolve.display.policy import relations_document
+        from zsolve.display.theory.policy import relations_document
 
         return relations_document(self)

@@ -10,18 +10,17 @@ from functools import partial
 
 import sympy as sp
 
-from zsolve import limits
 from zsolve.algebra.balls import precisely, to_complex
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
-from zsolve.errors import BudgetError
+from zsolve.base import limits
+from zsolve.base.errors import BudgetError
+from zsolve.equations.terms import Combination, Equation, Side, Term, collected, is_forecast, moved_all
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Equation, Side, Term
-from zsolve.theory.policy.dating import Combination, collected, is_forecast, moved_all
-from zsolve.theory.policy.lagrangian import Lagrangian
+from zsolve.model.planner import Lagrangian
 
 _CONSTANT = Term("", steady=True)
 _MOST_SLOPES = 4

@@ -7,27 +7,26 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from zsolve.errors import ZsolveError
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap
+from zsolve.equations.terms import Equation
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
-from zsolve.model.equations import Equation
-from zsolve.model.model import Model
-from zsolve.names import NameMap
-from zsolve.numeric.arrays import Floats
+from zsolve.model.planner import COMMITMENT, Lagrangian
 from zsolve.numeric.solution import NumericSolution
-from zsolve.solution.base import Solution
+from zsolve.rewrite.planner import PolicyModel
+from zsolve.rewrite.policy_reach import passive
 from zsolve.solution.reasons import explain
 from zsolve.solution.verdict import Findings, Verdict
-from zsolve.theory.policy.lagrangian import Lagrangian
 from zsolve.theory.policy.loss import Accounts
-from zsolve.theory.policy.model import PolicyModel
 from zsolve.theory.policy.numbers import exogenous_responses
-from zsolve.theory.policy.problem import COMMITMENT
 from zsolve.theory.policy.relations import Relations
 from zsolve.theory.policy.rule import targeting_rule
-from zsolve.theory.policy.structure import passive
 
 if TYPE_CHECKING:
-    from zsolve.display.document import Document
+    from zsolve.display.typesetting.document import Document
 
 
 class OptimalPolicy(Solution):
@@ -139,7 +138,7 @@ class OptimalPolicy(Solution):
         return self._calibration
 
     def _own_document(self, full: bool) -> Document:
-        from zsolve.display.solutions import solution_document
+        from zsolve.display.solution.verdicts import solution_document
 
         return solution_document(self, full=full)
 
@@ -205,6 +204,6 @@ class OptimalPolicy(Solution):
         return Accounts(problem, self._calibration, whole, responses)
 
     def _document(self) -> Document:
-        from zsolve.display.policy import policy_document
+        from zsolve.display.theory.policy import policy_document
 
         return policy_document(self)

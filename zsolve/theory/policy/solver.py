@@ -8,23 +8,23 @@ from typing import Any, TypeVar
 import sympy as sp
 
 from zsolve.algebra.singularities import is_rational
-from zsolve.errors import ZsolveError, ZsolveWarning
-from zsolve.exact.definitions import NamedConstant
+from zsolve.api.model import Model
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.names import NameMap, unused_name
+from zsolve.equations.terms import Equation, Side
 from zsolve.exact.solution import ExactSolution
 from zsolve.exact.solver import kept_names
 from zsolve.model.calibration import Calibration, Values
-from zsolve.model.equations import Equation, Side
-from zsolve.model.model import Model
-from zsolve.names import NameMap, unused_name
+from zsolve.model.planner import COMMITMENT
+from zsolve.numeric.riccati import NOT_CONVERGING, Game
 from zsolve.numeric.solution import NumericSolution
-from zsolve.solution.base import Solution
+from zsolve.rewrite.convexity import check_values
+from zsolve.rewrite.planner import PolicyModel
+from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.verdict import Verdict
-from zsolve.theory.policy.admissible import check_values
 from zsolve.theory.policy.engines import ExactPolicy, NumericPolicy
-from zsolve.theory.policy.model import PolicyModel
 from zsolve.theory.policy.numbers import evaluated
-from zsolve.theory.policy.problem import COMMITMENT
-from zsolve.theory.policy.riccati import NOT_CONVERGING, Game
 
 Whole = TypeVar("Whole", bound=Solution)
 

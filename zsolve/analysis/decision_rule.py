@@ -1,0 +1,173 @@
+"""The coefficients of the VAR form: the recursion, and what it leaves of C(z), which is (I - Π(z)) C(z)."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from zsolve.algebra.balls import is_zero, to_complex
+from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.points import Point
+from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.taylor import taylor
+from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups
+from zsolve.analysis.recursion import recursion
+from zsolve.analysis.structure import memory, units
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.analysis.trend import trend
+from zsolve.api.solution import Solution
+from zsolve.base.errors import ZsolveError
+
+_SPARE_HORIZONS = 4
+_HORIZONS_OF_A_SERIES = 64
+_ROUNDING, _TOLERABLE = 1e-12, 1e-7
+
+Columns = dict[Dated, NDArray[Any]]
+
+
+class DecisionRule(NamedTuple):
+    """y_t = Σ columns[term] × term. Entries are fractions for an exact solution, and else floats."""
+
+    columns: Columns
+    notes: tuple[str, ...]
+
+
+def decision_rule(solution: Solution, algebra: Algebra) -> DecisionRule:
+    rule, drivers = recursion(solution, algebra), groups(solution.model._specification, algebra)
+    lags = {Dated("variable", *place): column for place, column in rule.columns.items()}
+    shock_lags, age = memory(solution.model._specification)
+    weights: Weights = {}
+    for group in drivers:
+        weights |= group.forcing(max(shock_lags[shock] for shock in group.shocks), age, rule.delay)
+    horizons = [horizon for row in weights.values() for _, horizon in row]
+    count = max(*horizons, *(term.lag for term in (*lags, *weights))) + _SPARE_HORIZONS
+    count += 0 if all(group.rational for group in drivers) else _HORIZONS_OF_A_SERIES
+    if isinstance(algebra, SymbolicAlgebra):
+        columns, misses = _exact(algebra, lags, weights, drivers, count)
+    else:
+        columns, misses = _numeric(solution, algebra, lags, weights, drivers, count)
+    if misses.any():
+        raise _no_form(solution, drivers, int(misses.argmax()))
+    path = trend(solution, algebra)
+    constant = path.at(0) - sum(column * path.at(-term.lag)[term.number] for term, column in lags.items())
+    if not isinstance(algebra, SymbolicAlgebra):
+        sizes = abs(path.at(0)) + sum(abs(column * path.at(-term.lag)[term.number]) for term, column in lags.items())
+        constant = np.where(abs(constant) > _ROUNDING * sizes, constant, 0.0)
+    return DecisionRule({CONSTANT: constant, **columns}, (*rule.notes, *path.notes))
+
+
+def _no_form(solution: Solution, drivers: Sequence[ShockGroup], innovation: int) -> ZsolveError:
+    entries = next(group for group in drivers if innovation in group.shocks).entries
+    for (shock, _), entry in entries.items():
+        if not is_rational(entry):
+            return ZsolveError(
+                f"There is no VAR form: the process of `{solution.shocks[shock]}`, `{entry}`, is not rational, so its "
+                "forecasts depend on its whole past. The solution is the moving average y_t = C(L) ε_t."
+            )
+    return ZsolveError(
+        f"The VAR form does not reproduce the responses to `{solution.shocks[innovation]}` in floating point: the "
+        "model is too ill-conditioned for it. The responses themselves stand."
+    )
+
+
+def _explained(columns: Columns, series: dict[str, NDArray[Any]]) -> NDArray[Any]:
+    """The responses of Σ columns[term] × term, from those of each kind of series."""
+    total = np.zeros_like(series["variable"])
+    for kind, lag in {(term.kind, term.lag) for term in columns if term.lag < len(total)}:
+        terms = [term for term in columns if (term.kind, term.lag) == (kind, lag)]
+        matrix = np.column_stack([columns[term] for term in terms])
+        total[lag:] += matrix @ series[kind][: len(total) - lag, [term.number for term in terms]]
+    return total
+
+
+def _driver_series(drivers: Sequence[ShockGroup], point: Point, count: int) -> dict[str, NDArray[Any]]:
+    size = sum(len(group.shocks) for group in drivers)
+    shocks, innovations = np.zeros((2, count, size, size), dtype=object)
+    innovations[0, range(size), range(size)] = 1
+    entries = {place: entry for group in drivers for place, entry in group.entries.items()}
+    for (row, column), series in zip(entries, taylor(list(entries.values()), point, count), strict=True):
+        shocks[:, row, column] = series
+    return {"shock": shocks, "innovation": innovations}
+
+
+def _numeric(
+    solution: Solution, algebra: Algebra, lags: Columns, weights: Weights, drivers: Sequence[ShockGroup], count: int
+) -> tuple[Columns, NDArray[Any]]:
+    """All the columns, and whether they miss the responses to each innovation."""
+    responses, scales = solution._responses(count), units(solution)[:, None]
+    series = {"variable": responses}
+    for kind, balls in _driver_series(drivers, algebra.point, count).items():
+        series[kind] = np.zeros(balls.shape)
+        series[kind][balls != 0] = [to_complex(ball).real for ball in balls[balls != 0]]
+    left = responses - _explained(lags, series)
+    sizes = _explained({term: abs(column) for term, column in lags.items()}, {"variable": abs(responses)})
+    sizes += abs(responses) + 0.02 * scales * abs(responses / scales).max(axis=(0, 1))
+    columns = {}
+    for term, row in weights.items():
+        innovations, horizons = np.array(list(row)).T
+        numbers = np.array([algebra.number(weight) for weight in row.values()])
+        column, size = numbers @ left[horizons, :, innovations], abs(numbers) @ sizes[horizons, :, innovations]
+        columns[term] = np.where(abs(column) > _ROUNDING * size, column, 0.0)
+    errors = abs(left - _explained(columns, series))
+    return lags | columns, (errors > _TOLERABLE * (sizes + scales * (sizes / scales).max(axis=(0, 1)))).any(axis=(0, 1))
+
+
+def _exact(
+    algebra: SymbolicAlgebra, lags: Columns, weights: Weights, drivers: Sequence[ShockGroup], count: int
+) -> tuple[Columns, NDArray[Any]]:
+    """Which coefficients are not zero is settled in numbers, so that only those are worked out as formulas."""
+    solution, point, field = algebra.solution, algebra.nearby, algebra.field
+    size, width = solution.transfer.shape
+    responses = np.array(taylor(list(solution.transfer), point, count), dtype=object).T.reshape(count, size, width)
+    series = {"variable": responses, **_driver_series(drivers, point, count)}
+    left = responses - _explained(_numbers(lags, point), series)
+    coefficient = cache(solution.coefficient)
+
+    @cache
+    def formula(variable: int, innovation: int, horizon: int) -> Fraction:
+        if is_zero(left[horizon, variable, innovation]):
+            return field.zero
+        return field.convert(coefficient(horizon)[variable, innovation]) - field.sum(
+            column[variable] * field.convert(coefficient(horizon - term.lag)[term.number, innovation])
+            for term, column in lags.items()
+            if term.lag <= horizon and column[variable]
+        )
+
+    found: dict[Dated, Any] = {
+        t: sum(left[h, :, k] * point.scalar(w) for (k, h), w in row.items()) for t, row in weights.items()
+    }
+    misses = ~np.vectorize(is_zero, otypes=[bool])(left - _explained(found, series)).all(axis=(0, 1))
+    columns = {term: np.zeros(size, dtype=object) for term in weights}
+    for term, row in weights.items() if not misses.any() else ():
+        for variable in (variable for variable in range(size) if not is_zero(found[term][variable])):
+            columns[term][variable] = field.sum(weight * formula(variable, *key) for key, weight in row.items())
+    return lags | columns, misses
+
+
+def _numbers(columns: Columns, point: Point) -> Columns:
+    return {t: np.array([point.scalar(w) if w else 0 for w in column], dtype=object) for t, column in columns.items()}
+
+
+def process_laws(solution: Solution, algebra: Algebra) -> Columns:
+    """x_t = Σ columns[term] × term, over lags of the shocks and over innovations."""
+    exact, columns = isinstance(algebra, SymbolicAlgebra), {}
+    for group in groups(solution.model._specification, algebra):
+        for (shock, _), entry in group.entries.items():
+            require_rational(solution.shocks[shock], entry)
+        for term, row in group.own_law().items():
+            column = columns[term] = np.zeros(len(solution.shocks), dtype=object if exact else float)
+            for shock in group.shocks:
+                total = algebra.field.sum(w * group.responses(shock, k, h + 1)[h] for (k, h), w in row.items())
+                column[shock] = total if exact else algebra.number(total)
+    return columns
+
+
+def require_rational(shock: str, process: sp.Expr) -> None:
+    if not is_rational(process):
+        raise ZsolveError(
+            f"The process of `{shock}`, `{process}`, is not rational, so the solution has no finite state. "
+            "It is the moving average y_t = C(L) ε_t."
+        )

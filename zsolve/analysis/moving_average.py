@@ -1,0 +1,124 @@
+"""The moving-average coefficient C_k as a formula."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from zsolve.algebra import univariate
+from zsolve.algebra.balls import is_zero
+from zsolve.algebra.budget import budget
+from zsolve.algebra.expressions import substitute, z
+from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.points import Point
+from zsolve.algebra.roots import locate
+from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.taylor import taylor_terms
+from zsolve.algebra.tidy import Tidier
+from zsolve.base import limits
+from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.names import listed, name_of
+
+if TYPE_CHECKING:
+    from zsolve.exact.solution import ExactSolution
+
+
+def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
+    transfer = solution.transfer
+    if isinstance(k, numbers.Integral):
+        if not 0 <= int(k) <= limits.MAX_EXACT_DEGREE:
+            raise ZsolveError(f"A formula is given for a horizon from 0 to {limits.MAX_EXACT_DEGREE}, not {k}.")
+    elif not isinstance(k, str | sp.Symbol):
+        raise ZsolveError(f"`k` must be a symbol, its name, or a whole number, not {k!r}.")
+    elif name_of(k) in map(name_of, (z, *transfer.free_symbols, *solution.point)):
+        raise ZsolveError(f'`{k}` is a symbol of the solution already. Name the horizon otherwise: coefficient("h").')
+    elif not all(map(is_rational, transfer)):
+        raise ZsolveError("C(z) is not rational, so C_k has no formula in k. Give a horizon, as in coefficient(2).")
+    horizon = sp.Symbol(k) if isinstance(k, str) else k
+
+    def compute(point: Point) -> sp.ImmutableMatrix:
+        terms = _Terms(point, solution._written)
+        if isinstance(horizon, sp.Symbol):
+            return terms.apart(transfer).applyfunc(lambda entry: terms.general(entry, horizon))
+        return transfer.applyfunc(lambda entry: terms.single(entry, int(horizon)))
+
+    with budget(solution._budget, "The formula for C_k", "Solve again with fewer symbols."):
+        return solution._at_point(compute)
+
+
+class _Terms:
+    def __init__(self, point: Point, written: Sequence[sp.Expr]) -> None:
+        self._point, self._field = point, Field()
+        self._tidy = Tidier(self._field, point.sign, written)
+
+    def single(self, entry: sp.Expr, horizon: int) -> sp.Expr:
+        if not is_rational(entry):
+            return self._tidy(taylor_terms(entry, sp.S.Zero, horizon + 1, self._field)[-1])
+        fraction = self._field.convert(entry)
+        above, below = fraction.numerator.coefficients(), fraction.denominator.coefficients()
+        return self._tidy(univariate.series(above, below, horizon + 1)[-1])
+
+    def apart(self, transfer: sp.ImmutableMatrix) -> sp.ImmutableMatrix:
+        """With values for the parameters of poles that meet at the calibration, where partial fractions fail."""
+        meeting = {symbol for entry in transfer for symbol in self._in_meeting_poles(entry)}
+        if not meeting:
+            return transfer
+        if not meeting <= set(self._point.values):
+            raise ZsolveError("Two poles meet at these values, so C_k has no general formula. Solve with symbols=[].")
+        values = {symbol: self._point.values[symbol] for symbol in sorted(meeting, key=name_of)}
+        where = listed(f"{symbol} = {value}" for symbol, value in values.items())
+        warnings.warn(f"Two poles meet at these values, so C_k is given for {where}.", ZsolveWarning, stacklevel=2)
+        return self.apart(transfer.applyfunc(lambda entry: substitute(entry, values)))
+
+    def _in_meeting_poles(self, entry: sp.Expr) -> set[sp.Symbol]:
+        poles, found = [], []
+        for factor, power in self._poles(self._field.convert(entry)):
+            for root in locate(self._point.coefficients(factor)[::-1]):
+                poles.append((root.value, factor))
+                found += [factor] * (root.multiplicity > 1 or (power > 1 and is_zero(root.value)))
+        found += [factor for value, factor in poles if sum(is_zero(value - other) for other, _ in poles) > 1]
+        symbols = {symbol for factor in found for symbol in factor.expanded().free_symbols} - {z}
+        if found and not symbols:
+            raise ZsolveError(f"Two poles of `{entry}` are equal in a way that cannot be factored.")
+        return symbols
+
+    def _poles(self, fraction: Fraction) -> list[tuple[Fraction, int]]:
+        return [(factor, power) for factor, power in fraction.denominator.factors()[1] if factor.degree()]
+
+    def general(self, entry: sp.Expr, k: sp.Symbol) -> sp.Expr:
+        """Early terms one by one. The rest is proper, and is the sum of the residues of x^n C(1/x)/x."""
+        fraction = self._field.convert(entry)
+        above, below = fraction.numerator.coefficients(), fraction.denominator.coefficients()
+        start = max(0, len(above) - len(below) + 1)
+        early = univariate.series(above, below, start)
+        rest = univariate.subtract(above, univariate.multiply(early, below))[start:]
+        rest += [self._field.zero] * (len(below) - 1 - len(rest))
+        tail = sp.Add(*(self._residues(rest[::-1], below[::-1], *pole, k - start) for pole in self._poles(fraction)))
+        cases = [(self._tidy(weight), sp.Eq(k, horizon)) for horizon, weight in enumerate(early)]
+        return sp.Piecewise(*cases, (tail, True))
+
+    def _residues(
+        self, above: Sequence[Fraction], below: Sequence[Fraction], factor: Fraction, power: int, n: sp.Expr
+    ) -> sp.Expr:
+        """Summed over the reciprocal roots of one factor."""
+        weights, name = factor.coefficients()[::-1], sp.Dummy("r")
+        root = -weights[0] / weights[1] if len(weights) == 2 else self._field.generator(name)
+        local = univariate.series(
+            univariate.shifted(above, root, power), univariate.shifted(below, root, 2 * power)[power:], power
+        )
+        base = self._tidy.coefficient(root)
+        binomials = (sp.Mul(*(n - i for i in range(j))) / math.factorial(j) for j in range(power))
+        total = sp.Add(*(self._tidy(local[-1 - j], ways, base ** (n - j)) for j, ways in enumerate(binomials)))
+        if len(weights) == 2:
+            return total
+        if len(weights) > 3:
+            polynomial = sp.Poly(self._field.polynomial(weights, root).expanded(), name)
+            return sp.RootSum(polynomial, sp.Lambda(name, total), auto=False)
+        middle = -weights[1] / weights[2] / 2
+        width = sp.sqrt(self._tidy(middle**2 - weights[0] / weights[2]))
+        return sp.Add(*(total.xreplace({name: self._tidy(middle) + sign * width}) for sign in (1, -1)))

@@ -1,0 +1,1 @@
+"""Errors, names, limits, and what every result shares."""

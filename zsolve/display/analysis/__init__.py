@@ -1,0 +1,1 @@
+"""How the results of `zsolve.analysis` are shown."""

@@ -1,0 +1,165 @@
+"""The time-domain forms: the VAR, the state space, the steady state and the long run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.base.names import counted, listed
+from zsolve.display.model import add_notes, in_a_list
+from zsolve.display.solution.glossary import Glossary
+from zsolve.display.typesetting import formulas as f
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting.numerals import rounded
+
+if TYPE_CHECKING:
+    from zsolve.analysis.drivers import Dated
+    from zsolve.analysis.forms import Form
+    from zsolve.analysis.long_run import LongRun
+    from zsolve.analysis.state_space import StateSpace
+    from zsolve.analysis.steady_state import SteadyState
+    from zsolve.analysis.var_form import VarForm
+
+_MOST_ROWS, _MOST_TERMS = 20, 12
+_LARGEST_MATRIX = 8
+_DIGITS = 5
+
+
+class _Writer:
+    """A page, and the rows of a form's entries that are shown on it, with their long parts named."""
+
+    def __init__(self, form: Form, builder: Any, rows: Sequence[int], full: bool) -> None:
+        self.form, self.full, entries = form, full, form._entries
+        others = [*form.definitions, *form._solution.free]
+        self.page = Document(Notation.of(form.model, others), whole=None if full else partial(builder, form, True))
+        self.write, self.rows = self.page.write, {row: list(entries.values[row, :]) for row in rows}
+        self._glossary: Glossary | None = None
+        self._is_cut = False
+        if entries.formulas is not None:
+            formulas = [entry for row in self.rows.values() for entry in row]
+            derived = form._solution._calibration.definitions
+            self._glossary = glossary = Glossary(self.write, formulas, form.definitions, derived, entries.point)
+            self.rows = {row: list(map(glossary.names.coefficient, own)) for row, own in self.rows.items()}
+            glossary.close()
+
+    def number(self, entry: Any) -> Math:
+        return self.write(entry) if isinstance(entry, sp.Basic) else rounded(entry, _DIGITS)
+
+    def combination(self, weights: Sequence[Any], series: Sequence[Math], constant: Any = 0) -> Math:
+        terms = [(weight, own) for weight, own in zip(weights, series, strict=True) if weight != 0]
+        if self._glossary is not None:
+            return self.write.combination(terms, constant)
+        shown = terms if self.full else terms[:_MOST_TERMS]
+        self._is_cut |= len(shown) < len(terms)
+        parts = [(weight < 0, _scaled(abs(weight), own)) for weight, own in shown]
+        parts += [(False, Math("…", r"\cdots"))] * (len(shown) < len(terms))
+        return f.summed(parts + [(constant < 0, rounded(abs(constant), _DIGITS))] * bool(constant))
+
+    def series(self, term: Dated) -> Math:
+        if term.kind == "variable":
+            return self.write.dated(self.form.variables[term.number], -term.lag)
+        dated = self.write.innovation if term.kind == "innovation" else self.write.dated
+        return dated(self.form.model.shocks[term.number], -term.lag)
+
+    def names(self, names: Sequence[str]) -> list[Any]:
+        return in_a_list(list(map(self.write.name, names)), self.full)
+
+    def closed(self, left_out: int = 0, noun: str = "equation") -> Document:
+        missing = ["some terms"] * self._is_cut + [counted(left_out, f"more {noun}")] * bool(left_out)
+        if missing:
+            self.page.paragraph(f"Left out: {listed(missing)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
+        if self._glossary is not None:
+            self._glossary.explain(self.page)
+        add_notes(self.page, self.form.notes, self.full)
+        return self.page
+
+
+def _scaled(size: float, series: Math) -> Math:
+    number = rounded(size, _DIGITS)
+    return series if number.text == "1" else f.product([number, series], spaced=True)
+
+
+def _first(count: int, full: bool) -> range:
+    return range(count if full else min(count, _MOST_ROWS))
+
+
+def var_document(form: VarForm, full: bool = False) -> Document:
+    writer = _Writer(form, var_document, _first(len(form.variables), full), full)
+    series = list(map(writer.series, form._terms[1:]))
+    writer.page.equations(
+        (writer.write.dated(form.variables[row]), writer.combination(own[1:], series, own[0]))
+        for row, own in writer.rows.items()
+    )
+    return writer.closed(len(form.variables) - len(writer.rows))
+
+
+def state_space_document(form: StateSpace, full: bool = False) -> Document:
+    terms, states = form._rows, form._state_rows
+    others = sorted(set(range(len(form.variables))) - set(states))
+    shown = [[rows[index] for index in _first(len(rows), full)] for rows in (states, others)]
+    writer = _Writer(form, state_space_document, [*shown[0], *shown[1]], full)
+    series = list(map(writer.series, form._columns[1:]))
+    listing = in_a_list([writer.series(state) for state in form._states], full)
+    writer.page.paragraph(*(("The state is ", *listing, ":") if states else ("There is no state:",)))
+    for title, rows in zip(("", "The other variables are" * bool(states)), shown, strict=True):
+        pairs = [
+            (writer.series(terms[row]), writer.combination(writer.rows[row][1:], series, writer.rows[row][0]))
+            for row in rows
+        ]
+        # A state that only remembers would be set equal to itself.
+        writer.page.where([(left, right) for left, right in pairs if left.text != right.text], title)
+    return writer.closed(len(terms) - len(writer.rows))
+
+
+def steady_state_document(form: SteadyState, full: bool = False) -> Document:
+    moving = {*form.undetermined, *form.drifting}
+    settled = [row for row, name in enumerate(form.variables) if name not in moving]
+    drifting = [row for row, name in enumerate(form.variables) if name in form.drifting and _is_known(form.drift[name])]
+    shown = [[rows[index] for index in _first(len(rows), full)] for rows in (settled, drifting)]
+    writer = _Writer(form, steady_state_document, [*shown[0], *shown[1]], full)
+    page, write = writer.page, writer.write
+    page.where([(form.variables[row], writer.number(writer.rows[row][0])) for row in shown[0]], "In the steady state,")
+    if form.undetermined:
+        level = "level of " if len(form.undetermined) == 1 else "levels of "
+        page.paragraph(f"A unit root leaves the {level}", *writer.names(form.undetermined), " undetermined.")
+    if form.drifting:
+        verb = " drifts" if len(form.drifting) == 1 else " drift"
+        faster = "" if len(drifting) == len(form.drifting) else ", at a rate that need not be constant"
+        opening = "A unit root cumulates a constant, so there is no steady state for "
+        page.paragraph(opening, *writer.names(form.drifting), f", which{verb}{faster}{':' if drifting else '.'}")
+        changes = (f.row(Math("Δ", r"\Delta "), write.dated(form.variables[row])) for row in shown[1])
+        page.equations(zip(changes, (writer.number(writer.rows[row][1]) for row in shown[1]), strict=True))
+    return writer.closed(len(settled) + len(drifting) - len(writer.rows), "variable")
+
+
+def _is_known(value: Any) -> bool:
+    return value is not sp.nan if isinstance(value, sp.Basic) else not math.isnan(value)
+
+
+def long_run_document(form: LongRun, full: bool = False) -> Document:
+    size, count = len(form.variables), len(form.variables) - form.trends
+    own = range(size if full or size <= _LARGEST_MATRIX else 0)
+    relations = [size + row for row in _first(count if form.trends else 0, full)]
+    writer = _Writer(form, long_run_document, [*own, *relations], full)
+    page, name = writer.page, Math("Π(1) − I", r"\Pi(1) - I", 4.0)
+    lacking = f"so there {'is' if form.unit_roots == 1 else 'are'} {counted(form.unit_roots, 'unit root')}"
+    rank = f"has rank {form.rank} of {size}, {lacking}" if form.unit_roots else "has full rank"
+    page.paragraph(
+        f"The long-run matrix {rank}",
+        *((". With rows and columns for ", *writer.names(form.variables), ",") if own else "."),
+    )
+    if own:
+        page.matrix(name, [list(map(writer.number, writer.rows[row])) for row in own])
+    if form.trends:
+        trends = f"The variables share {counted(form.trends, 'trend')}"
+        ending = "one combination holds none:" if count == 1 else f"{count} combinations hold none:"
+        page.paragraph(f"{trends}, and {ending}" if count else f"{trends}, and none are cointegrated.")
+        series = list(map(writer.write.dated, form.variables))
+        page.equations(writer.combination(writer.rows[row], series) for row in relations)
+    return writer.closed((count if form.trends else 0) - len(relations), "combination")

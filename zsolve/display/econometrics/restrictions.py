@@ -1,0 +1,113 @@
+"""Expectations, reduced forms and their restrictions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import counted
+from zsolve.display.econometrics.identification import groups_paragraphs, phrase
+from zsolve.display.solution.glossary import Glossary
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.notation import Notation
+
+if TYPE_CHECKING:
+    from zsolve.econometrics.forms.expectations import Expectation
+    from zsolve.econometrics.forms.formulas import Formula
+    from zsolve.econometrics.forms.reduced_form import ReducedForm
+    from zsolve.econometrics.forms.roles import Regressor, Roles
+    from zsolve.econometrics.restrictions.results import Restrictions
+    from zsolve.solution.definitions import Definition
+
+
+def expectation_document(expectation: Expectation) -> Document:
+    page = Document(Notation.of(expectation._model, expectation.definitions))
+    forecast = page.write.expected(page.write.dated(expectation.variable, expectation.ahead), expectation.dated)
+    _add_formulas(page, [(forecast, expectation._formula)], expectation._roles, expectation.definitions)
+    return page
+
+
+def reduced_form_document(form: ReducedForm) -> Document:
+    page = Document(Notation.of(form._model, form.definitions))
+    write = page.write
+    _add_formulas(page, [(write.dated(n), row) for n, row in form._formulas.items()], form._roles, form.definitions)
+    parts: list[Any] = []
+    for noun, names in (("Forcing variable", form.observed), ("Disturbance", form.disturbances)):
+        if names:
+            parts += [" " * bool(parts), f"{noun}{'s' * (len(names) > 1)}: ", *phrase(map(write.name, names)), "."]
+    return page.paragraph(*parts)
+
+
+def restrictions_notation(found: Restrictions) -> Notation:
+    layout = found._found.layout
+    series = [*layout.errors.values(), *layout.surprises.values()]
+    return Notation.of(found._solution.model, [*found.definitions, *found.coefficients, *found.given, *series])
+
+
+def restrictions_document(found: Restrictions) -> Document:
+    page, total = Document(restrictions_notation(found)), len(found.coefficients)
+    page.heading(f"{counted(found.count, 'restriction') if found.count else 'No restriction'} on the reduced form")
+    _add_unrestricted(page, found)
+    _add_coefficients(page, found)
+    page.paragraph(
+        f"Given the forcing processes, the Jacobian of the {counted(total, 'coefficient')} has generic rank "
+        f"{found.rank}, which leaves {counted(found.count, 'restriction') if found.count else 'no restriction'}."
+    )
+    try:
+        page.equations(found.equations)
+    except ZsolveError as error:
+        page.paragraph(str(error))
+    if found.identified:
+        page.paragraph("The reduced form identifies the parameters locally.")
+    groups_paragraphs(page, found.groups, "the coefficients")
+    for note in found.notes:
+        page.paragraph(note)
+    return page
+
+
+def _add_formulas(
+    page: Document, rows: Sequence[tuple[Math, Formula]], roles: Roles, definitions: Mapping[sp.Symbol, Definition]
+) -> None:
+    write = page.write
+
+    def series(term: Regressor) -> Math:
+        shock = roles.innovations.get(term.name)
+        return write.innovation(shock, -term.lag) if shock else write.dated(term.name, -term.lag)
+
+    glossary = Glossary(write, [weight for _, row in rows for weight in row.weights.values()], definitions)
+    sums = [
+        [(float(w) if w.is_Float else glossary.names.short(w), series(term)) for term, w in row.weights.items()]
+        for _, row in rows
+    ]
+    glossary.close()
+    page.equations((left, write.combination(terms)) for (left, _), terms in zip(rows, sums, strict=True))
+    glossary.explain(page)
+
+
+def _add_unrestricted(page: Document, found: Restrictions) -> None:
+    write, layout = page.write, found._found.layout
+    rows: dict[str, list[tuple[Any, Math]]] = {name: [] for name in layout.roles.endogenous}
+    for slot, symbol in zip(layout.free, found.coefficients, strict=True):
+        rows.setdefault(slot.equation, []).append((symbol, write.dated(slot.term.name, -slot.term.lag)))
+    last = {**layout.errors, **{error: layout.surprises[name] for name, error in layout.errors.items()}}
+    page.paragraph("The unrestricted reduced form is")
+    page.equations((write.dated(n), write.combination([*row, (1, write.dated(last[n]))])) for n, row in rows.items())
+    noises = [write.name(last[name]) for name in rows if last[name] not in rows and name not in layout.redundant]
+    if noises:
+        page.paragraph("with ", *phrase(noises), " white noise.")
+    if tied := [write.name(name) for name in layout.roles.endogenous if name in layout.redundant]:
+        page.paragraph("The model has no separate disturbance for ", *phrase(tied), ".")
+
+
+def _add_coefficients(page: Document, found: Restrictions) -> None:
+    values = {**found.coefficients, **{symbol: value for symbol, value in found.given.items() if symbol != value}}
+    glossary = Glossary(page.write, list(values.values()), found.definitions)
+    short = {symbol: float(v) if v.is_Float else glossary.names.spelled(v) for symbol, v in values.items()}
+    glossary.close()
+    page.where([(symbol, short.pop(symbol)) for symbol in found.coefficients], "In the model,")
+    page.where(short.items(), "and the forcing variables' own processes have the coefficients")
+    glossary.explain(page)

@@ -1,0 +1,103 @@
+"""A solution as plain data, for JSON."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from zsolve.api.solution import Solution
+from zsolve.base.names import name_of
+from zsolve.solution.verdict import Root, Verdict
+
+if TYPE_CHECKING:
+    from zsolve.solution.definitions import Definition
+    from zsolve.solution.responses import Responses
+
+
+class _Parsable(StrPrinter):  # type: ignore[misc]
+    """A name that Python or SymPy would read as something else, such as `lambda` or `beta`, is spelled out."""
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return str(symbol.name) if _is_free(symbol.name) else f"Symbol({symbol.name!r})"
+
+    def _print_Function(self, call: sp.Expr) -> str:
+        name = call.func.__name__
+        if isinstance(call, sp.core.function.AppliedUndef) and not _is_free(name):
+            return f"Function({name!r})({self.stringify(call.args, ', ')})"
+        return str(super()._print_Function(call))
+
+
+def _is_free(name: str) -> bool:
+    taken = keyword.iskeyword(name) or hasattr(sp, name) or hasattr(builtins, name)
+    return name.isascii() and name.isidentifier() and not taken
+
+
+def parsable(expression: sp.Basic) -> str:
+    """Text from which `sympy.sympify` recovers the expression.
+
+    >>> parsable(sp.Symbol("lambda") * sp.Symbol("rho"))
+    "Symbol('lambda')*rho"
+    """
+    return str(_Parsable().doprint(expression))
+
+
+def solution_record(solution: Solution, responses: Responses | None, remarks: Iterable[str]) -> dict[str, Any]:
+    """`transfer` is [variable][shock] and `irf` is [horizon][variable][shock]. What a solution lacks is None."""
+    exact: Any = solution if hasattr(type(solution), "transfer") else None
+    solved = exact is not None and solution.verdict != Verdict.NONE
+    return {
+        "engine": "numeric" if exact is None else "exact",
+        "verdict": str(solution.verdict),
+        "reason": solution.reason,
+        "stationary": bool(solution.stationary),
+        "variables": list(solution.variables),
+        "shocks": list(solution.shocks),
+        "values": {name: _number(value) for name, value in solution._calibration.numbers.items()},
+        "roots": [_root(root) for root in solution.roots],
+        "free": [name_of(symbol) for symbol in solution.free],
+        "transfer": [list(map(parsable, row)) for row in exact.transfer.tolist()] if solved else None,
+        "definitions": {name_of(key): _definition(item) for key, item in exact.definitions.items()} if solved else {},
+        "point": {name_of(key): _number(value) for key, value in exact.point.items()} if solved else {},
+        "irf": None if responses is None else finite(responses.values.tolist()),
+        "notes": [*solution.notes, *filter(None, remarks)],
+    }
+
+
+def _root(root: Root) -> dict[str, Any]:
+    return {
+        "real": finite(float(root.value.real)),
+        "imag": finite(float(root.value.imag)),
+        "modulus": finite(float(root.modulus)),
+        "multiplicity": int(root.multiplicity),
+        "side": root.side,
+        "expression": None if root.expression is None else parsable(root.expression),
+    }
+
+
+def _definition(definition: Definition) -> dict[str, str]:
+    left, right = (parsable(side) for side in definition.equation.args)
+    return {"meaning": definition.meaning, "equation": f"Eq({left}, {right})"}
+
+
+def _number(value: sp.Expr) -> Any:
+    """A float, or for a complex number its two parts. A value that holds an unspecified process has none."""
+    try:
+        number = complex(value)
+    except (TypeError, OverflowError):
+        return None
+    return {"real": finite(number.real), "imag": finite(number.imag)} if number.imag else finite(number.real)
+
+
+def finite(item: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(item, dict):
+        return {name: finite(value) for name, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [finite(value) for value in item]
+    return None if isinstance(item, float) and not math.isfinite(item) else item

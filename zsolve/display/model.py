@@ -1,0 +1,139 @@
+"""A model as its equations, with every date and expectation written out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import sympy as sp
+
+from zsolve.base.names import counted
+from zsolve.display.typesetting import formulas as f
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.notation import Notation
+from zsolve.equations.terms import Equation, Side
+from zsolve.model.calibration import Calibration
+from zsolve.model.matrices import Coefficients
+
+if TYPE_CHECKING:
+    from zsolve.api.model import Model
+
+_MOST_EQUATIONS = 30
+_MOST_TERMS = 1000
+_MOST_NAMES = 24
+_MOST_NOTES = 5
+
+
+def model_document(model: Model, *, full: bool = False) -> Document:
+    write = Notation.of(model)
+    page = Document(write, whole=None if full else lambda: model_document(model, full=True))
+    counts = f"{counted(len(model.variables), 'equation')} in "
+    driven = f", driven by the shock{'s' * (len(model.shocks) > 1)} "
+    page.paragraph(
+        counts, *_names(model, write, model.variables, full), driven, *_names(model, write, model.shocks, full), ":"
+    )
+    add_equations(page, model, full)
+    add_processes(page, model)
+    _add_covariance(page, model, full)
+    page.where(model.definitions.items(), "Derived parameters:")
+    add_values(page, model._specification.calibration, "Values: ", full=full)
+    if unassigned := [symbol for symbol in model.parameters if symbol not in model._specification.calibration.assigned]:
+        page.paragraph("No value is given for ", *in_a_list(list(map(write, unassigned)), full), ".")
+    add_notes(page, model.notes, full)
+    return page
+
+
+def add_equations(page: Document, model: Model, full: bool) -> None:
+    equations = model.equations if full else _first_equations(model)
+    page.equations(
+        [(written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations],
+        [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
+        omitted=len(model.variables) - len(equations),
+    )
+
+
+def _first_equations(model: Model) -> tuple[Equation, ...]:
+    """Those that can be shown. Of a large model in floats, no other row is turned into SymPy."""
+    source = model._specification.source
+    if not (isinstance(source, Coefficients) and source.is_float):
+        return model.equations[:_MOST_EQUATIONS]
+    terms = np.cumsum(sum(np.count_nonzero(array, axis=1) for array in source.Gamma.values()))
+    count = min(_MOST_EQUATIONS, 1 + int(np.searchsorted(terms, _MOST_TERMS)))
+    is_shown = np.arange(len(model.variables))[:, None] < count
+    first = Coefficients(*({lag: a * is_shown for lag, a in arrays.items()} for arrays in (source.Gamma, source.Psi)))
+    return first.equations(model.variables, model.shocks)[:count]
+
+
+def add_processes(page: Document, model: Model, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:
+    """x_t = A(L) ε_t, for each shock that is not white noise."""
+    write, shocks = page.write, model.shocks
+    wold = model._specification.wold if wold is None else wold
+    rows: dict[int, dict[int, sp.Expr]] = {}
+    for (row, column), entry in sorted(wold.items()):
+        rows.setdefault(row, {row: sp.S.One})[column] = entry
+    driven = {row: entries for row, entries in rows.items() if write.has_process(shocks[row])}
+    sums = (
+        (row, write.combination((entry, write.innovation(shocks[column])) for column, entry in sorted(entries.items())))
+        for row, entries in driven.items()
+    )
+    opening = "The driving process is" if len(driven) == 1 else "The driving processes are"
+    page.where([(write.dated(shocks[row]), total) for row, total in sums], opening)
+
+
+def add_values(page: Document, calibration: Calibration, opening: str, *, full: bool = False) -> None:
+    given = [(name, value) for name, value in calibration.assigned.items() if not value.free_symbols]
+    if given:
+        values = [page.write.relation(name, value) for name, value in given]
+        page.paragraph(opening, *in_a_list(values, full, last=", "), ".")
+
+
+def add_notes(page: Document, notes: Sequence[str], full: bool) -> None:
+    for note in notes if full else notes[:_MOST_NOTES]:
+        page.paragraph("Note. ", note)
+    if not full and len(notes) > _MOST_NOTES:
+        page.paragraph(f"`.notes` has {len(notes) - _MOST_NOTES} more.")
+
+
+def in_a_list(
+    items: Sequence[Math | tuple[Math | str, ...]], full: bool = False, last: str = " and "
+) -> list[Math | str]:
+    """The parts of a paragraph that lists these."""
+    shown: list[Math | tuple[Math | str, ...]] = list(items)
+    if not full and len(items) > _MOST_NAMES + 1:
+        shown, last = [*items[:_MOST_NAMES], (f"{len(items) - _MOST_NAMES} more",)], " and "
+    parts: list[Math | str] = []
+    for index, item in enumerate(shown):
+        parts += ["" if not index else last if index == len(shown) - 1 else ", "]
+        parts += item if isinstance(item, tuple) else [item]
+    return parts
+
+
+def _names(model: Model, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
+    labels = model._specification.labels
+    meanings = {name: labels[name].long_name if name in labels else None for name in names}
+    items = [(write.name(name), f" ({words})" if words and words != name else "") for name, words in meanings.items()]
+    return in_a_list(items, full)
+
+
+def _remark(tag: str | None, number: int, count: int) -> str | None:
+    """Reasons and messages refer to an equation by its tag, or else by its number."""
+    if tag:
+        return f"({tag if len(tag) <= 56 else tag[:55] + '…'})"
+    return f"({number})" if count > 1 else None
+
+
+def written_side(write: Notation, side: Side) -> Math:
+    return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
+
+
+def _add_covariance(page: Document, model: Model, full: bool) -> None:
+    write, moments = page.write, []
+    for (row, column), entry in sorted(model._specification.covariance.items()):
+        if row <= column and entry != int(row == column):
+            series = [write.innovation(model.shocks[index]) for index in dict.fromkeys((row, column))]
+            name = "var" if row == column else "cov"
+            moments.append(write.relation(f.applied(Math(name, rf"\mathrm{{{name}}}"), *series), entry))
+    if moments:
+        page.paragraph("The innovations have ", *in_a_list(moments, full), ".")

@@ -1,0 +1,111 @@
+"""An equilibrium with traders who see only prices."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from zsolve.algebra.expressions import z
+from zsolve.base.names import counted
+from zsolve.display.model import in_a_list
+from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting.numerals import beside_circle
+
+if TYPE_CHECKING:
+    from zsolve.theory.information.equilibrium import ForecastError, InformationEquilibrium
+
+_SHOCK = Math("ε_t", r"\varepsilon_{t}", 0.9)
+
+
+def equilibrium_document(equilibrium: InformationEquilibrium) -> Document:
+    given = (equilibrium.wold, equilibrium.beta, equilibrium.informed)
+    page = Document(Notation(sorted({symbol.name for part in given for symbol in part.free_symbols})))
+    if equilibrium.revealing is None:
+        _add_formulas(page, equilibrium)
+    else:
+        _add_numbers(page, equilibrium)
+    return page
+
+
+def forecast_error_document(error: ForecastError) -> Document:
+    page = Document()
+    write = page.write
+    miss = write.combination([(1, write.dated("p")), (-1, write.dated("p", known=-1))])
+    page.paragraph(f"The forecast error of the {error.group} is")
+    page.equation(miss, write.combination([(error.transfer, _SHOCK)]))
+    return page.paragraph("It is white noise, with variance ", error.variance, ".")
+
+
+def _add_formulas(page: Document, equilibrium: InformationEquilibrium) -> None:
+    write, zero, beta = page.write, equilibrium.zero, equilibrium.beta
+    h = sp.Function(write.fresh("h", "g").name)
+    named = isinstance(equilibrium.wold, sp.core.function.AppliedUndef)
+    process = equilibrium.wold.func if named else sp.Function(write.fresh("A", "S").name)
+    ratio = beta * process(beta) / h(beta)
+    page.heading("Information equilibrium")
+    page.paragraph("The price hides the shocks from the uninformed if some ", zero, " inside the unit circle solves")
+    page.equation(process(zero), equilibrium.informed * ratio)
+    page.paragraph("and is the only zero there of the price")
+    price = (z * process(z) - ratio * h(z)) / (z - beta)
+    page.equation(write.dated("p"), write.combination([(price, _SHOCK)]))
+    page.where([(h(z), equilibrium._formulas.h), *([] if named else [(process(z), equilibrium.wold)])])
+    page.paragraph("The root ", write.relation(zero, beta), " is spurious: it solves the condition for every process.")
+    if (reduced := equilibrium.reduced_condition) is not None:
+        page.paragraph("Without it, the condition is").equation(write.in_powers(reduced.lhs, zero), 0)
+
+
+def _add_numbers(page: Document, equilibrium: InformationEquilibrium) -> None:
+    write, zeros, share = page.write, equilibrium.zeros, equilibrium._numbers.informed
+    page.heading(f"Information equilibrium: the price {'hides' if zeros else 'reveals'} the shocks")
+    opening = f"With {100 * share:g}% of traders informed, the price has "
+    if zeros:
+        values = [write(beside_circle(zero)) for zero in zeros]
+        where = [write.relation(write.fresh("lambda"), values[0])] if len(zeros) == 1 else in_a_list(values)
+        count = "one zero" if len(zeros) == 1 else counted(len(zeros), "zero")
+        page.paragraph(opening, f"{count} inside the unit circle, ", *where, ".")
+    else:
+        page.paragraph(opening, "no zero inside the unit circle, and is that under full information.")
+    blaschke = sp.Function(write.fresh("B").name)(z) if zeros else sp.S.One
+    page.equation(write.dated("p"), write.combination([(equilibrium._in_floats(blaschke), _SHOCK)]))
+    if zeros:
+        page.paragraph("The uninformed learn only ", write.combination([(blaschke, _SHOCK)]), ", where")
+        page.equation(blaschke, equilibrium._blaschke)
+    informed, rest = equilibrium.forecast_errors.values()
+    transfers = (informed, informed.transfer), (rest, sp.Float(equilibrium._numbers.price.surprise) * blaschke)
+    rows = [(error.group, write.combination([(transfer, _SHOCK)]), error.variance) for error, transfer in transfers]
+    page.table(["traders", "forecast error", "variance"], rows)
+    threshold = equilibrium.threshold
+    if threshold is None:
+        page.paragraph("No share of informed traders makes the price revealing.")
+    elif threshold:
+        page.paragraph(f"Prices begin to reveal when {100 * threshold:.4g}% of traders are informed.")
+    if others := equilibrium.alternatives:
+        only = len(others) == 1 and others[0].revealing
+        which = "the revealing one" if only else f"{len(others)} more"
+        page.paragraph(f"This is not the only equilibrium: `.alternatives` has {which}.")
+
+
+def plot_equilibrium(equilibrium: InformationEquilibrium, count: int, ax: Any) -> Any:
+    from matplotlib.ticker import MaxNLocator
+
+    from zsolve.display.plots import GUIDE, axes_grid
+
+    prices = {
+        f"{100 * equilibrium._numbers.informed:g}% informed": equilibrium.irf(count),
+        "full information": equilibrium.full_information.irf(count),
+    }
+    errors = {name: equilibrium.forecast_errors[name].irf(count) for name in ("uninformed", "informed")}
+    axes = axes_grid(1, 2, ax)[0]
+    for panel, title, series in zip(axes, ("price", "forecast error"), (prices, errors), strict=True):
+        for (label, responses), style in zip(series.items(), ("-", "--"), strict=True):
+            panel.plot(responses.values.ravel(), style, label=label)
+        panel.axhline(0, **GUIDE)
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        panel.set_xlabel("horizon")
+        panel.set_title(title, fontsize="medium")
+        panel.legend(fontsize="small", frameon=False)
+    axes[0].set_ylabel("response to a unit shock")
+    return axes

@@ -1,0 +1,1 @@
+"""Documents, formulas and tables, as text, Markdown and LaTeX."""

@@ -1,0 +1,198 @@
+"""How one model's names, dates and lags are written."""
+
+from __future__ import annotations
+
+import numbers
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.expressions import z
+from zsolve.base.names import name_of
+from zsolve.display.typesetting import formulas as f
+from zsolve.display.typesetting.escapes import words
+from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.glyphs import Glyph, glyph, verbatim
+from zsolve.display.typesetting.numerals import rounded
+from zsolve.display.typesetting.printer import Printer
+from zsolve.display.typesetting.tex_labels import labelled
+from zsolve.equations.terms import Label, Term
+
+if TYPE_CHECKING:
+    from zsolve.api.model import Model
+
+_EXPECTATION = Glyph(Math("E", r"\mathrm{E}", 0.7))
+
+
+class Notation:
+    """Call it on a SymPy expression, a number or a name to get a formula. No two of the `names` look alike.
+
+    >>> rho = sp.Symbol("rho")
+    >>> write = Notation()
+    >>> print(write.combination([(-1 / (1 - rho * z), write.dated("theta")), (2, write.dated("y", 1, known=-1))]))
+    −(1/(1 − ρL)) θ_t + 2 E_{t−1} y_{t+1}
+    """
+
+    def __init__(self, names: Iterable[object] = (), labels: Mapping[str, Label] | None = None) -> None:
+        self._labels = labels or {}
+        self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
+        self._own_innovations: frozenset[str] = frozenset()
+        self._parts: dict[sp.Expr, sp.Symbol] = {}
+        self._letters: dict[str, str] = {}
+        self._printers: dict[sp.Symbol | None, Printer] = {}
+
+    @classmethod
+    def of(cls, model: Model, others: Iterable[object] = ()) -> Notation:
+        """With the model's TeX labels. `others` are further symbols that will be shown, such as named roots."""
+        specification = model._specification
+        functions = sorted({part.name for entry in specification.wold.values() for part in entry.atoms(AppliedUndef)})
+        notation = cls([*model.variables, *model.shocks, *model.parameters, *functions, *others], specification.labels)
+        driven = (row for (row, column), entry in specification.wold.items() if entry != int(row == column))
+        notation._own_innovations = frozenset(model.shocks[row] for row in driven)
+        return notation
+
+    def __call__(self, item: Any) -> Math:
+        if isinstance(item, Math):
+            return item
+        if isinstance(item, str):
+            return self.name(item)
+        if isinstance(item, bool):
+            return words("yes" if item else "no")
+        if isinstance(item, sp.Basic):
+            return self.in_powers(item, z)
+        return self(sp.Integer(int(item))) if isinstance(item, numbers.Integral) else rounded(complex(item))
+
+    def name(self, name: str, *subscripts: Any) -> Math:
+        """The symbol for a name, with any further subscripts."""
+        return self._glyph(name).math(*map(self, subscripts))
+
+    def in_powers(self, expression: sp.Basic, variable: sp.Symbol) -> Math:
+        """With sums in rising powers of this variable."""
+        return self._printer(variable)(expression)
+
+    def in_line(self, item: Any) -> Math:
+        """For prose and tables, where fractions have a slash."""
+        return self._printer(z).flat(item) if isinstance(item, sp.Basic) else self(item)
+
+    def relation(self, left: Any, right: Any, sign: str = "=") -> Math:
+        return f.related(self(left), sign, self(right))
+
+    def dated(self, name: str, shift: int | sp.Expr = 0, known: int | None = None) -> Math:
+        """name_{t+shift}, or with `known` its expectation at t + known."""
+        series = self._glyph(name).math(self._date(shift))
+        return series if known is None else self.expected(series, known)
+
+    def expected(self, formula: Math, known: int = 0) -> Math:
+        """E_{t+known} of a formula."""
+        inner = formula if formula.binding >= f.Binding.FRACTION else f.fenced(formula, "[]")
+        return f.row(_EXPECTATION.math(self._date(known)), Math(" ", "", 0.1), inner)
+
+    def term(self, term: Term) -> Math:
+        """A term of an equation, with its expectation written out unless it is known by then."""
+        if term.steady:
+            return self._glyph(term.name).math(words("ss"))
+        return self.dated(term.name, term.shift, -term.age if term.shift > -term.age else None)
+
+    def has_process(self, shock: str) -> bool:
+        return shock in self._own_innovations
+
+    def innovation(self, shock: str, shift: int = 0) -> Math:
+        """The shock itself if it is white noise, and else ε with the shock's name as a subscript."""
+        if not self.has_process(shock):
+            return self.dated(shock, shift)
+        return self._innovation_letter.math(self.name(shock), self._date(shift))
+
+    def combination(self, terms: Iterable[tuple[Any, Math]], constant: Any = 0) -> Math:
+        """Σ weight × series + constant. A weight is a number or an expression, in which z is shown as the lag L."""
+        signed = []
+        for weight, series in terms:
+            if weight != 0:
+                negative, factors = self._signed(weight)
+                signed.append((negative, f.product([f.product(factors), series], spaced=True) if factors else series))
+        if constant != 0:
+            negative, factors = self._signed(constant)
+            signed.append((negative, f.product(factors)))
+        return f.summed(signed)
+
+    def fresh(self, *wanted: str) -> sp.Symbol:
+        """A new symbol that looks like no other: the first of those wanted that is free, or else the first numbered."""
+        numbered = (f"{wanted[0]}_{number}" for number in count(1))
+        name = next(name for names in (wanted, numbered) for name in names if self.is_free(name))
+        self._glyphs[name] = glyph(name)
+        self._looks.add(glyph(name).math().text)
+        return sp.Symbol(name)
+
+    def standing_for(self, part: sp.Expr) -> sp.Symbol:
+        """The symbol for a part of a formula, which `christen` must name before it is printed."""
+        return self._parts.setdefault(part, sp.Symbol(f"part {len(self._parts):06}"))
+
+    def christen(self, symbols: Sequence[sp.Symbol], letters: Sequence[str]) -> None:
+        """Show these as one letter, numbered if they are several. A letter that the model does not use is preferred."""
+        symbols = [symbol for symbol in symbols if symbol.name not in self._glyphs]
+        stems = {shape.stem.text for shape in self._glyphs.values()}
+        letter = next((letter for letter in letters if glyph(letter).stem.text not in stems), letters[0])
+        letter = self._letters.setdefault(letters[0], letter) if symbols else letter
+        names = (f"{letter}_{number}" for number in count(1))
+        for symbol in symbols:
+            alone = len(symbols) == 1 and glyph(letter).stem.text not in stems
+            name = self.fresh(letter if alone else next(filter(self.is_free, names))).name
+            self._glyphs[symbol.name] = self._glyphs[name]
+
+    def knows(self, name: str) -> bool:
+        return name in self._names
+
+    def is_free(self, name: str) -> bool:
+        return name not in self._glyphs and glyph(name).math().text not in self._looks
+
+    @cached_property
+    def lag(self) -> Math:
+        """L, unless the model has a use for that letter."""
+        return self(self.fresh("L", "B", "Lag"))
+
+    def _signed(self, weight: Any) -> tuple[bool, list[Math]]:
+        if isinstance(weight, sp.Basic | numbers.Integral):
+            return self._printer(None).signed(weight if isinstance(weight, sp.Basic) else sp.Integer(int(weight)))
+        size = rounded(abs(weight))
+        return weight < 0, [size] * (size.text != "1")
+
+    def _printer(self, variable: sp.Symbol | None) -> Printer:
+        if variable not in self._printers:
+            letter = self.lag if variable is None else self.name(variable.name)
+            self._printers[variable] = Printer(self.name, z if variable is None else variable, letter)
+        return self._printers[variable]
+
+    def _date(self, shift: int | sp.Expr) -> Math:
+        if shift == 0:
+            return Math("t", "t", 0.4)
+        offset = self(shift)
+        plus = "" if offset.text.startswith("−") else "+"
+        return Math(f"t{plus}{offset.text}".replace(" ", ""), f"t{plus}{offset.tex}", offset.width + 0.4 + len(plus))
+
+    def _glyph(self, name: str) -> Glyph:
+        return self._glyphs.get(name) or glyph(name)
+
+    @cached_property
+    def _glyphs(self) -> dict[str, Glyph]:
+        """Names that would look alike lose their labels, and if that is not enough are shown as typed."""
+        own = {name: labelled(label.tex) for name, label in self._labels.items() if label.tex and name != "z"}
+        glyphs = {name: own.get(name) or glyph(name) for name in self._names}
+        for fallback in (glyph, verbatim):
+            looks = {name: shape.math().text for name, shape in glyphs.items()}
+            uses = Counter(looks.values())
+            glyphs |= {name: fallback(name) for name, look in looks.items() if uses[look] > 1 and name != "z"}
+        return glyphs
+
+    @cached_property
+    def _looks(self) -> set[str]:
+        return {shape.math().text for shape in self._glyphs.values()}
+
+    @cached_property
+    def _innovation_letter(self) -> Glyph:
+        stems = {shape.stem.text for shape in self._glyphs.values()}
+        free = [name for name in ("varepsilon", "eta", "nu", "xi", "zeta") if glyph(name).stem.text not in stems]
+        return glyph(free[0] if free else "innovation")

@@ -1,0 +1,1 @@
+"""Dynare's files, in and out."""

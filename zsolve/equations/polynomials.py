@@ -1,0 +1,63 @@
+"""Polynomials in dated variables, with symbolic coefficients."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+
+from zsolve.equations.terms import Side, Term
+
+Form = dict[tuple[Term, ...], sp.Expr]
+"""Coefficients by their sorted product of terms. The constant's key is ()."""
+
+
+def constant(value: sp.Expr) -> Form:
+    return {(): value}
+
+
+def collected(parts: Iterable[tuple[tuple[Term, ...], sp.Expr]]) -> Form:
+    groups: dict[tuple[Term, ...], list[sp.Expr]] = {}
+    for terms, coefficient in parts:
+        groups.setdefault(terms, []).append(coefficient)
+    return {terms: sp.Add(*group) if group[1:] else group[0] for terms, group in groups.items()}
+
+
+def mapped(form: Form, change: Callable[[Term], Term]) -> Form:
+    return collected((tuple(sorted(map(change, terms))), weight) for terms, weight in form.items())
+
+
+def degree_of(form: Form) -> int:
+    return max(map(len, form))
+
+
+def as_side(form: Form) -> Side:
+    terms = tuple((terms[0], weight) for terms, weight in form.items() if terms and weight != 0)
+    return Side(terms, form.get((), sp.S.Zero))
+
+
+def shifted(form: Form, periods: int) -> Form:
+    """The form so many periods later."""
+
+    def move(term: Term) -> Term:
+        age = max(0, term.age - periods) if term.age else 0
+        return term if term.steady else Term(term.name, term.shift + periods, age)
+
+    return mapped(form, move)
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """Σ quadratic[a, b]·a·b + Σ linear[a]·a + constant. Each pair stands once, with a ≤ b."""
+
+    quadratic: Mapping[tuple[Term, Term], sp.Expr]
+    linear: Mapping[Term, sp.Expr]
+    constant: sp.Expr
+
+    @classmethod
+    def of(cls, form: Form) -> "Quadratic":
+        present = {terms: weight for terms, weight in form.items() if weight != 0}
+        return cls(
+            {(terms[0], terms[1]): weight for terms, weight in present.items() if len(terms) == 2},
+            {terms[0]: weight for terms, weight in present.items() if len(terms) == 1},
+            present.get((), sp.S.Zero),
+        )

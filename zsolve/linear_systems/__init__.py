@@ -1,0 +1,1 @@
+"""Realisations, series, quadrature and unit roots in floating point. No economics."""

@@ -1,0 +1,101 @@
+"""On which side of the unit circle a computed root lies.
+
+Rounding splits a root of multiplicity m into m that are about ε^(1/m) apart, but leaves their mean accurate. So such
+groups are found first, and each is judged by its mean.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
+
+ROUNDING = 1e-12
+"""A root nearer than this to the circle is on it, as far as floating point can tell."""
+ON_CIRCLE = 1e-9
+"""A root nearer than this counts as on the circle."""
+NEAR_CIRCLE = 1e-6
+"""A root nearer than this is flagged."""
+
+# The error in a group's polynomial, for each member, that rounding surely explains, and that it may explain.
+_SURELY, _POSSIBLY = 1e-14, 2e-12
+_WIDEST = 0.05
+
+
+class Eigenvalues(NamedTuple):
+    """`blur` is the furthest that a value was moved to join a group that may not be one repeated root."""
+
+    values: Complexes
+    blur: float = 0.0
+
+    def near_circle(self) -> "Eigenvalues":
+        """The roots z within tolerance of the circle, where the values are rates of growth, 1/z."""
+        return Eigenvalues(1 / self.values[gaps(self.values) < NEAR_CIRCLE], self.blur)
+
+
+def merged(values: Complexes) -> Eigenvalues:
+    """The non-zero values, with each group that rounding could have split from one replaced by its mean.
+
+    >>> merged(np.roots([1, -3, 3, -1])).values.round(12).tolist()
+    [(1+0j), (1+0j), (1+0j)]
+    """
+    sure, grouped, likely = _grouped(values.astype(complex), _SURELY)
+    if not likely or grouped.all():
+        return Eigenvalues(sure)
+    result = sure.copy()
+    result[~grouped] = _grouped(sure[~grouped], _POSSIBLY)[0]
+    astride = (is_explosive(result) != is_explosive(sure)) | (gaps(result) < NEAR_CIRCLE)
+    return Eigenvalues(result, largest((result - sure)[astride]))
+
+
+def _grouped(values: Complexes, tolerance: float) -> tuple[Complexes, NDArray[np.bool_], bool]:
+    """The values with the largest groups merged first, those that are in a group, and whether any could be."""
+    offsets = values / values[:, None] - 1
+    neighbours = np.abs(offsets).argsort(axis=1, kind="stable")
+    offsets = values[neighbours] / values[:, None] - 1
+    # The polynomial of a split root, centred on their mean, is z^m to within rounding. The squares test its third term.
+    counts = np.arange(1, len(values) + 1)
+    spreads = np.abs((offsets**2).cumsum(axis=1) - offsets.cumsum(axis=1) ** 2 / counts) / (2 * counts)
+    spreads[np.abs(offsets) > 2 * _WIDEST] = spreads[:, :1] = np.inf
+    done = np.zeros(len(values), dtype=bool)
+    lasts, seeds = (tolerance > spreads.T).nonzero()
+    for last, seed in zip(lasts[::-1].tolist(), seeds[::-1].tolist(), strict=True):
+        group, own = neighbours[seed, : last + 1], offsets[seed, : last + 1]
+        if not done[group].any() and largest(np.poly(own - own.mean())[2:]) < tolerance * len(group):
+            values[group], done[group] = values[group].mean(), True
+    return values, done, bool((spreads < _POSSIBLY).any())
+
+
+def eigenvalues(values: Complexes) -> Eigenvalues:
+    """The values, merged where they are near enough to the circle for that to matter."""
+    values, sizes = values.astype(complex), np.abs(values)
+    near = np.abs(sizes - 1) < _WIDEST
+    # A mean of values well within the circle is well within it too.
+    if np.count_nonzero(near) < 2 or sizes[near].max() < 1 - NEAR_CIRCLE:
+        return Eigenvalues(values)
+    values[near], blur = merged(values[near])
+    return Eigenvalues(values, blur)
+
+
+def settled(values: Complexes) -> Complexes:
+    return eigenvalues(values).values
+
+
+def growth_rates(alpha: Complexes, beta: Floats) -> Eigenvalues:
+    """The generalised eigenvalues alpha/beta. An infinite one is merely huge."""
+    finite = np.abs(beta) > 1e-100 * np.abs(alpha)
+    return eigenvalues(np.divide(alpha, beta, out=np.full(len(beta), 1e100, dtype=complex), where=finite))
+
+
+def is_explosive(growth: Complexes) -> NDArray[np.bool_]:
+    """Whether each settled rate of growth, which is 1/z, belongs to a root inside the circle."""
+    return np.abs(growth) > 1 + ON_CIRCLE
+
+
+def gaps(values: Complexes) -> Floats:
+    distances: Floats = np.abs(np.abs(values) - 1)
+    return distances
+
+
+NO_ROOTS = Eigenvalues(np.zeros(0, dtype=complex))

@@ -1,0 +1,82 @@
+"""A rational solution as a linear system."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Realization:
+    """s_{t+1} = transition s_t + loading ε_t, and y_t = observation s_t + impact ε_t.
+
+    The state need not be minimal: `transition` can have eigenvalues that no shock excites or no variable shows.
+    """
+
+    transition: NDArray[np.float64]
+    loading: NDArray[np.float64]
+    observation: NDArray[np.float64]
+    impact: NDArray[np.float64]
+
+    def __post_init__(self) -> None:
+        for matrix in (self.transition, self.loading, self.observation, self.impact):
+            matrix.flags.writeable = False
+
+    def responses(self, count: int) -> NDArray[np.float64]:
+        """C_0 .. C_{count-1}, of shape (count, variables, shocks)."""
+        responses = np.empty((count, *self.impact.shape))
+        responses[:1] = self.impact
+        state = self.loading
+        for horizon in range(1, count):
+            responses[horizon] = self.observation @ state
+            state = self.transition @ state
+        return responses
+
+
+_MOST_DOUBLINGS = 60
+
+
+def realize(transition: Floats, observation: Floats, state: Floats) -> Realization:
+    """The responses observation transition^h state, less the states that are zero from horizon 1 or never matter."""
+    kept = np.flatnonzero(transition.any(axis=1) & (transition.any(axis=0) | observation.any(axis=0)))
+    rows = transition[kept]
+    return Realization(rows[:, kept], rows @ state, observation[:, kept], observation @ state)
+
+
+def orbit(transition: Floats, state: Floats, count: int) -> Floats:
+    """transition^h state, for h from 0 to count - 1."""
+    states = np.empty((count, *state.shape))
+    states[:1] = state
+    for horizon in range(1, count):
+        np.matmul(transition, states[horizon - 1], out=states[horizon])
+    return states
+
+
+def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs: Complexes) -> Complexes:
+    """observation (I - z transition)⁻¹ input, for each point z and its input. It is not finite at a pole."""
+    from scipy.linalg import schur
+
+    size = len(transition)
+    if not size:
+        return np.zeros((len(points), len(observation), inputs.shape[2]), dtype=complex)
+    triangle, basis = schur(transition, output="complex")
+    states = np.ascontiguousarray((basis.conj().T @ inputs).transpose(1, 0, 2))
+    flat, column = states.reshape(size, -1), points[:, None]
+    with np.errstate(all="ignore"):
+        for row in reversed(range(size)):
+            states[row] += column * (triangle[row, row + 1 :] @ flat[row + 1 :]).reshape(states[row].shape)
+            states[row] /= 1 - column * triangle[row, row]
+        observed: Complexes = ((observation @ basis) @ flat).reshape(len(observation), *states.shape[1:])
+    return observed.transpose(1, 0, 2)
+
+
+def present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
+    """Σ_j discount^j flow transition^j, doubling the number of terms at each step."""
+    for _ in range(_MOST_DOUBLINGS):
+        if np.vdot(discount, discount) * np.vdot(transition, transition) < 1e-80:
+            return flow
+        flow = flow + discount @ flow @ transition
+        discount, transition = discount @ discount, transition @ transition
+    raise Breakdown("the shocks' present value does not converge")

@@ -1,0 +1,251 @@
+"""The law of a numeric solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.ratios import Ratio
+from zsolve.linear_systems.realization import Realization, orbit
+from zsolve.numeric.forcing import reciprocal_roots
+from zsolve.numeric.motion import RationalMotion
+from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.covariance import Covariance
+from zsolve.solution.process import Edge, Modes, Process, RationalProcess, SeriesProcess, edge_from_within
+
+_ROUNDING, _REACHES, _SPENT = 1e-12, 1e-9, 1e-12
+_SAME_ROOT, _LEAK = 1e-8, 5e-13
+_PROBES = np.array([0.0, 0.999 * np.exp(1j)])
+_STEPS = np.array([1e-6, 1e-7, 1e-8])
+
+
+def numeric_law(solution: Any, covariance: Covariance) -> Process:
+    return (_Finite if isinstance(solution._outcome.motion, RationalMotion) else _Series)(solution, covariance)
+
+
+@dataclass(frozen=True, eq=False)
+class _Numeric(Process):
+    solution: NumericSolution
+
+    @cached_property
+    def _probed(self) -> Complexes:
+        """C(z) at two points that are special in no model."""
+        return self.solution._transfer_at(_PROBES)
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        """How large each entry would be if it were like the largest in its column."""
+        units = self.solution._units
+        return np.asarray(units * (np.abs(self._probed / units).max(axis=(0, 1)) @ np.abs(self.covariance.factor)))
+
+    @cached_property
+    def _moved(self) -> Floats:
+        """False for an entry that is zero at every horizon, but for rounding."""
+        return np.asarray((np.abs(self._probed @ self.covariance.factor) > self.noise).any(axis=0))
+
+    @property
+    def noise(self) -> Floats:
+        return _ROUNDING * self._sizes
+
+
+def _snapped(rates: Complexes) -> Complexes:
+    """With those that count as on the circle put on it."""
+    return np.where(circle.gaps(rates) <= circle.ON_CIRCLE, np.exp(1j * np.angle(rates)), rates)
+
+
+def _frequencies(rates: Complexes) -> list[float]:
+    """Those of the rates that are on the circle, each once."""
+    found: list[float] = []
+    for angle in np.sort(np.abs(np.angle(rates[circle.gaps(rates) <= circle.ON_CIRCLE]))).tolist():
+        if not found or angle - found[-1] > _SAME_ROOT:
+            found.append(0.0 if angle < _SAME_ROOT else np.pi if np.pi - angle < _SAME_ROOT else angle)
+    return found
+
+
+class _Series(_Numeric, SeriesProcess):
+    @cached_property
+    def singularities(self) -> Complexes:
+        factors = self.solution._outcome.factors
+        found = [
+            circle.settled(np.linalg.eigvals(own).astype(complex)) for own in (factors.transition, factors.discount)
+        ]
+        for process in self.solution._outcome.wold.values():
+            if isinstance(process, Ratio):
+                found += map(reciprocal_roots, process.factors)
+            else:
+                found.append(1 / process.suspects[process.suspects != 0])
+        return _snapped(np.concatenate(found))
+
+    @cached_property
+    def edges(self) -> list[Edge]:
+        return list(map(self._edge, _frequencies(np.append(self.singularities, [1, -1]))))
+
+    def _edge(self, frequency: float) -> Edge:
+        *within, on = self._at(np.exp(-1j * frequency) * (1 - np.append(_STEPS, 0.0)))
+        edge = edge_from_within(frequency, np.array(within), 10, 1e-7 * self._sizes, 1e-4)
+        # Where the formula has a value on the circle itself, that is the more accurate.
+        with np.errstate(invalid="ignore"):
+            return edge._replace(limit=np.where(np.abs(on - edge.limit) < 1e-6 * np.abs(on), on, edge.limit))
+
+    def between_edges(self, frequencies: Floats) -> Complexes:
+        return self._at(np.exp(-1j * frequencies))
+
+    def _at(self, points: Complexes) -> Complexes:
+        # The solution's own method would take a point that is very near a unit root for the root itself.
+        values = self.solution._outcome.motion.transfer_at(self.solution._start, points)
+        with np.errstate(invalid="ignore"):
+            own = values[:, : len(self._moved)] * self.solution._units
+            return np.asarray(own @ self.covariance.factor * self._moved)
+
+
+class _Finite(_Numeric, RationalProcess):
+    @cached_property
+    def _split(self) -> tuple[Modes, Complexes]:
+        """The modes, by an ordered Schur form and a Sylvester equation, and their rates of decay."""
+        from scipy.linalg import rsf2csf, schur
+        from scipy.linalg.lapack import dtrsen, dtrsyl
+
+        system, factor, seen = (
+            self.solution._realization,
+            self.covariance.factor,
+            self._moved.any(axis=1, keepdims=True),
+        )
+        T, basis = schur(system.transition) if system.transition.size else (system.transition,) * 2
+        rates = circle.settled(rsf2csf(T, basis)[0].diagonal()) if T.size else np.zeros(0, dtype=complex)
+        lasting = np.abs(rates) >= 1 - circle.ON_CIRCLE
+        count = int(np.count_nonzero(lasting))
+        coupling = np.zeros((count, len(T) - count))
+        if coupling.size:
+            T, basis, *_, failed = dtrsen(lasting, T, basis, job="N")
+            coupling, scale, _ = dtrsyl(T[:count, :count], T[count:, count:], T[:count, count:], isgn=-1)
+            coupling /= scale
+            if failed:
+                raise ZsolveError("Floating point cannot part the unit roots from the others. Use model.solve().")
+        loading, observation = basis.T @ system.loading @ factor, seen * system.observation @ basis
+        impact, first, rest = system.impact @ factor * self._moved, slice(count), slice(count, None)
+        stable = Realization(
+            T[rest, rest], loading[rest], observation[:, rest] - observation[:, first] @ coupling, impact
+        )
+        unit = Realization(
+            T[first, first], loading[first] + coupling @ loading[rest], observation[:, first], 0 * impact
+        )
+        return Modes(stable, unit), _snapped(rates)
+
+    @cached_property
+    def _least_lasting(self) -> Floats:
+        """The least lasting response that is not rounding error. An error in the transition leaks each kind of mode
+        into the other, and slow stable modes magnify the leak.
+        """
+        (stable, unit), rates = self._split
+        leaks, norm = np.zeros(self._sizes.shape), np.linalg.norm
+        for frequency in _frequencies(rates):
+            inverse = np.linalg.inv(np.exp(1j * frequency) * np.eye(len(stable.transition)) - stable.transition)
+            leaks += np.outer(norm(stable.observation @ inverse, axis=1), norm(unit.loading, axis=0))
+            leaks += np.outer(norm(unit.observation, axis=1), norm(inverse @ stable.loading, axis=0))
+        return np.maximum(_REACHES * self._sizes, _LEAK * leaks)
+
+    @cached_property
+    def diverges(self) -> Floats:
+        unit = self._split[0].lasting
+        reached = np.zeros(self._sizes.shape, dtype=bool)
+        for state in orbit(unit.transition, unit.loading, len(unit.transition)):
+            reached |= np.abs(unit.observation @ state) > self._least_lasting
+        return reached
+
+    @cached_property
+    def modes(self) -> Modes:
+        stable, unit = self._split[0]
+        return Modes(stable, replace(unit, observation=unit.observation * self.wandering[:, None]))
+
+    @property
+    def singularities(self) -> Complexes:
+        return self._split[1]
+
+    @cached_property
+    def _triangular(self) -> tuple[Complexes, Complexes, Complexes]:
+        """The stable transition made triangular, with its loading and observation."""
+        from scipy.linalg import rsf2csf
+
+        system = self.modes.stable
+        identity = np.eye(len(system.transition))
+        T, basis = rsf2csf(system.transition, identity) if identity.size else (identity + 0j, identity + 0j)
+        return np.asfortranarray(T), basis.conj().T @ system.loading, system.observation @ basis
+
+    def between_edges(self, frequencies: Floats) -> Complexes:
+        points = np.exp(-1j * frequencies)
+        return self._stable_at(points) + self._lasting_at(points)
+
+    def _stable_at(self, points: Complexes) -> Complexes:
+        T, loading, observation = self._triangular
+        shifted, values = -T, np.empty((len(points), *self._moved.shape), dtype=complex)
+        for index, point in enumerate(points):
+            np.fill_diagonal(shifted, 1 / point - T.diagonal())
+            values[index] = observation @ _solved(shifted, loading)
+        return np.asarray((values + self.modes.stable.impact) * self._moved)
+
+    def _lasting_at(self, points: Complexes) -> Complexes:
+        unit = self.modes.lasting
+        if not self.diverges.any():
+            return np.zeros((len(points), 1, 1))
+        shifted = np.eye(len(unit.transition)) / points[:, None, None] - unit.transition
+        return np.asarray(unit.observation @ np.linalg.solve(shifted, unit.loading[None]) * self.diverges)
+
+    @cached_property
+    def edges(self) -> list[Edge]:
+        """Each from the Laurent series of the lasting modes, on a circle that holds no other unit root."""
+        rates, found = self.singularities[circle.gaps(self.singularities) <= circle.ON_CIRCLE], []
+        for frequency in _frequencies(rates) if self.diverges.any() else ():
+            point = np.exp(-1j * frequency)
+            distances = np.abs(rates * point - 1)
+            radius = distances[distances > 2 * _SAME_ROOT].min(initial=2.0) / 4
+            series = np.fft.fft(self._lasting_at(point + radius * np.exp(2j * np.pi * np.arange(32) / 32)), axis=0) / 32
+            pole = np.abs(series[-8:]).max(axis=0) > self._least_lasting / 4
+            found.append(Edge(frequency, np.where(pole, np.inf, series[0] + self._stable_at(point[None])[0]), pole))
+        return found
+
+    @cached_property
+    def state_root(self) -> Floats:
+        """Smith's doubling on a square root, which keeps small variances accurate and none negative."""
+        power, root = self.modes.stable.transition, self.modes.stable.loading
+        while largest(power @ root) > 1e-2 * _SPENT * largest(self.modes.stable.loading) or largest(power) > 1e-3:
+            root, power = np.hstack([root, power @ root]), power @ power
+            if not np.isfinite(power).all():
+                raise ZsolveError(
+                    "Roots lie too near the unit circle for moments in floating point. Use model.solve()."
+                )
+            if root.shape[1] > len(root):
+                root = np.asarray(np.linalg.qr(root.T, mode="r")).T
+        return root
+
+    @cached_property
+    def variances(self) -> Floats:
+        """By Parseval's identity in the orthonormal Takenaka–Malmquist basis, whose poles are the system's own.
+
+        Each pole takes its mode out of what is left, so all shocks together cost about one Lyapunov equation.
+        """
+        (T, rest, observation), total = self._triangular, self.modes.stable.impact**2
+        rates, identity = T.diagonal(), np.eye(len(T), order="F")
+        left = 1 / np.sqrt(1 - np.abs(rates) ** 2)
+        spent = _SPENT * np.abs(rest).max(axis=0, initial=0.0) / left.max(initial=1.0)
+        for _ in rates:
+            if (np.abs(rest).max(axis=0) <= spent).all():
+                break
+            rate = rates[chosen := left.argmax()]
+            solved = _solved(identity - rate.conjugate() * T, rest)
+            total = total + (1 - abs(rate) ** 2) * np.abs(observation @ solved) ** 2
+            rest = T @ solved - rate * solved
+            left = np.where(left < 0, left, left * np.abs((rates - rate) / (1 - rate.conjugate() * rates)))
+            left[chosen] = -1.0
+        return np.asarray(total * self._moved)
+
+
+def _solved(triangle: Complexes, right: Complexes) -> Complexes:
+    from scipy.linalg.blas import ztrsm
+
+    return np.asarray(ztrsm(1.0, triangle, right)) if triangle.size else right

@@ -1,0 +1,145 @@
+"""A short cut for the thousands of solutions that a search needs: one Schur form, where the solution is plainly unique.
+
+It declines whatever is large, ill-conditioned, near the unit circle or in doubt, and the numeric engine decides.
+"""
+
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dgees, dgesv
+
+from zsolve.api.model import Model
+from zsolve.base.errors import ZsolveError
+from zsolve.econometrics.likelihood.rewriting import with_white_noise
+from zsolve.econometrics.likelihood.state_space import StateSpace
+from zsolve.linear_systems.arrays import Floats
+from zsolve.linear_systems.ratios import ONE
+from zsolve.numeric.compiled import compiled
+from zsolve.numeric.forcing import Forcing, forcing
+from zsolve.numeric.pattern import FirstOrder, Sparsity, System
+
+_LARGEST_PENCIL = 48
+# Rounding moves a double root further than a simple one, and a multiple root further still.
+_CLEAR_OF_CIRCLE = (1e-8, 1e-5, 5e-3)
+_WELL_CONDITIONED = 1e6
+_ACCURATE = 1e-12
+
+
+class NotUnique(Exception):
+    """There are too few inside roots to pin down a solution."""
+
+
+@dataclass(frozen=True, eq=False)
+class QuickSolution:
+    """`rates` are the reciprocals of the roots, those of the driving processes too."""
+
+    system: StateSpace
+    rates: list[complex]
+
+
+class QuickSolver:
+    """The model's variables come first in its solutions."""
+
+    def __init__(self, model: Model) -> None:
+        # An optimal policy must meet conditions that its equations do not show.
+        self._specification = with_white_noise(model._specification) if type(model) is Model else None
+        self._template: _Template | None = None
+
+    def solve(self, values: Mapping[str, float]) -> QuickSolution | None:
+        if (specification := self._specification) is None:
+            return None
+        ready = compiled(specification)
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                system = ready.system(specification, ready.point(specification, values))
+                if system.pattern.layout.size + len(system.pattern.layout.backward) > _LARGEST_PENCIL:
+                    self._specification = None
+                    return None
+                if self._template is None or self._template.pattern is not system.pattern:
+                    self._template = _Template(system.pattern)
+                return _stable_rule(*self._template.filled(system), self._template.loading)
+        except (FloatingPointError, ZsolveError):
+            return None
+
+
+class _Template:
+    """Where each coefficient of a pattern stands in the pencil, found once by following its number there."""
+
+    def __init__(self, pattern: Sparsity) -> None:
+        white = {(shock, shock): ONE for shock in range(pattern.shocks)}
+        shocks = forcing(white, pattern.shock_terms, pattern.shocks)
+        # The numbers start at 2, as the pencil has 0, 1 and -1 of its own.
+        numbers = np.split(np.arange(2.0, 2 + len(pattern.Gamma) + len(pattern.Psi)), [len(pattern.Gamma)])
+        form = System(pattern, *numbers).first_order()
+        self.pattern, self.loading = pattern, np.pad(shocks.start, ((len(form.backward), 0), (0, 0)))
+        self._pencil = np.array(_pencil(form, shocks, len(self.loading)))
+        self._places = np.flatnonzero(np.abs(self._pencil) > 1)
+        found = self._pencil.flat[self._places]
+        self._signs, self._sources = np.sign(found), np.abs(found).astype(np.intp) - 2
+
+    def filled(self, system: System) -> tuple[Floats, Floats]:
+        self._pencil.put(self._places, np.concatenate([system.Gamma, system.Psi])[self._sources] * self._signs)
+        return self._pencil[0], self._pencil[1]
+
+
+def _stable_rule(later: Floats, earlier: Floats, loading: Floats) -> QuickSolution | None:
+    """y_h = rule k_h on the stable subspace, where the state k_h holds y^b_{h-1} and the recent innovations."""
+    if not (states := len(loading)):
+        return None
+    split = _stable_basis(later, earlier, states)
+    if split is None:
+        return None
+    basis, rates = split
+    *_, transposed, singular = dgesv(basis[:states].T, basis[states:].T)
+    rule = transposed.T
+    if singular or np.abs(rule).max() > _WELL_CONDITIONED:
+        return None
+    moved = earlier[:, :states] + earlier[:, states:] @ rule
+    transition = moved[:states]
+    # Each equation must hold to within rounding, for the size of its own terms.
+    misses = np.abs(moved[states:] - later[states:, states:] @ rule @ transition)
+    terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ np.abs(rule)
+    if (misses > _ACCURATE * terms.max(axis=1, keepdims=True)).any():
+        return None
+    return QuickSolution(StateSpace(transition, loading, rule), rates)
+
+
+def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Floats]:
+    """later (k, y)_{h+1} = earlier (k, y)_h."""
+    past, size = len(form.backward), states + len(form.current)
+    later, earlier = np.zeros((2, size, size))
+    later.flat[: states * size : size + 1] = 1.0
+    later[states:, states + form.forward] = -form.lead
+    earlier[np.arange(past), states + form.backward] = 1.0
+    earlier[past:states, past:states] = shocks.transition
+    earlier[states:, :past] = form.lag
+    earlier[states:, past:states] = -form.shock @ shocks.output
+    earlier[states:, states:] = form.current
+    return later, earlier
+
+
+def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, list[complex]] | None:
+    """A basis of the stable subspace, if it has one dimension for each state, and the rates of growth λ.
+
+    (earlier + later)⁻¹ later has the eigenvalues 1/(1 + λ), and its Schur form costs far less than the pencil's.
+    """
+    factors, _, shifted, singular = dgesv(earlier + later, later)
+    pivots = np.abs(factors.diagonal()).tolist()
+    # Equations that depend on one another leave a pivot that is only rounding error.
+    if singular or min(pivots) * _WELL_CONDITIONED < max(pivots):
+        return None
+    _, count, real, imaginary, basis, _, failed = dgees(_is_stable, shifted, sort_t=1)
+    rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
+    gaps = sorted([abs(abs(rate) - 1) for rate in rates])
+    # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
+    if failed or count < states or any(map(operator.lt, gaps, _CLEAR_OF_CIRCLE)):
+        return None
+    if count > states:
+        raise NotUnique
+    return basis[:, :states], rates
+
+
+def _is_stable(real: float, imaginary: float) -> bool:
+    return real > 0.5

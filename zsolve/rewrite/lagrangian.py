@@ -1,0 +1,86 @@
+"""The first-order conditions of E Σ β^t [loss_t / 2 + μ_t′ (left_t - right_t)].
+
+Under commitment they hold at every date, the first included. Under discretion a promise is no state: the planner
+moves forecasts only through the states that are left behind, by E_t y_{t+1} = H y_t + what is exogenous.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+
+import sympy as sp
+
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import listed, quoted, unused_name
+from zsolve.equations.terms import Equation, Side, Term, collected, is_forecast, moved
+from zsolve.model.planner import COMMITMENT, Block, Feedback, Lagrangian, PlannerProblem
+from zsolve.rewrite.helpers import first_order
+from zsolve.rewrite.policy_reach import controlled, passive, states
+
+_STEMS = ("mu", "phi", "xi", "nu")
+
+
+def lagrangian(problem: PlannerProblem, parameters: Collection[str]) -> Lagrangian:
+    core = _core(problem)
+    if problem.policy != COMMITMENT and states(problem, core):
+        problem = first_order(problem, controlled(problem).variables, parameters)
+        core = _core(problem)
+    taken = {*parameters, *problem.variables, *problem.shocks}
+    multipliers = _multipliers(core.rows, taken)
+    feedback = {} if problem.policy == COMMITMENT else _feedback(problem, core, taken)
+    conditions = {name: _condition(problem, name, multipliers, feedback) for name in core.variables}
+    _require_determined(problem, conditions)
+    return Lagrangian(problem, core, multipliers, tuple(conditions.values()), feedback)
+
+
+def _core(problem: PlannerProblem) -> Block:
+    """Under commitment, even a variable outside the loss binds policy if it would otherwise explode."""
+    part = controlled(problem)
+    return part.without(passive(problem, part, static=problem.policy == COMMITMENT))
+
+
+def _multipliers(rows: Collection[int], taken: set[str]) -> dict[int, str]:
+    options = [{row: stem if len(rows) == 1 else f"{stem}_{row + 1}" for row in rows} for stem in _STEMS]
+    names = next((names for names in options if taken.isdisjoint(names.values())), options[0])
+    return {row: unused_name(name, taken) for row, name in names.items()}
+
+
+def _feedback(problem: PlannerProblem, core: Block, taken: set[str]) -> Feedback:
+    led = {term.name for row in core.rows for term in problem.rows[row] if term.shift > 0}
+    symbols = {}
+    for state in states(problem, core):
+        for name in (name for name in core.variables if name in led):
+            symbols[name, state] = sp.Symbol(unused_name(f"h_{name}_{state}", taken))
+            taken.add(symbols[name, state].name)
+    return symbols
+
+
+def _condition(problem: PlannerProblem, name: str, multipliers: Mapping[int, str], feedback: Feedback) -> Equation:
+    def moves(term: Term) -> bool:
+        return term.name == name and not term.steady and (problem.policy == COMMITMENT or not is_forecast(term))
+
+    def derivative(term: Term, partner: Term, weight: sp.Expr) -> tuple[Term, sp.Expr]:
+        """Of weight × term × partner, in the period in which the term is the variable at t."""
+        age = term.shift + term.age if term.age else 0
+        return moved(partner, -term.shift, age), weight / problem.discount**term.shift
+
+    def parts() -> Iterator[tuple[Term, sp.Expr]]:
+        yield from (derivative(*entry) for entry in problem.halves() if moves(entry[0]))
+        for row, multiplier in multipliers.items():
+            for term, weight in problem.rows[row].items():
+                if moves(term):
+                    yield derivative(term, Term(multiplier), weight)
+                elif term.shift > 0 and (term.name, name) in feedback:
+                    yield Term(multiplier), weight * feedback[term.name, name]
+
+    slopes = (weight / problem.discount**term.shift for term, weight in problem.loss.linear.items() if moves(term))
+    side = Side(tuple(collected(parts()).items()), sp.Add(*slopes) / 2)
+    return Equation(side, tag=f"FOC for {name}", location=problem.location)
+
+
+def _require_determined(problem: PlannerProblem, conditions: Mapping[str, Equation]) -> None:
+    idle = [name for name, condition in conditions.items() if not condition.terms]
+    if idle:
+        raise ZsolveError(
+            f"The loss does not determine policy: under {problem.policy}, nothing in it turns on the choice of "
+            f"{listed(quoted(idle))}. Give each instrument a target, or a weight of its own.",
+            problem.location,
+        )
