@@ -4,24 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from zsolve.base.errors import BudgetError, ZsolveError, ZsolveWarning
+from zsolve.base.storage import restore as _restore  # noqa: F401 (every pickle names it)
 
 if TYPE_CHECKING:
     from zsolve import classical
     from zsolve.algebra.expressions import z
     from zsolve.algebra.smith import smith_form
+    from zsolve.api.equivalence import equivalence_conditions, equivalent
+    from zsolve.api.estimation import estimate, restriction_test
+    from zsolve.api.files import example, load
+    from zsolve.api.information import information_equilibrium
     from zsolve.api.model import Model
+    from zsolve.api.plots import plot_responses
+    from zsolve.api.policy import optimal_policy
     from zsolve.api.solution import Solution
     from zsolve.api.tranz import tranz
     from zsolve.display.expressions import typeset
-    from zsolve.display.plots import plot_responses
-    from zsolve.dynare.modfile import load
-    from zsolve.econometrics.estimation.estimate import estimate
-    from zsolve.econometrics.hypotheses.statistics import restriction_test
-    from zsolve.examples import example
     from zsolve.solution.verdict import Verdict
-    from zsolve.theory.equivalence import equivalence_conditions, equivalent
-    from zsolve.theory.information import information_equilibrium
-    from zsolve.theory.policy import optimal_policy
     from zsolve.theory.prediction import annihilate, discounted_sum, forecast, is_fundamental, wold_form
 
 __version__ = "0.1.0"
@@ -33,17 +32,17 @@ _HOMES = {
     "Verdict": "solution.verdict",
     "annihilate": "theory.prediction",
     "discounted_sum": "theory.prediction",
-    "equivalence_conditions": "theory.equivalence",
-    "equivalent": "theory.equivalence",
-    "estimate": "econometrics.estimation.estimate",
-    "example": "examples",
+    "equivalence_conditions": "api.equivalence",
+    "equivalent": "api.equivalence",
+    "estimate": "api.estimation",
+    "example": "api.files",
     "forecast": "theory.prediction",
-    "information_equilibrium": "theory.information",
+    "information_equilibrium": "api.information",
     "is_fundamental": "theory.prediction",
-    "load": "dynare.modfile",
-    "optimal_policy": "theory.policy",
-    "plot_responses": "display.plots",
-    "restriction_test": "econometrics.hypotheses.statistics",
+    "load": "api.files",
+    "optimal_policy": "api.policy",
+    "plot_responses": "api.plots",
+    "restriction_test": "api.estimation",
     "smith_form": "algebra.smith",
     "tranz": "api.tranz",
     "typeset": "display.expressions",

@@ -165,7 +165,7 @@ def test_the_command_prints_every_horizon(solved):
 @pytest.mark.parametrize("name", ["hoffman_3", "repeated_inside_root", "leeper_both_passive", "leeper_both_active"])
 def test_records_are_json_that_sympy_reads(name, solved):
     solution = solved(name)
-    record = json.loads(json.dumps(solution_record(solution, None, ["a remark"]), allow_nan=False))
+    record = json.loads(json.dumps(solution_record(solution._solved, None, ["a remark"]), allow_nan=False))
     assert (record["engine"], record["verdict"], record["notes"][-1]) == ("exact", CASES[name]["verdict"], "a remark")
     assert sum(root["multiplicity"] for root in record["roots"]) == sum(root.multiplicity for root in solution.roots)
     if solution.verdict == "none":

@@ -12,6 +12,7 @@ import zsolve as zs
 from zsolve import z
 from zsolve.algebra.balls import to_complex
 from zsolve.algebra.points import Point
+from zsolve.exact.verification import verify
 
 
 @functools.cache
@@ -79,7 +80,7 @@ def test_derivation(name):
     steps = solved(name).steps
     point = solved(name).point
     assert steps.verdict == CASES[name]["verdict"]
-    values = solved(name)._at_point(lambda at: named_values(steps, at))
+    values = solved(name)._solved.closed_form.at_point(lambda at: named_values(steps, at))
     point = {str(symbol): value for symbol, value in point.items()} | values
     P, U, D, V, S, T = (
         np.array(concrete(matrix, point).subs(z, 0.37).tolist(), complex)
@@ -103,10 +104,10 @@ def named_values(steps, point):
 
 def test_verify_rejects_a_wrong_formula_and_one_with_a_pole():
     solution = solved("no_leads")
-    assert not replace(solution, _transfer=sp.ImmutableMatrix([1 / (1 - z / 2)])).verify()
+    assert not verify(replace(solution._solved.closed_form, transfer=sp.ImmutableMatrix([1 / (1 - z / 2)])))
     solution = solved("news")
     beta = sp.Symbol("beta")
-    assert not replace(solution, _transfer=sp.ImmutableMatrix([z**3 / (z - beta)])).verify()
+    assert not verify(replace(solution._solved.closed_form, transfer=sp.ImmutableMatrix([z**3 / (z - beta)])))
 
 
 def test_solutions_survive_pickling():

@@ -113,7 +113,7 @@ def test_precedence_is_that_of_arithmetic():
     for _ in range(200):
         text, value, _ = arithmetic(generator, 3)
         assert parse_value(text) == value
-        (equation,) = parse_equations(f"({text})*y + y(-1)", "y", "e")
+        (equation,) = parse_equations(f"({text})*y + y(-1)", "y e")[0]
         assert sum(weight for _, weight in equation.terms) == value + 1
 
 

@@ -11,7 +11,7 @@ from zsolve.equations.terms import Term
 
 
 def terms(text):
-    (equation,) = parse_equations(text, "y x", "e")
+    (equation,) = parse_equations(text, "y x e")[0]
     return dict(equation.terms)
 
 
@@ -68,7 +68,7 @@ def test_leads_lags_and_expectations():
 )
 def test_ways_to_part_equations(text):
     expected = [terms("y = a*x + e"), terms("x = x(-1)/2")]
-    assert [dict(equation.terms) for equation in parse_equations(text, "y x", "e")] == expected
+    assert [dict(equation.terms) for equation in parse_equations(text, "y x e")[0]] == expected
 
 
 def test_a_loss_is_a_quadratic_form():

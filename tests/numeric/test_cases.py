@@ -50,26 +50,27 @@ def test_transfer_is_the_transform_of_the_responses(name):
     inside = [root.value for root in solution.roots if root.side == "inside"]
     points = np.array([0, 0.3j, 1, np.exp(2j), *inside])
     summed = np.tensordot(points[:, None] ** np.arange(600), np.asarray(solution.irf(600)), axes=1)
-    np.testing.assert_allclose(solution._transfer_at(points), summed, atol=1e-10)
+    np.testing.assert_allclose(
+        solution._solved.unit_process.transfer_at(np.array(points, dtype=complex)), summed, atol=1e-10
+    )
 
 
 @pytest.mark.parametrize("process", ["1/(1 - z/2)", "exp(z)"])
 def test_transfer_at_a_unit_root_is_finite_where_the_root_does_not_reach(process):
     model = zs.Model.from_equations(["p = p(-1) + x", "x = 0.5*(p - p(-1)) + e"], "p x", "e", wold={"e": process})
-    level, change = model.solve_numeric()._transfer_at([1])[0, :, 0]
+    level, change = model.solve_numeric()._solved.unit_process.transfer_at(np.array([1 + 0j]))[0, :, 0]
     assert np.isinf(level)
     assert change == pytest.approx(2 * complex(model.wold[0].subs(zs.z, 1)), rel=1e-6)
 
 
 def test_realization_runs_the_recursion_that_it_documents():
-    system = build("partial_adjustment").solve_numeric()._realization
+    system = build("partial_adjustment").solve_numeric()._solved.unit_process.realization
     later = [system.observation @ np.linalg.matrix_power(system.transition, k) @ system.loading for k in range(5)]
     np.testing.assert_allclose([system.impact, *later], CASES["partial_adjustment"]["irf"], atol=1e-9)
 
 
 def test_a_non_rational_process_has_no_realization():
-    with pytest.raises(zs.ZsolveError, match=r"`s`, `exp\(z\)`, is not rational"):
-        _ = build("non_rational_process").solve_numeric()._realization
+    assert not build("non_rational_process").solve_numeric()._solved.unit_process.is_rational
 
 
 def test_free_constants_are_the_responses_that_they_name():
@@ -79,9 +80,11 @@ def test_free_constants_are_the_responses_that_they_name():
     assert member.irf(4)["y", "e"] == pytest.approx([2, 0.25, 0.25 * 2 + 1, 0.25 * 0.25 + 0.5])
     assert member.verify()
     assert member.free == ()
-    np.testing.assert_allclose(family._sunspots.responses(3)[:, 1], [[1, 0], [0, 1], [0.25, 0]], atol=1e-14)
+    np.testing.assert_allclose(
+        family._solved.homogeneous.unit_responses(3)[:, 1], [[1, 0], [0, 1], [0.25, 0]], atol=1e-14
+    )
     with pytest.raises(zs.ZsolveError, match="indeterminate"):
-        _ = family._realization
+        _ = family._solved.unit_process.realization
 
 
 def test_new_values_reach_the_parameters_defined_from_them():
@@ -98,7 +101,7 @@ def test_a_solution_keeps_the_values_that_it_was_given():
     values = {"a": 0.25}
     solution = build("no_leads").solve_numeric(values)
     values["a"] = 9.0
-    assert solution._calibration.numbers["a"] * 4 == 1
+    assert solution._solved.calibration.numbers["a"] * 4 == 1
 
 
 def test_the_cache_does_not_keep_a_model_alive():

@@ -87,7 +87,7 @@ def test_a_varma_process_beside_a_non_rational_one():
         entries = [[entry.replace("LAST", last) for entry in row] for row in wold]
         model = zs.Model.from_equations(["a = 0.8*a(+1) + u", "b = 0.8*b(+1) + v"], "a b", "u v", wold=entries)
         at_root, at_point = (np.array(model.wold.subs(zs.z, point), dtype=float) for point in (0.8, -1))
-        transfer = model.solve_numeric()._transfer_at([0, -1])
+        transfer = model.solve_numeric()._solved.unit_process.transfer_at(np.array([0j, -1]))
         np.testing.assert_allclose(transfer, [at_root, (-at_point - 0.8 * at_root) / -1.8], rtol=1e-11)
 
 

@@ -79,7 +79,8 @@ def programmed(name, discount=0.98, count=400):
         H, slope = H + weight * (M.T @ weights @ N + N.T @ weights @ M), slope + weight * (M.T @ weights @ n)
         slope, level = slope + weight * (N.T @ weights @ m), level + weight * np.trace(m.T @ (weights @ n))
     rows = [
-        [(float(w.subs(VALUES)), affine(t)) for t, w in one.terms] for one in parse_equations(equations, names, "u r")
+        [(float(w.subs(VALUES)), affine(t)) for t, w in one.terms]
+        for one in parse_equations(equations, [*names, "u", "r"])[0]
     ]
     A = sparse.vstack([sum(weight * M for weight, (M, _) in row) for row in rows])
     given = np.vstack([sum(weight * m for weight, (_, m) in row) for row in rows])

@@ -10,6 +10,7 @@ import sympy as sp
 
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
+from zsolve.base.storage import stored
 
 z = sp.Symbol("z")
 
@@ -17,6 +18,7 @@ _BITS_PER_DIGIT = math.log2(10)
 _LARGEST_PLAIN_RADICAL = 12
 
 
+@stored
 class RealPower(sp.Function):  # type: ignore[misc]
     """A number to a fractional power, left as it is. SymPy's own `Pow` would factor it, which may never end."""
 
@@ -26,6 +28,13 @@ class RealPower(sp.Function):  # type: ignore[misc]
         digits = math.ceil(prec / _BITS_PER_DIGIT) + 10
         base, exponent = (argument.evalf(digits) for argument in self.args)
         return base**exponent
+
+    def _stored(self) -> dict[str, sp.Expr]:
+        return dict(zip(("base", "exponent"), self.args, strict=True))
+
+    @classmethod
+    def _restored(cls, base: sp.Expr, exponent: sp.Expr) -> "RealPower":
+        return cls(base, exponent)
 
     def _eval_is_positive(self) -> bool | None:
         return True if self.args[0].is_positive else None

@@ -15,10 +15,12 @@ from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
+from zsolve.base.storage import stored
 
 Grid = list[list[Fraction]]
 
 
+@stored
 class SmithForm(NamedTuple):
     """U P V = D. det U and det V do not hold z, and each monic entry on D's diagonal divides the next."""
 

@@ -1,7 +1,7 @@
 """The coefficients of the VAR form: the recursion, and what it leaves of C(z), which is (I - Π(z)) C(z)."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +13,14 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor
+from zsolve.analysis import moving_average
 from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.structure import memory, units
+from zsolve.analysis.structure import memory
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
 from zsolve.analysis.trend import trend
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
+from zsolve.solution.solved import Solved
 
 _SPARE_HORIZONS = 4
 _HORIZONS_OF_A_SERIES = 64
@@ -35,10 +36,10 @@ class DecisionRule(NamedTuple):
     notes: tuple[str, ...]
 
 
-def decision_rule(solution: Solution, algebra: Algebra) -> DecisionRule:
-    rule, drivers = recursion(solution, algebra), groups(solution.model._specification, algebra)
+def decision_rule(solved: Solved, algebra: Algebra) -> DecisionRule:
+    rule, drivers = recursion(solved, algebra), groups(solved.specification, algebra)
     lags = {Dated("variable", *place): column for place, column in rule.columns.items()}
-    shock_lags, age = memory(solution.model._specification)
+    shock_lags, age = memory(solved.specification)
     weights: Weights = {}
     for group in drivers:
         weights |= group.forcing(max(shock_lags[shock] for shock in group.shocks), age, rule.delay)
@@ -48,10 +49,10 @@ def decision_rule(solution: Solution, algebra: Algebra) -> DecisionRule:
     if isinstance(algebra, SymbolicAlgebra):
         columns, misses = _exact(algebra, lags, weights, drivers, count)
     else:
-        columns, misses = _numeric(solution, algebra, lags, weights, drivers, count)
+        columns, misses = _numeric(solved, algebra, lags, weights, drivers, count)
     if misses.any():
-        raise _no_form(solution, drivers, int(misses.argmax()))
-    path = trend(solution, algebra)
+        raise _no_form(solved, drivers, int(misses.argmax()))
+    path = trend(solved, algebra)
     constant = path.at(0) - sum(column * path.at(-term.lag)[term.number] for term, column in lags.items())
     if not isinstance(algebra, SymbolicAlgebra):
         sizes = abs(path.at(0)) + sum(abs(column * path.at(-term.lag)[term.number]) for term, column in lags.items())
@@ -59,16 +60,16 @@ def decision_rule(solution: Solution, algebra: Algebra) -> DecisionRule:
     return DecisionRule({CONSTANT: constant, **columns}, (*rule.notes, *path.notes))
 
 
-def _no_form(solution: Solution, drivers: Sequence[ShockGroup], innovation: int) -> ZsolveError:
+def _no_form(solved: Solved, drivers: Sequence[ShockGroup], innovation: int) -> ZsolveError:
     entries = next(group for group in drivers if innovation in group.shocks).entries
     for (shock, _), entry in entries.items():
         if not is_rational(entry):
             return ZsolveError(
-                f"There is no VAR form: the process of `{solution.shocks[shock]}`, `{entry}`, is not rational, so its "
+                f"There is no VAR form: the process of `{solved.shocks[shock]}`, `{entry}`, is not rational, so its "
                 "forecasts depend on its whole past. The solution is the moving average y_t = C(L) ε_t."
             )
     return ZsolveError(
-        f"The VAR form does not reproduce the responses to `{solution.shocks[innovation]}` in floating point: the "
+        f"The VAR form does not reproduce the responses to `{solved.shocks[innovation]}` in floating point: the "
         "model is too ill-conditioned for it. The responses themselves stand."
     )
 
@@ -94,10 +95,10 @@ def _driver_series(drivers: Sequence[ShockGroup], point: Point, count: int) -> d
 
 
 def _numeric(
-    solution: Solution, algebra: Algebra, lags: Columns, weights: Weights, drivers: Sequence[ShockGroup], count: int
+    solved: Solved, algebra: Algebra, lags: Columns, weights: Weights, drivers: Sequence[ShockGroup], count: int
 ) -> tuple[Columns, NDArray[Any]]:
     """All the columns, and whether they miss the responses to each innovation."""
-    responses, scales = solution._responses(count), units(solution)[:, None]
+    responses, scales = solved.responses(count), solved.units[:, None]
     series = {"variable": responses}
     for kind, balls in _driver_series(drivers, algebra.point, count).items():
         series[kind] = np.zeros(balls.shape)
@@ -119,12 +120,12 @@ def _exact(
     algebra: SymbolicAlgebra, lags: Columns, weights: Weights, drivers: Sequence[ShockGroup], count: int
 ) -> tuple[Columns, NDArray[Any]]:
     """Which coefficients are not zero is settled in numbers, so that only those are worked out as formulas."""
-    solution, point, field = algebra.solution, algebra.nearby, algebra.field
-    size, width = solution.transfer.shape
-    responses = np.array(taylor(list(solution.transfer), point, count), dtype=object).T.reshape(count, size, width)
+    transfer, point, field = algebra.form.transfer, algebra.nearby, algebra.field
+    size, width = transfer.shape
+    responses = np.array(taylor(list(transfer), point, count), dtype=object).T.reshape(count, size, width)
     series = {"variable": responses, **_driver_series(drivers, point, count)}
     left = responses - _explained(_numbers(lags, point), series)
-    coefficient = cache(solution.coefficient)
+    coefficient = cache(partial(moving_average.coefficient, algebra.solved))
 
     @cache
     def formula(variable: int, innovation: int, horizon: int) -> Fraction:
@@ -151,14 +152,14 @@ def _numbers(columns: Columns, point: Point) -> Columns:
     return {t: np.array([point.scalar(w) if w else 0 for w in column], dtype=object) for t, column in columns.items()}
 
 
-def process_laws(solution: Solution, algebra: Algebra) -> Columns:
+def process_laws(solved: Solved, algebra: Algebra) -> Columns:
     """x_t = Σ columns[term] × term, over lags of the shocks and over innovations."""
     exact, columns = isinstance(algebra, SymbolicAlgebra), {}
-    for group in groups(solution.model._specification, algebra):
+    for group in groups(solved.specification, algebra):
         for (shock, _), entry in group.entries.items():
-            require_rational(solution.shocks[shock], entry)
+            require_rational(solved.shocks[shock], entry)
         for term, row in group.own_law().items():
-            column = columns[term] = np.zeros(len(solution.shocks), dtype=object if exact else float)
+            column = columns[term] = np.zeros(len(solved.shocks), dtype=object if exact else float)
             for shock in group.shocks:
                 total = algebra.field.sum(w * group.responses(shock, k, h + 1)[h] for (k, h), w in row.items())
                 column[shock] = total if exact else algebra.number(total)

@@ -12,22 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.analysis.results import Result, accuracy_note, described, real_array, rows_of
-from zsolve.api.solution import Solution
 from zsolve.base import limits
-from zsolve.base.arguments import whole_number
+from zsolve.base.arguments import horizon_count, whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position
+from zsolve.base.names import Names, position
 from zsolve.base.results import by_name, name_pair
+from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.quadrature import integrate
-from zsolve.solution.covariance import Covariance, Names
-from zsolve.solution.process import Process, RationalProcess, law_of
-from zsolve.solution.responses import Responses, horizon_count
+from zsolve.solution.process import Process, RationalProcess
+from zsolve.solution.responses import Responses
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
 
 _HORIZONS = (1, 4, 8, 16, 32, math.inf)
 _BANDS = ((2, 6), (6, 32), (32, math.inf))
@@ -38,11 +37,6 @@ class StandardResponses(Responses):
     """Responses to orthogonal innovations of one standard deviation."""
 
     notes: tuple[str, ...] = ()
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import standard_responses_document
-
-        return standard_responses_document(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +54,7 @@ class Decomposition(Result):
 
     @property
     def shocks(self) -> tuple[str, ...]:
-        return self._solution.shocks
+        return self.solved.shocks
 
     def __getitem__(self, key: Any) -> Any:
         if not by_name(key):
@@ -78,55 +72,53 @@ class Decomposition(Result):
         shares = self.values.transpose(1, 0, 2).reshape(len(rows), -1)
         return pd.DataFrame(shares, rows, pd.Index(self.shocks, name="shock"), copy=True)
 
-    def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
+    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[Any]:
         """A panel of stacked bars for each variable."""
-        from zsolve.display.analysis.charts import plot_shares
-
-        return plot_shares(self, variables, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import decomposition_document
-
-        return decomposition_document(self)
+        return drawn(self, variables, ax)
 
 
-def standard_responses(solution: Solution, n: int, order: Names) -> StandardResponses:
-    solution._require_single()
-    covariance, labels = Covariance.of(solution, order), solution.model._specification.labels
-    values = solution._responses(horizon_count(n)) @ covariance.factor
-    return StandardResponses(values, solution.variables, solution.shocks, labels, covariance.notes)
+def standard_responses(solved: Solved, n: int, order: Names | None) -> StandardResponses:
+    covariance, labels = solved.covariance(order), solved.specification.labels
+    values = solved.responses(horizon_count(n)) @ covariance.factor
+    return StandardResponses(values, solved.variables, solved.shocks, labels, covariance.notes)
 
 
-def by_horizon(solution: Solution, horizons: Any, variables: Names, order: Names) -> Decomposition:
-    steps, rows, law = _horizons(horizons), rows_of(solution, variables), law_of(solution, order)
+def by_horizon(solved: Solved, horizons: Any, variables: Names | None, order: Names | None) -> Decomposition:
+    steps, rows, process = _horizons(horizons), rows_of(solved, variables), _process(solved, order)
     longest = max((int(step) for step in steps if step < math.inf), default=0)
-    sums = (law.responses(longest)[:, rows] ** 2).cumsum(axis=0) if longest else np.zeros(0)
-    whole, error = _in_band(law, rows, (0.0, np.pi)) if math.inf in steps else (sums, 0.0)
+    sums = (process.responses(longest)[:, rows] ** 2).cumsum(axis=0) if longest else np.zeros(0)
+    whole, error = _in_band(process, rows, (0.0, np.pi)) if math.inf in steps else (sums, 0.0)
     parts = [whole if step == math.inf else sums[int(step) - 1] for step in steps]
-    return _shares(law, rows, np.array(parts), "horizon", steps, error)
+    return _shares(solved, process, rows, np.array(parts), "horizon", steps, error)
 
 
-def by_band(solution: Solution, bands: Any, variables: Names, order: Names) -> Decomposition:
-    periods, rows, law = _bands(bands), rows_of(solution, variables), law_of(solution, order)
-    found = [_in_band(law, rows, (2 * np.pi / long, 2 * np.pi / short)) for short, long in periods.values()]
+def by_band(solved: Solved, bands: Any, variables: Names | None, order: Names | None) -> Decomposition:
+    periods, rows, process = _bands(bands), rows_of(solved, variables), _process(solved, order)
+    found = [_in_band(process, rows, (2 * np.pi / long, 2 * np.pi / short)) for short, long in periods.values()]
     parts, errors = zip(*found, strict=True)
-    return _shares(law, rows, np.array(parts), "band", tuple(periods), max(errors))
+    return _shares(solved, process, rows, np.array(parts), "band", tuple(periods), max(errors))
 
 
-def _in_band(law: Process, rows: list[int], band: tuple[float, float]) -> tuple[Floats, float]:
-    if isinstance(law, RationalProcess) and band == (0.0, np.pi):
-        return np.where(law.diverges, np.inf, law.variances)[rows], 0.0
-    found = integrate(law, rows, band)
+def _process(solved: Solved, order: Names | None) -> Process:
+    return solved.process if order is None else solved.process_for(solved.covariance(order))
+
+
+def _in_band(process: Process, rows: list[int], band: tuple[float, float]) -> tuple[Floats, float]:
+    if isinstance(process, RationalProcess) and band == (0.0, np.pi):
+        return np.where(process.diverges, np.inf, process.variances)[rows], 0.0
+    found = integrate(process, rows, band)
     return np.where(found.diverges, np.inf, found.variances), found.error
 
 
 def _shares(
-    law: Process, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float
+    solved: Solved, process: Process, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float
 ) -> Decomposition:
     totals = parts.sum(axis=2)
     shares = parts / np.where((totals > 0) & np.isfinite(totals), totals, np.nan)[:, :, None]
-    notes = law.covariance.notes + ((accuracy_note(error),) if error and not isinstance(law, RationalProcess) else ())
-    return Decomposition(law.solution, shares, *described(law, rows), notes, by, index, totals, error)
+    notes = process.covariance.notes + (
+        (accuracy_note(error),) if error and not isinstance(process, RationalProcess) else ()
+    )
+    return Decomposition(solved, shares, *described(process, rows), notes, by, index, totals, error)
 
 
 def _horizons(horizons: Any) -> tuple[float, ...]:

@@ -12,12 +12,14 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.analysis.symbolic import Algebra, reduced
+from zsolve.base.storage import stored
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
 
 _SPARE_TERMS = 3
 
 
+@stored
 class Dated(NamedTuple):
     """A "variable", a "shock" or an "innovation", by its place in the model, so many periods ago."""
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from zsolve.analysis.structure import last_independent, roots_at_one, units
-from zsolve.api.solution import Solution
+from zsolve.analysis.structure import last_independent, roots_at_one
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.system import Entry
+from zsolve.solution.solved import Solved
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-13
 
 
-def float_paths(solution: Solution, Gamma: Mapping[Entry, float], given: Floats) -> tuple[Floats, Floats] | None:
+def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> tuple[Floats, Floats] | None:
     """The a_m of one path, and which of them differ on others. `given` holds the coefficients of the steady states,
     and in its last column the constants.
     """
-    size, scales, most = len(solution.variables), units(solution), roots_at_one(solution)
+    size, scales, most = len(solved.variables), solved.units, roots_at_one(solved)
     rows, columns, lags = np.array(list(Gamma)).T
     weights = np.array(list(Gamma.values())) * scales[columns]
     norms = np.bincount(rows, abs(weights), size)

@@ -14,18 +14,19 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.balls import to_complex
 from zsolve.analysis.drivers import Dated
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, listed, name_of, quoted, unused_name
 from zsolve.base.shown import Shown
+from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.definitions import Definition
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class FormEntries:
     """`formulas` is None for a numeric solution. `floats` is a sentence instead where some symbol has no value."""
@@ -43,7 +44,7 @@ class FormEntries:
         items = [w if isinstance(w, int | sp.Basic) else algebra.formula(w) for w in matrix.flat]
         formulas = sp.ImmutableMatrix(*matrix.shape, items)
         definitions = algebra.definitions([formulas])
-        known = (symbol for symbol, own in definitions.items() if not own.needs & {*algebra.solution.free})
+        known = (symbol for symbol, own in definitions.items() if not own.needs & {*algebra.solved.free})
         point = {symbol: _value(symbol, algebra) for symbol in known if not formulas.has(AppliedUndef)}
         unknown = formulas.free_symbols - {*algebra.point.values, *definitions}
         names = sorted({*map(name_of, unknown), *(f"{part.name}(z)" for part in formulas.atoms(AppliedUndef))})
@@ -53,6 +54,10 @@ class FormEntries:
             )
         floats = [float(w) if w.is_Number else to_complex(algebra.point.number(w)).real for w in formulas]
         return cls(formulas, read_only(np.reshape(floats, matrix.shape)), definitions, point)
+
+    def refusing(self, refusal: str) -> FormEntries:
+        """Without the numbers of a regime's sample, if there is a `refusal` to give them."""
+        return replace(self, floats=refusal, point={}) if refusal else self
 
     @property
     def numbers(self) -> Floats:
@@ -80,29 +85,25 @@ class FormEntries:
 class Form(Shown):
     """Entries and matrices are SymPy's from the exact engine, and NumPy's from the numeric one or after `numeric()`."""
 
-    _solution: Solution
+    solved: Solved
     notes: tuple[str, ...]
-    _entries: FormEntries
-
-    @property
-    def model(self) -> Model:
-        return self._solution.model
+    entries: FormEntries
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self.model.variables
+        return self.solved.variables
 
     @property
     def definitions(self) -> NameMap[sp.Symbol, Definition]:
         """What each named symbol in the formulas is."""
-        return self._entries.definitions
+        return self.entries.definitions
 
     def numeric(self) -> Self:
         """The same in floats, at the calibration."""
-        return replace(self, _entries=FormEntries(None, self._entries.numbers))
+        return replace(self, entries=FormEntries(None, self.entries.numbers))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self._entries.numbers, dtype=dtype, copy=copy)
+        return np.array(self.entries.numbers, dtype=dtype, copy=copy)
 
     def _frame(self, numbers: Floats, rows: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
         import pandas as pd
@@ -120,15 +121,15 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def term_name(term: Dated, model: Model) -> str:
+def term_name(term: Dated, solved: Solved) -> str:
     """As in equations: `pi(-1)`. The innovation of `v` is `eps_v`."""
     if term.kind == "variable":
-        name = model.variables[term.number]
+        name = solved.variables[term.number]
     elif term.kind == "shock":
-        name = model.shocks[term.number]
+        name = solved.shocks[term.number]
     else:
-        wanted = "constant" if term.kind == "constant" else f"eps_{model.shocks[term.number]}"
-        name = unused_name(wanted, (*model.variables, *model.shocks))
+        wanted = "constant" if term.kind == "constant" else f"eps_{solved.shocks[term.number]}"
+        name = unused_name(wanted, (*solved.variables, *solved.shocks))
     return f"{name}(-{term.lag})" if term.lag else name
 
 

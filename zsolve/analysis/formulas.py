@@ -10,39 +10,32 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.analysis.symbolic import SymbolicAlgebra, with_formulas
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import name_of, unused_name
-from zsolve.exact.solution import ExactSolution
+from zsolve.solution.solved import Solved
 
 # A display tries for formulas only where they are likely to be short, and gives up soon.
 _MOST_OPERATIONS_TRIED, _MOST_OPERATIONS_SHOWN, _SECONDS_TRIED = 400, 50, 3.0
 _KNOWN = "known"
 
 
-def _exact(solution: Solution) -> ExactSolution:
-    if not isinstance(solution, ExactSolution):
-        raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
-    return solution
-
-
 def _pairs(
     algebra: SymbolicAlgebra, first: str, second: str
 ) -> Iterator[tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]]:
     """Each entry of Σ on or above its diagonal, with the pairs of entries of C that it multiplies."""
-    solution = algebra.solution
-    shocks, covariance = solution.shocks, solution.model.covariance
+    solved, entry = algebra.solved, algebra.form.entry
+    shocks, covariance = solved.shocks, solved.specification.covariance_matrix
     for row, column in product(range(len(shocks)), repeat=2):
         if row <= column and (weight := algebra.written(covariance[row, column])) != 0:
             places = dict.fromkeys([(shocks[row], shocks[column]), (shocks[column], shocks[row])])
-            entries = [(solution[first, left], solution[second, right]) for left, right in places]
+            entries = [(entry(first, left), entry(second, right)) for left, right in places]
             yield weight, [pair for pair in entries if 0 not in pair]
 
 
-def autocovariance(solution: Solution, first: str, second: str, lag: int, seconds: float | None = None) -> sp.Expr:
+def autocovariance(solved: Solved, first: str, second: str, lag: int, seconds: float | None = None) -> sp.Expr:
     """Cov(first_t, second_{t-lag}), with a term for each variance and covariance of the innovations."""
     if lag < 0:
-        return autocovariance(solution, second, first, -lag)
+        return autocovariance(solved, second, first, -lag)
 
     def compute(algebra: SymbolicAlgebra) -> sp.Expr:
         convert, terms = algebra.field.convert, []
@@ -55,7 +48,7 @@ def autocovariance(solution: Solution, first: str, second: str, lag: int, second
             algebra.point.number(terms[-1])
         return sp.Add(*terms)
 
-    return with_formulas(_exact(solution), "This moment", compute, seconds)
+    return with_formulas(solved, "This moment", compute, seconds)
 
 
 def _with_squares(formula: sp.Expr) -> sp.Expr:
@@ -97,26 +90,27 @@ def _parts(entry: Fraction) -> tuple[Fraction, list[Fraction], list[Fraction]]:
     return entry / moving, moving.numerator.coefficients(), moving.denominator.coefficients()
 
 
-def short_variances(solution: Solution, names: Sequence[str]) -> dict[str, sp.Expr]:
+def short_variances(solved: Solved, names: Sequence[str]) -> dict[str, sp.Expr]:
     """Those of these variables, if the solution has symbols and all the formulas are short. Else none."""
-    if not isinstance(solution, ExactSolution) or sp.count_ops(list(solution.transfer)) > _MOST_OPERATIONS_TRIED:
+    form = solved.closed_form
+    if form is None or sp.count_ops(list(form.transfer)) > _MOST_OPERATIONS_TRIED:
         return {}
     try:
-        found = {name: autocovariance(solution, name, name, 0, _SECONDS_TRIED / len(names)) for name in names}
+        found = {name: autocovariance(solved, name, name, 0, _SECONDS_TRIED / len(names)) for name in names}
     except ZsolveError:
         return {}
-    has_symbols = any(formula.free_symbols - set(solution.definitions) for formula in found.values())
+    has_symbols = any(formula.free_symbols - set(form.definitions) for formula in found.values())
     return found if has_symbols and max(map(sp.count_ops, found.values())) <= _MOST_OPERATIONS_SHOWN else {}
 
 
-def frequency_symbol(solution: Solution) -> sp.Symbol:
-    taken = [*solution.model.parameters, *getattr(solution, "definitions", ())]
+def frequency_symbol(solved: Solved) -> sp.Symbol:
+    taken = [*solved.specification.parameters, *solved.definitions]
     return sp.Symbol(unused_name("omega", set(map(name_of, taken))))
 
 
-def spectrum(solution: Solution, first: str, second: str) -> sp.Expr:
+def spectrum(solved: Solved, first: str, second: str) -> sp.Expr:
     """C(e^{-iω}) Σ C(e^{iω})′/2π. A rational entry's squared modulus is written in cosines."""
-    omega = frequency_symbol(solution)
+    omega = frequency_symbol(solved)
 
     def term(algebra: SymbolicAlgebra, left: sp.Expr, right: sp.Expr) -> sp.Expr:
         if left == right:
@@ -127,7 +121,7 @@ def spectrum(solution: Solution, first: str, second: str) -> sp.Expr:
         terms = [sp.Mul(w, term(algebra, *pair)) for w, pairs in _pairs(algebra, first, second) for pair in pairs]
         return sp.Add(*(part / (2 * sp.pi) for part in terms))
 
-    return with_formulas(_exact(solution), "This spectrum", compute)
+    return with_formulas(solved, "This spectrum", compute)
 
 
 def _crossed(left: sp.Expr, right: sp.Expr, omega: sp.Symbol) -> sp.Expr:

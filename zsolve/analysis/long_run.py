@@ -12,28 +12,26 @@ from numpy.typing import DTypeLike, NDArray
 from zsolve.analysis.drivers import groups
 from zsolve.analysis.forms import Form, FormEntries
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.structure import last_independent, roots_at_one, units
+from zsolve.analysis.structure import last_independent, roots_at_one
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import position
 from zsolve.base.results import name_pair
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.realization import orbit
-from zsolve.solution.covariance import Covariance
-from zsolve.solution.process import RationalProcess, new_law
+from zsolve.solution.process import RationalProcess
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LongRun(Form):
+class LongRunRecord(Form):
     """Δy_t = `matrix` y_{t-1} + lagged differences + shocks, where `matrix` = Σ Π_i - I.
 
     `["pi", "s"]` is one of its entries, and `np.asarray` gives it in floats. `trends` is the number of common trends,
@@ -45,7 +43,7 @@ class LongRun(Form):
 
     @property
     def matrix(self) -> Any:
-        return self._entries.block(range(len(self.variables)), range(len(self.variables)))
+        return self.entries.block(range(len(self.variables)), range(len(self.variables)))
 
     @property
     def unit_roots(self) -> int:
@@ -60,52 +58,48 @@ class LongRun(Form):
     def cointegrating(self) -> Any:
         """β′, with a row for each combination of the variables that holds no trend, in reduced echelon form."""
         size = len(self.variables)
-        return self._entries.block(range(size, size + len(self._pivots)), range(size))
+        return self.entries.block(range(size, size + len(self._pivots)), range(size))
 
     @property
     def adjustment(self) -> Any:
         """α, with `matrix` = α β′."""
         if self.trends != self.unit_roots:
             raise ZsolveError("A shock's own process has a unit root, so the long-run matrix is not α β′.")
-        return self._entries.block(range(len(self.variables)), self._pivots)
+        return self.entries.block(range(len(self.variables)), self._pivots)
 
     def __getitem__(self, key: tuple[str, str]) -> Any:
         names = name_pair(key, f'"{self.variables[0]}", "{self.variables[-1]}"')
-        return self._entries.entry(*(position(name, self.variables, "variable") for name in names))
+        return self.entries.entry(*(position(name, self.variables, "variable") for name in names))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self._entries.numbers[: len(self.variables)], dtype=dtype, copy=copy)
+        return np.array(self.entries.numbers[: len(self.variables)], dtype=dtype, copy=copy)
 
     def to_frame(self) -> pd.DataFrame:
         return self._frame(np.asarray(self), self.variables, self.variables)
 
-    def _document(self) -> Document:
-        from zsolve.display.analysis.time_domain import long_run_document
 
-        return long_run_document(self)
+def long_run(solved: Solved) -> LongRunRecord:
+    solved = solved.whole
+    solved.require_solution()
 
-
-def long_run(solution: Solution) -> LongRun:
-    solution._require_solution()
-
-    def compute(algebra: Algebra) -> LongRun:
-        rule, size, exact = recursion(solution, algebra), len(solution.variables), isinstance(algebra, SymbolicAlgebra)
+    def compute(algebra: Algebra) -> LongRunRecord:
+        rule, size, exact = recursion(solved, algebra), len(solved.variables), isinstance(algebra, SymbolicAlgebra)
         matrix = -np.eye(size, dtype=object if exact else float)
         for (variable, _), column in rule.columns.items():
             matrix[:, variable] += column
-        vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solution), ())
-        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solution, algebra, size - len(vectors)))
-        if _has_integrated_shock(solution, algebra):
+        vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solved), ())
+        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solved, algebra, size - len(vectors)))
+        if _has_integrated_shock(solved, algebra):
             own = FormEntries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
             vectors = {
-                pivot: _as_sympy(row) if exact else row for pivot, row in _with_shock_trends(solution, own).items()
+                pivot: _as_sympy(row) if exact else row for pivot, row in _with_shock_trends(solved, own).items()
             }
             notes += ("A shock's own process has a unit root. The vectors, in floats, cancel its trend too.",)
-        return LongRun(
-            solution, notes, FormEntries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
+        return LongRunRecord(
+            solved, notes, FormEntries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
         )
 
-    return with_algebra(solution, "The long-run matrix", compute)
+    return with_algebra(solved, "The long-run matrix", compute)
 
 
 Vectors = dict[int, NDArray[Any]]
@@ -132,9 +126,9 @@ def _exact_vectors(matrix: NDArray[Any], algebra: Algebra) -> tuple[Vectors, tup
     return vectors, ("These values are special: the rank is higher nearby, and the vectors hold only at this rank.",)
 
 
-def _numeric_vectors(matrix: Floats, solution: Solution) -> Vectors:
+def _numeric_vectors(matrix: Floats, solved: Solved) -> Vectors:
     """Also clears the matrix of what rounding left where a diagonal entry cancelled."""
-    scales, most = units(solution), roots_at_one(solution)
+    scales, most = solved.units, roots_at_one(solved)
     np.fill_diagonal(matrix, np.where(np.abs(matrix.diagonal()) > 1e-2 * _ROUNDING, matrix.diagonal(), 0.0))
     if not most:
         return dict(enumerate(np.eye(len(matrix))))
@@ -152,27 +146,27 @@ def _cancelling(trends: Floats, scales: Floats) -> Vectors:
     return {row: vectors[row] * scales[row] / scales for row in range(len(trends)) if row not in anchors}
 
 
-def _has_integrated_shock(solution: Solution, algebra: Algebra) -> bool:
-    drivers = groups(solution.model._specification, algebra)
-    if not all(group.rational for group in drivers) and not solution.stationary:
+def _has_integrated_shock(solved: Solved, algebra: Algebra) -> bool:
+    drivers = groups(solved.specification, algebra)
+    if not all(group.rational for group in drivers) and not solved.stationary:
         raise ZsolveError(
             "A process is not rational and a variable is not stationary, so the lag matrices do not tell its trends."
         )
     return any(algebra.point.vanishes(algebra.field.sum(group.denominator)) for group in drivers)
 
 
-def _with_shock_trends(solution: Solution, vectors: Floats) -> Vectors:
+def _with_shock_trends(solved: Solved, vectors: Floats) -> Vectors:
     """The trends are the null space of the matrix, and the directions in which C(z) has a pole at 1."""
     from scipy.linalg import null_space, orth
 
-    law, scales = new_law(solution, Covariance.identity(solution.shocks)), units(solution)
-    assert isinstance(law, RationalProcess)
-    unit = law.modes.lasting
+    process, scales = solved.unit_process, solved.units
+    assert isinstance(process, RationalProcess)
+    unit = process.modes.lasting
     state = unit.loading.astype(complex)
     for rate in circle.settled(np.linalg.eigvals(unit.transition).astype(complex)):
         if abs(rate - 1) > 1e-7:
             state = (unit.transition @ state - rate * state) / (1 - rate)
-    at_one = law.diverging(edge for edge in law.edges if not edge.frequency)
+    at_one = process.diverging(edge for edge in process.edges if not edge.frequency)
     paths = unit.observation @ orbit(unit.transition, state.real, len(state) or 1) * at_one / scales[:, None]
     paths /= np.maximum(np.abs(paths).max(axis=(0, 1)), 1e-300)
     own = null_space(vectors * scales, 0.0) if len(vectors) else np.eye(len(scales))
@@ -180,24 +174,24 @@ def _with_shock_trends(solution: Solution, vectors: Floats) -> Vectors:
     return _cancelling(orth(directions, _SINGULAR) if largest(directions) else directions[:, :0], scales)
 
 
-def _has_cycle(solution: Solution, algebra: Algebra) -> bool:
+def _has_cycle(solved: Solved, algebra: Algebra) -> bool:
     """Whether the model or a shock's process has a root on the circle other than 1."""
-    found = [np.array([root.value for root in solution.roots if root.side == "on"])]
-    for group in groups(solution.model._specification, algebra):
+    found = [np.array([root.value for root in solved.roots if root.side == "on"])]
+    for group in groups(solved.specification, algebra):
         rates = circle.settled(np.roots(list(map(algebra.number, group.denominator))))
         found.append(rates[circle.gaps(rates) <= circle.ON_CIRCLE])
     return largest(np.concatenate(found) - 1) > 1e-7
 
 
-def _caveats(solution: Solution, algebra: Algebra, unit_roots: int) -> tuple[str, ...]:
+def _caveats(solved: Solved, algebra: Algebra, unit_roots: int) -> tuple[str, ...]:
     found = []
-    if roots_at_one(solution) > unit_roots:
+    if roots_at_one(solved) > unit_roots:
         found.append(
             "The root at 1 is repeated beyond the rank that the matrix lacks, so a combination may still trend."
         )
-    if _has_cycle(solution, algebra):
+    if _has_cycle(solved, algebra):
         found.append("A root other than 1 lies on the unit circle. The cointegrating vectors cancel only those at 1.")
-    if unit_roots and solution.stationary:
+    if unit_roots and solved.stationary:
         found.append(
             "No shock sets a trend moving, so every variable is stationary about the level at which it starts."
         )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import sympy as sp
@@ -11,22 +12,20 @@ from numpy.typing import NDArray
 
 from zsolve.analysis import formulas
 from zsolve.analysis.results import Result, accuracy_note, described, rows_of
-from zsolve.api.solution import Solution
 from zsolve.base import limits
-from zsolve.base.arguments import whole_number
+from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap
+from zsolve.base.names import NameMap, Names
 from zsolve.base.results import by_name
+from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.quadrature import integrate
-from zsolve.solution.covariance import Names
-from zsolve.solution.process import Process, RationalProcess, law_of, require_room
+from zsolve.solution.process import Process, RationalProcess
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +38,7 @@ class _Moments(Result):
         names = [self.variables[row] for row in self._pair((first, first if second is None else second))]
         for name in (name for name in names if name in self.nonstationary):
             raise ZsolveError(f"`{name}` is not stationary, so it has no moments.")
-        return formulas.autocovariance(self._solution, names[0], names[1], lag)
+        return formulas.autocovariance(self.solved, names[0], names[1], lag)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,22 +60,21 @@ class Variance(_Moments):
         """A variance, or the covariance with `other`, in the symbols of an exact solution."""
         return self._formula(variable, other, 0)
 
+    @cached_property
+    def short_formulas(self) -> dict[str, sp.Expr]:
+        """The variances that its page shows in symbols: all of them if all are short, and else none."""
+        return formulas.short_variances(
+            self.solved, [name for name in self.variables if name not in self.nonstationary]
+        )
+
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         return pd.DataFrame(self.values, pd.Index(self.variables, name="variable"), list(self.variables), copy=True)
 
-    def plot(self, variables: Names = None, *, ax: Axes | None = None) -> Axes:
+    def plot(self, variables: Names | None = None, *, ax: Axes | None = None) -> Axes:
         """A bar for each standard deviation."""
-        from zsolve.display.analysis.charts import plot_deviations
-
-        return plot_deviations(self, variables, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import variance_document
-
-        names = [name for name in self.variables if name not in self.nonstationary]
-        return variance_document(self, formulas.short_variances(self._solution, names))
+        return cast("Axes", drawn(self, variables, ax))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,16 +102,9 @@ class Autocovariance(_Moments):
             self.values.reshape(len(self), -1), pd.RangeIndex(len(self), name="lag"), columns, copy=True
         )
 
-    def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
+    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[Any]:
         """A panel for each variable's autocorrelations."""
-        from zsolve.display.analysis.charts import plot_autocorrelations
-
-        return plot_autocorrelations(self, variables, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import autocovariance_document
-
-        return autocovariance_document(self)
+        return drawn(self, variables, ax)
 
 
 def _scaled(values: Floats, covariance: Floats) -> Floats:
@@ -122,27 +113,29 @@ def _scaled(values: Floats, covariance: Floats) -> Floats:
         return np.asarray(np.clip(values / deviations / deviations[:, None], -1, 1))
 
 
-def variance(solution: Solution, variables: Names) -> Variance:
-    found = autocovariance(solution, 0, variables)
-    return Variance(solution, found.values[0], found.variables, found.nonstationary, found.notes, found.accuracy)
+def variance(solved: Solved, variables: Names | None) -> Variance:
+    found = autocovariance(solved, 0, variables)
+    return Variance(solved, found.values[0], found.variables, found.nonstationary, found.notes, found.accuracy)
 
 
-def autocovariance(solution: Solution, lags: int, variables: Names) -> Autocovariance:
-    lags, rows = whole_number(lags, "The number of lags", 0, limits.MAX_HORIZON), rows_of(solution, variables)
+def autocovariance(solved: Solved, lags: int, variables: Names | None) -> Autocovariance:
+    lags, rows = whole_number(lags, "The number of lags", 0, limits.MAX_HORIZON), rows_of(solved, variables)
     require_room((lags + 1) * len(rows) ** 2, "Ask for fewer lags or variables.")
-    law = law_of(solution)
+    process = solved.process
     values, error = (
-        (_from_state(law, rows, lags), 0.0) if isinstance(law, RationalProcess) else _from_spectrum(law, rows, lags)
+        (_from_state(process, rows, lags), 0.0)
+        if isinstance(process, RationalProcess)
+        else _from_spectrum(process, rows, lags)
     )
-    wandering = law.wandering[rows]
+    wandering = process.wandering[rows]
     values[:, wandering] = values[:, :, wandering] = np.nan
     return Autocovariance(
-        solution, values + 0.0, *described(law, rows), (accuracy_note(error),) if error else (), error
+        solved, values + 0.0, *described(process, rows), (accuracy_note(error),) if error else (), error
     )
 
 
-def _from_state(law: RationalProcess, rows: list[int], lags: int) -> Floats:
-    system, root = law.modes.stable, law.state_root
+def _from_state(process: RationalProcess, rows: list[int], lags: int) -> Floats:
+    system, root = process.modes.stable, process.state_root
     observation, impact = system.observation[rows], system.impact[rows]
     spread = observation @ root
     values = np.empty((lags + 1, len(rows), len(rows)))
@@ -153,11 +146,11 @@ def _from_state(law: RationalProcess, rows: list[int], lags: int) -> Floats:
     return values
 
 
-def _from_spectrum(law: Process, rows: list[int], lags: int) -> tuple[Floats, float]:
+def _from_spectrum(process: Process, rows: list[int], lags: int) -> tuple[Floats, float]:
     def summand(frequencies: Floats, values: Complexes) -> Floats:
         waves = np.exp(1j * np.outer(np.arange(lags + 1), frequencies))
         return np.asarray(np.tensordot(waves, values @ values.conj().transpose(0, 2, 1), 1).real)
 
-    found = integrate(law, rows, (0.0, np.pi), summand, lags)
+    found = integrate(process, rows, (0.0, np.pi), summand, lags)
     found.value[0] = (found.value[0] + found.value[0].T) / 2
     return found.value, found.error

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -21,34 +19,35 @@ from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
 from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import listed, name_of
-
-if TYPE_CHECKING:
-    from zsolve.exact.solution import ExactSolution
+from zsolve.solution.solved import Solved
 
 
-def coefficient(solution: ExactSolution, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
-    transfer = solution.transfer
+def coefficient(solved: Solved, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
+    solved.require_solution()
+    form = solved.at_sample.closed_form
+    assert form is not None
+    transfer = form.transfer
     if isinstance(k, numbers.Integral):
         if not 0 <= int(k) <= limits.MAX_EXACT_DEGREE:
             raise ZsolveError(f"A formula is given for a horizon from 0 to {limits.MAX_EXACT_DEGREE}, not {k}.")
     elif not isinstance(k, str | sp.Symbol):
         raise ZsolveError(f"`k` must be a symbol, its name, or a whole number, not {k!r}.")
-    elif name_of(k) in map(name_of, (z, *transfer.free_symbols, *solution.point)):
+    elif name_of(k) in map(name_of, (z, *transfer.free_symbols, *form.values)):
         raise ZsolveError(f'`{k}` is a symbol of the solution already. Name the horizon otherwise: coefficient("h").')
     elif not all(map(is_rational, transfer)):
         raise ZsolveError("C(z) is not rational, so C_k has no formula in k. Give a horizon, as in coefficient(2).")
     horizon = sp.Symbol(k) if isinstance(k, str) else k
 
     def compute(point: Point) -> sp.ImmutableMatrix:
-        terms = _Terms(point, solution._written)
+        terms = _Terms(point, form.written)
         if isinstance(horizon, sp.Symbol):
             return terms.apart(transfer).applyfunc(lambda entry: terms.general(entry, horizon))
         return transfer.applyfunc(lambda entry: terms.single(entry, int(horizon)))
 
-    with budget(solution._budget, "The formula for C_k", "Solve again with fewer symbols."):
-        return solution._at_point(compute)
+    with budget(form.budget, "The formula for C_k", "Solve again with fewer symbols."):
+        return form.at_point(compute)
 
 
 class _Terms:
@@ -72,7 +71,7 @@ class _Terms:
             raise ZsolveError("Two poles meet at these values, so C_k has no general formula. Solve with symbols=[].")
         values = {symbol: self._point.values[symbol] for symbol in sorted(meeting, key=name_of)}
         where = listed(f"{symbol} = {value}" for symbol, value in values.items())
-        warnings.warn(f"Two poles meet at these values, so C_k is given for {where}.", ZsolveWarning, stacklevel=2)
+        warn(f"Two poles meet at these values, so C_k is given for {where}.")
         return self.apart(transfer.applyfunc(lambda entry: substitute(entry, values)))
 
     def _in_meeting_poles(self, entry: sp.Expr) -> set[sp.Symbol]:

@@ -4,7 +4,6 @@ Such paths form a linear space. Its coordinates are the lagged variables that st
 indeterminacy, the responses that are free. Writing y_t in them gives Dynare's policy function where there is one.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
@@ -15,18 +14,18 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve.analysis.structure import current_information, units
+from zsolve.analysis.moving_average import coefficient
+from zsolve.analysis.structure import current_information
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
-from zsolve.base.errors import ZsolveWarning
 from zsolve.base.names import NameMap, listed, unused_name
-from zsolve.exact.solution import ExactSolution
-from zsolve.model.matrices import Arrays
+from zsolve.model.matrices import Arrays, Coefficients, from_arrays
+from zsolve.model.specification import from_coefficients
 from zsolve.model.system import Entry
-from zsolve.numeric.solution import NumericSolution
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import NamedConstant
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
+from zsolve.solve import solve, solve_numeric
 
 _ROUNDING = 2e-14
 
@@ -52,58 +51,55 @@ class _Paths(NamedTuple):
 class _Unforced(NamedTuple):
     """The model whose shocks are the initial `states`, solved with its dates moved on by `shift`."""
 
-    solution: Solution
+    solved: Solved
     states: list[Place]
     shift: int
 
 
 # Three forms need it, and it costs as much as the solution did.
-_UNFORCED: WeakKeyDictionary[Solution, _Unforced] = WeakKeyDictionary()
+_UNFORCED: WeakKeyDictionary[Solved, _Unforced] = WeakKeyDictionary()
 
 
-def recursion(solution: Solution, algebra: Algebra) -> Recursion:
-    Gamma = current_information(solution, algebra)
-    if solution not in _UNFORCED:
-        _UNFORCED[solution] = _unforced(solution, Gamma)
-    unforced, states, shift = _UNFORCED[solution]
+def recursion(solved: Solved, algebra: Algebra) -> Recursion:
+    Gamma = current_information(solved, algebra)
+    if solved not in _UNFORCED:
+        _UNFORCED[solved] = _unforced(solved, Gamma)
+    unforced, states, shift = _UNFORCED[solved]
     notes: tuple[str, ...] = ()
-    if isinstance(unforced, ExactSolution) and isinstance(algebra, SymbolicAlgebra):
-        notes = _hold_special(unforced, algebra, Gamma)
-        paths = _exact_paths(unforced, states, algebra)
+    if unforced.closed_form and isinstance(algebra, SymbolicAlgebra):
+        notes = _hold_special(unforced.closed_form, algebra, Gamma)
+        names = algebra.adopt(_reworded(unforced.closed_form, states))
+        paths = _exact_paths(unforced, states, algebra, names)
     else:
-        assert isinstance(unforced, NumericSolution)
-        paths = _numeric_paths(unforced, states, units(solution))
+        paths = _numeric_paths(unforced, states, solved.units)
     columns, delay, _ = _read_off(paths)
     return Recursion(columns, max(delay - shift, 0), notes)
 
 
-def _unforced(solution: Solution, Gamma: Mapping[Entry, Any]) -> _Unforced:
+def _unforced(solved: Solved, Gamma: Mapping[Entry, Any]) -> _Unforced:
     states = sorted({(column, back) for _, column, lag in Gamma for back in range(1, lag + 1)})
-    found = _solved(solution, Gamma, states)
+    found = _solved(solved, Gamma, states)
     if found.verdict != Verdict.NONE:
         return _Unforced(found, states, 0)
     # Not every start has a bounded path. With all dates moved into the future, the solver finds those that do.
     shift = max(lag for _, _, lag in Gamma)
     moved = {(row, column, lag - shift): weight for (row, column, lag), weight in Gamma.items()}
-    return _Unforced(_solved(solution, moved, []), [], shift)
+    return _Unforced(_solved(solved, moved, []), [], shift)
 
 
-def _solved(solution: Solution, Gamma: Mapping[Entry, Any], states: list[Place]) -> Solution:
-    if not isinstance(solution, ExactSolution):
-        with warnings.catch_warnings(action="ignore", category=ZsolveWarning):
-            # They are those that the solution has given already.
-            return Model.from_matrices(*_arrays(*_chained(Gamma, states), float)).solve_numeric()
-    taken, dated = {*solution.variables, *solution._calibration.symbols}, dict[str, str]()
-    for name, back in [(solution.variables[column], back) for column, back in states] or [("start", 0)]:
-        dated[unused_name(f"{name}{back}", {*taken, *dated})] = f"{name}(-{back})"
-    values = {symbol: solution.point[symbol] for symbol in solution.symbols}
-    model = Model.from_matrices(
-        *_arrays(Gamma, states, object), variables=solution.variables, shocks=list(dated), values=values
-    )
-    return _reworded(model.solve(budget=solution._budget), dated)
+def _solved(solved: Solved, Gamma: Mapping[Entry, Any], states: list[Place]) -> Solved:
+    if (form := solved.closed_form) is None:
+        # Its doubts are those that the solution has given already.
+        return solve_numeric(from_coefficients(_arrays(*_chained(Gamma, states), float), None, None), quiet=True)
+    taken, shocks = {*solved.variables, *solved.calibration.symbols}, list[str]()
+    for name, back in [(solved.variables[column], back) for column, back in states] or [("start", 0)]:
+        shocks.append(unused_name(f"{name}{back}", {*taken, *shocks}))
+    values = {symbol: form.values[symbol] for symbol in form.symbols}
+    model = from_coefficients(_arrays(Gamma, states, object), solved.variables, shocks, values=values)
+    return solve(model, budget=form.budget)
 
 
-def _arrays(Gamma: Mapping[Entry, Any], states: list[Place], kind: type) -> tuple[Arrays, Arrays]:
+def _arrays(Gamma: Mapping[Entry, Any], states: list[Place], kind: type) -> Coefficients:
     """Γ, and the Ψ through which each state's initial value enters the first periods' equations."""
     size = 1 + max(row for row, _, _ in Gamma)
     left: Arrays = {lag: np.zeros((size, size), dtype=kind) for lag in {0, *(lag for _, _, lag in Gamma)}}
@@ -113,7 +109,7 @@ def _arrays(Gamma: Mapping[Entry, Any], states: list[Place], kind: type) -> tupl
         left[lag][row, column] = weight
         for back in range(1, lag + 1):
             right[lag - back][row, number[column, back]] = -weight
-    return left, right
+    return from_arrays(left, right)
 
 
 def _chained(Gamma: Mapping[Entry, float], states: list[Place]) -> tuple[dict[Entry, float], list[Place]]:
@@ -127,9 +123,11 @@ def _chained(Gamma: Mapping[Entry, float], states: list[Place]) -> tuple[dict[En
     return chained, [(own, 1) for own in holder.values()]
 
 
-def _reworded(unforced: ExactSolution, dated: Mapping[str, str]) -> ExactSolution:
+def _reworded(unforced: ClosedForm, states: list[Place]) -> ClosedForm:
     """With each named constant explained as a response to a lagged variable, and not to the shock that stood for it."""
-    definitions = dict(unforced.definitions)
+    model, definitions = unforced.specification, dict(unforced.definitions)
+    lagged = [f"{model.variables[column]}(-{back})" for column, back in states] or ["start(-0)"]
+    dated = dict(zip(model.shocks, lagged, strict=True))
     for symbol, own in definitions.items():
         if isinstance(own, NamedConstant):
             definitions[symbol] = replace(
@@ -138,7 +136,7 @@ def _reworded(unforced: ExactSolution, dated: Mapping[str, str]) -> ExactSolutio
     return replace(unforced, definitions=NameMap(definitions))
 
 
-def _hold_special(unforced: ExactSolution, algebra: SymbolicAlgebra, Gamma: Mapping[Entry, sp.Expr]) -> tuple[str, ...]:
+def _hold_special(unforced: ClosedForm, algebra: SymbolicAlgebra, Gamma: Mapping[Entry, sp.Expr]) -> tuple[str, ...]:
     used = {symbol for weight in Gamma.values() for symbol in weight.free_symbols}
     fixed = [symbol for symbol in algebra.moving if symbol in used and symbol not in unforced.symbols]
     if not fixed:
@@ -148,25 +146,27 @@ def _hold_special(unforced: ExactSolution, algebra: SymbolicAlgebra, Gamma: Mapp
     return (f"These values are special: the form holds at {values} but not nearby.",)
 
 
-def _numeric_paths(unforced: NumericSolution, states: list[Place], scales: NDArray[Any]) -> _Paths:
-    named = unforced._directions.named if unforced.verdict == Verdict.INDETERMINATE else ()
+def _numeric_paths(unforced: Solved, states: list[Place], scales: NDArray[Any]) -> _Paths:
+    named = unforced.free_responses
     length = max((horizon + 1 for horizon, _ in named), default=0) + 1
-    values = (unforced.select(0) if named else unforced)._responses(length)[:, :, : len(states)]
+    values = (unforced.select(0) if named else unforced).responses(length)[:, :, : len(states)]
     if named:
-        values = np.concatenate([values, unforced._sunspots.responses(length)], axis=2)
+        values = np.concatenate([values, unforced.homogeneous.unit_responses(length)], axis=2)
     coordinates, values = _coordinates(states, named), values[:, : len(scales)]
     sizes = np.abs(values) / scales[:, None] * scales[[variable for variable, _ in coordinates]]
     values = np.where(sizes > _ROUNDING * sizes.max(axis=(0, 1), initial=1.0), values, 0.0)
     return _Paths(coordinates, values)
 
 
-def _exact_paths(unforced: ExactSolution, states: list[Place], algebra: SymbolicAlgebra) -> _Paths:
-    names, free = algebra.adopt(unforced), unforced.free[:: len(unforced.shocks)]
+def _exact_paths(
+    unforced: Solved, states: list[Place], algebra: SymbolicAlgebra, names: Mapping[sp.Symbol, sp.Symbol]
+) -> _Paths:
+    free = unforced.free[:: len(unforced.shocks)]
     zero = dict.fromkeys(unforced.free, sp.S.Zero)
     named: dict[int, Place] = {}
     values: list[NDArray[Any]] = []
     while not values or len(named) < len(free) or any(horizon + 1 == len(values) for horizon, _ in named.values()):
-        responses = unforced.coefficient(len(values))
+        responses = coefficient(unforced, len(values))
         whole = sp.Matrix.hstack(responses[:, : len(states)].xreplace(zero), *(responses[:, 0].diff(c) for c in free))
         values.append(np.empty(whole.shape, dtype=object))
         for variable, index in np.ndindex(*whole.shape):

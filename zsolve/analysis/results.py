@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, name_of, position, quoted, split_names
+from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
 from zsolve.base.results import ArrayResult, name_pair
 from zsolve.linear_systems.arrays import Floats
-from zsolve.solution.covariance import Names
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     from zsolve.solution.process import Process
@@ -22,14 +21,14 @@ if TYPE_CHECKING:
 class Result(ArrayResult):
     """`nonstationary` names the variables that have no variance."""
 
-    _solution: Solution
+    solved: Solved
     values: Floats
     variables: tuple[str, ...]
     nonstationary: tuple[str, ...]
     notes: tuple[str, ...]
 
     def _row(self, name: object) -> int:
-        if name_of(name) in self._solution.variables and name_of(name) not in self.variables:
+        if name_of(name) in self.solved.variables and name_of(name) not in self.variables:
             raise ZsolveError(f"`{name}` is not among the variables asked for, {listed(quoted(self.variables))}.")
         return position(name, self.variables, "variable")
 
@@ -41,18 +40,18 @@ class Result(ArrayResult):
         return self._row(first), self._row(second)
 
 
-def rows_of(solution: Solution, variables: Names) -> list[int]:
+def rows_of(solved: Solved, variables: Names | None) -> list[int]:
     if variables is None:
-        return list(range(len(solution.variables)))
-    rows = [position(name, solution.variables, "variable") for name in dict.fromkeys(split_names(variables))]
+        return list(range(len(solved.variables)))
+    rows = [position(name, solved.variables, "variable") for name in dict.fromkeys(split_names(variables))]
     if not rows:
         raise ZsolveError("`variables` is empty. Leave it out to get them all.")
     return rows
 
 
-def described(law: Process, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def described(process: Process, rows: list[int]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names of these variables, and of those among them that are not stationary."""
-    names, wandering = law.solution.variables, law.wandering
+    names, wandering = process.variables, process.wandering
     return tuple(names[row] for row in rows), tuple(names[row] for row in rows if wandering[row])
 
 

@@ -14,20 +14,19 @@ from numpy.typing import NDArray
 from zsolve.analysis.moments import variance
 from zsolve.analysis.results import Result, described
 from zsolve.analysis.trend import float_trend
-from zsolve.api.solution import Solution
-from zsolve.base.arguments import whole_number
+from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position
+from zsolve.base.names import Names, position
 from zsolve.base.results import by_name
+from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.realization import Realization
-from zsolve.solution.covariance import Names
-from zsolve.solution.process import RationalProcess, SeriesProcess, law_of, require_room
+from zsolve.solution.process import RationalProcess, SeriesProcess
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
 
 _MOST_PERIODS = 10_000_000
 _LONGEST_BURN_IN, _FORGOTTEN = 8192, 1e-3
@@ -53,16 +52,9 @@ class Simulation(Result):
 
         return pd.DataFrame(self.values, pd.RangeIndex(len(self), name="period"), list(self.variables), copy=True)
 
-    def plot(self, variables: Names = None, *, ax: Any = None) -> NDArray[Any]:
+    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[Any]:
         """A panel for each variable."""
-        from zsolve.display.analysis.charts import plot_paths
-
-        return plot_paths(self, variables, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import simulation_document
-
-        return simulation_document(self)
+        return drawn(self, variables, ax)
 
 
 class _Source(NamedTuple):
@@ -79,29 +71,29 @@ class _Source(NamedTuple):
         return draws
 
 
-def simulate(solution: Solution, periods: int, seed: Any, df: Any) -> Simulation:
+def simulate(solved: Solved, periods: int, seed: Any, df: Any) -> Simulation:
     periods = whole_number(periods, "The number of periods", 1, _MOST_PERIODS)
-    require_room(periods * (len(solution.variables) + len(solution.shocks)), "Ask for fewer periods.")
-    source, law = _Source(_generator(seed), _degrees(df, solution.shocks)), law_of(solution)
-    trend = law.remembered("trend", lambda: float_trend(solution))
+    require_room(periods * (len(solved.variables) + len(solved.shocks)), "Ask for fewer periods.")
+    source, process = _Source(_generator(seed), _degrees(df, solved.shocks)), solved.process
+    trend = process.remembered("trend", lambda: float_trend(solved))
     mean, notes = trend.at(np.arange(float(periods))[:, None]), trend.notes
     draws, error = source.draw(periods), 0.0
-    if isinstance(law, RationalProcess):
-        stable, lasting = law.modes
-        path = _run(stable, _stationary_state(law, source), draws)[0]
-        path += _run(lasting, np.zeros(len(lasting.transition)), draws)[0] if law.diverges.any() else 0.0
+    if isinstance(process, RationalProcess):
+        stable, lasting = process.modes
+        path = _run(stable, _stationary_state(process, source), draws)[0]
+        path += _run(lasting, np.zeros(len(lasting.transition)), draws)[0] if process.diverges.any() else 0.0
         start = "The part that never dies out starts at zero."
     else:
-        assert isinstance(law, SeriesProcess)
-        path, error = _filtered(law, source, draws)
+        assert isinstance(process, SeriesProcess)
+        path, error = _filtered(solved, process, source, draws)
         notes += (
             "C(z) is not rational, so the path is a long moving average. Its second moments are right to about "
             f"{error:.0e} of a variance.",
         )
         start = "A trend starts with the earliest innovation that a stationary variable needs."
-    notes += (start,) if law.diverges.any() else ()
-    names = described(law, list(range(len(solution.variables))))
-    return Simulation(solution, path + mean, *names, notes, draws @ law.covariance.factor.T, error)
+    notes += (start,) if process.diverges.any() else ()
+    names = described(process, list(range(len(solved.variables))))
+    return Simulation(solved, path + mean, *names, notes, draws @ process.covariance.factor.T, error)
 
 
 def _run(system: Realization, state: Floats, draws: Floats) -> tuple[Floats, Floats]:
@@ -115,9 +107,9 @@ def _run(system: Realization, state: Floats, draws: Floats) -> tuple[Floats, Flo
     return path, state
 
 
-def _stationary_state(law: RationalProcess, source: _Source) -> Floats:
+def _stationary_state(process: RationalProcess, source: _Source) -> Floats:
     """A normal draw has the right covariance. Under Student's t, a burn-in then gives it the right tails too."""
-    system, root = law.modes.stable, law.state_root
+    system, root = process.modes.stable, process.state_root
     state: Floats = root @ source.generator.standard_normal(root.shape[1])
     if not np.isfinite(source.degrees).any():
         return state
@@ -127,7 +119,7 @@ def _stationary_state(law: RationalProcess, source: _Source) -> Floats:
     return _run(system, state, source.draw(count))[1]
 
 
-def _filtered(law: SeriesProcess, source: _Source, draws: Floats) -> tuple[Floats, float]:
+def _filtered(solved: Solved, process: SeriesProcess, source: _Source, draws: Floats) -> tuple[Floats, float]:
     """A moving average of every draw since a distant date, and its error.
 
     Under long memory what came before that date still matters, but it changes so slowly that a level, drawn once
@@ -135,31 +127,33 @@ def _filtered(law: SeriesProcess, source: _Source, draws: Floats) -> tuple[Float
     """
     from scipy.signal import fftconvolve
 
-    whole, periods = law.remembered("variance", lambda: variance(law.solution, None)), len(draws)
+    whole, periods = process.remembered("variance", lambda: variance(solved, None)), len(draws)
     variances = np.where(whole.values.diagonal() > 0, whole.values.diagonal(), np.inf)
     negligible = _NEGLIGIBLE + whole.accuracy
-    responses, missing = law.remembered("responses", lambda: _long_enough(law, periods, variances, negligible), periods)
+    responses, missing = process.remembered(
+        "responses", lambda: _long_enough(process, periods, variances, negligible), periods
+    )
     past = len(responses) - periods
     # An innovation that moves no stationary variable needs no past.
     every, path = np.concatenate([source.draw(past), draws]), np.zeros((periods, len(variances)))
-    every[:past] *= responses[:, ~law.wandering].any(axis=(0, 1))
+    every[:past] *= responses[:, ~process.wandering].any(axis=(0, 1))
     for shock, series in enumerate(every.T):
         path += fftconvolve(responses[:, :, shock], series[:, None], axes=0)[past : past + periods]
     error = largest(missing[past])
-    is_slow = all(np.isfinite(edge.limit).all() for edge in law.edges if edge.frequency)
-    if is_slow and not law.diverges.any() and error > negligible:
+    is_slow = all(np.isfinite(edge.limit).all() for edge in process.edges if edge.frequency)
+    if is_slow and not process.diverges.any() and error > negligible:
         values, vectors = np.linalg.eigh(whole.values - np.tensordot(responses, responses, ((0, 2), (0, 2))))
         path += vectors @ (np.sqrt(values.clip(0)) * source.generator.standard_normal(len(values)))
         error = largest(missing[past] - missing[-1])
     return path, max(error, whole.accuracy)
 
 
-def _long_enough(law: SeriesProcess, periods: int, variances: Floats, negligible: float) -> tuple[Floats, Floats]:
+def _long_enough(process: SeriesProcess, periods: int, variances: Floats, negligible: float) -> tuple[Floats, Floats]:
     """Responses for the periods and a long past, and the share of each variance that lies beyond each horizon."""
-    past, width = _SHORTEST_PAST, law.noise.size
+    past, width = _SHORTEST_PAST, process.noise.size
     require_room((past + periods) * width, "Ask for fewer periods.")
     while True:
-        responses = law.long_responses(past + periods)
+        responses = process.long_responses(past + periods)
         missing = np.isfinite(variances) - (responses**2).sum(axis=2).cumsum(axis=0) / variances
         if largest(missing[past]) < negligible or 4 * past > min(_LONGEST_PAST, _MOST_RESPONSES / width):
             return responses, missing

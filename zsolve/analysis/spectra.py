@@ -12,20 +12,17 @@ from numpy.typing import NDArray
 
 from zsolve.analysis import formulas
 from zsolve.analysis.results import Result, described, real_array, rows_of
-from zsolve.api.solution import Solution
 from zsolve.base import limits
-from zsolve.base.arguments import whole_number
+from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import name_of
+from zsolve.base.names import Names, name_of
 from zsolve.base.results import by_name
+from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.solution.covariance import Names
-from zsolve.solution.process import law_of, require_room
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +32,7 @@ class _ByFrequency(Result):
     @property
     def omega(self) -> sp.Symbol:
         """The frequency's symbol in formulas."""
-        return formulas.frequency_symbol(self._solution)
+        return formulas.frequency_symbol(self.solved)
 
     def _frame(self, columns: dict[str, Floats]) -> pd.DataFrame:
         import pandas as pd
@@ -73,21 +70,16 @@ class Spectrum(_ByFrequency):
     def formula(self, variable: str, other: str | None = None) -> sp.Expr:
         """A density, or the cross-spectrum with `other`, in `omega` and the symbols of an exact solution."""
         first, second = self._pair((variable, variable if other is None else other))
-        return formulas.spectrum(self._solution, self.variables[first], self.variables[second])
+        return formulas.spectrum(self.solved, self.variables[first], self.variables[second])
 
     def to_frame(self) -> pd.DataFrame:
         return self._frame(dict(zip(self.variables, self.values.T, strict=True)))
 
-    def plot(self, variables: Names = None, *, log: bool | None = None, ax: Any = None) -> NDArray[Any]:
+    def plot(
+        self, variables: Names | None = None, *, log: bool | None = None, ax: Panels | None = None
+    ) -> NDArray[Any]:
         """A panel for each variable, with the periods from 6 to 32 shaded. Wide ranges get `log` axes by default."""
-        from zsolve.display.analysis.charts import plot_spectrum
-
-        return plot_spectrum(self, variables, log, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import spectrum_document
-
-        return spectrum_document(self)
+        return drawn(self, variables, log, ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,38 +100,31 @@ class Coherence(_ByFrequency):
     def formula(self) -> sp.Expr:
         """In `omega` and the symbols of an exact solution."""
         a, b = self.variables
-        cross, back, first, second = (formulas.spectrum(self._solution, *p) for p in ((a, b), (b, a), (a, a), (b, b)))
+        cross, back, first, second = (formulas.spectrum(self.solved, *p) for p in ((a, b), (b, a), (a, a), (b, b)))
         return cross * back / (first * second)
 
     def to_frame(self) -> pd.DataFrame:
         return self._frame({"coherence": self.values, "gain": self.gain, "phase": self.phase})
 
-    def plot(self, *, ax: Any = None) -> NDArray[Any]:
+    def plot(self, *, ax: Panels | None = None) -> NDArray[Any]:
         """Three panels: coherence, gain and phase."""
-        from zsolve.display.analysis.charts import plot_coherence
-
-        return plot_coherence(self, ax)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.statistics import coherence_document
-
-        return coherence_document(self)
+        return drawn(self, ax)
 
 
 def _marked(values: Complexes) -> Complexes:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def spectrum(solution: Solution, frequencies: Any, variables: Names) -> Spectrum:
-    grid, rows, law = _grid(frequencies), rows_of(solution, variables), law_of(solution)
-    factor = law.transfer(grid, rows)
+def spectrum(solved: Solved, frequencies: Any, variables: Names | None) -> Spectrum:
+    grid, rows, process = _grid(frequencies), rows_of(solved, variables), solved.process
+    factor = process.transfer(grid, rows)
     densities = (factor.real**2 + factor.imag**2).sum(axis=2) / (2 * np.pi)
-    return Spectrum(solution, densities, *described(law, rows), (), grid, factor)
+    return Spectrum(solved, densities, *described(process, rows), (), grid, factor)
 
 
-def coherence(solution: Solution, first: str, second: str, frequencies: Any) -> Coherence:
+def coherence(solved: Solved, first: str, second: str, frequencies: Any) -> Coherence:
     names = name_of(first), name_of(second)
-    both = spectrum(solution, frequencies, names)
+    both = spectrum(solved, frequencies, names)
     cross = both[names]
     own, other = (np.where((both[name] > 0) & np.isfinite(both[name]), both[name], np.nan) for name in names)
     gain = np.abs(cross) / other
@@ -147,7 +132,7 @@ def coherence(solution: Solution, first: str, second: str, frequencies: Any) -> 
     # Where the cross-spectrum is real, rounding error would choose between π and -π.
     phase = np.angle(np.where(np.abs(cross.imag) > 1e-13 * np.abs(cross.real), cross, cross.real))
     phase = np.where(values > 1e-24, phase, np.nan)
-    return Coherence(solution, values, names, both.nonstationary, (), both.frequencies, gain, phase)
+    return Coherence(solved, values, names, both.nonstationary, (), both.frequencies, gain, phase)
 
 
 def _grid(frequencies: Any) -> Floats:

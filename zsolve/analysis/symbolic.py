@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
@@ -16,15 +15,16 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
+from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, name_of
-from zsolve.exact.solution import ExactSolution
-from zsolve.exact.workspace import Workspace
 from zsolve.model.calibration import Calibration
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedRoot, definitions_of
 from zsolve.solution.shortening import Shortener
+from zsolve.solution.solved import Solved
+from zsolve.solution.vocabulary import Vocabulary
 
 Result = TypeVar("Result")
 
@@ -40,7 +40,7 @@ class Algebra:
 
     def written(self, expression: sp.Expr) -> sp.Expr:
         """An expression of the model's, in the parameters that are symbols."""
-        return at_values(expression, self.calibration)
+        return self.calibration.at_values(expression)
 
     def convert(self, expression: sp.Expr) -> Fraction:
         return self.field.convert(self.written(expression))
@@ -52,52 +52,55 @@ class Algebra:
 class SymbolicAlgebra(Algebra):
     """Fractions in an exact solution's symbols, and in the parameters that stand only in constants or covariances."""
 
-    def __init__(self, solution: ExactSolution) -> None:
-        super().__init__(solution._calibration)
-        specification, calibration = solution.model._specification, solution._calibration
-        self.solution, kept = solution, [name_of(symbol) for symbol in solution.symbols]
-        self._workspace = Workspace(
-            specification, calibration, kept, map(name_of, (*solution.definitions, *solution.free))
-        )
+    def __init__(self, solved: Solved, form: ClosedForm) -> None:
+        super().__init__(solved.calibration)
+        specification, calibration = solved.specification, solved.calibration
+        self.solved, self.form, kept = solved, form, [name_of(symbol) for symbol in form.symbols]
+        # The order in which the field meets its generators settles ties in formulas, so it is the solver's order.
+        for weight in (*specification.system.Gamma.values(), *specification.system.Psi.values()):
+            self.field.convert(substitute(weight, form.substitution))
+        taken = map(name_of, (*form.definitions, *solved.free))
+        self._vocabulary = Vocabulary(specification, calibration, kept, self.field, form.written, taken)
+        for entry in (substitute(entry, form.substitution) for entry in specification.wold.values()):
+            (self.field.convert if is_rational(entry) else self.field.generator)(entry)
         if kept or not specification.dynamic_parameters:
             reach = calibration.sources(specification.dynamic_parameters)
             kept += [name for name in calibration.symbols if name not in reach]
-        self._substitution = calibration.in_terms_of(kept)
-        self.field, self._named = self._workspace.field, self._workspace.definitions
-        self._workspace.point = self.point = Point(solution._point().values, self._named)
-        self._tidy = Tidier(self.field, self.point.sign, solution._written)
+        self._substitution, self._named = calibration.in_terms_of(kept), self._vocabulary.definitions
+        self._vocabulary.point = self.point = Point(form.point().values, self._named)
+        self._tidy = Tidier(self.field, self.point.sign, form.written)
         self.move([calibration.symbols[name] for name in kept if name in calibration.numbers])
-        for definition in solution.definitions.values():
+        for definition in form.definitions.values():
             self._define(definition)
 
     def move(self, symbols: Iterable[sp.Symbol]) -> None:
         """From here on, formulas must hold as these symbols vary."""
         self.moving = tuple(symbols)
-        self._workspace.nearby = self.nearby = self.point.nearby(self.moving) if self.moving else self.point
+        self._vocabulary.nearby = self.nearby = self.point.nearby(self.moving) if self.moving else self.point
 
     def written(self, expression: sp.Expr) -> sp.Expr:
         return substitute(expression, self._substitution)
 
     def is_identically_zero(self, fraction: Fraction) -> bool:
-        return self._workspace.is_identically_zero(fraction)
+        return self._vocabulary.is_identically_zero(fraction)
 
     def formula(self, fraction: Fraction) -> sp.Expr:
         """Fit to print, and shortened by the definitions."""
         if self.is_identically_zero(fraction):
             return sp.S.Zero
-        if self._workspace.has_relations(fraction):
+        if self._vocabulary.has_relations(fraction):
             # Shortening must not put a free constant in a denominator, so each has a term of its own.
-            for constant in self.solution.free:
+            for constant in self.solved.free:
                 if fraction.degree(index := self.field.index(constant)) == 1:
                     rest, slope = fraction.coefficients(index)
                     return self.formula(rest) + constant * self.formula(slope)
-            fraction = Shortener(self._workspace).rewritten(fraction)
+            fraction = Shortener(self._vocabulary).rewritten(fraction)
         return self._tidy.coefficient(fraction)
 
     def definitions(self, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:
         return NameMap(definitions_of(expressions, self._named))
 
-    def adopt(self, other: ExactSolution) -> dict[sp.Symbol, sp.Symbol]:
+    def adopt(self, other: ClosedForm) -> dict[sp.Symbol, sp.Symbol]:
         """Our name for each symbol that another solution defines: that of its equal, or else a new one."""
         theirs = [Point(point.values, other.definitions) for point in (self.point, self.nearby)]
 
@@ -109,7 +112,7 @@ class SymbolicAlgebra(Algebra):
         equals = {
             symbol: next((own for own in self._named if is_same(symbol, own)), None) for symbol in other.definitions
         }
-        names = {symbol: own or self._workspace.name(symbol.name) for symbol, own in equals.items()}
+        names = {symbol: own or self._vocabulary.name(symbol.name) for symbol, own in equals.items()}
         for symbol, definition in other.definitions.items():
             if names[symbol] not in self._named:
                 parts = {part.name: _renamed(getattr(definition, part.name), names) for part in fields(definition)}
@@ -120,7 +123,7 @@ class SymbolicAlgebra(Algebra):
         self._named[definition.symbol] = definition
         if isinstance(definition, NamedRoot):
             minimal = [self.field.convert(weight) for weight in definition.ordered]
-            self._workspace.equations[self.field.index(definition.symbol)] = minimal
+            self._vocabulary.equations[self.field.index(definition.symbol)] = minimal
 
 
 def _renamed(part: Any, names: Mapping[sp.Symbol, sp.Symbol]) -> Any:
@@ -129,44 +132,21 @@ def _renamed(part: Any, names: Mapping[sp.Symbol, sp.Symbol]) -> Any:
     return part.xreplace(names) if isinstance(part, sp.Basic) else part
 
 
-def at_values(expression: sp.Expr, calibration: Calibration) -> sp.Expr:
-    """The expression at the exact values. Only the parameters that it needs are worked out."""
-    needed = calibration.sources(map(name_of, expression.free_symbols)) if expression.free_symbols else set()
-    if not needed & calibration.assigned.keys():
-        return expression
-    return substitute(expression, calibration.in_terms_of(calibration.assigned.keys() - needed))
-
-
-def real_value(expression: sp.Expr, calibration: Calibration, what: str) -> float:
-    """The float nearest to the exact value, or an error that says why there is none."""
-    try:
-        if expression.free_symbols:
-            calibration.require_assigned([name_of(symbol) for symbol in expression.free_symbols])
-    except ZsolveError as error:
-        raise ZsolveError(f"{what} is `{expression}`, and {error.message}") from None
-    try:
-        value = at_values(expression, calibration)
-        number = complex(value) if value.is_Rational else precisely(lambda: to_complex(Point({}).number(value)), 512)
-    except (ZeroDivisionError, OverflowError):
-        number = complex(math.nan)
-    if number.imag or not math.isfinite(number.real):
-        raise ZsolveError(f"{what} is `{expression}`, which is not a finite real number at these values.")
-    return number.real
-
-
-def with_algebra(solution: Solution, what: str, compute: Callable[[Algebra], Result]) -> Result:
+def with_algebra(solved: Solved, what: str, compute: Callable[[Algebra], Result]) -> Result:
     """What `compute` finds, within the solution's budget and at a precision that is enough for its zero tests."""
-    if isinstance(solution, ExactSolution):
-        return with_formulas(solution, what, compute)
-    return precisely(lambda: compute(Algebra(solution._calibration)), points.working_bits(64))
+    if solved.closed_form:
+        return with_formulas(solved, what, compute)
+    return precisely(lambda: compute(Algebra(solved.calibration)), points.working_bits(64))
 
 
 def with_formulas(
-    solution: ExactSolution, what: str, compute: Callable[[SymbolicAlgebra], Result], seconds: float | None = None
+    solved: Solved, what: str, compute: Callable[[SymbolicAlgebra], Result], seconds: float | None = None
 ) -> Result:
-    with budget(seconds or solution._budget, what, FEWER_SYMBOLS):
+    if (form := solved.closed_form) is None:
+        raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
+    with budget(seconds or form.budget, what, FEWER_SYMBOLS):
         try:
-            return precisely(lambda: compute(SymbolicAlgebra(solution)), solution._bits)
+            return precisely(lambda: compute(SymbolicAlgebra(solved, form)), form.bits)
         except ZeroDivisionError:
             raise ZsolveError(f"{what} has no general formula that holds at these values. {FEWER_SYMBOLS}") from None
 

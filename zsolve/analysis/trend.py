@@ -18,12 +18,13 @@ from zsolve.algebra.linear import Row
 from zsolve.analysis.float_paths import float_paths
 from zsolve.analysis.forms import FormEntries
 from zsolve.analysis.structure import current_information, roots_at_one
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, real_value, reduced, with_algebra
-from zsolve.api.solution import Solution
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
+from zsolve.model.float_values import real_value
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
+from zsolve.solution.solved import Solved
 
 _ONE = -1
 _SPECIAL = "These values are special: the formulas hold while a root stays at 1."
@@ -57,60 +58,61 @@ def offsets(specification: Specification) -> Offsets:
     return found
 
 
-def offset_values(solution: Solution) -> Offsets:
+def offset_values(solved: Solved) -> Offsets:
     """As floats, or an error that names the one that has no value."""
-    specification, values = solution.model._specification, {}
+    specification, values = solved.specification, {}
     for (row, column), weight in offsets(specification).items():
-        what = "The constant" if column == _ONE else f"The coefficient of STEADY_STATE({solution.variables[column]})"
-        values[row, column] = real_value(
-            weight, solution._calibration, f"{what} in {specification.name_equations([row])}"
-        )
+        what = "The constant" if column == _ONE else f"The coefficient of STEADY_STATE({solved.variables[column]})"
+        values[row, column] = real_value(weight, solved.calibration, f"{what} in {specification.name_equations([row])}")
     return values
 
 
-def trend(solution: Solution, algebra: Algebra) -> Trend:
+def trend(solved: Solved, algebra: Algebra) -> Trend:
     """A path, for those who do not need to know of the others. Without constants it is zero."""
-    if all(column != _ONE for _, column in offsets(solution.model._specification)):
-        shape = 1, len(solution.variables)
+    if all(column != _ONE for _, column in offsets(solved.specification)):
+        shape = 1, len(solved.variables)
         return Trend(
             np.zeros(shape, dtype=object if isinstance(algebra, SymbolicAlgebra) else float), np.zeros(shape, bool)
         )
-    return all_trends(solution, algebra)
+    return all_trends(solved, algebra)
 
 
-def float_trend(solution: Solution) -> Trend:
-    """A path in floats, from either engine."""
-    if all(column != _ONE for _, column in offset_values(solution)):
-        return Trend(*np.zeros((2, 1, len(solution.variables))))
+def float_trend(solved: Solved) -> Trend:
+    """A path of the user's variables, in floats."""
+    if solved.whole is not solved:
+        weights, loose, notes = float_trend(solved.whole)
+        return Trend(weights[:, : len(solved.variables)], loose[:, : len(solved.variables)], notes)
+    if all(column != _ONE for _, column in offset_values(solved)):
+        return Trend(*np.zeros((2, 1, len(solved.variables))))
 
     def compute(algebra: Algebra) -> Trend:
-        weights, loose, notes = all_trends(solution, algebra)
+        weights, loose, notes = all_trends(solved, algebra)
         return Trend(FormEntries.of(weights, algebra).numbers, loose, tuple(note for note in notes if note != _SPECIAL))
 
-    return with_algebra(solution, "The steady state", compute)
+    return with_algebra(solved, "The steady state", compute)
 
 
-def all_trends(solution: Solution, algebra: Algebra) -> Trend:
-    Gamma, given = current_information(solution, algebra), offsets(solution.model._specification)
-    found = _exact(algebra, Gamma, given) if isinstance(algebra, SymbolicAlgebra) else _numeric(solution, Gamma)
+def all_trends(solved: Solved, algebra: Algebra) -> Trend:
+    Gamma, given = current_information(solved, algebra), offsets(solved.specification)
+    found = _exact(algebra, Gamma, given) if isinstance(algebra, SymbolicAlgebra) else _numeric(solved, Gamma)
     referred = sorted({column for _, column in given} - {_ONE})
     if found is None:
-        names = listed(f"STEADY_STATE({solution.variables[column]})" for column in referred)
+        names = listed(f"STEADY_STATE({solved.variables[column]})" for column in referred)
         raise ZsolveError(
             f"There is no steady state: with {names or 'each variable'} set to its own constant level, "
             "the equations contradict each other."
         )
-    if open_ := [solution.variables[column] for column in referred if found.loose[0, column]]:
+    if open_ := [solved.variables[column] for column in referred if found.loose[0, column]]:
         note = f"The equations do not fix the steady state of {listed(quoted(open_))}. What is left open is taken as 0."
         return found._replace(notes=(*found.notes, note))
     return found
 
 
 def _exact(algebra: SymbolicAlgebra, Gamma: Mapping[Any, sp.Expr], given: Offsets) -> Trend | None:
-    solution, field = algebra.solution, algebra.field
+    solved, field = algebra.solved, algebra.field
     if not any(symbol.name not in algebra.calibration.numbers for w in given.values() for symbol in w.free_symbols):
-        offset_values(solution)
-    size, degree = len(solution.variables), roots_at_one(solution)
+        offset_values(solved)
+    size, degree = len(solved.variables), roots_at_one(solved)
     rows: dict[tuple[int, int], Row] = {(power, row): {} for power in range(degree + 1) for row in range(size)}
     for (row, column, lag), weight in Gamma.items():
         for power, higher in combinations_with_replacement(range(degree + 1), 2):
@@ -132,9 +134,9 @@ def _exact(algebra: SymbolicAlgebra, Gamma: Mapping[Any, sp.Expr], given: Offset
     return Trend(weights, loose, () if general else (_SPECIAL,))
 
 
-def _numeric(solution: Solution, Gamma: Mapping[Any, float]) -> Trend | None:
-    given = np.zeros((len(solution.variables), len(solution.variables) + 1))
-    for place, weight in offset_values(solution).items():
+def _numeric(solved: Solved, Gamma: Mapping[Any, float]) -> Trend | None:
+    given = np.zeros((len(solved.variables), len(solved.variables) + 1))
+    for place, weight in offset_values(solved).items():
         given[place] = weight
-    found = float_paths(solution, Gamma, given)
+    found = float_paths(solved, Gamma, given)
     return None if found is None else Trend(*found)

@@ -11,35 +11,35 @@ from zsolve.analysis.decision_rule import decision_rule
 from zsolve.analysis.drivers import CONSTANT, Dated
 from zsolve.analysis.forms import Form, FormEntries, in_order, term_name
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
-from zsolve.api.solution import Solution
 from zsolve.base.names import position
 from zsolve.base.results import name_pair
-from zsolve.exact.solution import ExactSolution
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
+
+_CANCELLING = "Some lags cancel in this form, as policy looks only at its states. reduced_form() leaves them out."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VarForm(Form):
+class VarFormRecord(Form):
     """y_t = c + Σ Π_i y_{t-i} + Q x_t + Σ Q_j x_{t-j} + Σ Θ_j ε_{t-j}.
 
     `["pi", "s(-1)"]` is one coefficient. `np.asarray` gives them all, variables by `terms`.
     """
 
-    _terms: tuple[Dated, ...]
+    dated_terms: tuple[Dated, ...]
 
     @property
     def terms(self) -> tuple[str, ...]:
         """The constant, the shocks, and the lags and innovations that some equation holds."""
-        return tuple(term_name(term, self.model) for term in self._terms)
+        return tuple(term_name(term, self.solved) for term in self.dated_terms)
 
     @property
     def constant(self) -> Any:
         """c: a SymPy column, or a vector."""
-        column = self._entries.block(range(len(self.variables)), [0])
+        column = self.entries.block(range(len(self.variables)), [0])
         return column[:, 0]
 
     @property
@@ -66,45 +66,42 @@ class VarForm(Form):
         variable, term = name_pair(key, f'"{self.variables[0]}", "{self.terms[-1]}"')
         row, term = position(variable, self.variables, "variable"), term.replace(" ", "")
         name, _, lag = term.removesuffix(")").partition("(-")
-        if term not in self.terms and lag.isdecimal() and name in (*self.variables, *self.model.shocks):
-            return self._entries.entry(row, 0) * 0
-        return self._entries.entry(row, position(term, self.terms, "term"))
+        if term not in self.terms and lag.isdecimal() and name in (*self.variables, *self.solved.shocks):
+            return self.entries.entry(row, 0) * 0
+        return self.entries.entry(row, position(term, self.terms, "term"))
 
     def to_frame(self) -> pd.DataFrame:
         """The numbers, with a row for each variable's equation and a column for each term."""
-        return self._frame(self._entries.numbers, self.variables, self.terms)
+        return self._frame(self.entries.numbers, self.variables, self.terms)
 
     def _matrices(self, kind: str, first: int) -> tuple[Any, ...]:
-        places = {term: index for index, term in enumerate(self._terms)}
-        rows, width = range(len(self.variables)), len(self.variables if kind == "variable" else self.model.shocks)
+        places = {term: index for index, term in enumerate(self.dated_terms)}
+        rows, width = range(len(self.variables)), len(self.variables if kind == "variable" else self.solved.shocks)
         lags = range(first, max((term.lag for term in places if term.kind == kind), default=-1) + 1)
-        return tuple(self._entries.block(rows, [places.get(Dated(kind, n, lag)) for n in range(width)]) for lag in lags)
-
-    def _document(self) -> Document:
-        from zsolve.display.analysis.time_domain import var_document
-
-        return var_document(self)
+        return tuple(self.entries.block(rows, [places.get(Dated(kind, n, lag)) for n in range(width)]) for lag in lags)
 
 
-def var_form(solution: Solution) -> VarForm:
-    require_coefficients(solution)
+def var_form(given: Solved) -> VarFormRecord:
+    solved = given.whole.at_sample
+    require_coefficients(solved)
 
-    def compute(algebra: Algebra) -> VarForm:
-        columns, notes = decision_rule(solution, algebra)
-        always = {CONSTANT, *(Dated("shock", shock, 0) for shock in range(len(solution.shocks)))}
+    def compute(algebra: Algebra) -> VarFormRecord:
+        columns, notes = decision_rule(solved, algebra)
+        always = {CONSTANT, *(Dated("shock", shock, 0) for shock in range(len(solved.shocks)))}
         terms = sorted(always | {term for term, column in columns.items() if is_used(column, algebra)}, key=in_order)
         matrix = np.column_stack([columns.get(term, columns[CONSTANT] * 0) for term in terms])
-        return VarForm(solution, notes, FormEntries.of(matrix, algebra), tuple(terms))
+        notes += (_CANCELLING,) * given.is_markov_member
+        return VarFormRecord(solved, notes, FormEntries.of(matrix, algebra).refusing(given.refusal), tuple(terms))
 
-    return with_algebra(solution, "The VAR form", compute)
+    return with_algebra(solved, "The VAR form", compute)
 
 
-def require_coefficients(solution: Solution) -> None:
+def require_coefficients(solved: Solved) -> None:
     """Formulas can hold a family's free constants, but floats cannot."""
-    if isinstance(solution, ExactSolution):
-        solution._require_solution()
+    if solved.closed_form:
+        solved.require_solution()
     else:
-        solution._require_single()
+        solved.require_single()
 
 
 def is_used(column: Any, algebra: Algebra) -> bool:

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Self
+from weakref import WeakValueDictionary
 
 import sympy as sp
 
+from zsolve import solve as engines
 from zsolve.base import limits
-from zsolve.base.names import NameMap, split_names
+from zsolve.base.names import Names
 from zsolve.base.shown import Shown
 from zsolve.equations.terms import Equation
 from zsolve.model import matrices
 from zsolve.model.calibration import Values
-from zsolve.model.shocks import over_identity
-from zsolve.model.specification import Specification, specify
+from zsolve.model.matrices import MatrixLike
+from zsolve.model.shocks import CovarianceLike, WoldLike
+from zsolve.model.specification import Specification, from_coefficients, read_equations
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
+    from zsolve.api.regimes import Assumptions, Axis, Regimes, Sweep
+    from zsolve.api.solution import Solution
     from zsolve.classical import CrossCheck
     from zsolve.display.typesetting.document import Document
-    from zsolve.exact.solution import ExactSolution
-    from zsolve.numeric.solution import NumericSolution
-    from zsolve.regimes.results import Regimes
-    from zsolve.regimes.sweep import Sweep
 
-Names = str | Iterable[Any]
+
+# So that a result gives back the very model that it came from, though its record holds only the specification.
+_MODELS: WeakValueDictionary[Specification, Model] = WeakValueDictionary()
 
 
 class Model(Shown):
@@ -42,48 +44,56 @@ class Model(Shown):
     'unique'
     """
 
-    __slots__ = ("_specification",)
+    __slots__ = ("__weakref__", "_specification")
     _specification: Specification
 
     def __init__(
         self,
-        Gamma: Any,
-        Psi: Any,
-        wold: Any = None,
+        Gamma: MatrixLike,
+        Psi: MatrixLike,
+        wold: WoldLike | None = None,
         *,
         variables: Names | None = None,
         shocks: Names | None = None,
         values: Values | None = None,
-        covariance: Any = None,
+        covariance: CovarianceLike | None = None,
     ) -> None:
         source = matrices.from_lag_polynomials(Gamma, Psi)
-        self._specification = _from_coefficients(source, variables, shocks, values, wold, covariance)
+        self._specification = from_coefficients(
+            source, variables, shocks, values=values, wold=wold, covariance=covariance
+        )
+        _MODELS[self._specification] = self
 
     @classmethod
     def _of(cls, specification: Specification) -> Self:
-        model = cls.__new__(cls)
-        model._specification = specification
+        model = _MODELS.get(specification)
+        if not isinstance(model, cls):
+            model = _MODELS[specification] = cls.__new__(cls)
+            model._specification = specification
         return model
 
-    def _extended(self, equations: Sequence[Equation], variables: Sequence[str]) -> Self:
-        old = self._specification
-        return self._of(replace(old, source=(*old.equations, *equations), variables=(*old.variables, *variables)))
+    def _stored(self) -> dict[str, object]:
+        return {"specification": self._specification}
+
+    @classmethod
+    def _restored(cls, specification: Specification) -> Self:
+        return cls._of(specification)
 
     @classmethod
     def from_matrices(
         cls,
-        Gamma: Mapping[int, Any],
-        Psi: Mapping[int, Any],
-        wold: Any = None,
+        Gamma: Mapping[int, MatrixLike],
+        Psi: Mapping[int, MatrixLike],
+        wold: WoldLike | None = None,
         *,
         variables: Names | None = None,
         shocks: Names | None = None,
         values: Values | None = None,
-        covariance: Any = None,
+        covariance: CovarianceLike | None = None,
     ) -> Self:
         """Σ_k Γ_k E_t y_{t-k} = Σ_k Ψ_k E_t x_{t-k}, from arrays keyed by k: -1 is a lead and 1 a lag."""
         source = matrices.from_arrays(Gamma, Psi)
-        return cls._of(_from_coefficients(source, variables, shocks, values, wold, covariance))
+        return cls._of(from_coefficients(source, variables, shocks, values=values, wold=wold, covariance=covariance))
 
     @classmethod
     def from_equations(
@@ -93,35 +103,24 @@ class Model(Shown):
         shocks: Names,
         *,
         values: Values | None = None,
-        wold: Any = None,
-        covariance: Any = None,
+        wold: WoldLike | None = None,
+        covariance: CovarianceLike | None = None,
     ) -> Self:
         """From equations in Dynare's language: `x(+1)` is E_t x_{t+1}, and `EXPECTATION(-k)(...)` is E_{t-k}.
 
         Every name that is not a variable or a shock is a parameter.
         """
-        from zsolve.equations.parsing import read_equations
-
         return cls._of(read_equations(equations, variables, shocks, values=values, wold=wold, covariance=covariance))
 
-    def replace(self, *, values: Values | None = None, wold: Any = None, covariance: Any = None) -> Self:
+    def replace(
+        self, *, values: Values | None = None, wold: WoldLike | None = None, covariance: CovarianceLike | None = None
+    ) -> Self:
         """A copy with these values, driving processes or covariances in place of its own. The others stay."""
-        old = self._specification
-        new = specify(old.source, old.variables, old.shocks, wold=wold, covariance=covariance)
-        calibration = replace(old.calibration, symbols=NameMap({**new.calibration.symbols, **old.calibration.symbols}))
-        own = {symbol: calibration.symbols[name] for name, symbol in new.calibration.symbols.items()}
-        return self._of(
-            replace(
-                old,
-                calibration=calibration.updated(values),
-                wold=old.wold | {place: entry.xreplace(own) for place, entry in new.wold.items()},
-                covariance=old.covariance | {place: entry.xreplace(own) for place, entry in new.covariance.items()},
-            )
-        )
+        return self._of(self._specification.updated(values, wold, covariance))
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self._specification.variables
+        return self._specification.own_variables
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -129,7 +128,7 @@ class Model(Shown):
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        return tuple(self._specification.calibration.symbols.values())
+        return self._specification.parameters
 
     @property
     def values(self) -> Mapping[str, sp.Expr]:
@@ -143,108 +142,105 @@ class Model(Shown):
 
     @property
     def equations(self) -> tuple[Equation, ...]:
-        return self._specification.equations
+        return self._specification.own_equations
 
     @property
     def wold(self) -> sp.ImmutableMatrix:
         """A(z), shocks by innovations. Each innovation bears its shock's name."""
-        return over_identity(self._specification.wold, len(self.shocks))
+        return self._specification.wold_matrix
 
     @property
     def covariance(self) -> sp.ImmutableMatrix:
-        return over_identity(self._specification.covariance, len(self.shocks))
+        return self._specification.covariance_matrix
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was skipped or assumed in reading the model's file."""
         return self._specification.notes
 
+    @property
+    def policy(self) -> str:
+        """For a planner's problem, "commitment" or "discretion"."""
+        if (planner := self._specification.planner) is None:
+            raise AttributeError("This model has no planner, so it has no `policy`. See zs.optimal_policy.")
+        return planner.problem.policy
+
     def solve(
         self,
         values: Values | None = None,
         *,
         symbols: Names | None = None,
-        assume: Any = None,
+        assume: Assumptions | None = None,
         budget: float = limits.DEFAULT_BUDGET,
-    ) -> ExactSolution:
+    ) -> Solution:
         """The verdict at the values, and the closed form of the regime in which they lie.
 
         `symbols` names the parameters to keep as symbols: all by default. `budget` is the time allowed, in seconds.
         `assume` picks the regime by inequalities instead, as for `regimes`, and then no values are needed.
         """
-        if assume is not None:
-            from zsolve.regimes.derivation import solve_assuming
+        if assume is None:
+            return _solution(engines.solve(self._specification, values, symbols=symbols, budget=budget))
+        from zsolve.regimes.derivation import solve_assuming
 
-            return solve_assuming(self, values, assume, symbols, budget)
-        from zsolve.exact.solver import solve
-
-        return solve(self, values, symbols=symbols, budget=budget)
+        return _solution(solve_assuming(self._specification, values, assume, symbols, budget))
 
     def regimes(
-        self, assume: Any = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
+        self, assume: Assumptions | None = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
     ) -> Regimes:
         """Which values give which verdict: a sequence of regimes, each with a condition and a closed form.
 
         `assume` is text such as "0 < beta < 1, kappa > 0", or SymPy relations. `symbols` names the parameters that
         vary: all by default. `budget` is the processor time allowed, in seconds.
         """
-        from zsolve.regimes.derivation import regimes
+        from zsolve.api.regimes import regimes
 
-        return regimes(self, assume, symbols, budget)
+        return regimes(self._specification, assume, symbols, budget)
 
     def sweep(
         self,
-        axes: Mapping[Any, Any] | None = None,
+        axes: Mapping[str, Axis] | Mapping[sp.Symbol, Axis] | None = None,
         /,
         *,
         numeric: bool = False,
         n_jobs: int | None = None,
         progress: bool = True,
         budget: float = limits.DEFAULT_BUDGET,
-        **named: Any,
+        **named: Axis,
     ) -> Sweep:
         """Verdicts over the grid of the axes, given as keywords or as a dict. Other parameters keep their values.
 
         With `numeric`, or if formulas are out of reach, each point is solved in floating point on joblib's `n_jobs`.
         """
-        from zsolve.regimes.sweep import sweep
+        from zsolve.api.regimes import sweep
 
-        return sweep(self, axes, named, numeric=numeric, n_jobs=n_jobs, progress=progress, budget=budget)
+        return sweep(self._specification, axes, named, numeric=numeric, n_jobs=n_jobs, progress=progress, budget=budget)
 
-    def solve_numeric(self, values: Values | None = None) -> NumericSolution:
+    def solve_numeric(self, values: Values | None = None) -> Solution:
         """The verdict and the solution in floating point, for a model of any size."""
-        from zsolve.numeric.solver import solve_numeric
-
-        return solve_numeric(self, values)
+        return _solution(engines.solve_numeric(self._specification, values))
 
     def cross_check(self, values: Values | None = None) -> CrossCheck:
         """Verdicts and differences of the classical methods, run beside ours."""
-        from zsolve.classical import cross_check
+        from zsolve.classical.comparison import compare_methods
 
-        return cross_check(self, values)
+        return compare_methods(self._specification, values)
 
-    def to_mod(self, path: str | Path | None = None, *, overwrite: bool = False) -> str:
+    def to_mod(self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> str:
         """The model as the text of a Dynare file, which is also written to `path` if one is given."""
         from zsolve.dynare.writer import to_mod
 
-        return to_mod(self, path, overwrite=overwrite)
+        specification = self._specification
+        if specification.planner:
+            specification = engines.as_equations(engines.solve_numeric(specification), "`to_mod`")
+        return to_mod(specification, path, overwrite=overwrite)
 
     def _document(self) -> Document:
         from zsolve.display.model import model_document
 
-        return model_document(self)
+        return model_document(self._specification)
 
 
-def _from_coefficients(
-    source: matrices.Coefficients,
-    variables: Names | None,
-    shocks: Names | None,
-    values: Values | None,
-    wold: Any,
-    covariance: Any,
-) -> Specification:
-    names = [
-        [f"{letter}{index + 1}" for index in range(count)] if given is None else split_names(given)
-        for letter, given, count in zip("yx", (variables, shocks), source.shape, strict=True)
-    ]
-    return specify(source, names[0], names[1], values=values, wold=wold, covariance=covariance)
+def _solution(solved: Solved) -> Solution:
+    from zsolve.api.solution import Solution
+
+    return Solution._of(solved)

@@ -1,18 +1,21 @@
 """The entry point of Tan and Walker's (2015) Appendix B."""
 
 import numbers
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.api.model import Model
-from zsolve.api.solution import Solution
 from zsolve.base.errors import BudgetError, ZsolveError
 from zsolve.base.names import listed, quoted
+from zsolve.base.storage import stored
+from zsolve.model.matrices import MatrixLike
+from zsolve.model.shocks import WoldLike
 from zsolve.solution.verdict import Verdict
 
 
+@stored
 class Tranz(NamedTuple):
     """`eu` is (existence, uniqueness), each 1 or 0. `sol[k]` is C_k; there is no `sol` without existence."""
 
@@ -20,7 +23,7 @@ class Tranz(NamedTuple):
     sol: NDArray[np.float64] | None
 
 
-def tranz(Gamma: Any, Psi: Any, A: Any, n: int, T: int) -> Tranz:
+def tranz(Gamma: MatrixLike, Psi: MatrixLike, A: WoldLike, n: int, T: int) -> Tranz:
     """The first `T` moving-average matrices of E_t[Γ(L) y_t] = E_t[Ψ(L) A(L) ε_t], which has at most `n` leads.
 
     The matrices hold numbers and z. Of an indeterminate family, `sol` is the member whose free constants are zero.
@@ -39,7 +42,7 @@ def tranz(Gamma: Any, Psi: Any, A: Any, n: int, T: int) -> Tranz:
     if not isinstance(n, numbers.Integral) or int(n) < max(longest, 0):
         raise ZsolveError(f"`n` is the number of leads, which is {max(longest, 0)} in these matrices, not {n!r}.")
     try:
-        solution: Solution = model.solve()
+        solution = model.solve()
     except BudgetError:
         solution = model.solve_numeric()
     if solution.verdict == Verdict.NONE:

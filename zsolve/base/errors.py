@@ -1,10 +1,18 @@
 """The errors and warnings that input can cause."""
 
+import inspect
+import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from zsolve.base.storage import stored
 
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+@stored
 @dataclass(frozen=True)
 class Location:
     """A place in model text, counted from 1. `source` is a file's name or a label such as "equation 2"."""
@@ -17,6 +25,7 @@ class Location:
         return f"{self.source}:{self.line}:{self.column}"
 
 
+@stored
 class ZsolveError(Exception):
     """The base of every error that input can cause. `location` is the place in the model text, if there is one."""
 
@@ -33,8 +42,17 @@ class BudgetError(ZsolveError):
     """A symbolic computation would take more time or memory than it was allowed."""
 
 
+@stored
 class ZsolveWarning(UserWarning):
     """A result stands, with a caveat that its reader should know."""
+
+
+def warn(text: str) -> None:
+    """Give a `ZsolveWarning` that points at the user's own call, however deep in zsolve it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, ZsolveWarning, stacklevel=level)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

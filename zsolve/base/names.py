@@ -1,14 +1,27 @@
 """Looking things up by name, and naming them in sentences."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base.storage import stored
+
+
+class Named(Protocol):
+    """A SymPy symbol, or anything else that has a name."""
+
+    @property
+    def name(self) -> str: ...
+
+
+Names = str | Iterable[str | Named]
+"""Names in one text, such as "pi x", or a list of names or symbols."""
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
 
+@stored
 class NameMap(Mapping[Key, Value], Generic[Key, Value]):
     """A read-only, picklable mapping in which a symbol and its name are the same key.
 
@@ -31,6 +44,9 @@ class NameMap(Mapping[Key, Value], Generic[Key, Value]):
 
     def __repr__(self) -> str:
         return repr(dict(self._items.values()))
+
+    def _stored(self) -> dict[str, object]:
+        return {"items": dict(self._items.values())}
 
 
 def name_of(key: object) -> str:

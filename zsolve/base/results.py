@@ -1,6 +1,7 @@
 """What every result that stands for an array shares, and the reading of an index."""
 
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -44,3 +45,11 @@ def name_pair(key: object, example: str) -> tuple[str, str]:
     if not isinstance(key, tuple) or len(key) != 2:
         raise ZsolveError(f"Give two names, as in [{example}].")
     return name_of(key[0]), name_of(key[1])
+
+
+Wrapper = TypeVar("Wrapper")
+
+
+def wrapped(kind: type[Wrapper], record: Any) -> Wrapper:
+    """The same dataclass, as its subclass `kind`."""
+    return kind(**{part.name: getattr(record, part.name) for part in fields(record)})

@@ -1,34 +1,53 @@
-"""How a result shows itself: as text, in a notebook, and as LaTeX."""
+"""How a result shows itself: as text, in a notebook, as LaTeX and as a picture."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from typing import TYPE_CHECKING, Any
+from zsolve.base.storage import stored
 
 if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
+    from matplotlib.axes import Axes
+    from numpy.typing import NDArray
+
+Panels: TypeAlias = "Axes | Sequence[Axes] | NDArray[Any]"
+"""The matplotlib axes to draw on, one for each panel."""
 
 
+def _display() -> Any:
+    """The one import that runs against the order of the layers."""
+    from zsolve.display import registry
+
+    return registry
+
+
+def drawn(result: object, *arguments: object, **options: object) -> "NDArray[Any]":
+    """The axes on which the result has been drawn, by the function that `display.registry.plot` has for its class."""
+    axes: NDArray[Any] = _display().plot(result, *arguments, **options)
+    return axes
+
+
+@stored
 class Shown:
-    """A class gives `_document`, which calls into `zsolve.display`. A dataclass must set `repr=False`."""
+    """A result whose page is registered with `display.registry.document`. A dataclass must set `repr=False`."""
 
     __slots__ = ()
 
-    def _document(self) -> Document:
-        raise NotImplementedError
+    def _document(self) -> Any:
+        return _display().document(self)
 
     def __repr__(self) -> str:
-        return self._document().text()
+        return str(self._document().text())
 
     def _repr_markdown_(self) -> str:
-        return self._document().markdown()
+        return str(self._document().markdown())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 
     def to_text(self, *, full: bool = False) -> str:
-        """What `print` shows. With `full`, nothing is left out, however long it is."""
-        return self._document().text(full=full)
+        """What `print` shows."""
+        return str(self._document().text(full=full))
 
     def to_latex(self, *, standalone: bool = False, full: bool = False) -> str:
         """LaTeX to paste into a paper that loads amsmath, or with `standalone` a whole file for pdflatex."""
-        return self._document().latex(standalone=standalone, full=full)
+        return str(self._document().latex(standalone=standalone, full=full))

@@ -16,7 +16,7 @@ from zsolve.classical.results import Report, table_html, table_text
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Values
 from zsolve.numeric.motion import RationalMotion
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from zsolve.solution.responses import horizon_count
+    from zsolve.base.arguments import horizon_count
 
     if options.numeric and (options.steps or options.symbols is not None):
         raise ZsolveError("--steps and --symbols need the closed form, so they do not go with --numeric.")
@@ -71,7 +71,7 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     if options.numeric:
         return model.solve_numeric(), "Solved by the numeric engine."
     from zsolve.exact.checks import is_hopeless
-    from zsolve.exact.solution import ExactSolution
+    from zsolve.exact.answer import ExactSolution
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
     wants_formula = options.steps or symbols is not None or _is_unspecified(model)

@@ -1,23 +1,19 @@
 """A solution as plain data, for JSON."""
 
-from __future__ import annotations
-
 import builtins
 import keyword
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from zsolve.api.solution import Solution
 from zsolve.base.names import name_of
+from zsolve.solution.definitions import Definition
+from zsolve.solution.responses import Responses
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict
-
-if TYPE_CHECKING:
-    from zsolve.solution.definitions import Definition
-    from zsolve.solution.responses import Responses
 
 
 class _Parsable(StrPrinter):  # type: ignore[misc]
@@ -47,25 +43,24 @@ def parsable(expression: sp.Basic) -> str:
     return str(_Parsable().doprint(expression))
 
 
-def solution_record(solution: Solution, responses: Responses | None, remarks: Iterable[str]) -> dict[str, Any]:
+def solution_record(solved: Solved, responses: Responses | None, remarks: Iterable[str]) -> dict[str, Any]:
     """`transfer` is [variable][shock] and `irf` is [horizon][variable][shock]. What a solution lacks is None."""
-    exact: Any = solution if hasattr(type(solution), "transfer") else None
-    solved = exact is not None and solution.verdict != Verdict.NONE
+    form = solved.closed_form if solved.verdict != Verdict.NONE else None
     return {
-        "engine": "numeric" if exact is None else "exact",
-        "verdict": str(solution.verdict),
-        "reason": solution.reason,
-        "stationary": bool(solution.stationary),
-        "variables": list(solution.variables),
-        "shocks": list(solution.shocks),
-        "values": {name: _number(value) for name, value in solution._calibration.numbers.items()},
-        "roots": [_root(root) for root in solution.roots],
-        "free": [name_of(symbol) for symbol in solution.free],
-        "transfer": [list(map(parsable, row)) for row in exact.transfer.tolist()] if solved else None,
-        "definitions": {name_of(key): _definition(item) for key, item in exact.definitions.items()} if solved else {},
-        "point": {name_of(key): _number(value) for key, value in exact.point.items()} if solved else {},
+        "engine": "exact" if solved.closed_form else "numeric",
+        "verdict": str(solved.verdict),
+        "reason": solved.reason,
+        "stationary": bool(solved.stationary),
+        "variables": list(solved.variables),
+        "shocks": list(solved.shocks),
+        "values": {name: _number(value) for name, value in solved.calibration.numbers.items()},
+        "roots": [_root(root) for root in solved.roots],
+        "free": [name_of(symbol) for symbol in solved.free],
+        "transfer": [list(map(parsable, row)) for row in form.transfer.tolist()] if form else None,
+        "definitions": {name_of(key): _definition(item) for key, item in form.definitions.items()} if form else {},
+        "point": {name_of(key): _number(value) for key, value in form.values.items()} if form else {},
         "irf": None if responses is None else finite(responses.values.tolist()),
-        "notes": [*solution.notes, *filter(None, remarks)],
+        "notes": [*solved.notes, *filter(None, remarks)],
     }
 
 

@@ -1,9 +1,6 @@
 """A model as its equations, with every date and expectation written out."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import sympy as sp
@@ -11,14 +8,14 @@ import sympy as sp
 from zsolve.base.names import counted
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.equations.terms import Equation, Side
 from zsolve.model.calibration import Calibration
 from zsolve.model.matrices import Coefficients
-
-if TYPE_CHECKING:
-    from zsolve.api.model import Model
+from zsolve.model.planner import PlannerProblem
+from zsolve.model.specification import Specification
 
 _MOST_EQUATIONS = 30
 _MOST_TERMS = 1000
@@ -26,50 +23,52 @@ _MOST_NAMES = 24
 _MOST_NOTES = 5
 
 
-def model_document(model: Model, *, full: bool = False) -> Document:
+def model_document(model: Specification, *, full: bool = False) -> Document:
+    if model.planner:
+        return _problem_document(model, model.planner.problem)
     write = Notation.of(model)
     page = Document(write, whole=None if full else lambda: model_document(model, full=True))
-    counts = f"{counted(len(model.variables), 'equation')} in "
+    counts = f"{counted(len(model.own_variables), 'equation')} in "
     driven = f", driven by the shock{'s' * (len(model.shocks) > 1)} "
     page.paragraph(
-        counts, *_names(model, write, model.variables, full), driven, *_names(model, write, model.shocks, full), ":"
+        counts, *_names(model, write, model.own_variables, full), driven, *_names(model, write, model.shocks, full), ":"
     )
     add_equations(page, model, full)
     add_processes(page, model)
     _add_covariance(page, model, full)
-    page.where(model.definitions.items(), "Derived parameters:")
-    add_values(page, model._specification.calibration, "Values: ", full=full)
-    if unassigned := [symbol for symbol in model.parameters if symbol not in model._specification.calibration.assigned]:
+    page.where(model.calibration.definitions.items(), "Derived parameters:")
+    add_values(page, model.calibration, "Values: ", full=full)
+    if unassigned := [symbol for symbol in model.parameters if symbol not in model.calibration.assigned]:
         page.paragraph("No value is given for ", *in_a_list(list(map(write, unassigned)), full), ".")
     add_notes(page, model.notes, full)
     return page
 
 
-def add_equations(page: Document, model: Model, full: bool) -> None:
-    equations = model.equations if full else _first_equations(model)
+def add_equations(page: Document, model: Specification, full: bool) -> None:
+    equations = model.own_equations if full else _first_equations(model)
     page.equations(
         [(written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations],
         [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
-        omitted=len(model.variables) - len(equations),
+        omitted=len(model.own_variables) - len(equations),
     )
 
 
-def _first_equations(model: Model) -> tuple[Equation, ...]:
+def _first_equations(model: Specification) -> tuple[Equation, ...]:
     """Those that can be shown. Of a large model in floats, no other row is turned into SymPy."""
-    source = model._specification.source
+    source = model.source
     if not (isinstance(source, Coefficients) and source.is_float):
-        return model.equations[:_MOST_EQUATIONS]
+        return model.own_equations[:_MOST_EQUATIONS]
     terms = np.cumsum(sum(np.count_nonzero(array, axis=1) for array in source.Gamma.values()))
     count = min(_MOST_EQUATIONS, 1 + int(np.searchsorted(terms, _MOST_TERMS)))
-    is_shown = np.arange(len(model.variables))[:, None] < count
+    is_shown = np.arange(len(model.own_variables))[:, None] < count
     first = Coefficients(*({lag: a * is_shown for lag, a in arrays.items()} for arrays in (source.Gamma, source.Psi)))
-    return first.equations(model.variables, model.shocks)[:count]
+    return first.equations(model.own_variables, model.shocks)[:count]
 
 
-def add_processes(page: Document, model: Model, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:
+def add_processes(page: Document, model: Specification, wold: dict[tuple[int, int], sp.Expr] | None = None) -> None:
     """x_t = A(L) ε_t, for each shock that is not white noise."""
     write, shocks = page.write, model.shocks
-    wold = model._specification.wold if wold is None else wold
+    wold = model.wold if wold is None else wold
     rows: dict[int, dict[int, sp.Expr]] = {}
     for (row, column), entry in sorted(wold.items()):
         rows.setdefault(row, {row: sp.S.One})[column] = entry
@@ -110,8 +109,8 @@ def in_a_list(
     return parts
 
 
-def _names(model: Model, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
-    labels = model._specification.labels
+def _names(model: Specification, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
+    labels = model.labels
     meanings = {name: labels[name].long_name if name in labels else None for name in names}
     items = [(write.name(name), f" ({words})" if words and words != name else "") for name, words in meanings.items()]
     return in_a_list(items, full)
@@ -128,12 +127,53 @@ def written_side(write: Notation, side: Side) -> Math:
     return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
 
 
-def _add_covariance(page: Document, model: Model, full: bool) -> None:
+def _add_covariance(page: Document, model: Specification, full: bool) -> None:
     write, moments = page.write, []
-    for (row, column), entry in sorted(model._specification.covariance.items()):
+    for (row, column), entry in sorted(model.covariance.items()):
         if row <= column and entry != int(row == column):
             series = [write.innovation(model.shocks[index]) for index in dict.fromkeys((row, column))]
             name = "var" if row == column else "cov"
             moments.append(write.relation(f.applied(Math(name, rf"\mathrm{{{name}}}"), *series), entry))
     if moments:
         page.paragraph("The innovations have ", *in_a_list(moments, full), ".")
+
+
+def _problem_document(model: Specification, problem: PlannerProblem) -> Document:
+    page = Document(Notation.of(model.plain))
+    write = page.write
+    page.paragraph(
+        f"A planner under {problem.policy}, with the discount factor ", problem.discount, ", minimises the loss"
+    )
+    page.equation(_loss(write, problem))
+    page.paragraph("by choosing ", *in_a_list([write.name(name) for name in model.own_variables]), ", subject to")
+    add_tagged_equations(page, model.own_equations)
+    add_processes(page, model)
+    page.where(model.calibration.definitions.items(), "Derived parameters:")
+    add_values(page, model.calibration, "Values: ")
+    add_notes(page, model.notes, full=False)
+    return page
+
+
+def add_tagged_equations(page: Document, equations: Sequence[Equation]) -> None:
+    sides = [
+        (written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations
+    ]
+    page.equations(sides, [equation.tag and _condition_remark(page.write, equation.tag) for equation in equations])
+
+
+def _loss(write: Notation, problem: PlannerProblem) -> Math:
+    products = []
+    for (first, second), weight in problem.loss.quadratic.items():
+        factors = [
+            f.fenced(write.term(term)) if term.shift > -term.age else write.term(term) for term in (first, second)
+        ]
+        products.append(
+            (weight, f.raised(factors[0], write(sp.Integer(2))) if first == second else f.product(factors, spaced=True))
+        )
+    linear = ((weight, write.term(term)) for term, weight in problem.loss.linear.items())
+    return write.combination([*products, *linear], problem.loss.constant)
+
+
+def _condition_remark(write: Notation, tag: str) -> Math | str:
+    opening, _, name = tag.rpartition(" ")
+    return f.row(words("for "), write.name(name)) if opening == "FOC for" else f"({tag})"

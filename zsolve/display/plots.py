@@ -8,23 +8,26 @@ from __future__ import annotations
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.api.solution import Solution
+from zsolve.base.arguments import horizon_count
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, position, split_names
+from zsolve.base.names import Names, counted, position, split_names
+from zsolve.display.registry import plot
 from zsolve.display.typesetting.escapes import printable
 from zsolve.display.typesetting.notation import Notation
 from zsolve.equations.terms import Label
-from zsolve.solution.responses import Responses, horizon_count
+from zsolve.solution.responses import Responses, responses_of
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
 
 MOST_PANELS = 60
 GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.7, "zorder": 0}
@@ -33,8 +36,6 @@ _LINE_STYLES = ("-", "--", "-.", ":")
 _SIDES = {"inside": ("C3", "o"), "on": ("C2", "D"), "outside": ("C0", "s")}
 _FARTHEST_ROOT = 4.0
 _MOST_ROOTS_NAMED = 6
-
-Names = str | Iterable[Any] | None
 
 
 def plain(text: object) -> str:
@@ -57,7 +58,7 @@ def symbol_label(name: str, labels: Mapping[str, Label] | None = None) -> str:
 
 
 def axis_label(name: str, labels: Mapping[str, Label] | None = None, width: int = 28) -> str:
-    """The long name and the symbol, as in "inflation, π". `labels` is `model._specification.labels`."""
+    """The long name and the symbol, as in "inflation, π". `labels` is `Specification.labels`."""
     long_name = labels[name].long_name if labels and name in labels else None
     symbol = symbol_label(name, labels)
     if not long_name or long_name == name:
@@ -65,7 +66,7 @@ def axis_label(name: str, labels: Mapping[str, Label] | None = None, width: int 
     return "\n".join(map(plain, textwrap.wrap(long_name, width, max_lines=2, placeholder="…"))) + f", {symbol}"
 
 
-def chosen(names: Names, known: Sequence[str], kind: str) -> tuple[str, ...]:
+def chosen(names: Names | None, known: Sequence[str], kind: str) -> tuple[str, ...]:
     """The names that a user asked for, checked against those of this `kind`; all of them for None."""
     picked = tuple(known) if names is None else tuple(known[position(name, known, kind)] for name in split_names(names))
     if not picked:
@@ -116,18 +117,17 @@ def wrapped_grid(count: int, ax: Any = None) -> NDArray[Any]:
     return axes[:count]
 
 
-def plot_roots(solution: Solution, ax: Axes | None = None) -> Axes:
+@plot.register(Solved)
+def plot_roots(solved: Solved, ax: Axes | None = None) -> Axes:
     """The roots of det P(z) against the unit circle. Those far outside are drawn at the rim, as hollow marks."""
     axes = single_axes(ax, (4.8, 4.4))
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     axes.fill(circle.real, circle.imag, facecolor="0.94", edgecolor="0.3", linewidth=1, zorder=0)
     axes.axhline(0, **GUIDE)
     axes.axvline(0, **GUIDE)
-    reach = max([1.0, *(min(root.modulus, _FARTHEST_ROOT) for root in solution.roots)])
+    reach = max([1.0, *(min(root.modulus, _FARTHEST_ROOT) for root in solved.roots)])
     for side, (colour, marker) in _SIDES.items():
-        values = np.array(
-            [root.value for root in solution.roots if root.side == side for _ in range(root.multiplicity)]
-        )
+        values = np.array([root.value for root in solved.roots if root.side == side for _ in range(root.multiplicity)])
         near, far = values[abs(values) <= reach], values[abs(values) > reach]
         if len(near):
             axes.scatter(near.real, near.imag, color=colour, marker=marker, label=f"{side} ({len(near)})", zorder=3)
@@ -135,33 +135,29 @@ def plot_roots(solution: Solution, ax: Axes | None = None) -> Axes:
             rim = reach * np.exp(1j * np.angle(far))
             label = f"beyond {reach:g} ({len(far)})"
             axes.scatter(rim.real, rim.imag, facecolor="none", edgecolor=colour, marker=marker, label=label)
-    _mark_repeats(axes, solution, reach)
+    _mark_repeats(axes, solved, reach)
     limits = (-1.2 * reach, 1.2 * reach)
     axes.set(xlim=limits, ylim=limits, xlabel="Re $z$", ylabel="Im $z$", aspect="equal")
-    axes.set_title(f"Roots of $\\det P(z)$: {solution.verdict}")
-    if solution.roots:
+    axes.set_title(f"Roots of $\\det P(z)$: {solved.verdict}")
+    if solved.roots:
         axes.legend(loc="upper left", fontsize="small")
     return axes
 
 
-def _mark_repeats(axes: Axes, solution: Solution, reach: float) -> None:
+def _mark_repeats(axes: Axes, solved: Solved, reach: float) -> None:
     counts: Counter[complex] = Counter()
-    for root in solution.roots:
+    for root in solved.roots:
         counts[complex(np.round(root.value, 9))] += root.multiplicity
     repeated = [(value, count) for value, count in counts.items() if count > 1 and abs(value) <= reach]
     for value, count in repeated[:_MOST_ROOTS_NAMED]:
         axes.annotate(f"×{count}", (value.real, value.imag), xytext=(4, 5), textcoords="offset points", size="small")
 
 
-def plot_responses(
-    results: Any, n: int | None = None, *, variables: Names = None, shocks: Names = None, ax: Any = None
+@plot.register(Responses)
+def draw_responses(
+    results: Any, n: int | None = None, *, variables: Names | None = None, shocks: Names | None = None, ax: Any = None
 ) -> NDArray[Any]:
-    """Impulse responses, with a row of panels for each shock and a column for each variable.
-
-    `results` is a solution or its `irf`, or several to overlay: a list, or a dict by label. `n` is the number of
-    horizons. A variable or a shock that only some of them have is drawn for those. Returns the axes, shocks by
-    variables.
-    """
+    """A row of panels for each shock and a column for each variable. `results` are those of `zs.plot_responses`."""
     series = _labelled(results, n)
     labels = {name: label for responses in reversed(series.values()) for name, label in responses.labels.items()}
     every = series.values()
@@ -243,9 +239,9 @@ def _legend_text(label: object) -> str:
 def _responses(item: object, n: int | None, label: object) -> Responses:
     if isinstance(item, Responses):
         return item if n is None else replace(item, values=item.values[: horizon_count(n)])
-    if not isinstance(item, Solution):
+    if not isinstance(item, Solved):
         raise ZsolveError(f"Responses are drawn from a solution or from its `irf`, not from a {type(item).__name__}.")
     try:
-        return item.irf() if n is None else item.irf(n)
+        return responses_of(item, 20 if n is None else n)
     except ZsolveError as error:
         raise ZsolveError(error.message if label is None else f"{label}: {error.message}") from None

@@ -1,8 +1,7 @@
-"""Dynare files as models."""
+"""The parts of a Dynare file, and the specification that they make."""
 
 import os
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,9 +10,8 @@ from typing import Any, Literal
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.api.model import Model
-from zsolve.base.errors import Location, ZsolveError, ZsolveWarning
-from zsolve.base.names import NameMap, listed, quoted
+from zsolve.base.errors import Location, ZsolveError, warn
+from zsolve.base.names import listed, quoted
 from zsolve.dynare.commands import POLICIES, check_statements, note_skipped
 from zsolve.dynare.declarations import Declarations, items, read_declarations
 from zsolve.dynare.file_values import FileValues
@@ -30,8 +28,11 @@ from zsolve.equations.source import Text, bracketed
 from zsolve.equations.statement import Statement
 from zsolve.equations.terms import Equation, Label, parameter_name, parameter_symbol
 from zsolve.model.calibration import Values
-from zsolve.model.shocks import read_wold
-from zsolve.model.specification import specify
+from zsolve.model.planner import PlannerProblem
+from zsolve.model.shocks import WoldLike, read_wold
+from zsolve.model.specification import Specification, specify
+from zsolve.rewrite.convexity import unbounded_in
+from zsolve.rewrite.planner import specify_policy
 
 
 @dataclass(frozen=True)
@@ -67,55 +68,40 @@ class ModFile:
     location: Location
     statements: tuple[Statement, ...]
 
-    def model(self) -> Model:
-        """The model of these equations, which must be as many as the variables."""
+    def specification(self) -> Specification:
+        """That of its equations, or of its planner's problem."""
         try:
-            specification = specify(
-                self.equations,
-                self.variables,
-                self.shocks,
-                values=self.values,
-                wold=self.wold,
-                covariance=self.covariance,
-                declared=self.parameters,
-                labels=self.labels,
-                notes=self.notes,
-                places=self.places,
-            )
+            if self.policy:
+                return self._with_planner(self.policy)
+            return specify(self.equations, self.variables, self.shocks, notes=self.notes, **self._parts)
         except ZsolveError as error:
             raise ZsolveError(error.message, error.location or self.location) from None
-        return Model._of(specification)
+
+    @property
+    def _parts(self) -> dict[str, Any]:
+        names = "values", "wold", "covariance", "labels", "places", "statements"
+        return {"declared": self.parameters, **{name: getattr(self, name) for name in names}}
+
+    def _with_planner(self, policy: PolicyCommand) -> Specification:
+        given = self.equations, self.variables, self.shocks, policy.objective, policy.discount
+        problem = PlannerProblem(*given, policy.kind, policy.instruments, policy.location, may_not_discount=True)
+        notes = self.notes
+        if policy.discount == 1:
+            notes += ("The planner does not discount: `planner_discount` is 1 by default.",)
+        found = specify_policy(problem, notes=notes, **self._parts)
+        welfare, calibration = replace(problem, loss=-problem.loss), found.calibration
+        valued = all(symbol.name in calibration.valued for weight in problem.weights for symbol in weight.free_symbols)
+        if valued and unbounded_in(problem, calibration) and not unbounded_in(welfare, calibration):
+            notes += ("`planner_objective` is concave, so it is maximised: the loss is its negative.",)
+            return specify_policy(welfare, notes=notes, **self._parts)
+        return found
 
 
-def load(
+def read_file(
     path: str | os.PathLike[str],
     *,
     values: Values | None = None,
-    wold: Any = None,
-    defines: Mapping[str, object] | None = None,
-) -> Model:
-    """The linear model in a Dynare file. Its commands and MATLAB code are never run; see `model.notes`.
-
-    `values` replace the file's, and supply those that only MATLAB could. `wold` gives shocks a driving process.
-    `defines` sets macro variables, and wins over the file's `@#define`.
-    """
-    file = read(path, values=values, wold=wold, defines=defines)
-    if file.policy is None:
-        model = file.model()
-    else:
-        from zsolve.theory.policy import model_of_file
-
-        model = model_of_file(file)
-    # Estimation reads `varobs` and `estimated_params` from these.
-    extras = NameMap({**model._specification.extras, "statements": file.statements})
-    return model._of(replace(model._specification, extras=extras))
-
-
-def read(
-    path: str | os.PathLike[str],
-    *,
-    values: Values | None = None,
-    wold: Any = None,
+    wold: WoldLike | None = None,
     defines: Mapping[str, object] | None = None,
 ) -> ModFile:
     """The parts of a Dynare file. The arguments are those of `load`."""
@@ -129,7 +115,7 @@ def read(
     notes, path = Notes(), Path(os.path.expanduser(path))
     file = _Reading(path, expand(path, defines or {}, notes), notes).finish(values or {}, wold)
     for caution in notes.cautions:
-        warnings.warn(caution, ZsolveWarning, stacklevel=3)
+        warn(caution)
     return file
 
 

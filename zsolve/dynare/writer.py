@@ -3,7 +3,6 @@
 import os
 import re
 import textwrap
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +11,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.floats import float_function
-from zsolve.api.model import Model
-from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import NameMap, listed, quoted, unused_name
 from zsolve.dynare.reserved import dynare_names
 from zsolve.equations.files import write_file
@@ -26,11 +24,10 @@ _WIDTH = 110
 _WORST_CONDITION = 1e10
 
 
-def to_mod(model: Model, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> str:
+def to_mod(given: Specification, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> str:
     """The text of a file that Dynare runs to the model's responses. It is also written to `path`, if one is given."""
     if path is not None and not isinstance(path, str | os.PathLike):
         raise ZsolveError(f"`to_mod` takes the path of a .mod file, not {type(path).__name__}.")
-    given = model._specification
     plain = with_white_noise(given, {*given.variables, *given.shocks, *given.calibration.symbols})
     plain = _with_quantiles_named(plain)
     keeps_constants = _has_steady_state(plain)
@@ -40,7 +37,7 @@ def to_mod(model: Model, path: str | os.PathLike[str] | None = None, *, overwrit
     if path is not None:
         write_file(Path(os.path.expanduser(path)), text, overwrite)
     if file.missing:
-        warnings.warn(f"Dynare needs a value for {listed(quoted(file.missing))}.", ZsolveWarning, stacklevel=3)
+        warn(f"Dynare needs a value for {listed(quoted(file.missing))}.")
     return text
 
 

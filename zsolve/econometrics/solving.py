@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveWarning
 from zsolve.model.calibration import Calibration
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 
 Values = Mapping[str, float]
 

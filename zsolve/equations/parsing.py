@@ -3,56 +3,32 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import name_of, split_names
+from zsolve.base.errors import Location, ZsolveError, did_you_mean
+from zsolve.base.names import Names, name_of, split_names
 from zsolve.equations.grammar import NAME, Node
 from zsolve.equations.polynomials import Form, Quadratic, constant
 from zsolve.equations.reader import Reader, check_lag_name
 from zsolve.equations.source import Span
 from zsolve.equations.terms import Equation, parameter_name
-from zsolve.model.calibration import Values
-from zsolve.model.specification import Specification, specify
-
-Names = str | Iterable[Any]
 
 _COMMENT = re.compile(r"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TAG = re.compile(r"""\s*\[\s*name\s*=\s*(['"])(.*?)\1\s*\]""")
 _OPERATORS = tuple("+-*/^=")
 
 
-def read_equations(
-    equations: str | Sequence[str],
-    variables: Names,
-    shocks: Names,
-    *,
-    values: Values | None = None,
-    wold: Any = None,
-    covariance: Any = None,
-) -> Specification:
-    variables, shocks = _names(variables), _names(shocks)
-    reader = Reader((*variables, *shocks))
-    parsed = _read(reader, equations, values, elsewhere=f"{wold} {covariance}")
-    places = {parameter_name(name): place.location for name, place in reader.uses.items()}
-    return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance, places=places)
-
-
 def parse_equations(
-    equations: str | Sequence[str], variables: Names, shocks: Names, *, values: Values | None = None
-) -> tuple[Equation, ...]:
-    """Linear equations, however many. `values` serves only to tell a misspelt name from a parameter."""
-    return _read(Reader((*_names(variables), *_names(shocks))), equations, values)
+    equations: str | Sequence[str], dated: Names, values: object = None, elsewhere: str = ""
+) -> tuple[tuple[Equation, ...], dict[str, Location]]:
+    """Linear equations in the `dated` names, however many, and the place where each parameter is first used.
 
-
-def _read(
-    reader: Reader, equations: str | Sequence[str], values: Values | None, elsewhere: str = ""
-) -> tuple[Equation, ...]:
-    parsed = []
+    The `values` and the text `elsewhere` serve only to tell a misspelt name from a parameter.
+    """
+    reader, parsed = Reader(_names(dated)), []
     for span in _spans(equations):
         tag = _TAG.match(span.text)
         parsed.append(reader.equation(span.part(tag.end()), tag[2]) if tag else reader.equation(span))
@@ -60,7 +36,7 @@ def _read(
         check_lag_name(reader.uses, reader.uses["z"])
     absent = reader.dated - {term.name for equation in parsed for term, _ in equation.terms}
     _check_spelling(reader, absent, values if isinstance(values, Mapping) else {}, elsewhere)
-    return tuple(parsed)
+    return tuple(parsed), {parameter_name(name): place.location for name, place in reader.uses.items()}
 
 
 def parse_loss(text: str, variables: Names, shocks: Names = (), *, source: str = "the loss") -> Quadratic:
@@ -117,7 +93,7 @@ def _by_line(span: Span) -> Iterator[Span]:
         yield span.part(start, end)
 
 
-def _check_spelling(reader: Reader, absent: Collection[str], values: Values, elsewhere: str) -> None:
+def _check_spelling(reader: Reader, absent: Collection[str], values: Mapping[object, object], elsewhere: str) -> None:
     """A name with no value may be a parameter that is given one later, so only a likely slip is refused.
 
     A value is spare if neither the equations, the other values nor the text `elsewhere` use it.

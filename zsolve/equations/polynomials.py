@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from zsolve.base.storage import stored
 from zsolve.equations.terms import Side, Term
 
 Form = dict[tuple[Term, ...], sp.Expr]
@@ -45,6 +46,7 @@ def shifted(form: Form, periods: int) -> Form:
     return mapped(form, move)
 
 
+@stored
 @dataclass(frozen=True)
 class Quadratic:
     """Σ quadratic[a, b]·a·b + Σ linear[a]·a + constant. Each pair stands once, with a ≤ b."""
@@ -61,3 +63,7 @@ class Quadratic:
             {terms[0]: weight for terms, weight in present.items() if len(terms) == 1},
             present.get((), sp.S.Zero),
         )
+
+    def __neg__(self) -> "Quadratic":
+        quadratic = {pair: -weight for pair, weight in self.quadratic.items()}
+        return Quadratic(quadratic, {term: -weight for term, weight in self.linear.items()}, -self.constant)

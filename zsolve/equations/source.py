@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from zsolve.base.errors import Location, ZsolveError
+from zsolve.base.storage import stored
 
 # A quote straight after a name or a bracket is MATLAB's transpose.
 STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
@@ -15,6 +16,7 @@ STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""
 _LONGEST_QUOTE = 60
 
 
+@stored
 class Origin(NamedTuple):
     """The text from `offset` up to the next origin was copied from `location`."""
 
@@ -22,6 +24,7 @@ class Origin(NamedTuple):
     location: Location
 
 
+@stored
 @dataclass(frozen=True)
 class Text:
     """A text that macros may have put together from many places."""
@@ -41,6 +44,7 @@ class Text:
         return Location(place.source, place.line, place.column + offset - start)
 
 
+@stored
 @dataclass(frozen=True)
 class Span:
     """The characters of a text from `start` to `end`."""

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from zsolve.base.storage import stored
 from zsolve.equations.source import Span, bracketed, options
 
 _HAS_NO_OPTIONS = ("planner_objective", "sigma_e")
 
 
+@stored
 @dataclass(frozen=True)
 class Statement:
     """`keyword(options) rest;`, and for a block the statements of its `body`. `span` leaves the body out."""

@@ -9,8 +9,10 @@ import sympy as sp
 
 from zsolve.base.errors import Location
 from zsolve.base.names import name_of
+from zsolve.base.storage import stored
 
 
+@stored
 class Term(NamedTuple):
     """E_{t-age} name_{t+shift}, of a variable or a shock; with `steady`, its steady state, which is a constant."""
 
@@ -28,6 +30,7 @@ class Term(NamedTuple):
         return self if self.steady or self.shift <= -age else self._replace(age=max(age, self.age))
 
 
+@stored
 @dataclass(frozen=True)
 class Side:
     """One side of an equation: terms with their coefficients, in the order written, and a constant."""
@@ -36,6 +39,7 @@ class Side:
     constant: sp.Expr = sp.S.Zero
 
 
+@stored
 @dataclass(frozen=True)
 class Equation:
     """left = right. `tag` is the name that its author gave it."""
@@ -65,6 +69,7 @@ class Equation:
         return [*(weight for side in sides for _, weight in side.terms), *(side.constant for side in sides)]
 
 
+@stored
 @dataclass(frozen=True)
 class Label:
     """How a name is shown: its LaTeX and its name in words."""
@@ -113,3 +118,7 @@ def collected(parts: Iterable[tuple[Term, Any]]) -> Combination:
 
 def moved_all(combination: Mapping[Term, Any], periods: int, age: int = 0) -> Combination:
     return collected((moved(term, periods, age), weight) for term, weight in combination.items())
+
+
+def longest_lead(terms: Iterable[Term]) -> int:
+    return max([0, *(term.shift for term in terms)])

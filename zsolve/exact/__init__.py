@@ -1,1 +1,21 @@
-"""The method in exact arithmetic, one step a module."""
+"""The exact engine: the method in symbols and certified numbers. `method.five_steps` is the place to start.
+
+Other packages use only the names here.
+"""
+
+from zsolve.exact.checks import check_size, is_hopeless
+from zsolve.exact.forward import forward_solution
+from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly
+from zsolve.exact.steps import SpanTest, StepsRecord, derive
+
+__all__ = [
+    "SpanTest",
+    "StepsRecord",
+    "check_size",
+    "derive",
+    "forward_solution",
+    "is_hopeless",
+    "kept_names",
+    "solve_exactly",
+    "verdict_exactly",
+]

@@ -16,10 +16,11 @@ from zsolve.exact.divisors import Symbols
 from zsolve.exact.removal import Removal, cleared
 from zsolve.exact.spans import Spans
 from zsolve.exact.system import Key
-from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
+from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import free_constant_name
+from zsolve.solution.vocabulary import LONGEST_UNNAMED
 
 # In printed symbols. With named roots in it, a constant longer than this says less than a name does.
 _LONGEST_WRITTEN_OUT = 60

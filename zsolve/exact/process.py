@@ -1,4 +1,4 @@
-"""The law of an exact solution, from its closed form in certified arithmetic."""
+"""The process of a closed form, in certified arithmetic."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import Located, locate
 from zsolve.algebra.singularities import is_rational
-from zsolve.analysis.symbolic import at_values
-from zsolve.exact import realizing as fractions
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact import realizing
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.linear_systems.realization import Realization
+from zsolve.linear_systems.edges import Edge, edge_from_within
+from zsolve.linear_systems.realization import Modes, Realization
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
-from zsolve.solution.process import Edge, Modes, Process, RationalProcess, SeriesProcess, edge_from_within
+from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 
 _BITS = 192
 # Distances from the circle are 2 to the minus these powers.
@@ -32,25 +32,34 @@ _STEPS = (96, 112, 128)
 _OVERSAMPLING, _ALIASING = 8, 1e-16
 
 
-def exact_law(solution: Any, covariance: Covariance) -> Process:
-    solution._require_concrete()
-    return (_Finite if all(map(is_rational, solution.transfer)) else _Series)(solution, covariance)
+def exact_process(form: ClosedForm, covariance: Covariance) -> Process:
+    form.require_concrete()
+    kind = _ExactRational if all(map(is_rational, form.transfer)) else _ExactSeries
+    return kind(form.specification.variables[: form.transfer.rows], covariance, form)
 
 
 @dataclass(frozen=True, eq=False)
 class _Exact(Process):
-    solution: ExactSolution
+    form: ClosedForm
+
+    def unit_responses(self, count: int) -> Floats:
+        return self.form.responses(count)
+
+    def transfer_at(self, points: Complexes) -> Complexes:
+        return precisely(lambda: np.array([self._at(acb(point)) for point in points.tolist()]), _BITS)
 
     @cached_property
     def _transfer(self) -> sp.ImmutableMatrix:
         """C F, but for a number in each column. It is exact, so that a unit root which the mixture cancels is gone."""
-        covariance, calibration = self.covariance, self.solution._calibration
-        rest = sp.Matrix(self.solution.model.covariance) if covariance.notes else sp.eye(len(covariance.order))
-        rest, mixture = rest.applyfunc(lambda entry: at_values(entry, calibration)), sp.zeros(len(covariance.order))
+        covariance, calibration = self.covariance, self.form.calibration
+        rest = (
+            sp.Matrix(self.form.specification.covariance_matrix) if covariance.notes else sp.eye(len(covariance.order))
+        )
+        rest, mixture = rest.applyfunc(calibration.at_values), sp.zeros(len(covariance.order))
         for shock in (shock for shock in covariance.order if covariance.factor[shock, shock]):
             mixture[:, shock] = rest[:, shock] / rest[shock, shock]
             rest -= mixture[:, shock] * rest[shock, :]
-        return sp.ImmutableMatrix(self.solution.transfer * mixture)
+        return sp.ImmutableMatrix(self.form.transfer * mixture)
 
     @property
     def _deviations(self) -> Floats:
@@ -82,7 +91,7 @@ class _Exact(Process):
             values = np.array([self._at(below * (1 - fmpq(1, 2**step))) for step in _STEPS])
             return edge_from_within(frequency, values, 2.0 ** (_STEPS[1] - _STEPS[0]), 1e-14 * abs(values[-1]), 1e-6)
 
-        return precisely(lambda: [edge(*item) for item in sorted(centres.items())], self.solution._bits)
+        return precisely(lambda: [edge(*item) for item in sorted(centres.items())], self.form.bits)
 
     def between_edges(self, frequencies: Floats) -> Complexes:
         def lag(angle: float) -> Number:
@@ -92,20 +101,18 @@ class _Exact(Process):
         return precisely(lambda: np.array([self._at(lag(angle)) for angle in frequencies.tolist()]), _BITS)
 
 
-class _Finite(_Exact, RationalProcess):
+class _ExactRational(_Exact, RationalProcess):
     @cached_property
-    def _columns(self) -> list[fractions.Column]:
+    def _columns(self) -> list[realizing.Column]:
         transfer = self._transfer
-        return self.solution._at_point(
-            lambda point: [fractions.column(transfer[:, k], point) for k in range(transfer.cols)]
-        )
+        return self.form.at_point(lambda point: [realizing.column(transfer[:, k], point) for k in range(transfer.cols)])
 
     @cached_property
     def _polynomials(self) -> list[tuple[list[Any], Any]]:
         def compute(_: Point) -> list[tuple[list[Any], Any]]:
             return [([acb_poly(above) for above in own.numerators], acb_poly(own.denominator)) for own in self._columns]
 
-        return self.solution._at_point(compute)
+        return self.form.at_point(compute)
 
     @property
     def _roots(self) -> list[Located]:
@@ -126,6 +133,18 @@ class _Finite(_Exact, RationalProcess):
     def modes(self) -> Modes:
         parts = zip(*(column.modes for column in self._columns), strict=True)
         return Modes(*(_side_by_side(systems, self._deviations) for systems in parts))
+
+    @property
+    def realization(self) -> Realization:
+        from scipy.linalg import block_diag
+
+        stable, lasting = self.modes
+        return Realization(
+            block_diag(stable.transition, lasting.transition),
+            np.vstack([stable.loading, lasting.loading]),
+            np.hstack([stable.observation, lasting.observation]),
+            stable.impact,
+        )
 
     @property
     def state_root(self) -> Floats:
@@ -149,7 +168,7 @@ def _side_by_side(systems: tuple[Realization, ...], deviations: Floats) -> Reali
     )
 
 
-class _Series(_Exact, SeriesProcess):
+class _ExactSeries(_Exact, SeriesProcess):
     @cached_property
     def _frozen(self) -> tuple[list[sp.Expr], dict[sp.Symbol, Number]]:
         """The entries with a symbol for each part that does not hold z, and those symbols' values."""
@@ -163,7 +182,7 @@ class _Series(_Exact, SeriesProcess):
             return symbols.setdefault(node, sp.Symbol(f"c{len(symbols)}"))
 
         entries = list(map(frozen, self._transfer))
-        return entries, self.solution._at_point(lambda point: {s: point.number(part) for part, s in symbols.items()})
+        return entries, self.form.at_point(lambda point: {s: point.number(part) for part, s in symbols.items()})
 
     @cached_property
     def _roots(self) -> list[Located]:
@@ -173,10 +192,10 @@ class _Series(_Exact, SeriesProcess):
         factors = {factor for base in bases for factor in sp.Mul.make_args(base) if z in factor.free_symbols}
 
         def compute(point: Point) -> list[Located]:
-            ratios = (fractions.ratio(factor, point) for factor in factors if is_rational(factor))
+            ratios = (realizing.ratio(factor, point) for factor in factors if is_rational(factor))
             return [root for ratio in ratios for part in ratio if univariate.trimmed(part) for root in locate(part)]
 
-        return [*self.solution._at_point(compute), Located(fmpq(1), 1, "on"), Located(fmpq(-1), 1, "on")]
+        return [*self.form.at_point(compute), Located(fmpq(1), 1, "on"), Located(fmpq(-1), 1, "on")]
 
     def _values(self, lag: Number) -> list[Number]:
         entries, constants = self._frozen

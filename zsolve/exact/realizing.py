@@ -19,8 +19,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.roots import Located, locate
 from zsolve.algebra.univariate import multiply, subtract, trimmed
 from zsolve.linear_systems.arrays import Floats
-from zsolve.linear_systems.realization import Realization
-from zsolve.solution.process import Modes
+from zsolve.linear_systems.realization import Modes, Realization
 
 Polynomial = list[Any]
 Ratio = tuple[Polynomial, Polynomial]

@@ -13,10 +13,9 @@ from zsolve.algebra import linear
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.exact.divisors import Divisor, Divisors, Domain
-from zsolve.exact.driving import Driver
 from zsolve.exact.splitting import Split
 from zsolve.exact.system import Key, Quotient
-from zsolve.exact.workspace import Workspace
+from zsolve.exact.workspace import Driver, Workspace
 
 Columns = Mapping[int, Mapping[int, Driver]]
 
@@ -68,16 +67,16 @@ class Removal:
     """The conditions for some columns of C, cheapest first. `depths` says how many unknowns each variable has."""
 
     def __init__(self, workspace: Workspace, splits: Sequence[Split], columns: Columns, depths: Sequence[int]) -> None:
-        self._workspace, self._splits, self.columns = workspace, splits, columns
+        self.workspace, self.splits, self.columns = workspace, splits, columns
         self.moduli = Divisors(workspace, by_root=not is_rational(columns))
         self.unknowns = unknowns(depths)
         conditions = [found for variable, depth in enumerate(depths) for found in self._conditions(variable, depth)]
         self.conditions = sorted(conditions, key=lambda condition: condition.size)
 
     def _conditions(self, variable: int, depth: int) -> list[Condition]:
-        solved = self._without_spare_poles(self._workspace.system.solved[variable])
-        lag, origin = self._workspace.field.z, self._splits[0]
-        powers = {split: solved.denominator.multiplicity(split.polynomial) for split in self._splits if split.count}
+        solved = self._without_spare_poles(self.workspace.system.solved[variable])
+        lag, origin = self.workspace.field.z, self.splits[0]
+        powers = {split: solved.denominator.multiplicity(split.polynomial) for split in self.splits if split.count}
         powers[origin] += depth
         early = {Key("unknown", variable, horizon): lag**horizon for horizon in range(depth)}
         tied = linear.combined(solved.numerators, -solved.denominator, early)
@@ -87,8 +86,8 @@ class Removal:
     def _without_spare_poles(self, solved: Quotient) -> Quotient:
         """An outside pole that no unknown has, such as a shock's own, stays under its term and does not swell R."""
         parts = [solved.denominator, *(entry for key, entry in solved.numerators.items() if key.kind == "unknown")]
-        poles = [split.polynomial for split in self._splits if not split.count]
-        spare = self._workspace.field.product(pole ** min(part.multiplicity(pole) for part in parts) for pole in poles)
+        poles = [split.polynomial for split in self.splits if not split.count]
+        spare = self.workspace.field.product(pole ** min(part.multiplicity(pole) for part in parts) for pole in poles)
         return Quotient(linear.combined({}, 1 / spare, solved.numerators), solved.denominator / spare)
 
 

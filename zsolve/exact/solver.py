@@ -1,47 +1,75 @@
-"""The five steps, run in order at values that may turn out to be special."""
+"""From a specification to the engine's answer: check the values, run the five steps, and write the result out."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
 
+import numpy as np
 import sympy as sp
 
 from zsolve.algebra import points
-from zsolve.algebra.balls import precisely, to_complex
+from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget as allow
-from zsolve.algebra.expressions import z
-from zsolve.algebra.roots import locate
-from zsolve.algebra.singularities import singularity_inside
-from zsolve.api.model import Model
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, quoted, split_names
-from zsolve.exact.checks import ADVICE, check_size, check_values
-from zsolve.exact.constants import Constants
-from zsolve.exact.removal import Columns, Removal
-from zsolve.exact.solution import ExactSolution
-from zsolve.exact.spans import Spans, blocking_factors, forecast_errors, holds_at, run_span_tests
-from zsolve.exact.splitting import root_table, split_factors
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.singularities import square_summable
+from zsolve.base.names import NameMap, Names, listed, name_of, split_names
+from zsolve.exact.checks import ADVICE, check_size, check_values, require_real
+from zsolve.exact.method import five_steps
+from zsolve.exact.process import exact_process
+from zsolve.exact.special_values import general_findings, in_most_symbols
+from zsolve.exact.verification import verify
 from zsolve.exact.workspace import Workspace
-from zsolve.exact.writing import TransferWriter
-from zsolve.model.calibration import Calibration, Values
+from zsolve.exact.writing import written_out
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.calibration import Calibration, Value, Values, read_value
 from zsolve.model.specification import Specification
+from zsolve.model.system import Entry
+from zsolve.solution.answer import Answer
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.covariance import Covariance
 from zsolve.solution.definitions import definitions_of
-from zsolve.solution.verdict import Findings, Verdict
+from zsolve.solution.process import Process
+from zsolve.solution.verdict import Findings, FreeConstant, Verdict
+
+_NO_ROWS = sp.ImmutableMatrix(0, 0, [])
 
 
-def solve(model: Model, values: Values | None, *, symbols: str | Iterable[Any] | None, budget: float) -> ExactSolution:
-    specification = model._specification
+def solve_exactly(
+    specification: Specification, values: Values | None, *, symbols: Names | None, budget: float
+) -> "ExactAnswer":
+    """The verdict at the values, and the closed form of the regime in which they lie."""
     calibration = specification.calibration.updated(values)
+
+    def solved() -> ExactAnswer:
+        check_values(specification, calibration)
+        derived, notes = in_most_symbols(specification, calibration, kept)
+        findings, workspace = general_findings(derived), derived.workspace
+        transfer, free = (_NO_ROWS, ()) if findings.verdict == Verdict.NONE else written_out(derived)
+        definitions = NameMap(definitions_of([transfer], workspace.definitions))
+        form = ClosedForm(
+            specification, calibration, transfer, definitions, tuple(workspace.point.values), bits, budget
+        )
+        return ExactAnswer(specification, len(specification.variables), notes, findings, form, free)
+
     with allow(budget, "The closed form", ADVICE):
         check_size(specification)
         kept, bits = kept_names(specification, calibration, symbols), working_bits(specification, calibration)
-        return precisely(lambda: _solved(model, calibration, kept, bits, budget), bits)
+        return precisely(solved, bits)
 
 
-def kept_names(
-    specification: Specification, calibration: Calibration, symbols: str | Iterable[Any] | None
-) -> list[str]:
+def verdict_exactly(specification: Specification, calibration: Calibration) -> Verdict:
+    """The verdict alone, within the caller's budget."""
+
+    def verdict() -> Verdict:
+        check_values(specification, calibration)
+        return five_steps(Workspace(specification, calibration, [])).findings.verdict
+
+    check_size(specification)
+    return precisely(verdict, working_bits(specification, calibration))
+
+
+def kept_names(specification: Specification, calibration: Calibration, symbols: Names | None) -> list[str]:
     """The parameters that stay symbols. By default they are those in the equations, defined from others or not."""
     if symbols is None:
         return list(specification.dynamic_parameters)
@@ -60,151 +88,93 @@ def working_bits(specification: Specification, calibration: Calibration) -> int:
     return points.working_bits(points.height([*values, *system.Gamma.values(), *specification.wold.values()]))
 
 
-def _solved(model: Model, calibration: Calibration, kept: Sequence[str], bits: int, budget: float) -> ExactSolution:
-    check_values(model._specification, calibration)
-    specification, fixed = model._specification, list[str]()
-    while True:
-        free_to_move = [name for name in kept if name not in fixed]
-        run = Run(Workspace(specification, calibration, free_to_move))
-        if not (special := run.special_parameters()):
-            break
-        # A parameter that is defined from others may be special only because of its definition.
-        fixed += [name for name in special if name in calibration.definitions] or special
-    findings = run.findings
-    if free_to_move and any(not root.value for root in findings.blocking):
-        # A lead whose coefficient is zero at these values puts a root at zero, which is not to blame.
-        findings = replace(findings, blocking=Run(Workspace(specification, calibration, [])).findings.blocking)
-    transfer, free = run.closed_form() if findings.verdict != Verdict.NONE else (None, ())
-    return ExactSolution(
-        model,
-        calibration,
-        findings,
-        transfer,
-        NameMap(definitions_of([] if transfer is None else [transfer], run.workspace.definitions)),
-        free,
-        tuple(run.workspace.point.values),
-        _special_note(fixed, calibration),
-        bits,
-        budget,
-    )
+@dataclass(frozen=True, eq=False)
+class ExactAnswer(Answer):
+    """`family` holds the free constants, which the `form` no longer has once a member `is_chosen`."""
 
+    found: Findings
+    form: ClosedForm
+    family: tuple[FreeConstant, ...]
+    is_chosen: bool = False
 
-def _special_note(fixed: Sequence[str], calibration: Calibration) -> tuple[str, ...]:
-    if not fixed:
-        return ()
-    values = listed(f"{name} = {_shown(calibration.assigned[name])}" for name in fixed)
-    return (
-        f"These values are special: the formula holds at {values} but not nearby, "
-        f"so {listed(quoted(fixed))} {'is not kept as a symbol' if len(fixed) == 1 else 'are not kept as symbols'}.",
-    )
+    @property
+    def verdict(self) -> Verdict:
+        return self.found.verdict
 
-
-def _shown(value: sp.Expr) -> str:
-    short = value.is_Rational and sp.Rational(f"{float(value):g}") == value
-    return f"{float(value):g}" if short else str(value)
-
-
-class Run:
-    """One pass through the steps. Columns with rational processes are treated together, and so are the others."""
-
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-        self.splits = split_factors(workspace)
-
-    @cached_property
-    def tests(self) -> list[tuple[Removal, Spans]]:
-        groups: dict[bool, dict[int, Any]] = {}
-        for index, column in enumerate(self.workspace.columns):
-            groups.setdefault(all(process.rational for process in column.values()), {})[index] = column
-        return [self._tested(columns) for columns in groups.values()]
-
-    def _tested(self, columns: Columns) -> tuple[Removal, Spans]:
-        def run(depths: Sequence[int]) -> tuple[Removal, Spans]:
-            removal = Removal(self.workspace, self.splits, columns, depths)
-            return removal, run_span_tests(removal, self.workspace.point)
-
-        leads, own = self.workspace.system.leads, len(self.workspace.specification.variables)
-        removal, spans = run(leads)
-        if spans.blocked or not spans.free:
-            return removal, spans
-        # The free constants are the earliest responses that can be, whether or not their variables have leads.
-        depths = list(leads)
-        for key in run([max(leads) if variable < own else 0 for variable in range(len(leads))])[1].free:
-            depths[key.number] = max(depths[key.number], key.horizon + 1)
-        return (removal, spans) if depths == leads else run(depths)
-
-    def special_parameters(self) -> list[str]:
-        """Those that cannot move from their values without changing the form of the solution."""
-        try:
-            return self._in_cancelled_poles() or self._in_special_minors()
-        except ZeroDivisionError:
-            # A process is singular, as it is written, just where its value is needed: at the point or nearby.
-            symbols = self.workspace.point.values
-            if not symbols:
-                raise ZsolveError("A process is 0/0 at a root of the model. Cancel the common factor.") from None
-            processes = [process.expression for column in self.workspace.columns for process in column.values()]
-            inside = [symbol for symbol in symbols if any(process.has(symbol) for process in processes)]
-            return [symbol.name for symbol in inside or symbols]
-
-    def _in_special_minors(self) -> list[str]:
-        point = self.workspace.point
-        if self.findings.verdict == Verdict.NONE or not point.values or self._holds_at(self.workspace.nearby):
-            return []
-        moving: list[sp.Symbol] = []
-        for symbol in point.values:
-            if self._holds_at(point.nearby([*moving, symbol])):
-                moving.append(symbol)
-        return [symbol.name for symbol in point.values if symbol not in moving]
-
-    def _holds_at(self, point: points.Point) -> bool:
-        return all(holds_at(removal, spans, point) for removal, spans in self.tests)
-
-    def _in_cancelled_poles(self) -> list[str]:
-        """The parameters of a process whose singularity inside the circle is cancelled at these values alone."""
-        point = self.workspace.point
-        for process in (process for column in self.workspace.columns for process in column.values()):
-            poles = locate(point.coefficients(process.fraction.denominator)) if process.rational else []
-            if any(pole.side == "inside" for pole in poles):
-                names = [symbol.name for symbol in point.values if process.expression.has(symbol)]
-                if not names:
-                    raise ZsolveError(f"Write the process `{process.expression}` in lowest terms.")
-                return names
-            if not process.rational and singularity_inside([process.expression], point):
-                # It passed the checks, so a power such as z^n has a branch point unless n is whole, as it is here.
-                exponents = sp.Tuple(*(part.exp for part in process.expression.atoms(sp.Pow) if part.base.has(z)))
-                return [symbol.name for symbol in point.values if exponents.has(symbol)]
-        return []
-
-    @cached_property
+    @property
     def findings(self) -> Findings:
-        workspace, specification = self.workspace, self.workspace.specification
-        removal, spans = next((test for test in self.tests if test[1].blocked), self.tests[0])
-        errors, forecast = forecast_errors(workspace, removal.unknowns)
-        roots = root_table(self.splits, workspace)
-        known = roots, sum(workspace.system.row_leads), tuple(specification.variables[j] for j in forecast), errors
-        if not spans.blocked:
-            loose = tuple(dict.fromkeys(specification.variables[key.number] for key in spans.free))
-            return Findings(Verdict.INDETERMINATE if loose else Verdict.UNIQUE, *known, len(spans.free), loose)
-        values = {
-            to_complex(v) for split in blocking_factors(removal, self.splits, workspace.point) for v in split.values
-        }
-        blocked = sorted(column for _, spans in self.tests for column in spans.blocked)
-        return Findings(
-            Verdict.NONE,
-            *known,
-            blocking=tuple(root for root in roots if root.side == "inside" and root.value in values),
-            blocked=tuple(specification.shocks[column] for column in blocked),
-        )
+        return self.found
 
-    def closed_form(self) -> tuple[sp.ImmutableMatrix, tuple[sp.Symbol, ...]]:
-        """C(z), and its free constants by direction and then by shock."""
-        workspace, form = self.workspace, TransferWriter(self.workspace, self.splits)
-        transfer = sp.zeros(len(workspace.specification.variables), len(workspace.columns))
-        free: dict[int, list[sp.Symbol]] = {}
-        for removal, spans in self.tests:
-            constants = Constants(workspace, removal, spans)
-            free |= constants.free
-            for column in removal.columns:
-                transfer[:, column] = sp.Matrix(form.column(constants, column))
-        by_direction = zip(*(free[column] for column in sorted(free)), strict=True)
-        return sp.ImmutableMatrix(transfer), tuple(symbol for symbols in by_direction for symbol in symbols)
+    @property
+    def calibration(self) -> Calibration:
+        return self.form.calibration
+
+    @property
+    def closed_form(self) -> ClosedForm:
+        return self.form
+
+    @property
+    def free_responses(self) -> tuple[tuple[int, int], ...]:
+        return tuple((one.horizon, self.specification.variables.index(one.variable)) for one in self._by_direction)
+
+    @property
+    def constants(self) -> tuple[FreeConstant, ...]:
+        return () if self.is_chosen else self.family
+
+    @cached_property
+    def stationary(self) -> bool:
+        form = self.form
+        return self.verdict != Verdict.NONE and all(form.at_point(partial(square_summable, form.transfer)))
+
+    @property
+    def units(self) -> Floats:
+        return np.ones(self.rows)
+
+    def coefficients(self) -> Mapping[Entry, sp.Expr]:
+        return self.specification.system.Gamma
+
+    def responses(self, count: int) -> Floats:
+        return self.form.responses(count)
+
+    def process(self, covariance: Covariance) -> Process:
+        return exact_process(self.form, covariance)
+
+    def homogeneous(self) -> Process:
+        return exact_process(self._directions, Covariance.identity(tuple(one.variable for one in self._by_direction)))
+
+    def verify(self) -> bool:
+        return self.verdict != Verdict.NONE and verify(self.form)
+
+    def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
+        form, chosen = self.form, {}
+        for constant, given in values.items():
+            own = form.calibration.own(read_value(constant.name, given))
+            form.calibration.require_assigned(map(name_of, own.free_symbols))
+            form.at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
+            chosen[constant] = substitute(own, form.substitution)
+        transfer = form.transfer.applyfunc(lambda entry: form.tidy(entry.xreplace(chosen)))
+        note = f"This is the member of the family with {listed(f'{name} = {value}' for name, value in chosen.items())}."
+        return replace(self, form=replace(form, transfer=transfer), is_chosen=True).noted(note)
+
+    def with_sunspots(self, specification: Specification) -> Self:
+        directions = self._directions
+        form = self.form.rewritten(self.form.transfer.row_join(directions.transfer), directions.definitions)
+        form = replace(form, specification=specification, calibration=specification.calibration)
+        return replace(self, specification=specification, form=form)
+
+    def first_rows(self, count: int) -> Self:
+        return replace(self, rows=count, form=self.form.rewritten(self.form.transfer[:count, :]))
+
+    @property
+    def _by_direction(self) -> list[FreeConstant]:
+        return [one for one in self.family if one.shock == self.specification.shocks[0]]
+
+    @property
+    def _directions(self) -> ClosedForm:
+        """A column for each direction of the family. A member has lost them, so the family is found again."""
+        form = self.form
+        if self.is_chosen:
+            valued = replace(self.specification, calibration=form.calibration)
+            form = solve_exactly(valued, None, symbols=form.symbols, budget=form.budget).form
+        columns = (form.transfer[: self.rows, 0].diff(one.symbol).applyfunc(form.tidy) for one in self._by_direction)
+        return replace(form, transfer=sp.ImmutableMatrix.hstack(*columns))

@@ -12,10 +12,11 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.tidy import printed_length
 from zsolve.exact.system import Factor
-from zsolve.exact.workspace import LONGEST_UNNAMED, Workspace
+from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import Root
+from zsolve.solution.vocabulary import LONGEST_UNNAMED
 
 
 class Split:
@@ -144,9 +145,9 @@ class Split:
         return root
 
 
-def split_factors(workspace: Workspace) -> list[Split]:
+def split_factors(factors: Sequence[Factor], workspace: Workspace) -> list[Split]:
     """The first is always z itself, whose power in det P may be 0."""
-    factors, lag = workspace.system.factors, workspace.field.z
+    lag = workspace.field.z
     at_zero = next((factor for factor in factors if factor.polynomial == lag), Factor(lag, 0, ()))
     splits = [Split(factor, workspace) for factor in (at_zero, *(f for f in factors if f is not at_zero))]
     name_roots(splits, workspace)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
 from zsolve.base.errors import BudgetError
 from zsolve.base.names import NameMap, listed, name_of, quoted
 from zsolve.base.shown import Shown
+from zsolve.base.storage import stored
 from zsolve.equations.terms import Term
 from zsolve.exact.divisors import Divisors, Symbols
 from zsolve.exact.removal import Condition, cleared, is_rational, unknowns
@@ -25,17 +26,17 @@ from zsolve.exact.spans import lead_rows
 from zsolve.exact.splitting import Split, split_factors
 from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, definitions_of
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
-    from zsolve.exact.solution import ExactSolution
 
 # Past this, matrices in symbols are too long to read, and the derivation is given in numbers.
 _MOST_TERMS = 1200
+_EXAMPLE = "These values are not the model's. They are one point of the regime, chosen as an example."
 
 
+@stored
 class Unknown(NamedTuple):
     """An element of c: the response of a variable at an early horizon."""
 
@@ -43,6 +44,7 @@ class Unknown(NamedTuple):
     horizon: int
 
 
+@stored
 class SpanTest(NamedTuple):
     """`rank` is that of R, and `joined_rank` that of R with A beside it or Q below it, at the calibration."""
 
@@ -58,7 +60,7 @@ class SpanTest(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Steps(Shown):
+class StepsRecord(Shown):
     """P(z) C(z) = F(z) + N(z) c, U P V = D, P = S T, and A = -R c.
 
     Row i of P is equation i times z to the power `leads[i]`. `columns` says what each row of C(z) is: the variables,
@@ -68,7 +70,8 @@ class Steps(Shown):
     were replaced by their values, and why.
     """
 
-    solution: ExactSolution
+    solved: Solved
+    form: ClosedForm
     columns: tuple[Term, ...]
     leads: tuple[int, ...]
     unknowns: tuple[Unknown, ...]
@@ -88,34 +91,33 @@ class Steps(Shown):
 
     @property
     def roots(self) -> tuple[Root, ...]:
-        return self.solution.roots
+        return self.solved.roots
 
     @property
     def verdict(self) -> Verdict:
         return Verdict.NONE if not self.existence else Verdict.UNIQUE if self.uniqueness else Verdict.INDETERMINATE
 
-    def _document(self) -> Document:
-        from zsolve.display.solution.appendix import steps_document
 
-        return steps_document(self)
-
-
-def derive(solution: ExactSolution) -> Steps:
-    with budget(solution._budget, "The derivation", "Solve again with more time (budget=...)."):
-        steps = precisely(lambda: _in_most_symbols(solution), solution._bits)
-    if steps.verdict != solution.verdict:
+def derive(solved: Solved) -> StepsRecord:
+    """The derivation of a closed form. A regime's is given at its sample, with a note if that is not the user's."""
+    sample = solved.at_sample
+    form = sample.closed_form
+    assert form is not None
+    with budget(form.budget, "The derivation", "Solve again with more time (budget=...)."):
+        steps = precisely(lambda: _in_most_symbols(sample, form), form.bits)
+    if steps.verdict != solved.verdict:
         raise RuntimeError(
-            f"The derivation finds `{steps.verdict}` and the solver `{solution.verdict}`: a fault in zsolve."
+            f"The derivation finds `{steps.verdict}` and the solver `{solved.verdict}`: a fault in zsolve."
         )
-    return steps
+    return replace(steps, notes=(_EXAMPLE, *steps.notes)) if solved.refusal else steps
 
 
-def _in_most_symbols(solution: ExactSolution) -> Steps:
-    kept, notes = [name_of(symbol) for symbol in solution.symbols], list[str]()
+def _in_most_symbols(solved: Solved, form: ClosedForm) -> StepsRecord:
+    kept, notes = [name_of(symbol) for symbol in form.symbols], list[str]()
     while kept:
         try:
             with budget(math.inf, "The derivation", terms=_MOST_TERMS):
-                derivation = _Derivation(solution, kept)
+                derivation = _Derivation(solved, form, kept)
                 if not (special := derivation.special_parameters()):
                     return derivation.steps(notes)
         except BudgetError:
@@ -124,15 +126,15 @@ def _in_most_symbols(solution: ExactSolution) -> Steps:
             break
         kept = [name for name in kept if name not in special]
         notes.append(f"The general Smith form does not hold here, so the value of {listed(quoted(special))} is put in.")
-    return _Derivation(solution, []).steps(notes)
+    return _Derivation(solved, form, []).steps(notes)
 
 
 class _Derivation:
-    def __init__(self, solution: ExactSolution, kept: Sequence[str]) -> None:
+    def __init__(self, solved: Solved, form: ClosedForm, kept: Sequence[str]) -> None:
         # With other symbols kept, a named root may not be the solution's root of that name.
-        taken = () if len(kept) == len(solution.symbols) else map(name_of, solution.definitions)
-        self.solution = solution
-        self.workspace = workspace = Workspace(solution.model._specification, solution._calibration, kept, taken)
+        taken = () if len(kept) == len(form.symbols) else map(name_of, form.definitions)
+        self.solved, self.form = solved, form
+        self.workspace = workspace = Workspace(solved.specification, form.calibration, kept, taken)
         self.field, self.rows = workspace.field, workspace.system.rows
         self.P = self._grid(self.rows, [Key("variable", index) for index in range(len(self.rows))])
         self.U, self.D, self.V = Reduction(self.P, len(self.P), self.field, workspace.is_identically_zero).reduced()
@@ -146,10 +148,10 @@ class _Derivation:
                 found |= {symbol for factor in factors for symbol in factor.expanded().free_symbols}
         return [symbol.name for symbol in point.values if symbol in found]
 
-    def steps(self, notes: Iterable[str]) -> Steps:
+    def steps(self, notes: Iterable[str]) -> StepsRecord:
         workspace, specification = self.workspace, self.workspace.specification
         keys, shocks = unknowns(workspace.system.leads), [Key("column", j) for j in range(len(workspace.columns))]
-        self.splits = split_factors(workspace)
+        self.splits = split_factors(workspace.system.factors, workspace)
         S, T = self._split()
         removal, leads = self._removal(), [row for row in lead_rows(workspace, Symbols()) if row]
         N = [[-entry for entry in row] for row in self._grid(self.rows, keys)]
@@ -164,8 +166,9 @@ class _Derivation:
             "R": self._printed(self._grid(removal, keys), len(keys)),
             "Q": self._printed(self._grid(leads, keys), len(keys)),
         }
-        return Steps(
-            self.solution,
+        return StepsRecord(
+            self.solved,
+            self.form,
             columns=(*map(Term, specification.variables), *specification.system.helpers),
             leads=tuple(workspace.system.row_leads),
             unknowns=tuple(Unknown(specification.variables[key.number], key.horizon) for key in keys),

@@ -112,8 +112,3 @@ class ZSystem:
     def _over_one_denominator(self, row: Row) -> Quotient:
         common = self.field.common_denominator(row.values())
         return Quotient({key: entry * common for key, entry in row.items()}, common)
-
-
-def written_coefficients(specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
-    """Those of Γ, in their author's form."""
-    return [substitute(weight, substitution) for weight in specification.system.Gamma.values()]

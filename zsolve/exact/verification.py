@@ -1,38 +1,35 @@
 """A closed form put back into the equations as their author wrote them, in the time domain."""
 
-from collections.abc import Mapping
-
-import sympy as sp
-
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
 from zsolve.algebra.taylor import taylor
-from zsolve.api.model import Model
+from zsolve.solution.closed_form import ClosedForm
 
 _SPARE_HORIZONS = 12
 
 
-def verify(
-    model: Model, transfer: sp.ImmutableMatrix, substitution: Mapping[sp.Symbol, sp.Expr], point: Point, nearby: Point
-) -> bool:
-    """Whether C is analytic in the disc at `point`, and solves the equations there and at the general point nearby."""
-    try:
-        analytic = singularity_inside(transfer, point) is None
-        return analytic and all(_solves(model, transfer, substitution, place) for place in (point, nearby))
-    except ZeroDivisionError:
-        return False
+def verify(form: ClosedForm) -> bool:
+    """Whether C is analytic in the disc at the calibration, and solves the equations there and at a point nearby."""
+
+    def holds(point: Point) -> bool:
+        try:
+            analytic = singularity_inside(form.transfer, point) is None
+            return analytic and all(_solves(form, place) for place in (point, point.nearby(form.symbols)))
+        except ZeroDivisionError:
+            return False
+
+    return form.at_point(holds)
 
 
-def _solves(
-    model: Model, transfer: sp.ImmutableMatrix, substitution: Mapping[sp.Symbol, sp.Expr], point: Point
-) -> bool:
+def _solves(form: ClosedForm, point: Point) -> bool:
     """E_{t-age} y_{t+shift} responds at horizon h by C_{h+shift}, once the shock is known: from h = age on."""
+    model, substitution = form.specification, form.substitution
     equations = [[(term, weight) for term, weight in eq.terms if not term.steady] for eq in model.equations]
     reaches = [max(abs(term.shift) + term.age for term, _ in terms) for terms in equations]
     horizons = 2 * sum(reaches) + _SPARE_HORIZONS
-    entries = [*transfer, *(substitute(entry, substitution) for entry in model.wold)]
+    entries = [*form.transfer, *form.wold]
     paths, width = taylor(entries, point, horizons + max(reaches)), len(model.shocks)
     first = {name: index * width for index, name in enumerate((*model.variables, *model.shocks))}
     for terms in equations:

@@ -1,4 +1,4 @@
-"""Step 5: C = P⁻¹(F + N c), with the inside factors divided out."""
+"""The shortest way to write the formula of step 5, with the inside factors divided out."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
@@ -8,11 +8,13 @@ import sympy as sp
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import printed_length
 from zsolve.exact.constants import Constants
-from zsolve.exact.driving import Driver
+from zsolve.exact.hansen_sargent import HansenSargent
+from zsolve.exact.method import Derived
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key, Quotient
+from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.shortening import Shortener
+from zsolve.solution.verdict import FreeConstant
 
 # In printed symbols: a formula this short is not worth taking apart.
 _SHORT = 30
@@ -29,47 +31,43 @@ def _length(formula: _Formula) -> int:
     return formula.length
 
 
-class TransferWriter:
+def written_out(derived: Derived) -> tuple[sp.ImmutableMatrix, tuple[FreeConstant, ...]]:
+    """C(z), and its free constants by direction and then by shock."""
+    workspace, writer = derived.workspace, _TransferWriter(derived.workspace, derived.splits)
+    variables, shocks = workspace.specification.variables, workspace.specification.shocks
+    transfer, free = sp.zeros(len(variables), len(shocks)), {}
+    for formula in derived.formulas:
+        constants = Constants(workspace, formula.removal, formula.spans)
+        for column in formula.removal.columns:
+            transfer[:, column] = sp.Matrix(writer.column(formula, constants, column))
+            named = zip(constants.free[column], formula.spans.free, strict=True)
+            free[column] = [FreeConstant(s, variables[key.number], shocks[column], key.horizon) for s, key in named]
+    by_direction = zip(*(free[column] for column in sorted(free)), strict=True)
+    return sp.ImmutableMatrix(transfer), tuple(constant for own in by_direction for constant in own)
+
+
+class _TransferWriter:
     def __init__(self, workspace: Workspace, splits: Sequence[Split]) -> None:
         self._workspace, self._field, self._short = workspace, workspace.field, Shortener(workspace)
         self._splits = [split for split in splits if split.count]
 
-    def column(self, constants: Constants, column: int) -> list[sp.Expr]:
+    def column(self, formula: HansenSargent, constants: Constants, column: int) -> list[sp.Expr]:
         """Each variable's response to one innovation, with c written out unless naming it is much shorter."""
+
+        def entries(c: Mapping[Key, Fraction]) -> list[_Formula]:
+            return [self._entry(*parts, constants.free[column]) for parts in formula.entries(column, c)]
+
         written = constants.written(column)
-        formulas = None if written is None else self._entries(column, written, constants.free[column])
+        formulas = None if written is None else entries(written)
         if formulas is None or (constants.nameable and max(map(_length, formulas)) > 2 * _SHORT):
             named, defining = constants.named(column)
-            others = self._entries(column, named, constants.free[column])
+            others = entries(named)
             if formulas is None or 5 * (sum(map(_length, others)) + defining) < 4 * sum(map(_length, formulas)):
                 formulas = others
-        return [formula.write() for formula in formulas]
+        return [one.write() for one in formulas]
 
-    def _entries(self, column: int, values: Mapping[Key, Fraction], free: Sequence[sp.Symbol]) -> list[_Formula]:
-        rows = self._workspace.system.solved[: len(self._workspace.specification.variables)]
-        return [self._entry(solved, self._workspace.columns[column], values, free) for solved in rows]
-
-    def _entry(
-        self,
-        solved: Quotient,
-        processes: Mapping[int, Driver],
-        constants: Mapping[Key, Fraction],
-        free: Sequence[sp.Symbol],
-    ) -> _Formula:
+    def _entry(self, driven: Fraction, rest: Fraction, free: Sequence[sp.Symbol]) -> _Formula:
         """A pole that multiplies a process which is not rational stays, as in the Hansen–Sargent formula."""
-        driven = rest = self._field.zero
-        for key, weight in solved.numerators.items():
-            if key.kind == "unknown":
-                rest += weight * constants[key]
-            elif (process := processes.get(key.number)) is None:
-                continue
-            elif key.kind == "start":
-                rest += weight * process.start(key.horizon)
-            elif process.rational:
-                rest += weight * process.fraction
-            else:
-                driven += weight * process.fraction
-        driven, rest = driven / solved.denominator, rest / solved.denominator
         if driven:
             staying = [split for split in self._splits if driven.denominator.multiplicity(split.polynomial)]
             going = [split for split in self._splits if not any(map(split.meets, staying))]

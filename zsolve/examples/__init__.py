@@ -1,12 +1,9 @@
 """The models that ship with zsolve. Each is a Dynare file whose first line says what it is."""
 
 from pathlib import Path
-from typing import Any
 
-from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed
-from zsolve.model.calibration import Values
 
 _FOLDER = Path(__file__).parent
 
@@ -23,14 +20,3 @@ def example_path(name: str) -> Path:
         hint = did_you_mean(str(name), known) or f" The examples are {listed(known, most=len(known))}."
         raise ZsolveError(f"There is no example `{name}`.{hint}")
     return _FOLDER / f"{name}.mod"
-
-
-def example(name: str, *, values: Values | None = None, wold: Any = None) -> Model:
-    """A shipped model, with these values and driving processes in place of its own. `zsolve examples` lists them.
-
-    >>> example("leeper").variables
-    ('pi', 'b')
-    """
-    from zsolve.dynare.modfile import load
-
-    return load(example_path(name), values=values, wold=wold)

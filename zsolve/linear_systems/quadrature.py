@@ -4,16 +4,15 @@ Gauss's rule is applied on panels, halved until each is far from every singulari
 Where the spectrum is singular on the circle, panels shrink geometrically and Wynn's ε-algorithm sums their tail.
 """
 
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveWarning
+from zsolve.base.errors import warn
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.solution.process import SAME_FREQUENCY, Flags, Process, RationalProcess
+from zsolve.linear_systems.edges import SAME_FREQUENCY, Edge, Flags
 
 _ORDER = 20
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)
@@ -27,6 +26,21 @@ _NARROWEST, _DOUBTFUL, _ROUNDING = 1e-15, 1e-6, 1e-13
 
 Summand = Callable[[Floats, Complexes], Floats]
 """From a panel's frequencies, and C F there times the root of each weight, to the panel's part of the integral."""
+
+
+class Spectral(Protocol):
+    """What an integral needs to know of a transfer function: see `Process`."""
+
+    @property
+    def is_rational(self) -> bool: ...
+    @property
+    def edges(self) -> list[Edge]: ...
+    @property
+    def singularities(self) -> Complexes: ...
+    @property
+    def noise(self) -> Floats: ...
+    def diverging(self, edges: Iterable[Edge]) -> Flags: ...
+    def between_edges(self, frequencies: Floats) -> Complexes: ...
 
 
 class Integral(NamedTuple):
@@ -46,14 +60,16 @@ class _Panel(NamedTuple):
 
 
 def integrate(
-    law: Process, rows: list[int], band: tuple[float, float], summand: Summand | None = None, lag: int = 0
+    process: Spectral, rows: list[int], band: tuple[float, float], summand: Summand | None = None, lag: int = 0
 ) -> Integral:
     """(1/π) ∫ over the band, which lies in [0, π]. The summand may oscillate as fast as e^{iω lag}."""
     inside = [
-        edge for edge in law.edges if band[0] * (1 - SAME_FREQUENCY) <= edge.frequency <= band[1] * (1 + SAME_FREQUENCY)
+        edge
+        for edge in process.edges
+        if band[0] * (1 - SAME_FREQUENCY) <= edge.frequency <= band[1] * (1 + SAME_FREQUENCY)
     ]
-    diverges = law.diverging(inside)[rows]
-    rule = _Rule(law, rows, diverges, summand, min(np.pi / 2, 16 / max(lag, 1)))
+    diverges = process.diverging(inside)[rows]
+    rule = _Rule(process, rows, diverges, summand, min(np.pi / 2, 16 / max(lag, 1)))
     singular = [float(np.clip(edge.frequency, *band)) for edge in inside]
     parts = (part for ends in pairwise(sorted({*band, *singular})) for part in rule.stretch(*ends, singular))
     value, variances, errors, _ = next(parts)
@@ -62,16 +78,22 @@ def integrate(
     totals = np.where(diverges.any(axis=1), 0.0, variances.sum(axis=1))
     error = max(_ROUNDING, float((errors[totals > 0] / totals[totals > 0]).max(initial=0.0)))
     if not error <= _DOUBTFUL:
-        warnings.warn(
-            f"The integral of the spectrum is accurate only to about {error:.0e}.", ZsolveWarning, stacklevel=4
-        )
+        warn(f"The integral of the spectrum is accurate only to about {error:.0e}.")
     return Integral(value, variances, diverges, error)
 
 
 class _Rule:
-    def __init__(self, law: Process, rows: list[int], diverges: Flags, summand: Summand | None, widest: float) -> None:
-        self._law, self._rows, self._diverges, self._summand, self._widest = law, rows, diverges, summand, widest
-        rates = law.singularities[np.abs(law.singularities) > 0.1]
+    def __init__(
+        self, process: Spectral, rows: list[int], diverges: Flags, summand: Summand | None, widest: float
+    ) -> None:
+        self._process, self._rows, self._diverges, self._summand, self._widest = (
+            process,
+            rows,
+            diverges,
+            summand,
+            widest,
+        )
+        rates = process.singularities[np.abs(process.singularities) > 0.1]
         self._poles = np.abs(np.angle(rates)) + 1j * np.abs(np.log(np.abs(rates)))
         self._spare = _MOST_PANELS + 2 * np.pi / widest
 
@@ -79,7 +101,7 @@ class _Rule:
         """The parts of an interval that has no edge but at its ends."""
         ends = [end for end in (low, high) if end in singular]
         poles = self._poles[[all(abs(pole - end) > 1e-9 or pole.imag > 1e-15 for end in ends) for pole in self._poles]]
-        if isinstance(self._law, RationalProcess):
+        if self._process.is_rational:
             # The entries that are left have no pole there.
             yield from self._halved(low, high, poles)
             return
@@ -106,11 +128,11 @@ class _Rule:
         self._spare -= 1
         half = abs(end - start) / 2
         frequencies, weights = (start + end) / 2 + half * _NODES, half / np.pi * _WEIGHTS
-        values = np.where(self._diverges, 0.0, self._law.between_edges(frequencies)[:, self._rows])
+        values = np.where(self._diverges, 0.0, self._process.between_edges(frequencies)[:, self._rows])
         powers = values.real**2 + values.imag**2
         mean = np.tensordot(_WEIGHTS / 2, powers, 1)
         size, rest = mean.sum(axis=1), np.abs(np.tensordot(_TOP, powers, 1)).max(axis=(0, 2))
-        noise = 10 * np.sqrt(size) * self._law.noise[self._rows].max(axis=1)
+        noise = 10 * np.sqrt(size) * self._process.noise[self._rows].max(axis=1)
         converged = rest <= _CONVERGED * size + noise
         errors = np.where(converged, rest**2 / np.maximum(size, 1e-300), rest) * weights.sum()
         value = self._summand(frequencies, values * np.sqrt(weights)[:, None, None]) if self._summand else np.zeros(0)

@@ -1,6 +1,9 @@
 """A rational solution as a linear system."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,3 +83,10 @@ def present_value(discount: Floats, flow: Floats, transition: Floats) -> Floats:
         flow = flow + discount @ flow @ transition
         discount, transition = discount @ discount, transition @ transition
     raise Breakdown("the shocks' present value does not converge")
+
+
+class Modes(NamedTuple):
+    """A rational C F as the sum of two systems: one with the roots that die out, and one with the unit roots."""
+
+    stable: Realization
+    lasting: Realization

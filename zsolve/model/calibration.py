@@ -1,34 +1,44 @@
 """Parameter values: those given as numbers, and those defined from other parameters."""
 
+import fractions
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 
-from zsolve.algebra.expressions import exact_number
+from zsolve.algebra.expressions import exact_number, substitute
 from zsolve.base.errors import Location, ZsolveError, did_you_mean
 from zsolve.base.names import NameMap, listed, name_of, quoted
+from zsolve.base.storage import stored
 from zsolve.equations.guard import NoRealValue, SizeGuard
+from zsolve.equations.parsing import parse_value
 from zsolve.equations.terms import parameter_name
 
-Values = Mapping[Any, Any]
+Value: TypeAlias = float | str | fractions.Fraction | sp.Expr
+"""A number, or a formula in the parameters: as SymPy, or as text such as "1/beta - 1"."""
+Values: TypeAlias = Mapping[str, Value] | Mapping[sp.Symbol, Value]
+"""Values by parameter, each given by its name or its symbol."""
 
 # A long chain of definitions, written out, is far larger than any one formula that is typed.
 _SLACK = 25
 
 
+def require_dict(values: object) -> None:
+    if values is not None and not isinstance(values, Mapping):
+        raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+
+
 def read_value(name: str, value: object) -> sp.Expr:
     """A value as an exact expression. It may be a number, or a formula in other parameters, as SymPy or text."""
     if isinstance(value, str):
-        from zsolve.equations.parsing import parse_value
-
         value = parse_value(value, source=f"the value of {name}")
     return exact_number(value, f"The value of `{name}`")
 
 
+@stored
 @dataclass(frozen=True)
 class Calibration:
     """`assigned` maps a parameter's name to a number or to its definition. `symbols` holds every parameter, and
@@ -43,8 +53,7 @@ class Calibration:
         """With these values in place of the model's. Parameters defined from them follow."""
         if values is None:
             return self
-        if not isinstance(values, Mapping):
-            raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+        require_dict(values)
         changes = {self.require(key): read_value(name_of(key), value) for key, value in values.items()}
         changes = {name: self.own(value) for name, value in changes.items()}
         return replace(self, assigned=NameMap({**self.assigned, **changes}))
@@ -114,6 +123,10 @@ class Calibration:
         """The values of only those parameters that the expressions need."""
         needed = self.sources(symbol.name for expression in expressions for symbol in expression.free_symbols)
         return self.in_terms_of(self.assigned.keys() - needed)
+
+    def at_values(self, expression: sp.Expr) -> sp.Expr:
+        """The expression at the exact values."""
+        return substitute(expression, self.values_for([expression])) if expression.free_symbols else expression
 
     def sources(self, names: Iterable[str]) -> set[str]:
         """These parameters and all that they are defined from."""

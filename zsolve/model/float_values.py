@@ -1,17 +1,22 @@
 """Parameters and coefficients as floats. What is compiled once serves every later set of values."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
-from zsolve.algebra.expressions import RealPower, substitute
+from zsolve.algebra.balls import precisely, to_complex
+from zsolve.algebra.expressions import RealPower
 from zsolve.algebra.floats import FloatFunction, float_function
+from zsolve.algebra.points import Point
 from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import listed
+from zsolve.base.names import listed, name_of
+from zsolve.equations.terms import Term
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Values
 
@@ -35,7 +40,7 @@ class FloatPoint:
 
     def exactly(self, expression: sp.Expr) -> sp.Expr:
         """The expression at the exact values. Only the parameters that it needs are worked out."""
-        return substitute(expression, self.calibration.values_for([expression]))
+        return self.calibration.at_values(expression)
 
     def careful(self, expression: sp.Expr, what: str, location: Location | None = None) -> float:
         """The float nearest to the exact value, or an error that says why there is none."""
@@ -124,3 +129,51 @@ def are_plain(values: object) -> bool:
     return isinstance(values, Mapping) and all(
         isinstance(value, float | int | np.integer) and -1e300 < value < 1e300 for value in values.values()
     )
+
+
+def evaluated(expressions: Sequence[sp.Expr], calibration: Calibration, location: Location | None = None) -> Floats:
+    needed = sorted({symbol.name for expression in expressions for symbol in expression.free_symbols})
+    with np.errstate(all="raise", under="ignore"):
+        point = FloatPoint(Plan(calibration, needed, ()).floats(()), calibration, None)
+        return FloatFormulas(expressions).at(point, lambda index: (f"The coefficient `{expressions[index]}`", location))
+
+
+def float_matrix(
+    entries: Iterable[tuple[object, Term, sp.Expr]],
+    rows: Sequence[object],
+    columns: Sequence[Term],
+    calibration: Calibration,
+) -> Floats:
+    """The sum of those entries that lie in these rows and columns."""
+    row_of, column_of = ({key: index for index, key in enumerate(keys)} for keys in (rows, columns))
+    kept = [entry for entry in entries if entry[0] in row_of and entry[1] in column_of]
+    found = np.zeros((len(rows), len(columns)))
+    for (row, column, _), value in zip(kept, evaluated([entry[2] for entry in kept], calibration), strict=True):
+        found[row_of[row], column_of[column]] += value
+    return found
+
+
+def term_paths(terms: Sequence[Term], responses: Mapping[str, Floats], count: int, shocks: int) -> Floats:
+    """Horizons by terms by innovations. E_{t-age} y_{t+shift} moves by C_{h+shift}, once the shock is known."""
+    found = np.zeros((count, len(terms), shocks))
+    for index, term in enumerate(terms):
+        first = min(count, max(term.age, -term.shift))
+        found[first:, index] = responses[term.name][first + term.shift :][: count - first]
+    return found
+
+
+def real_value(expression: sp.Expr, calibration: Calibration, what: str) -> float:
+    """The float nearest to the exact value, or an error that says why there is none."""
+    try:
+        if expression.free_symbols:
+            calibration.require_assigned([name_of(symbol) for symbol in expression.free_symbols])
+    except ZsolveError as error:
+        raise ZsolveError(f"{what} is `{expression}`, and {error.message}") from None
+    try:
+        value = calibration.at_values(expression)
+        number = complex(value) if value.is_Rational else precisely(lambda: to_complex(Point({}).number(value)), 512)
+    except (ZeroDivisionError, OverflowError):
+        number = complex(math.nan)
+    if number.imag or not math.isfinite(number.real):
+        raise ZsolveError(f"{what} is `{expression}`, which is not a finite real number at these values.")
+    return number.real

@@ -3,20 +3,24 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.expressions import exact_number, z
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
+from zsolve.base.storage import stored
 from zsolve.equations.terms import Equation, Side, Term
 
 Arrays = Mapping[int, NDArray[Any]]
+MatrixLike: TypeAlias = ArrayLike | sp.MatrixBase | Sequence[Sequence[float | sp.Expr]]
+"""A NumPy, SciPy or SymPy matrix, or a list of rows."""
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Coefficients:
     """Γ_k and Ψ_k by the power of L, read-only: arrays of floats, or of SymPy objects if any entry is not a float."""

@@ -1,5 +1,6 @@
 """A planner's problem, and the same problem with one lead and one lag."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,12 +9,17 @@ import sympy as sp
 
 from zsolve.base.errors import Location, ZsolveError
 from zsolve.base.names import counted, listed, quoted
+from zsolve.base.storage import stored
 from zsolve.equations.polynomials import Quadratic
 from zsolve.equations.terms import Equation, Term, moved
+from zsolve.model.calibration import Calibration
 
 COMMITMENT, DISCRETION = "commitment", "discretion"
 
+_DISCOUNT_NAME = re.compile(r"bet+a?\d*_?|β|disc.*", re.IGNORECASE)
 
+
+@stored
 @dataclass(frozen=True, eq=False)
 class PlannerProblem:
     """Minimise E Σ discount^t loss_t, subject to the `constraints`. `location` is the place of the loss.
@@ -58,6 +64,10 @@ class PlannerProblem:
             yield first, second, weight / 2
             yield second, first, weight / 2
 
+    def coefficients(self) -> Iterator[tuple[int, Term, sp.Expr]]:
+        """Those of the constraints, each with its row and its term."""
+        return ((row, term, weight) for row, terms in enumerate(self.rows) for term, weight in terms.items())
+
     def without_helper(self, term: Term) -> Term:
         return moved(self.helpers[term.name], term.shift, term.age) if term.name in self.helpers else term
 
@@ -81,6 +91,7 @@ class PlannerProblem:
             raise ZsolveError(f"Neither the equations nor the loss hold {listed(quoted(absent))}.")
 
 
+@stored
 @dataclass(frozen=True)
 class Block:
     """Some variables, and the numbers of some constraints."""
@@ -98,6 +109,7 @@ class Block:
 Feedback = Mapping[tuple[str, str], sp.Symbol]
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Lagrangian:
     """`conditions` has an equation for each variable of the `core`, and `multipliers` a name for each of its rows.
@@ -118,3 +130,42 @@ class Lagrangian:
     @property
     def variables(self) -> tuple[str, ...]:
         return (*self.problem.variables, *self.multipliers.values())
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class Planner:
+    """The `problem` as it was given, and the `lagrangian` whose equations are solved in its place.
+
+    `numbered` says that the discount factor was given as a number, which a parameter now holds. `states` are the
+    endogenous states that matter under discretion.
+    """
+
+    problem: PlannerProblem
+    lagrangian: Lagrangian
+    numbered: bool
+    states: tuple[str, ...]
+
+    @property
+    def commits(self) -> bool:
+        return self.problem.policy == COMMITMENT
+
+    @property
+    def why_numeric(self) -> str:
+        return f"Discretion has no closed form here, as policy inherits {listed(quoted(self.states), most=4)}"
+
+    def tidiest_discount(self, calibration: Calibration) -> sp.Expr:
+        """A discount factor given as a number is written as `beta`, at values at which the two are equal."""
+        discount, written = self.problem.discount, self.lagrangian.problem.discount
+        if not self.numbered or written.is_number:
+            return written
+        used = {symbol for _, _, weight in self.problem.coefficients() for symbol in weight.free_symbols}
+        named = (s for s in calibration.symbols.values() if s in used and _DISCOUNT_NAME.fullmatch(s.name))
+        return next((s for s in named if calibration.numbers.get(s.name) == calibration.numbers[discount]), discount)
+
+    def require_fixed_equations(self, purpose: str) -> None:
+        if self.lagrangian.feedback:
+            raise ZsolveError(
+                f"{self.why_numeric}, and {purpose} needs equations that hold at all values. "
+                "Call solve_numeric(values) at each point."
+            )

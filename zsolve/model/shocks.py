@@ -1,7 +1,7 @@
 """Reading what is said of the shocks: their Wold representation and their innovations' covariance."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -10,13 +10,19 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.expressions import exact_number, z
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import position
-from zsolve.model.calibration import read_value
-from zsolve.model.matrices import read_matrix, with_our_z
+from zsolve.equations.parsing import parse_process
+from zsolve.model.calibration import Value, read_value
+from zsolve.model.matrices import MatrixLike, read_matrix, with_our_z
 
 Entries = dict[tuple[int, int], sp.Expr]
 
+WoldLike: TypeAlias = Mapping[str, Value] | Mapping[sp.Symbol, Value] | MatrixLike | Value
+"""A(z): a dict by shock of functions of z, such as {"v": "1/(1 - rho*z)"}, or a whole matrix."""
+CovarianceLike: TypeAlias = Mapping[str | tuple[str, str], Value] | Mapping[str, Value] | MatrixLike
+"""A dict of variances by shock and of covariances by pair of shocks, or a whole matrix."""
 
-def read_wold(wold: Any, shocks: Sequence[str]) -> Entries:
+
+def read_wold(wold: WoldLike | None, shocks: Sequence[str]) -> Entries:
     """The entries of A(z) that were given: by shock for a diagonal A(z), or as a whole matrix."""
     if wold is None:
         return {}
@@ -32,8 +38,6 @@ def read_wold(wold: Any, shocks: Sequence[str]) -> Entries:
 
 def _process(entry: object, shock: str) -> sp.Expr:
     if isinstance(entry, str):
-        from zsolve.equations.parsing import parse_process
-
         entry = parse_process(entry, source=f"the process of {shock}")
     process = with_our_z(exact_number(entry, f"The process of `{shock}`"))
     for function in process.atoms(AppliedUndef):
@@ -45,7 +49,7 @@ def _process(entry: object, shock: str) -> sp.Expr:
     return process
 
 
-def read_covariance(covariance: Any, shocks: Sequence[str]) -> Entries:
+def read_covariance(covariance: CovarianceLike | None, shocks: Sequence[str]) -> Entries:
     """The entries of the covariance that were given: a matrix, or a dict by shock or by pair of shocks."""
     entries = _covariances(covariance, shocks)
     for (row, column), entry in entries.items():
@@ -54,7 +58,7 @@ def read_covariance(covariance: Any, shocks: Sequence[str]) -> Entries:
     return entries
 
 
-def _covariances(covariance: Any, shocks: Sequence[str]) -> Entries:
+def _covariances(covariance: CovarianceLike | None, shocks: Sequence[str]) -> Entries:
     if covariance is None:
         return {}
     if isinstance(covariance, Mapping):

@@ -2,28 +2,36 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import substitute, z
 from zsolve.base import limits
 from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import NameMap, counted, listed, name_of, quoted
+from zsolve.base.names import NameMap, Names, counted, listed, name_of, quoted, split_names
+from zsolve.base.storage import stored
+from zsolve.equations.parsing import parse_equations
+from zsolve.equations.statement import Statement
 from zsolve.equations.terms import Equation, Label, parameter_name
-from zsolve.model.calibration import Calibration, Values, read_value
+from zsolve.model.calibration import Calibration, Values, read_value, require_dict
 from zsolve.model.matrices import Coefficients, check_shift
-from zsolve.model.shocks import Entries, read_covariance, read_wold
+from zsolve.model.planner import Planner
+from zsolve.model.shocks import CovarianceLike, Entries, WoldLike, over_identity, read_covariance, read_wold
 from zsolve.model.system import LagSystem, lag_system
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Specification:
     """`source` is the equations, or the arrays that they came as. `wold` and `covariance` are the entries in which
     those matrices differ from the identity. `notes` says what a reader of the model's file skipped or assumed, and
-    `extras` holds what else the file declared, such as a planner's objective.
+    `statements` are the file's own, from which estimation reads `varobs` and `estimated_params`.
+
+    It is always square. With a `planner`, the multipliers and the first-order conditions follow the user's own
+    variables and equations. `sunspots` names the last shocks, if they stand in no equation.
     """
 
     source: tuple[Equation, ...] | Coefficients
@@ -34,7 +42,55 @@ class Specification:
     covariance: Entries
     labels: NameMap[str, Label] = field(default_factory=NameMap)
     notes: tuple[str, ...] = ()
-    extras: NameMap[str, Any] = field(default_factory=NameMap)
+    statements: tuple[Statement, ...] = ()
+    planner: Planner | None = None
+    sunspots: tuple[str, ...] = ()
+
+    @property
+    def own_variables(self) -> tuple[str, ...]:
+        """The user's, without a planner's multipliers and helpers."""
+        return self.planner.problem.variables if self.planner else self.variables
+
+    @property
+    def own_equations(self) -> tuple[Equation, ...]:
+        return self.planner.problem.constraints if self.planner else self.equations
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The user's, without the slopes that the Riccati iteration finds."""
+        found = self.planner.lagrangian.feedback.values() if self.planner else ()
+        return tuple(symbol for symbol in self.calibration.symbols.values() if symbol not in found)
+
+    @property
+    def plain(self) -> "Specification":
+        """The same equations as an ordinary model, in which a planner's multipliers are variables like any other."""
+        return self._without_planner if self.planner else self
+
+    @cached_property
+    def _without_planner(self) -> "Specification":
+        return replace(self, planner=None)
+
+    @property
+    def wold_matrix(self) -> sp.ImmutableMatrix:
+        return over_identity(self.wold, len(self.shocks))
+
+    @property
+    def covariance_matrix(self) -> sp.ImmutableMatrix:
+        return over_identity(self.covariance, len(self.shocks))
+
+    def updated(
+        self, values: Values | None = None, wold: WoldLike | None = None, covariance: CovarianceLike | None = None
+    ) -> "Specification":
+        """With these values, driving processes or covariances in place of its own."""
+        new = specify(self.source, self.variables, self.shocks, wold=wold, covariance=covariance)
+        symbols = NameMap({**new.calibration.symbols, **self.calibration.symbols})
+        own = {symbol: symbols[name] for name, symbol in new.calibration.symbols.items()}
+        return replace(
+            self,
+            calibration=replace(self.calibration, symbols=symbols).updated(values),
+            wold=self.wold | {place: entry.xreplace(own) for place, entry in new.wold.items()},
+            covariance=self.covariance | {place: entry.xreplace(own) for place, entry in new.covariance.items()},
+        )
 
     @cached_property
     def equations(self) -> tuple[Equation, ...]:
@@ -77,18 +133,17 @@ def specify(
     shocks: Sequence[str],
     *,
     values: Values | None = None,
-    wold: Any = None,
-    covariance: Any = None,
+    wold: WoldLike | None = None,
+    covariance: CovarianceLike | None = None,
     declared: Iterable[str] = (),
     labels: Mapping[str, Label] | None = None,
     notes: Iterable[str] = (),
-    extras: Mapping[str, Any] | None = None,
+    statements: Iterable[Statement] = (),
     places: Mapping[str, Location] | None = None,
 ) -> Specification:
     """Check the parts of a model and put them together. `declared` names parameters that may go unused."""
     _check_names(variables, shocks)
-    if values is not None and not isinstance(values, Mapping):
-        raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
+    require_dict(values)
     source = source if isinstance(source, Coefficients) else tuple(source)
     written = _written(source, variables, shocks)
     processes, variances = read_wold(wold, shocks), read_covariance(covariance, shocks)
@@ -115,7 +170,7 @@ def specify(
         {place: unified(entry) for place, entry in variances.items()},
         NameMap(labels or {}),
         tuple(notes),
-        NameMap(extras or {}),
+        tuple(statements),
     )
 
 
@@ -164,3 +219,33 @@ def _parameters(in_equations: list[sp.Expr], elsewhere: list[sp.Expr]) -> dict[s
             if known != symbol and index < len(in_equations):
                 raise ZsolveError(f"Two different symbols are both named `{symbol.name}`. Use one of them throughout.")
     return symbols
+
+
+def read_equations(
+    equations: str | Sequence[str],
+    variables: Names,
+    shocks: Names,
+    *,
+    values: Values | None = None,
+    wold: WoldLike | None = None,
+    covariance: CovarianceLike | None = None,
+) -> Specification:
+    variables, shocks = split_names(variables), split_names(shocks)
+    parsed, places = parse_equations(equations, (*variables, *shocks), values, f"{wold} {covariance}")
+    return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance, places=places)
+
+
+def written_coefficients(specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Expr]:
+    """Those of Γ, in their author's form."""
+    return [substitute(weight, substitution) for weight in specification.system.Gamma.values()]
+
+
+def from_coefficients(
+    source: Coefficients, variables: Names | None, shocks: Names | None, **parts: Any
+) -> Specification:
+    """Unnamed variables are y1, y2, ... and unnamed shocks x1, x2, ... `parts` are those of `specify`."""
+    names = [
+        [f"{letter}{index + 1}" for index in range(count)] if given is None else split_names(given)
+        for letter, given, count in zip("yx", (variables, shocks), source.shape, strict=True)
+    ]
+    return specify(source, names[0], names[1], **parts)

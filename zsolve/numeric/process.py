@@ -1,23 +1,24 @@
-"""The law of a numeric solution."""
+"""The process of a numeric solution."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.edges import Edge, edge_from_within
 from zsolve.linear_systems.ratios import Ratio
-from zsolve.linear_systems.realization import Realization, orbit
+from zsolve.linear_systems.realization import Modes, Realization, orbit
 from zsolve.numeric.forcing import reciprocal_roots
 from zsolve.numeric.motion import RationalMotion
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.outcome import Outcome
+from zsolve.numeric.persistence import transfer_at
 from zsolve.solution.covariance import Covariance
-from zsolve.solution.process import Edge, Modes, Process, RationalProcess, SeriesProcess, edge_from_within
+from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 
 _ROUNDING, _REACHES, _SPENT = 1e-12, 1e-9, 1e-12
 _SAME_ROOT, _LEAK = 1e-8, 5e-13
@@ -25,23 +26,52 @@ _PROBES = np.array([0.0, 0.999 * np.exp(1j)])
 _STEPS = np.array([1e-6, 1e-7, 1e-8])
 
 
-def numeric_law(solution: Any, covariance: Covariance) -> Process:
-    return (_Finite if isinstance(solution._outcome.motion, RationalMotion) else _Series)(solution, covariance)
+@dataclass(frozen=True, eq=False)
+class Member:
+    """The solution that starts from w_0 = `start`, for the first `rows` variables and in the user's units."""
+
+    outcome: Outcome
+    start: Floats
+    rows: int
+
+    @property
+    def units(self) -> Floats:
+        return self.outcome.scaled.units[: self.rows, None]
+
+    def responses(self, count: int) -> Floats:
+        return self.outcome.motion.responses(self.start, count)[:, : self.rows] * self.units
+
+    def transfer_at(self, points: Complexes) -> Complexes:
+        own = transfer_at(self.outcome, self.start, points)[:, : self.rows]
+        return np.multiply(own, self.units, out=own.copy(), where=np.isfinite(own))
+
+
+def numeric_process(variables: tuple[str, ...], covariance: Covariance, member: Member) -> Process:
+    kind = _NumericRational if isinstance(member.outcome.motion, RationalMotion) else _NumericSeries
+    return kind(variables, covariance, member)
 
 
 @dataclass(frozen=True, eq=False)
 class _Numeric(Process):
-    solution: NumericSolution
+    member: Member
+
+    def unit_responses(self, count: int) -> Floats:
+        return self.member.responses(count)
+
+    def transfer_at(self, points: Complexes) -> Complexes:
+        values, factor = self.member.transfer_at(points), self.covariance.factor
+        # A product with the identity would spread an infinite entry along its row.
+        return values if (factor == np.eye(len(factor))).all() else values @ factor
 
     @cached_property
     def _probed(self) -> Complexes:
         """C(z) at two points that are special in no model."""
-        return self.solution._transfer_at(_PROBES)
+        return self.member.transfer_at(_PROBES)
 
     @cached_property
     def _sizes(self) -> Floats:
         """How large each entry would be if it were like the largest in its column."""
-        units = self.solution._units
+        units = self.member.units
         return np.asarray(units * (np.abs(self._probed / units).max(axis=(0, 1)) @ np.abs(self.covariance.factor)))
 
     @cached_property
@@ -68,14 +98,14 @@ def _frequencies(rates: Complexes) -> list[float]:
     return found
 
 
-class _Series(_Numeric, SeriesProcess):
+class _NumericSeries(_Numeric, SeriesProcess):
     @cached_property
     def singularities(self) -> Complexes:
-        factors = self.solution._outcome.factors
+        factors = self.member.outcome.factors
         found = [
             circle.settled(np.linalg.eigvals(own).astype(complex)) for own in (factors.transition, factors.discount)
         ]
-        for process in self.solution._outcome.wold.values():
+        for process in self.member.outcome.wold.values():
             if isinstance(process, Ratio):
                 found += map(reciprocal_roots, process.factors)
             else:
@@ -97,25 +127,33 @@ class _Series(_Numeric, SeriesProcess):
         return self._at(np.exp(-1j * frequencies))
 
     def _at(self, points: Complexes) -> Complexes:
-        # The solution's own method would take a point that is very near a unit root for the root itself.
-        values = self.solution._outcome.motion.transfer_at(self.solution._start, points)
+        # The member's own method would take a point that is very near a unit root for the root itself.
+        values = self.member.outcome.motion.transfer_at(self.member.start, points)
         with np.errstate(invalid="ignore"):
-            own = values[:, : len(self._moved)] * self.solution._units
+            own = values[:, : len(self._moved)] * self.member.units
             return np.asarray(own @ self.covariance.factor * self._moved)
 
 
-class _Finite(_Numeric, RationalProcess):
+class _NumericRational(_Numeric, RationalProcess):
+    @cached_property
+    def _unit_realization(self) -> Realization:
+        motion, rows, units = self.member.outcome.motion, self.member.rows, self.member.units
+        assert isinstance(motion, RationalMotion)
+        system = motion.realization(self.member.start)
+        return replace(system, observation=system.observation[:rows] * units, impact=system.impact[:rows] * units)
+
+    @property
+    def realization(self) -> Realization:
+        system, factor = self._unit_realization, self.covariance.factor
+        return replace(system, loading=system.loading @ factor, impact=system.impact @ factor)
+
     @cached_property
     def _split(self) -> tuple[Modes, Complexes]:
         """The modes, by an ordered Schur form and a Sylvester equation, and their rates of decay."""
         from scipy.linalg import rsf2csf, schur
         from scipy.linalg.lapack import dtrsen, dtrsyl
 
-        system, factor, seen = (
-            self.solution._realization,
-            self.covariance.factor,
-            self._moved.any(axis=1, keepdims=True),
-        )
+        system, factor, seen = self._unit_realization, self.covariance.factor, self._moved.any(axis=1, keepdims=True)
         T, basis = schur(system.transition) if system.transition.size else (system.transition,) * 2
         rates = circle.settled(rsf2csf(T, basis)[0].diagonal()) if T.size else np.zeros(0, dtype=complex)
         lasting = np.abs(rates) >= 1 - circle.ON_CIRCLE

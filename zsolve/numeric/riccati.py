@@ -6,23 +6,25 @@ With A₋ y_{t-1} + A₀ y_t + A₊ E_t y_{t+1} + ξ_t = 0, each planner takes a
     [A₀ + A₊H        0     ] [M] = - [A₋ ],        P = W₁₁ + W₁₀H + A₋′M.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
-from zsolve.equations.terms import Term
+from zsolve.base.names import listed, quoted, unused_name
+from zsolve.equations.terms import Equation, Side, Term, longest_lead
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
+from zsolve.model.float_values import evaluated, float_matrix, term_paths
 from zsolve.model.planner import Block, PlannerProblem
 from zsolve.model.specification import Specification
+from zsolve.numeric.solver import solve_in_floats
 from zsolve.rewrite.helpers import first_order
-from zsolve.rewrite.policy_reach import controlled
-from zsolve.theory.policy import numbers
+from zsolve.rewrite.policy_reach import controlled, exogenous
 
 _MOST_STEPS = 10_000
 _PATIENCE = 500
@@ -101,18 +103,18 @@ class Game:
     @cached_property
     def _A(self) -> list[Floats]:
         """By date: t, t + 1 and t - 1, so that the shift is the index."""
-        entries = numbers.coefficients(self.problem)
-        return [numbers.matrix(entries, self.part.rows, self._dated(shift), self.calibration) for shift in (0, 1, -1)]
+        entries = list(self.problem.coefficients())
+        return [float_matrix(entries, self.part.rows, self._dated(shift), self.calibration) for shift in (0, 1, -1)]
 
     @cached_property
     def _W(self) -> list[list[Floats]]:
         terms = [*self._dated(0), *self._dated(-1)]
-        whole = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
+        whole = float_matrix(self.problem.halves(), terms, terms, self.calibration)
         return [np.hsplit(half, 2) for half in np.vsplit(whole, 2)]
 
     @cached_property
     def _beta(self) -> float:
-        return float(numbers.evaluated([self.problem.discount], self.calibration)[0])
+        return float(evaluated([self.problem.discount], self.calibration)[0])
 
     @cached_property
     def _given(self) -> Floats:
@@ -173,11 +175,11 @@ class Game:
         problem, calibration = self.problem, self.calibration
         dated = (*problem.targets, *(term for row in self.part.rows for term in problem.rows[row]))
         terms = [term for term in dict.fromkeys(dated) if term.name not in self.part.variables]
-        length = count + 1 + numbers.longest_lead(terms)
-        responses = numbers.exogenous_responses(problem, specification, calibration, length)
-        paths = numbers.paths(terms, responses, count + 1, len(problem.shocks))
-        now, past = (numbers.matrix(problem.halves(), self._dated(shift), terms, calibration) for shift in (0, -1))
-        pushed = numbers.matrix(numbers.coefficients(problem), self.part.rows, terms, calibration)
+        length = count + 1 + longest_lead(terms)
+        responses = exogenous_responses(problem, specification, calibration, length)
+        paths = term_paths(terms, responses, count + 1, len(problem.shocks))
+        now, past = (float_matrix(problem.halves(), self._dated(shift), terms, calibration) for shift in (0, -1))
+        pushed = float_matrix(list(problem.coefficients()), self.part.rows, terms, calibration)
         return np.concatenate([now @ paths[:-1] + self._beta * past @ paths[1:], pushed @ paths[:-1]], axis=1)
 
 
@@ -189,3 +191,18 @@ def _solved(system: Floats, given: Floats) -> tuple[Floats, float]:
     if reciprocal >= _SINGULAR:
         return found, reciprocal
     return np.linalg.lstsq(system, given, rcond=_SINGULAR)[0], 0.0
+
+
+def exogenous_responses(
+    problem: PlannerProblem, specification: Specification, calibration: Calibration, count: int
+) -> dict[str, Floats]:
+    """Those of the shocks and of the exogenous variables, by name: horizons by innovations."""
+    part, taken = exogenous(problem), {*specification.variables, *specification.shocks, *calibration.symbols}
+    copies = {shock: unused_name(f"{shock}'", taken) for shock in problem.shocks}
+    equations = [problem.constraints[row] for row in part.rows]
+    for shock, copy in copies.items():
+        equations.append(Equation(Side(((Term(copy), sp.S.One),)), Side(((Term(shock), sp.S.One),))))
+    variables = (*part.variables, *copies.values())
+    alone = replace(specification, source=tuple(equations), variables=variables, calibration=calibration, planner=None)
+    responses = solve_in_floats(alone).responses(count)
+    return {name: responses[:, index] for index, name in enumerate((*part.variables, *copies))}

@@ -12,7 +12,8 @@ from sympy.logic.boolalg import BooleanFalse, BooleanTrue
 from zsolve.algebra.expressions import exact_number
 from zsolve.base.errors import ZsolveError
 from zsolve.equations.grammar import Node
-from zsolve.equations.reader import Form, Reader
+from zsolve.equations.polynomials import Form
+from zsolve.equations.reader import Reader
 from zsolve.equations.source import Span, split
 from zsolve.model.calibration import Calibration
 from zsolve.regimes.formulas import (

@@ -20,7 +20,7 @@ from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, name_of, quoted
 from zsolve.base.shown import Shown
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.model.calibration import Calibration
 from zsolve.regimes.axes import Floats, by_name, real_array
 from zsolve.regimes.classify import doubtful
@@ -33,7 +33,7 @@ from zsolve.regimes.pointwise import exact_verdict
 from zsolve.regimes.recipe import RegimeSolution
 from zsolve.regimes.series import NODES_PER_HORIZON, Expander
 from zsolve.regimes.validity import Validity
-from zsolve.solution.responses import horizon_count
+from zsolve.base.arguments import horizon_count
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from zsolve.algebra.points import Point
 from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.exact.solver import solve
 from zsolve.model.calibration import Calibration
 from zsolve.solution.definitions import NamedRoot
@@ -114,7 +114,7 @@ class RegimeSolution(ExactSolution):
             raise ZsolveError(self._refusal)
 
     def _document(self) -> Document:
-        from zsolve.display.regimes.conditions import regime_solution_document
+        from zsolve.display.solution.verdicts import regime_solution_document
 
         return regime_solution_document(self)
 

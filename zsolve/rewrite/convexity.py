@@ -16,15 +16,16 @@ from zsolve.base.names import listed, quoted
 from zsolve.equations.terms import Term
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
-from zsolve.model.planner import PlannerProblem
+from zsolve.model.float_values import evaluated
+from zsolve.model.planner import Planner, PlannerProblem
+from zsolve.model.specification import Specification
 from zsolve.rewrite.policy_reach import controlled
-from zsolve.theory.policy import numbers
 
 _ROUNDING = 1e-11
 
 
-def check_values(problem: PlannerProblem, calibration: Calibration) -> None:
-    require_discount(problem, numbers.evaluated([problem.discount, *problem.weights], calibration, problem.location)[0])
+def require_well_posed(problem: PlannerProblem, calibration: Calibration) -> None:
+    require_discount(problem, evaluated([problem.discount, *problem.weights], calibration, problem.location)[0])
     require_floor(problem, calibration)
 
 
@@ -45,15 +46,15 @@ def require_floor(problem: PlannerProblem, calibration: Calibration) -> None:
 
 def unbounded_in(problem: PlannerProblem, calibration: Calibration) -> list[str]:
     """The variables that policy can move, and along which the loss falls for ever with all else given."""
-    falls = _falls(problem, lambda weights: numbers.evaluated(weights, calibration))
+    falls = _falls(problem, lambda weights: evaluated(weights, calibration))
     return list(dict.fromkeys(term.name for term, one in zip(_moved(problem), falls, strict=True) if one))
 
 
 def admissible(problem: PlannerProblem, calibration: Calibration, arrays: Mapping[str, Floats]) -> NDArray[np.bool_]:
-    """Where `check_values` would pass, for arrays of some parameters, which broadcast."""
+    """Where `require_well_posed` would pass, for arrays of some parameters, which broadcast."""
     known = calibration.in_terms_of(arrays)
 
-    def evaluated(weights: Sequence[sp.Expr]) -> Floats:
+    def over_arrays(weights: Sequence[sp.Expr]) -> Floats:
         formulas = [substitute(weight, known) for weight in weights]
         missing = {symbol.name for formula in formulas for symbol in formula.free_symbols} - set(arrays)
         calibration.require_assigned(missing)
@@ -62,8 +63,8 @@ def admissible(problem: PlannerProblem, calibration: Calibration, arrays: Mappin
 
     with np.errstate(all="ignore"):
         unvalued = {symbol.name for symbol in substitute(problem.discount, known).free_symbols} - set(arrays)
-        discounts = np.True_ if unvalued else _is_discount(problem, evaluated([problem.discount])[..., 0])
-        return np.asarray(discounts & ~_falls(problem, evaluated).any(axis=-1))
+        discounts = np.True_ if unvalued else _is_discount(problem, over_arrays([problem.discount])[..., 0])
+        return np.asarray(discounts & ~_falls(problem, over_arrays).any(axis=-1))
 
 
 def convexity(problem: PlannerProblem) -> list[sp.Basic]:
@@ -90,7 +91,7 @@ def _moved(problem: PlannerProblem) -> list[Term]:
     return [term for term in problem.targets if term.name in chosen]
 
 
-def _falls(problem: PlannerProblem, evaluated: Callable[[Sequence[sp.Expr]], Floats]) -> NDArray[np.bool_]:
+def _falls(problem: PlannerProblem, in_floats: Callable[[Sequence[sp.Expr]], Floats]) -> NDArray[np.bool_]:
     """For each term that policy moves. Any axes of the weights come first."""
     moved = _moved(problem)
     columns = [*moved, *(term for term in problem.squared if term not in moved), None]
@@ -98,7 +99,7 @@ def _falls(problem: PlannerProblem, evaluated: Callable[[Sequence[sp.Expr]], Flo
     entries = [entry for entry in (*problem.halves(), *slopes) if entry[0] in moved]
     if not entries:
         return np.zeros(0, dtype=bool)
-    weights = evaluated([weight for _, _, weight in entries])
+    weights = in_floats([weight for _, _, weight in entries])
     finite = np.asarray(np.isfinite(weights).all(axis=-1))
     table = np.zeros((*finite.shape, len(moved), len(columns)))
     for index, (row, column, _) in enumerate(entries):
@@ -111,3 +112,10 @@ def _falls(problem: PlannerProblem, evaluated: Callable[[Sequence[sp.Expr]], Flo
     pulled = (np.abs(directions.swapaxes(-1, -2) @ pulls) > least).any(axis=-1)
     falling = (curvatures < -_ROUNDING) | ((curvatures < _ROUNDING) & pulled)
     return np.asarray(((np.abs(directions) > 1e-6) & falling[..., None, :]).any(axis=-1) | ~finite[..., None])
+
+
+def require_values(specification: Specification, planner: Planner, calibration: Calibration) -> None:
+    """Refuse unless the equations and the loss have a value for each of the user's parameters."""
+    problem, feedback = planner.problem, {symbol.name for symbol in planner.lagrangian.feedback.values()}
+    in_loss = {symbol.name for weight in (*problem.weights, problem.discount) for symbol in weight.free_symbols}
+    calibration.require_assigned({*specification.dynamic_parameters, *in_loss} - feedback)

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from zsolve.analysis.symbolic import real_value
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, position, quoted, split_names
+from zsolve.base.names import Names, listed, position, quoted, split_names
 from zsolve.linear_systems.arrays import Floats
-
-Names = str | Iterable[Any] | None
+from zsolve.model.calibration import Calibration
+from zsolve.model.float_values import real_value
+from zsolve.model.specification import Specification
 
 # As shares of a variance. A singular matrix that was typed as decimals misses by the second, either way.
 _EXPLAINED, _NEGATIVE = 1e-13, 1e-9
@@ -32,12 +29,12 @@ class Covariance:
     shocks: tuple[str, ...]
 
     @classmethod
-    def of(cls, solution: Solution, order: Names = None) -> Covariance:
-        shocks, matrix = solution.shocks, np.eye(len(solution.shocks))
-        for (row, column), entry in solution.model._specification.covariance.items():
+    def of(cls, specification: Specification, calibration: Calibration, order: Names | None = None) -> Covariance:
+        shocks, matrix = specification.shocks, np.eye(len(specification.shocks))
+        for (row, column), entry in specification.covariance.items():
             names = listed(quoted(dict.fromkeys((shocks[row], shocks[column]))))
             what = f"The {'variance' if row == column else 'covariance'} of {names}"
-            matrix[row, column] = real_value(entry, solution._calibration, what)
+            matrix[row, column] = real_value(entry, calibration, what)
         _require_semidefinite(matrix, shocks)
         first = [position(name, shocks, "shock") for name in split_names(() if order is None else order)]
         places = tuple(dict.fromkeys([*first, *range(len(shocks))]))

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import acb, acb_mat, fmpq
@@ -15,9 +14,6 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
 from zsolve.base.names import counted, listed
 from zsolve.base.shown import Shown
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,11 +38,6 @@ class Definition(Shown, ABC):
     @abstractmethod
     def value(self, point: Point) -> Number:
         """Its value where the parameters are as at `point`."""
-
-    def _document(self) -> "Document":
-        from zsolve.display.solution.glossary import definitions_document
-
-        return definitions_document({self.symbol: self})
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,47 +6,35 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from zsolve.api.solution import Solution
-from zsolve.base.errors import ZsolveError
+from zsolve.base.arguments import require_room
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.linear_systems.realization import Realization
-from zsolve.solution.covariance import Covariance, Names
+from zsolve.linear_systems.edges import SAME_FREQUENCY, Edge, Flags
+from zsolve.linear_systems.realization import Modes, Realization
+from zsolve.solution.covariance import Covariance
 
-Flags: TypeAlias = NDArray[Any]
 Result = TypeVar("Result")
 
-SAME_FREQUENCY = _CANCELLED = 1e-14
-_MOST_NUMBERS = 300_000_000
-
-
-class Edge(NamedTuple):
-    """A frequency in [0, π] at which C F may be singular. `limit` is its value there, which may be infinite, and
-    `diverges` marks the entries whose square has no integral near it.
-    """
-
-    frequency: float
-    limit: Complexes
-    diverges: Flags
-
-
-class Modes(NamedTuple):
-    """A rational C F as the sum of two systems: one with the roots that die out, and one with the unit roots."""
-
-    stable: Realization
-    lasting: Realization
+_CANCELLED = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class Process(ABC):
     """Arrays are variables by orthogonal innovations, after any axis for horizons or frequencies."""
 
-    solution: Solution
+    variables: tuple[str, ...]
     covariance: Covariance
+
+    @property
+    def is_rational(self) -> bool:
+        return isinstance(self, RationalProcess)
+
+    @abstractmethod
+    def unit_responses(self, count: int) -> Floats:
+        """C_0 .. C_{count-1}, without F."""
 
     @property
     @abstractmethod
@@ -61,10 +49,14 @@ class Process(ABC):
     def between_edges(self, frequencies: Floats) -> Complexes:
         """C(e^{-iω}) F, away from the edges."""
 
+    @abstractmethod
+    def transfer_at(self, points: Complexes) -> Complexes:
+        """C(z) F at points of the closed unit disc. An entry is not finite at a unit root that reaches it."""
+
     @property
     def noise(self) -> Floats:
         """The rounding error that an entry can carry, however small it is."""
-        return np.zeros((len(self.solution.variables), len(self.solution.shocks)))
+        return np.zeros((len(self.variables), len(self.covariance.shocks)))
 
     @cached_property
     def diverges(self) -> Flags:
@@ -82,7 +74,7 @@ class Process(ABC):
 
     def responses(self, count: int) -> Floats:
         require_room(count * self.noise.size, "Ask for fewer horizons.")
-        unit, factor = self.solution._responses(count), self.covariance.factor
+        unit, factor = self.unit_responses(count), self.covariance.factor
         values = unit @ factor
         return np.where(np.abs(values) > self.noise + _CANCELLED * np.abs(unit) @ np.abs(factor), values, 0.0)
 
@@ -96,10 +88,6 @@ class Process(ABC):
     @cached_property
     def _memory(self) -> dict[str, tuple[object, Any]]:
         return {}
-
-    def __getstate__(self) -> dict[str, Any]:
-        """All else can be found again, and some of it is large or cannot be pickled."""
-        return {"solution": self.solution, "covariance": self.covariance}
 
     def transfer(self, frequencies: Floats, rows: list[int]) -> Complexes:
         """C(e^{-iω}) F for these variables, with its limit at an edge."""
@@ -117,6 +105,11 @@ class Process(ABC):
 
 class RationalProcess(Process):
     """One whose C(z) is rational, so that moments need no integral."""
+
+    @property
+    @abstractmethod
+    def realization(self) -> Realization:
+        """C(z) F as one linear system."""
 
     @property
     @abstractmethod
@@ -139,38 +132,3 @@ class SeriesProcess(Process):
     def long_responses(self, count: int) -> Floats:
         """Many responses, each accurate beside the largest."""
         return self.responses(count)
-
-
-def law_of(solution: Solution, order: Names = None) -> Process:
-    """That for the model's own order of shocks is kept with the solution."""
-    if order is None:
-        return solution._law
-    return new_law(solution, Covariance.of(solution, order))
-
-
-def new_law(solution: Solution, covariance: Covariance | None = None) -> Process:
-    from zsolve.exact.process import exact_law
-    from zsolve.exact.solution import ExactSolution
-    from zsolve.numeric.process import numeric_law
-
-    solution._require_single()
-    covariance = covariance or Covariance.of(solution)
-    return (exact_law if isinstance(solution, ExactSolution) else numeric_law)(solution, covariance)
-
-
-def edge_from_within(frequency: float, values: Complexes, ratio: float, noise: Floats, slack: float) -> Edge:
-    """From three values along the radius, each `ratio` times nearer to the circle. They differ from their limit by
-    a power of the distance, which is square-integrable if it is above -1/2 by more than `slack`.
-    """
-    first, second = np.diff(values, axis=0)
-    moving = np.abs(second) > noise
-    unbounded = moving & (np.abs(second) > 0.999 * np.abs(first))
-    shrink = np.divide(second, first - second, out=np.zeros_like(second), where=moving & ~unbounded)
-    limit = np.where(unbounded, np.inf, values[-1] + second * shrink)
-    limit = np.where(np.abs(limit) > 1e-6 * np.abs(values[-1]), limit, 0.0)
-    return Edge(frequency, limit, moving & (np.abs(second) > ratio ** (0.5 - slack) * np.abs(first)))
-
-
-def require_room(count: int, advice: str) -> None:
-    if count > _MOST_NUMBERS:
-        raise ZsolveError(f"The result would hold {count:,} numbers, and the limit is {_MOST_NUMBERS:,}. {advice}")

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
-from zsolve.base import limits
-from zsolve.base.arguments import whole_number
-from zsolve.base.names import NameMap, position
+from zsolve.base.arguments import horizon_count
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, Names, position
 from zsolve.base.results import ArrayResult, by_name, name_pair
+from zsolve.base.shown import Panels, drawn
 from zsolve.equations.terms import Label
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from zsolve.api.model import Model
-    from zsolve.display.typesetting.document import Document
-
-
-def horizon_count(n: object) -> int:
-    return whole_number(n, "The number of horizons", 1, limits.MAX_HORIZON)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,10 +31,6 @@ class Responses(ArrayResult):
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     labels: Mapping[str, Label] = field(default_factory=NameMap)
-
-    @classmethod
-    def of(cls, model: Model, values: NDArray[Any]) -> Responses:
-        return cls(values, model.variables, model.shocks, model._specification.labels)
 
     def __getitem__(self, key: Any) -> Any:
         if not by_name(key):
@@ -58,14 +49,16 @@ class Responses(ArrayResult):
         return pd.DataFrame(self.values.reshape(len(self), -1), index=horizons, columns=columns, copy=True)
 
     def plot(
-        self, variables: str | Iterable[Any] | None = None, shocks: str | Iterable[Any] | None = None, *, ax: Any = None
+        self, variables: Names | None = None, shocks: Names | None = None, *, ax: Panels | None = None
     ) -> NDArray[Any]:
         """A panel for each of these shocks and variables, or for all. Returns the axes, shocks by variables."""
-        from zsolve.display.plots import plot_responses
+        return drawn(self, variables=variables, shocks=shocks, ax=ax)
 
-        return plot_responses(self, variables=variables, shocks=shocks, ax=ax)
 
-    def _document(self) -> Document:
-        from zsolve.display.solution.impulses import responses_document
-
-        return responses_document(self)
+def responses_of(solved: Solved, n: int, digits: int | None = None) -> Responses:
+    solved.require_single()
+    count, form = horizon_count(n), solved.closed_form
+    if digits is not None and form is None:
+        raise ZsolveError("`digits` needs a closed form. Use model.solve() in place of solve_numeric().")
+    values = form.responses(count, digits) if form else solved.responses(count)
+    return Responses(values, solved.variables, solved.shocks, solved.specification.labels)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import printed_length
-from zsolve.exact.workspace import Workspace
+from zsolve.solution.vocabulary import Vocabulary
 
 _MOST_TERMS_REWRITTEN = 60
 _MOST_TERMS_MERGED = 150
@@ -13,12 +13,12 @@ _MOST_TERMS_FACTORED = 400
 
 
 class Shortener:
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._field = workspace, workspace.field
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary, self._field = vocabulary, vocabulary.field
 
     def polynomial(self, coefficients: Sequence[Fraction]) -> Fraction:
         """In z, without the terms that the definitions make zero."""
-        return self._field.polynomial(list(map(self._workspace.unless_zero, coefficients)))
+        return self._field.polynomial(list(map(self._vocabulary.unless_zero, coefficients)))
 
     def cancelled(self, value: Fraction) -> Fraction:
         """Without the terms and the poles that the definitions cancel."""
@@ -26,12 +26,12 @@ class Shortener:
         for factor, power in value.denominator.factors()[1]:
             for _ in range(power if factor.degree() else 0):
                 if value and value.denominator.multiplicity(factor) and self._divides(factor, value):
-                    ways = self._workspace.quotients(value.numerator.coefficients(), factor.coefficients())
+                    ways = self._vocabulary.quotients(value.numerator.coefficients(), factor.coefficients())
                     value = min(map(self.polynomial, ways), key=lambda way: way.size) * factor / value.denominator
         return value
 
     def _divides(self, factor: Fraction, value: Fraction) -> bool:
-        for point in (self._workspace.point, self._workspace.nearby):
+        for point in (self._vocabulary.point, self._vocabulary.nearby):
             divisor = univariate.trimmed(point.coefficients(factor))
             if len(divisor) <= factor.degree():
                 return False
@@ -41,9 +41,9 @@ class Shortener:
 
     def rewritten(self, value: Fraction) -> Fraction:
         """With the factors that hold a named root, and not z, replaced by equals modulo the root's equation."""
-        for generator, minimal in self._workspace.equations.items() if value.size <= _MOST_TERMS_FACTORED else ():
+        for generator, minimal in self._vocabulary.equations.items() if value.size <= _MOST_TERMS_FACTORED else ():
             if generator in value.generators and not any(
-                map(self._workspace.point.vanishes, minimal[:: len(minimal) - 1])
+                map(self._vocabulary.point.vanishes, minimal[:: len(minimal) - 1])
             ):
                 if ways := list(self._merged(value, generator, minimal)):
                     value = min([value, *ways], key=printed_length)
@@ -63,7 +63,7 @@ class Shortener:
     def _equals(self, factor: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
         """The factor with its highest or its lowest powers of the root eliminated."""
         root, weights = self._field.generator(self._field.kernels[generator]), factor.coefficients(generator)
-        for lowest in range(0 if self._workspace.point.vanishes(factor) else len(weights) + (len(minimal) == 3)):
+        for lowest in range(0 if self._vocabulary.point.vanishes(factor) else len(weights) + (len(minimal) == 3)):
             multiple = univariate.multiply(univariate.series(weights, minimal, lowest), minimal)
             upper = univariate.subtract(weights, multiple)[lowest:]
             if len(upper) >= len(minimal):
@@ -91,10 +91,10 @@ class Shortener:
                 if not equal:
                     continue
                 merged = value / part * equal**side
-                if merged.size >= 2 * value.size or not self._workspace.point.is_definite(merged.denominator):
+                if merged.size >= 2 * value.size or not self._vocabulary.point.is_definite(merged.denominator):
                     continue
                 if (
-                    not self._workspace.point.vanishes(merged.denominator)
+                    not self._vocabulary.point.vanishes(merged.denominator)
                     and _sums(merged.denominator, generator) <= allowed
                 ):
                     yield merged

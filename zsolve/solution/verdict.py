@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 import sympy as sp
 
+from zsolve.base.storage import stored
 
+
+@stored
 class Verdict(StrEnum):
     """How many solutions are analytic in the unit disc."""
 
@@ -14,6 +18,7 @@ class Verdict(StrEnum):
     NONE = "none"
 
 
+@stored
 @dataclass(frozen=True)
 class Root:
     """A root of det P(z), where P is Γ with each row multiplied by z to the power of its longest lead.
@@ -33,6 +38,7 @@ class Root:
         return abs(self.value)
 
 
+@stored
 @dataclass(frozen=True)
 class Findings:
     """What an engine knows when it gives its verdict.
@@ -55,6 +61,16 @@ class Findings:
     blocked: tuple[str, ...] = ()
 
 
+@stored
+class FreeConstant(NamedTuple):
+    """A constant of an indeterminate family. It is the response of `variable` to `shock` at this `horizon`."""
+
+    symbol: sp.Symbol
+    variable: str
+    shock: str
+    horizon: int
+
+
 def free_constant_name(variable: str, horizon: int, shock: str) -> str:
-    """A family's free constants are responses: `c_pi_v` is that of pi to v on impact, and `c1_pi_v` a period on."""
+    """`c_pi_v` is the response of pi to v on impact, and `c1_pi_v` that of a period later."""
     return f"c{horizon or ''}_{variable}_{shock}"

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.base.errors import ZsolveError
+from zsolve.base.names import Names
 from zsolve.display.analysis.statistics import index_label, largest_shocks
 from zsolve.display.plots import (
     GUIDE,
     MOST_PANELS,
-    Names,
     axis_label,
     chosen,
     is_leftmost,
@@ -22,6 +22,7 @@ from zsolve.display.plots import (
     symbol_label,
     wrapped_grid,
 )
+from zsolve.display.registry import plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,10 +39,10 @@ _MOST_COLOURS, _MOST_TICKS, _DECADES, _WIDE = 9, 8, 1e-10, 200
 
 
 def _labels(result: Result) -> Any:
-    return result._solution.model._specification.labels
+    return result.solved.specification.labels
 
 
-def _panels(result: Result, variables: Names, ax: Any) -> tuple[NDArray[Any], Iterator[tuple[Axes, str]]]:
+def _panels(result: Result, variables: Names | None, ax: Any) -> tuple[NDArray[Any], Iterator[tuple[Axes, str]]]:
     """The axes, and each with the variable whose name it bears."""
     names = chosen(variables, result.variables, "variable")
     axes = wrapped_grid(len(names), ax)
@@ -54,7 +55,8 @@ def _say(panel: Axes, text: str) -> None:
     panel.text(0.5, 0.5, text, transform=panel.transAxes, ha="center", va="center", color="0.4")
 
 
-def plot_deviations(result: Variance, variables: Names, ax: Axes | None) -> Axes:
+@plot.register(Variance)
+def plot_deviations(result: Variance, variables: Names | None, ax: Axes | None) -> Axes:
     names = chosen(variables, result.variables, "variable")
     if len(names) > MOST_PANELS:
         raise ZsolveError(f"This picture would have {len(names)} bars. Choose at most {MOST_PANELS} `variables`.")
@@ -68,7 +70,8 @@ def plot_deviations(result: Variance, variables: Names, ax: Axes | None) -> Axes
     return axes
 
 
-def plot_autocorrelations(result: Autocovariance, variables: Names, ax: Any) -> NDArray[Any]:
+@plot.register(Autocovariance)
+def plot_autocorrelations(result: Autocovariance, variables: Names | None, ax: Any) -> NDArray[Any]:
     from matplotlib.ticker import MaxNLocator
 
     axes, panels = _panels(result, variables, ax)
@@ -99,7 +102,8 @@ def _over_frequencies(panel: Axes, frequencies: NDArray[Any], values: NDArray[An
     panel.set_xlabel("frequency")
 
 
-def plot_spectrum(result: Spectrum, variables: Names, log: bool | None, ax: Any) -> NDArray[Any]:
+@plot.register(Spectrum)
+def plot_spectrum(result: Spectrum, variables: Names | None, log: bool | None, ax: Any) -> NDArray[Any]:
     finite = {name: result[name][np.isfinite(result[name])] for name in chosen(variables, result.variables, "variable")}
     if log is None:
         log = any(len(own) and own.max() > _WIDE * own.min() for own in finite.values())
@@ -117,6 +121,7 @@ def plot_spectrum(result: Spectrum, variables: Names, log: bool | None, ax: Any)
     return axes
 
 
+@plot.register(Coherence)
 def plot_coherence(result: Coherence, ax: Any) -> NDArray[Any]:
     axes = wrapped_grid(3, ax)
     first, second = (symbol_label(name, _labels(result)) for name in result.variables)
@@ -138,7 +143,8 @@ def plot_coherence(result: Coherence, ax: Any) -> NDArray[Any]:
     return axes
 
 
-def plot_shares(result: Decomposition, variables: Names, ax: Any) -> NDArray[Any]:
+@plot.register(Decomposition)
+def plot_shares(result: Decomposition, variables: Names | None, ax: Any) -> NDArray[Any]:
     names = chosen(variables, result.variables, "variable")
     shocks = largest_shocks(np.array([result[name] for name in names]), _MOST_COLOURS)
     labels = [axis_label(result.shocks[shock], _labels(result), 40) for shock in shocks]
@@ -174,7 +180,8 @@ def _colour(index: int) -> str:
     return "0.7" if index == _MOST_COLOURS else f"C{index + (index >= 7)}"
 
 
-def plot_paths(result: Simulation, variables: Names, ax: Any) -> NDArray[Any]:
+@plot.register(Simulation)
+def plot_paths(result: Simulation, variables: Names | None, ax: Any) -> NDArray[Any]:
     axes, panels = _panels(result, variables, ax)
     for panel, name in panels:
         panel.plot(result[name], linewidth=0.9, marker="o" * (len(result) == 1))

@@ -1,18 +1,21 @@
 """Moments, spectra, decompositions and simulations as tables."""
 
-from __future__ import annotations
-
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import sympy as sp
 
+from zsolve.analysis.decomposition import Decomposition, StandardResponses
+from zsolve.analysis.moments import Autocovariance, Variance
+from zsolve.analysis.results import Result
+from zsolve.analysis.simulation import Simulation
+from zsolve.analysis.spectra import Coherence, Spectrum
 from zsolve.base.names import counted
 from zsolve.display.model import add_notes, in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.solution.impulses import add_omissions, cleaned
 from zsolve.display.typesetting import formulas as f
@@ -21,21 +24,13 @@ from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 
-if TYPE_CHECKING:
-    from zsolve.analysis.decomposition import Decomposition, StandardResponses
-    from zsolve.analysis.moments import Autocovariance, Variance
-    from zsolve.analysis.results import Result
-    from zsolve.analysis.simulation import Simulation
-    from zsolve.analysis.spectra import Coherence, Spectrum
-
 _MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES, _MOST_FREQUENCIES = 24, 8, 4, 9
 _MOST_PERIODS = 6
 _BLANK = "-"
 
 
 def _page(result: Result, whole: Any, full: bool) -> Document:
-    named = getattr(result._solution, "definitions", ())
-    return Document(Notation.of(result._solution.model, named), whole=None if full else whole)
+    return Document(Notation.of(result.solved.specification, result.solved.definitions), whole=None if full else whole)
 
 
 def _cells(values: Iterable[float]) -> list[Any]:
@@ -60,12 +55,13 @@ def _count(size: int, most: int, full: bool) -> int:
     return size if full else min(size, most)
 
 
-def variance_document(result: Variance, formulas: Mapping[str, sp.Expr], full: bool = False) -> Document:
-    page, size = _page(result, partial(variance_document, result, formulas, True), full), len(result.variables)
-    if formulas:
-        solution: Any = result._solution
-        derived = solution._calibration.definitions
-        glossary = Glossary(page.write, list(formulas.values()), solution.definitions, derived, solution.point)
+@document.register
+def variance_document(result: Variance, full: bool = False) -> Document:
+    page, size = _page(result, partial(variance_document, result, True), full), len(result.variables)
+    formulas, form = result.short_formulas, result.solved.closed_form
+    if formulas and form:
+        derived = form.calibration.definitions
+        glossary = Glossary(page.write, list(formulas.values()), form.definitions, derived, form.values)
         short = {name: glossary.names.spelled(formula) for name, formula in formulas.items()}
         glossary.close()
         page.equations((f.applied(words("Var"), page.write.dated(name)), own) for name, own in short.items())
@@ -81,17 +77,13 @@ def variance_document(result: Variance, formulas: Mapping[str, sp.Expr], full: b
             for row, name in enumerate(names)
         ],
     )
-    if (
-        not formulas
-        and getattr(result._solution, "symbols", None)
-        and not result.accuracy
-        and np.isfinite(variances).any()
-    ):
+    if not formulas and form and form.symbols and not result.accuracy and np.isfinite(variances).any():
         example = next(name for name in result.variables if name not in result.nonstationary)
         page.paragraph(f'`.formula("{example}")` works out a variance in symbols.')
     return _closed(page, result, "Such a variable has no moments.", full, variable=size - len(names))
 
 
+@document.register
 def autocovariance_document(result: Autocovariance, full: bool = False) -> Document:
     page, size = _page(result, partial(autocovariance_document, result, True), full), len(result.variables)
     lags, columns = _count(len(result), _MOST_ROWS, full), _count(size, _MOST_COLUMNS, full)
@@ -115,6 +107,7 @@ def _by_frequency(page: Document, result: Spectrum | Coherence, header: Sequence
         page.paragraph(f"These are {len(rows)} of {count} frequencies. `.plot()` and `.to_frame()` give them all.")
 
 
+@document.register
 def spectrum_document(result: Spectrum, full: bool = False) -> Document:
     page, size = _page(result, partial(spectrum_document, result, True), full), len(result.variables)
     columns = _count(size, _MOST_COLUMNS, full)
@@ -127,6 +120,7 @@ def spectrum_document(result: Spectrum, full: bool = False) -> Document:
     )
 
 
+@document.register
 def coherence_document(result: Coherence, full: bool = False) -> Document:
     page = _page(result, partial(coherence_document, result, True), full)
     first, second = map(page.write.name, result.variables)
@@ -148,6 +142,7 @@ def largest_shocks(shares: Any, most: int) -> list[int]:
     return sorted(np.argsort(-totals, kind="stable")[:most].tolist())
 
 
+@document.register
 def decomposition_document(result: Decomposition, full: bool = False) -> Document:
     page, size = _page(result, partial(decomposition_document, result, True), full), len(result.variables)
     steps = _count(len(result), _MOST_ROWS, full)
@@ -177,6 +172,7 @@ def decomposition_document(result: Decomposition, full: bool = False) -> Documen
     return _closed(page, result, "An infinite variance has no shares.", full, **left_out)
 
 
+@document.register
 def simulation_document(result: Simulation, full: bool = False) -> Document:
     page, size = _page(result, partial(simulation_document, result, True), full), len(result.variables)
     periods, columns = _count(len(result), _MOST_PERIODS, full), _count(size, _MOST_COLUMNS, full)
@@ -191,6 +187,7 @@ def simulation_document(result: Simulation, full: bool = False) -> Document:
     return _closed(page, result, "Such a variable's sample moments do not settle.", full, variable=size - columns)
 
 
+@document.register
 def standard_responses_document(responses: StandardResponses, full: bool = False) -> Document:
     write = Notation([*responses.variables, *responses.shocks], responses.labels)
     page = Document(write, whole=None if full else partial(standard_responses_document, responses, True))

@@ -1,30 +1,27 @@
 """The time-domain forms: the VAR, the state space, the steady state and the long run."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
+from zsolve.analysis.drivers import Dated
+from zsolve.analysis.forms import Form
+from zsolve.analysis.long_run import LongRunRecord
+from zsolve.analysis.state_space import StateSpaceRecord
+from zsolve.analysis.steady_state import SteadyStateRecord
+from zsolve.analysis.var_form import VarFormRecord
 from zsolve.base.names import counted, listed
 from zsolve.display.model import add_notes, in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import rounded
-
-if TYPE_CHECKING:
-    from zsolve.analysis.drivers import Dated
-    from zsolve.analysis.forms import Form
-    from zsolve.analysis.long_run import LongRun
-    from zsolve.analysis.state_space import StateSpace
-    from zsolve.analysis.steady_state import SteadyState
-    from zsolve.analysis.var_form import VarForm
 
 _MOST_ROWS, _MOST_TERMS = 20, 12
 _LARGEST_MATRIX = 8
@@ -35,15 +32,17 @@ class _Writer:
     """A page, and the rows of a form's entries that are shown on it, with their long parts named."""
 
     def __init__(self, form: Form, builder: Any, rows: Sequence[int], full: bool) -> None:
-        self.form, self.full, entries = form, full, form._entries
-        others = [*form.definitions, *form._solution.free]
-        self.page = Document(Notation.of(form.model, others), whole=None if full else partial(builder, form, True))
+        self.form, self.full, entries = form, full, form.entries
+        others = [*form.definitions, *form.solved.free]
+        self.page = Document(
+            Notation.of(form.solved.specification, others), whole=None if full else partial(builder, form, True)
+        )
         self.write, self.rows = self.page.write, {row: list(entries.values[row, :]) for row in rows}
         self._glossary: Glossary | None = None
         self._is_cut = False
         if entries.formulas is not None:
             formulas = [entry for row in self.rows.values() for entry in row]
-            derived = form._solution._calibration.definitions
+            derived = form.solved.at_sample.calibration.definitions
             self._glossary = glossary = Glossary(self.write, formulas, form.definitions, derived, entries.point)
             self.rows = {row: list(map(glossary.names.coefficient, own)) for row, own in self.rows.items()}
             glossary.close()
@@ -65,7 +64,7 @@ class _Writer:
         if term.kind == "variable":
             return self.write.dated(self.form.variables[term.number], -term.lag)
         dated = self.write.innovation if term.kind == "innovation" else self.write.dated
-        return dated(self.form.model.shocks[term.number], -term.lag)
+        return dated(self.form.solved.shocks[term.number], -term.lag)
 
     def names(self, names: Sequence[str]) -> list[Any]:
         return in_a_list(list(map(self.write.name, names)), self.full)
@@ -89,9 +88,10 @@ def _first(count: int, full: bool) -> range:
     return range(count if full else min(count, _MOST_ROWS))
 
 
-def var_document(form: VarForm, full: bool = False) -> Document:
+@document.register
+def var_document(form: VarFormRecord, full: bool = False) -> Document:
     writer = _Writer(form, var_document, _first(len(form.variables), full), full)
-    series = list(map(writer.series, form._terms[1:]))
+    series = list(map(writer.series, form.dated_terms[1:]))
     writer.page.equations(
         (writer.write.dated(form.variables[row]), writer.combination(own[1:], series, own[0]))
         for row, own in writer.rows.items()
@@ -99,13 +99,14 @@ def var_document(form: VarForm, full: bool = False) -> Document:
     return writer.closed(len(form.variables) - len(writer.rows))
 
 
-def state_space_document(form: StateSpace, full: bool = False) -> Document:
-    terms, states = form._rows, form._state_rows
+@document.register
+def state_space_document(form: StateSpaceRecord, full: bool = False) -> Document:
+    terms, states = form.rows, form.state_rows
     others = sorted(set(range(len(form.variables))) - set(states))
     shown = [[rows[index] for index in _first(len(rows), full)] for rows in (states, others)]
     writer = _Writer(form, state_space_document, [*shown[0], *shown[1]], full)
-    series = list(map(writer.series, form._columns[1:]))
-    listing = in_a_list([writer.series(state) for state in form._states], full)
+    series = list(map(writer.series, form.columns[1:]))
+    listing = in_a_list([writer.series(state) for state in form.dated_states], full)
     writer.page.paragraph(*(("The state is ", *listing, ":") if states else ("There is no state:",)))
     for title, rows in zip(("", "The other variables are" * bool(states)), shown, strict=True):
         pairs = [
@@ -117,7 +118,8 @@ def state_space_document(form: StateSpace, full: bool = False) -> Document:
     return writer.closed(len(terms) - len(writer.rows))
 
 
-def steady_state_document(form: SteadyState, full: bool = False) -> Document:
+@document.register
+def steady_state_document(form: SteadyStateRecord, full: bool = False) -> Document:
     moving = {*form.undetermined, *form.drifting}
     settled = [row for row, name in enumerate(form.variables) if name not in moving]
     drifting = [row for row, name in enumerate(form.variables) if name in form.drifting and _is_known(form.drift[name])]
@@ -142,7 +144,8 @@ def _is_known(value: Any) -> bool:
     return value is not sp.nan if isinstance(value, sp.Basic) else not math.isnan(value)
 
 
-def long_run_document(form: LongRun, full: bool = False) -> Document:
+@document.register
+def long_run_document(form: LongRunRecord, full: bool = False) -> Document:
     size, count = len(form.variables), len(form.variables) - form.trends
     own = range(size if full or size <= _LARGEST_MATRIX else 0)
     relations = [size + row for row in _first(count if form.trends else 0, full)]

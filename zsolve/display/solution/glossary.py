@@ -1,7 +1,5 @@
 """What the named symbols of a formula stand for: the "where" clauses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,12 +8,14 @@ import sympy as sp
 from zsolve.algebra.expressions import z
 from zsolve.base.names import counted
 from zsolve.display.model import in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.sentences import with_symbols
 from zsolve.display.typesetting.abbreviations import Abbreviations
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import beside_circle
 from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
+from zsolve.solution.listings import Definitions
 
 _LONGEST_RADICAL = 36
 
@@ -165,6 +165,16 @@ def definitions_document(definitions: Mapping[sp.Symbol, Definition], write: Not
     glossary.close()
     glossary.explain(page, opening="With the abbreviations")
     return page
+
+
+@document.register
+def _(definitions: Definitions) -> Document:
+    return definitions_document(definitions, Notation.of(definitions.specification, definitions))
+
+
+@document.register
+def _(definition: Definition) -> Document:
+    return definitions_document({definition.symbol: definition})
 
 
 def _solved(constant: NamedConstant) -> sp.Expr:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from zsolve.base.names import counted
+from zsolve.display.registry import document
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
@@ -21,6 +22,7 @@ _DIGITS = 5
 _NEGLIGIBLE = 1e-14
 
 
+@document.register
 def responses_document(responses: Responses, *, full: bool = False) -> Document:
     """A table for each shock, with a row for each horizon."""
     write = Notation([*responses.variables, *responses.shocks], responses.labels)

@@ -1,10 +1,8 @@
 """C(z) as one equation for each variable, in the innovations or, where that is shorter, in the shocks themselves."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -14,9 +12,8 @@ from zsolve.display.solution.glossary import Glossary
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
-
-if TYPE_CHECKING:
-    from zsolve.exact.solution import ExactSolution
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 
 _MOST_VARIABLES = 30
 # In nodes of the formulas. About two pages of definitions come of this many.
@@ -36,15 +33,15 @@ class Summand(NamedTuple):
         return (write.innovation if self.is_innovation else write.dated)(self.name, -self.lag)
 
 
-def summands(solution: ExactSolution, transfer: sp.ImmutableMatrix) -> list[list[Summand]]:
+def summands(solved: Solved, form: ClosedForm, transfer: sp.ImmutableMatrix) -> list[list[Summand]]:
     """For each of these first rows of C(z), the terms of its variable's equation."""
-    carriers = [list(_carriers(solution, column)) for column in range(len(solution.shocks))]
+    carriers = [list(_carriers(solved, form, column)) for column in range(len(solved.shocks))]
     return [
         [
             summand
             for column, entry in enumerate(transfer.row(row))
             for part in _parts(entry)
-            for summand in _by_date(_summand(part, solution.shocks[column], carriers[column], solution.variables[row]))
+            for summand in _by_date(_summand(part, solved.shocks[column], carriers[column], solved.variables[row]))
         ]
         for row in range(transfer.rows)
     ]
@@ -86,40 +83,43 @@ def node_count(matrix: sp.ImmutableMatrix) -> int:
     return sum(1 for entry in matrix if entry != 0 for _ in sp.preorder_traversal(entry))
 
 
-def add_closed_form(page: Document, solution: ExactSolution, full: bool, *, processes: bool = True) -> None:
-    write, shown = page.write, len(solution.variables) if full else _readable_rows(solution.transfer)
-    rows = summands(solution, solution.transfer[:shown, :])
-    is_rounded = not full and _is_all_numbers(solution)
+def add_closed_form(page: Document, solved: Solved, form: ClosedForm, full: bool, *, processes: bool = True) -> None:
+    write, shown = page.write, len(solved.variables) if full else _readable_rows(form.transfer)
+    rows = summands(solved, form, form.transfer[:shown, :])
+    values = {} if form.refusal else form.values
+    is_rounded = not full and not form.refusal and _is_all_numbers(solved, form)
     if is_rounded:
-        rows = [[term._replace(weight=_in_decimals(term.weight, solution.point)) for term in terms] for terms in rows]
+        rows = [[term._replace(weight=_in_decimals(term.weight, values)) for term in terms] for terms in rows]
     weights = [term.weight for terms in rows for term in terms]
-    glossary = Glossary(write, weights, solution.definitions, solution._calibration.definitions, solution.point)
+    glossary = Glossary(write, weights, solved.definitions, form.calibration.definitions, values)
     short = [[(glossary.names.short(term.weight), term.series(write)) for term in terms] for terms in rows]
     glossary.close()
     page.equations(
-        [(write.dated(name), write.combination(terms)) for name, terms in zip(solution.variables, short, strict=False)],
-        omitted=len(solution.variables) - shown,
+        [(write.dated(name), write.combination(terms)) for name, terms in zip(solved.variables, short, strict=False)],
+        omitted=len(solved.variables) - shown,
     )
     if is_rounded:
         page.paragraph("These numbers are rounded. `.transfer` and `.to_text(full=True)` give them exactly.")
     glossary.explain(page)
-    if _has_constants(solution):
+    if _has_constants(solved):
         page.paragraph("The model's constants are left out: variables are deviations from their path without shocks.")
     if processes:
-        wold = solution.model._specification.wold
-        add_processes(page, solution.model, {place: substitute(A, solution._substitution) for place, A in wold.items()})
+        wold = solved.specification.wold
+        add_processes(
+            page, solved.specification, {place: substitute(A, form.substitution) for place, A in wold.items()}
+        )
 
 
-def _has_constants(solution: ExactSolution) -> bool:
-    return any(equation.constant != 0 for equation in solution.model.equations)
+def _has_constants(solved: Solved) -> bool:
+    return any(equation.constant != 0 for equation in solved.specification.own_equations)
 
 
-def _is_all_numbers(solution: ExactSolution) -> bool:
+def _is_all_numbers(solved: Solved, form: ClosedForm) -> bool:
     """Whether C(z) is rational with named real numbers in it, which say more as decimals, and with no parameter."""
-    named = set(solution.definitions)
-    if not named or solution.symbols or solution.free or solution.transfer.atoms(sp.Function):
+    named = set(solved.definitions)
+    if not named or form.symbols or solved.free or form.transfer.atoms(sp.Function):
         return False
-    return solution.transfer.free_symbols <= {z, *named} and all(solution.point[symbol].is_real for symbol in named)
+    return form.transfer.free_symbols <= {z, *named} and all(form.values[symbol].is_real for symbol in named)
 
 
 def _in_decimals(weight: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -145,20 +145,20 @@ def _readable_rows(transfer: sp.ImmutableMatrix) -> int:
     return min(int(transfer.rows), _MOST_VARIABLES)
 
 
-def _carriers(solution: ExactSolution, column: int) -> Iterator[tuple[str, sp.Expr]]:
+def _carriers(solved: Solved, form: ClosedForm, column: int) -> Iterator[tuple[str, sp.Expr]]:
     """The series that this innovation alone drives, whatever the rest of the model does, each with its process."""
-    specification, shock = solution.model._specification, solution.shocks[column]
+    specification, shock = solved.specification, solved.shocks[column]
     if not any(row == column != other and entry != 0 for (row, other), entry in specification.wold.items()):
         process = specification.wold.get((column, column), sp.S.One)
         if process not in (0, 1):
-            process = substitute(process, solution._substitution)
+            process = substitute(process, form.substitution)
             yield shock, process
-            yield shock, solution._tidy(process)
+            yield shock, form.tidy(process)
     for equation in specification.equations:
         terms = [term for term, _ in equation.terms if not term.steady]
         others = {term.name for term in terms} - {shock}
-        if len(others) == 1 and len(terms) > 2 and (name := others.pop()) in solution.variables:
-            row = solution.transfer.row(solution.variables.index(name))
+        if len(others) == 1 and len(terms) > 2 and (name := others.pop()) in solved.variables:
+            row = form.transfer.row(solved.variables.index(name))
             is_backward = all(term.shift <= -term.age for term in terms)
             if is_backward and [index for index, entry in enumerate(row) if entry != 0] == [column]:
                 yield name, row[column]

@@ -1,65 +1,76 @@
 """A solution: its verdict, the reason, and an equation for each variable."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import product
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
-from zsolve.api.solution import Solution
-from zsolve.base.names import counted, name_of
+from zsolve.base.names import counted
 from zsolve.display.model import add_notes, add_values, in_a_list
+from zsolve.display.registry import document
+from zsolve.display.solution.conditions import add_condition, with_roots
+from zsolve.display.solution.impulses import cleaned
 from zsolve.display.solution.sentences import with_symbols
+from zsolve.display.solution.transfer import add_closed_form
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import beside_circle
-from zsolve.solution.verdict import Root, Verdict, free_constant_name
-
-if TYPE_CHECKING:
-    from zsolve.exact.solution import ExactSolution
+from zsolve.solution.listings import Roots, SymbolValues
+from zsolve.solution.solved import Solved
+from zsolve.solution.verdict import Root, Verdict
 
 _MOST_VARIABLES = 12
 _MOST_SHOCKS = 6
 _WIDEST_FORMULA = 14
 
 
-def solution_notation(solution: Solution, others: Sequence[object] = ()) -> Notation:
-    named = getattr(solution, "definitions", ())
-    return Notation.of(solution.model, [*named, *solution.free, *others])
+def solution_notation(solved: Solved, others: Sequence[object] = ()) -> Notation:
+    return Notation.of(solved.specification, [*solved.definitions, *solved.free, *others])
 
 
-def solution_document(solution: Solution, *, full: bool = False) -> Document:
-    page = Document(solution_notation(solution), whole=None if full else lambda: solution_document(solution, full=True))
-    add_verdict(page, solution)
-    if solution.verdict != Verdict.NONE:
-        if hasattr(type(solution), "transfer"):
-            from zsolve.display.solution.transfer import add_closed_form
-
-            add_closed_form(page, cast("ExactSolution", solution), full)
-        else:
-            _add_numbers(page, solution, full)
-        add_free_constants(page, solution, full)
-        if not solution.stationary:
-            page.paragraph("The solution is not stationary: some variable has no finite variance.")
-    add_values(page, solution._calibration, "The verdict holds at ", full=full)
-    add_notes(page, solution.notes, full)
+@document.register
+def solution_document(solved: Solved, *, full: bool = False) -> Document:
+    page = Document(solution_notation(solved), whole=None if full else lambda: solution_document(solved, full=True))
+    add_verdict(page, solved)
+    if extent := solved.extent:
+        if solved.verdict != Verdict.NONE:
+            page.extend(formulas_document(solved, full))
+        add_condition(page, "This is the regime in which ", extent.condition)
+        add_condition(page, "It is assumed that ", extent.assumptions)
+    elif solved.verdict != Verdict.NONE:
+        _add_solution(page, solved, full)
+    if not solved.refusal:
+        opening = "Numbers are at the model's values, " if extent else "The verdict holds at "
+        add_values(page, solved.calibration, opening, full=full)
+    add_notes(page, solved.notes, full)
     return page
 
 
-def add_verdict(page: Document, solution: Solution) -> None:
-    page.heading(f"Verdict: {solution.verdict}")
-    page.paragraph(*with_symbols(solution.reason, page.write))
+def _add_solution(page: Document, solved: Solved, full: bool) -> None:
+    if form := solved.closed_form:
+        add_closed_form(page, solved, form, full)
+    else:
+        _add_numbers(page, solved, full)
+    add_free_constants(page, solved, full)
+    if not solved.stationary:
+        page.paragraph("The solution is not stationary: some variable has no finite variance.")
 
 
-def add_free_constants(page: Document, solution: Solution, full: bool) -> None:
-    if not solution.free:
+def add_verdict(page: Document, solved: Solved) -> None:
+    page.heading(f"Verdict: {solved.verdict}")
+    extent = solved.extent
+    page.paragraph(
+        *(with_roots(solved.reason, extent.root_formulas) if extent else with_symbols(solved.reason, page.write))
+    )
+
+
+def add_free_constants(page: Document, solved: Solved, full: bool) -> None:
+    if not solved.free:
         return
-    constants = list(map(page.write, solution.free))
-    many, meaning = len(constants) > 1, _response_named(solution, name_of(solution.free[0]), page.write)
+    constants = list(map(page.write, solved.free))
+    many, meaning = len(constants) > 1, _response_named(solved, page.write)
     page.paragraph(
         f"The constant{'s' * many} ",
         *in_a_list(constants, full),
@@ -69,37 +80,33 @@ def add_free_constants(page: Document, solution: Solution, full: bool) -> None:
     )
 
 
-def _response_named(solution: Solution, constant: str, write: Notation) -> list[Math | str]:
-    horizon = int(constant[1:].partition("_")[0] or 0)
-    for variable, shock in product(solution.variables, solution.shocks):
-        if free_constant_name(variable, horizon, shock) == constant:
-            when = f" at horizon {horizon}" if horizon else " on impact"
-            return ["the response of ", write.name(variable), " to ", write.name(shock), when]
-    return []
+def _response_named(solved: Solved, write: Notation) -> list[Math | str]:
+    _, variable, shock, horizon = solved.constants[0]
+    when = f" at horizon {horizon}" if horizon else " on impact"
+    return ["the response of ", write.name(variable), " to ", write.name(shock), when] * (variable in solved.variables)
 
 
-def _add_numbers(page: Document, solution: Solution, full: bool) -> None:
+def _add_numbers(page: Document, solved: Solved, full: bool) -> None:
     sides = Counter({"inside": 0})
-    for root in solution.roots:
+    for root in solved.roots:
         sides[root.side] += root.multiplicity
     places = [f"{sides[side]} {side}" for side in ("inside", "on", "outside") if side in sides]
-    size = f"{counted(len(solution.variables), 'variable')} and {counted(len(solution.shocks), 'shock')}"
+    size = f"{counted(len(solved.variables), 'variable')} and {counted(len(solved.shocks), 'shock')}"
     page.paragraph(f"Solved in floating point, for {size}. Roots: {', '.join(places)} the unit circle.")
-    if solution.free:
+    if solved.free:
         return
-    from zsolve.display.solution.impulses import cleaned
-
-    variables = solution.variables if full else solution.variables[:_MOST_VARIABLES]
-    shocks = solution.shocks if full else solution.shocks[:_MOST_SHOCKS]
-    columns = [cleaned(column) for column in solution._responses(1)[0, : len(variables), : len(shocks)].T]
+    variables = solved.variables if full else solved.variables[:_MOST_VARIABLES]
+    shocks = solved.shocks if full else solved.shocks[:_MOST_SHOCKS]
+    columns = [cleaned(column) for column in solved.responses(1)[0, : len(variables), : len(shocks)].T]
     page.paragraph("Responses on impact to unit impulses:")
     page.table(["", *map(page.write, shocks)], zip(map(page.write, variables), *columns, strict=True))
-    is_cut = (variables, shocks) != (solution.variables, solution.shocks)
+    is_cut = (variables, shocks) != (solved.variables, solved.shocks)
     page.paragraph(f"`.irf(n).to_frame()` has {'all the variables and shocks, and ' * is_cut}the later horizons.")
 
 
-def roots_document(roots: Sequence[Root], write: Notation) -> Document:
-    page = Document(write)
+@document.register
+def roots_document(roots: Roots) -> Document:
+    page = Document(Notation.of(roots.specification))
     add_roots(page, roots)
     return page
 
@@ -127,7 +134,16 @@ def _is_worth_showing(formula: sp.Expr | None, write: Notation) -> bool:
     return formula is not None and not formula.is_Rational and write(formula).width <= _WIDEST_FORMULA
 
 
-def point_document(point: Mapping[sp.Symbol, sp.Expr], write: Notation) -> Document:
+@document.register
+def point_document(point: SymbolValues) -> Document:
+    write = Notation.of(point.specification, point)
     if not point:
         return Document().paragraph("There is no parameter and no named symbol.")
     return Document(write).table(["symbol", "value"], [(write(symbol), value) for symbol, value in point.items()])
+
+
+def formulas_document(solved: Solved, full: bool) -> Document:
+    """The closed form alone, with names for its long parts that owe nothing to the page on which it will stand."""
+    page = Document(solution_notation(solved))
+    _add_solution(page, solved, full)
+    return page

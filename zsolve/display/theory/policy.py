@@ -27,25 +27,11 @@ _MOST_CONDITIONS = 12
 _TITLES = {"commitment": "Optimal policy under commitment", "discretion": "Optimal policy under discretion"}
 
 
-def problem_document(model: PolicyModel) -> Document:
-    page, problem = Document(_notation(model)), model._problem
-    write = page.write
-    page.paragraph(
-        f"A planner under {model.policy}, with the discount factor ", problem.discount, ", minimises the loss"
-    )
-    page.equation(_loss(write, problem))
-    page.paragraph("by choosing ", *in_a_list([write.name(name) for name in model.variables]), ", subject to")
-    _add_equations(page, model.equations)
-    add_processes(page, model)
-    page.where(model.definitions.items(), "Derived parameters:")
-    add_values(page, model._specification.calibration, "Values: ")
-    add_notes(page, model.notes, full=False)
-    return page
 
 
 def relations_document(relations: Relations) -> Document:
     page = Document(_notation(relations._model))
-    _add_equations(page, relations.equations)
+    add_tagged_equations(page, relations.equations)
     _add_feedback(page, relations)
     return page
 
@@ -55,7 +41,7 @@ def policy_document(solution: OptimalPolicy, *, full: bool = False) -> Document:
     conditions = solution.first_order_conditions
     page.heading(_TITLES[solution.policy])
     if full or len(conditions) <= _MOST_CONDITIONS:
-        _add_equations(page.paragraph("The first-order conditions are"), conditions.equations)
+        add_tagged_equations(page.paragraph("The first-order conditions are"), conditions.equations)
         _add_feedback(page, conditions)
         _add_rule(page, solution)
     else:
@@ -74,7 +60,7 @@ def _add_rule(page: Document, solution: OptimalPolicy) -> None:
     except ZsolveError as error:
         page.paragraph(error.message)
     else:
-        _add_equations(page.paragraph("Without multipliers, the targeting rule is"), rule.equations)
+        add_tagged_equations(page.paragraph("Without multipliers, the targeting rule is"), rule.equations)
 
 
 def _add_loss(page: Document, solution: OptimalPolicy) -> None:
@@ -88,16 +74,8 @@ def _add_loss(page: Document, solution: OptimalPolicy) -> None:
     )
 
 
-def _add_equations(page: Document, equations: Sequence[Equation]) -> None:
-    sides = [
-        (written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations
-    ]
-    page.equations(sides, [equation.tag and _remark(page.write, equation.tag) for equation in equations])
 
 
-def _remark(write: Notation, tag: str) -> Math | str:
-    opening, _, name = tag.rpartition(" ")
-    return f.row(words("for "), write.name(name)) if opening == "FOC for" else f"({tag})"
 
 
 def _add_feedback(page: Document, relations: Relations) -> None:
@@ -111,14 +89,3 @@ def _add_feedback(page: Document, relations: Relations) -> None:
     page.where(slopes, "where the Riccati iteration gives")
 
 
-def _loss(write: Notation, problem: PlannerProblem) -> Math:
-    products = []
-    for (first, second), weight in problem.loss.quadratic.items():
-        factors = [
-            f.fenced(write.term(term)) if term.shift > -term.age else write.term(term) for term in (first, second)
-        ]
-        products.append(
-            (weight, f.raised(factors[0], write(sp.Integer(2))) if first == second else f.product(factors, spaced=True))
-        )
-    linear = ((weight, write.term(term)) for term, weight in problem.loss.linear.items())
-    return write.combination([*products, *linear], problem.loss.constant)

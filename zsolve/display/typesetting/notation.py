@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -22,9 +22,7 @@ from zsolve.display.typesetting.numerals import rounded
 from zsolve.display.typesetting.printer import Printer
 from zsolve.display.typesetting.tex_labels import labelled
 from zsolve.equations.terms import Label, Term
-
-if TYPE_CHECKING:
-    from zsolve.api.model import Model
+from zsolve.model.specification import Specification
 
 _EXPECTATION = Glyph(Math("E", r"\mathrm{E}", 0.7))
 
@@ -47,12 +45,11 @@ class Notation:
         self._printers: dict[sp.Symbol | None, Printer] = {}
 
     @classmethod
-    def of(cls, model: Model, others: Iterable[object] = ()) -> Notation:
+    def of(cls, model: Specification, others: Iterable[object] = ()) -> Notation:
         """With the model's TeX labels. `others` are further symbols that will be shown, such as named roots."""
-        specification = model._specification
-        functions = sorted({part.name for entry in specification.wold.values() for part in entry.atoms(AppliedUndef)})
-        notation = cls([*model.variables, *model.shocks, *model.parameters, *functions, *others], specification.labels)
-        driven = (row for (row, column), entry in specification.wold.items() if entry != int(row == column))
+        functions = sorted({part.name for entry in model.wold.values() for part in entry.atoms(AppliedUndef)})
+        notation = cls([*model.own_variables, *model.shocks, *model.parameters, *functions, *others], model.labels)
+        driven = (row for (row, column), entry in model.wold.items() if entry != int(row == column))
         notation._own_innovations = frozenset(model.shocks[row] for row in driven)
         return notation
 

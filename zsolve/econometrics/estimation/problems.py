@@ -22,7 +22,7 @@ from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.econometrics.solving import solve_quietly
 from zsolve.linear_systems.arrays import Floats
 from zsolve.numeric.compiled import compiled
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.verdict import Verdict
 

@@ -18,7 +18,7 @@ from zsolve.base.shown import Shown
 from zsolve.econometrics.arguments import numbers
 from zsolve.econometrics.likelihood.function import Likelihood, Problem
 from zsolve.linear_systems.arrays import Floats
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,7 +18,7 @@ from zsolve.econometrics.dependence import ExactSpan
 from zsolve.econometrics.forms.relations import relations, shortened
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import NoFiniteForm, Signals, Vectors
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 
 
 class _Place(NamedTuple):

@@ -14,7 +14,7 @@ from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Fit, Signals, Vectors
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.ratios import Ratio
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 
 _TOLERANCE = 1e-11
 # A response this small beside the terms that it was made from is rounding error.

@@ -19,8 +19,8 @@ from zsolve.base.names import NameMap, name_of, position
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Signals
-from zsolve.exact.solution import ExactSolution
-from zsolve.numeric.solution import NumericSolution
+from zsolve.exact.answer import ExactSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.solution.definitions import Definition, definitions_of
 
 if TYPE_CHECKING:

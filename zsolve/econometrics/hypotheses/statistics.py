@@ -26,7 +26,7 @@ from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.restrictions.jacobians import float_jacobian
 from zsolve.econometrics.restrictions.results import Restrictions
 from zsolve.econometrics.solving import primitives
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Floats
 from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.verdict import Verdict

@@ -22,7 +22,7 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.quick_solver import NotUnique, QuickSolver
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.solution.verdict import Verdict
 
 

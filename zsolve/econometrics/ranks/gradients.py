@@ -13,7 +13,7 @@ from zsolve.algebra.fractions import Field
 from zsolve.algebra.linear import Echelon, Row, combined
 from zsolve.algebra.points import Named, Point
 from zsolve.econometrics.forms.relations import relations
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 
 
 @dataclass(frozen=True)

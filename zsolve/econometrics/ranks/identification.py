@@ -18,7 +18,7 @@ from zsolve.econometrics.forms.roles import Names
 from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.ranks.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
 from zsolve.econometrics.solving import primitives
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.solving import Values, solve_quietly
 from zsolve.linear_systems.arrays import Floats, generic, largest
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.solution.verdict import Verdict, free_constant_name
 
 RANK_TOLERANCE = 1e-7

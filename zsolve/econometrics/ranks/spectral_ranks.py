@@ -20,7 +20,7 @@ from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_ra
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.solving import Values
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 
 _FEWEST_FREQUENCIES = 24

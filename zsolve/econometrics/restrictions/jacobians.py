@@ -18,7 +18,7 @@ from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
 from zsolve.econometrics.solving import Values, primitives
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Floats, largest
 
 if TYPE_CHECKING:

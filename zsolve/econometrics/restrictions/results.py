@@ -20,7 +20,7 @@ from zsolve.econometrics.restrictions.elimination import eliminate
 from zsolve.econometrics.restrictions.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
 from zsolve.econometrics.restrictions.undetermined import identities
 from zsolve.econometrics.restrictions.unrestricted import Slot
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition

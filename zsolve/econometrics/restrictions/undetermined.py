@@ -14,7 +14,7 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.econometrics.forms.roles import Regressor
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 
 Path = dict[tuple[str, int], Fraction]
 

@@ -18,7 +18,7 @@ from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed, quoted, split_names
 from zsolve.base.shown import Shown
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Complexes, generic
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from zsolve.api.model import Model
 from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import name_of, unused_name
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.solution.definitions import Definition, NamedConstant
 from zsolve.theory.equivalence.comparison import require_single
 

@@ -11,7 +11,7 @@ from zsolve.api.model import Model
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.model.calibration import Calibration, Values, read_value
 from zsolve.model.shocks import read_wold
 from zsolve.theory.information.equilibrium import InformationEquilibrium, Numbers

@@ -14,9 +14,10 @@ from zsolve.algebra.expressions import z
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap
 from zsolve.base.shown import Shown
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Floats
-from zsolve.solution.responses import Responses, horizon_count
+from zsolve.solution.responses import Responses
+from zsolve.base.arguments import horizon_count
 from zsolve.theory.information.formulas import Formulas, derive
 from zsolve.theory.information.prices import Price
 from zsolve.theory.information.search import Search

@@ -52,8 +52,8 @@ def optimal_policy(
     >>> list(best.targeting_rule)
     ['x = x(-1) - kappa/w*pi']
     """
-    _require_choice("policy", policy, (COMMITMENT, DISCRETION))
-    _require_choice("engine", engine, ("auto", "exact", "numeric"))
+    require_choice("policy", policy, (COMMITMENT, DISCRETION))
+    require_choice("engine", engine, ("auto", "exact", "numeric"))
     if values is not None and not isinstance(values, Mapping):
         raise ZsolveError(f'`values` must be a dict such as {{"beta": 0.99}}, not {type(values).__name__}.')
     variables, shocks = split_names(variables), split_names(shocks)
@@ -74,35 +74,10 @@ def optimal_policy(
     return solution
 
 
-def model_of_file(file: ModFile) -> PolicyModel:
-    """The model of a file with `ramsey_model`, `ramsey_policy` or `discretionary_policy`."""
-    policy = file.policy
-    assert policy is not None
-    parts = file.equations, file.variables, file.shocks, policy.objective, policy.discount
-    problem = PlannerProblem(*parts, policy.kind, policy.instruments, policy.location, may_not_discount=True)
-    if policy.discount == 1:
-        file = replace(file, notes=(*file.notes, "The planner does not discount: `planner_discount` is 1 by default."))
-    model = _of_file(problem, file)
-    welfare = replace(problem, loss=_negated(problem.loss))
-    calibration = model._specification.calibration
-    valued = all(symbol.name in calibration.valued for weight in problem.weights for symbol in weight.free_symbols)
-    if valued and unbounded_in(problem, calibration) and not unbounded_in(welfare, calibration):
-        note = "`planner_objective` is concave, so it is maximised: the loss is its negative."
-        return _of_file(welfare, replace(file, notes=(*file.notes, note)))
-    return model
 
 
-def _of_file(problem: PlannerProblem, file: ModFile) -> PolicyModel:
-    parts = {name: getattr(file, name) for name in ("values", "wold", "covariance", "labels", "notes", "places")}
-    try:
-        return PolicyModel.of(problem, file.parameters, **parts)
-    except ZsolveError as error:
-        raise ZsolveError(error.message, error.location or file.location) from None
 
 
-def _negated(loss: Quadratic) -> Quadratic:
-    quadratic = {pair: -weight for pair, weight in loss.quadratic.items()}
-    return Quadratic(quadratic, {term: -weight for term, weight in loss.linear.items()}, -loss.constant)
 
 
 def _as_text(given: Any) -> Any:
@@ -119,10 +94,6 @@ def _in_plain_symbols(expression: Any) -> Any:
     return expression.xreplace({symbol: type(symbol)(symbol.name) for symbol in expression.free_symbols})
 
 
-def _require_choice(name: str, given: object, choices: Sequence[str]) -> None:
-    if not isinstance(given, str) or given not in choices:
-        options = ", ".join(f'"{choice}"' for choice in choices)
-        raise ZsolveError(f"`{name}` must be one of {options}, not {given!r}.{did_you_mean(str(given), choices)}")
 
 
 def _solved(model: PolicyModel, engine: str, options: Mapping[str, Any], budget: float | None) -> Any:

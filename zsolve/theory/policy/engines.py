@@ -12,12 +12,12 @@ import sympy as sp
 from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import largest
 from zsolve.model.calibration import Calibration
 from zsolve.model.planner import Lagrangian
 from zsolve.numeric.family import Directions
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.regimes.recipe import RegimeSolution
 from zsolve.rewrite.planner import PolicyModel
 from zsolve.solution.definitions import definitions_of

@@ -13,7 +13,6 @@ from zsolve.equations.terms import Term, is_forecast
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
 from zsolve.model.planner import PlannerProblem
-from zsolve.theory.policy import numbers
 
 _HORIZONS = (4096, 32768, 262144)
 
@@ -35,7 +34,7 @@ class Accounts:
 
     def discounted(self) -> float:
         """E Σ β^t loss_t, from the steady state, with the first shock at t = 0."""
-        beta = float(numbers.evaluated([self.problem.discount], self.calibration)[0])
+        beta = float(evaluated([self.problem.discount], self.calibration)[0])
         total = self._at_rest + self._summed(beta)
         return total / (1 - beta) if beta < 1 else float(np.sign(total) * np.inf if total else 0)
 
@@ -64,7 +63,7 @@ class Accounts:
             return np.nan
         names = list(dict.fromkeys(term.name for term in terms))
         moments = np.asarray(self.solution.autocovariance(1 - min(term.shift for term in terms), names))
-        W = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
+        W = float_matrix(self.problem.halves(), terms, terms, self.calibration)
         total = 0.0
         for row, column in np.argwhere(W):
             earlier, later = sorted((terms[row], terms[column]), key=lambda term: term.shift)
@@ -79,9 +78,9 @@ class Accounts:
 
     def _by_horizon(self, count: int) -> Floats:
         terms, size = self.problem.targets, len(self.problem.shocks)
-        paths = numbers.paths(terms, self.responses(count + numbers.longest_lead(terms)), count, size)
-        covariance = numbers.evaluated(list(self.solution.model.covariance), self.calibration).reshape(size, size)
-        W = numbers.matrix(self.problem.halves(), terms, terms, self.calibration)
+        paths = term_paths(terms, self.responses(count + longest_lead(terms)), count, size)
+        covariance = evaluated(list(self.solution.model.covariance), self.calibration).reshape(size, size)
+        W = float_matrix(self.problem.halves(), terms, terms, self.calibration)
         losses: Floats = np.einsum("hij,hij->h", W @ paths, paths @ covariance)
         # What is left when terms with a unit root cancel is rounding error.
         sizes = np.einsum("hij,hij->h", np.abs(W) @ np.abs(paths), np.abs(paths) @ np.abs(covariance))
@@ -91,13 +90,13 @@ class Accounts:
     def _at_rest(self) -> float:
         """The loss in the steady state, which is not zero where a target is out of reach."""
         loss, calibration = self.problem.loss, self.calibration
-        constant = float(numbers.evaluated([loss.constant], calibration)[0])
-        levels = numbers.evaluated([equation.constant for equation in self.solution.model.equations], calibration)
+        constant = float(evaluated([loss.constant], calibration)[0])
+        levels = evaluated([equation.constant for equation in self.solution.model.equations], calibration)
         if not levels.any():
             return constant
         terms = list(dict.fromkeys((*self.problem.squared, *loss.linear)))
-        W = numbers.matrix(self.problem.halves(), terms, terms, calibration)
-        slopes = numbers.evaluated([loss.linear.get(term, sp.S.Zero) for term in terms], calibration)
+        W = float_matrix(self.problem.halves(), terms, terms, calibration)
+        slopes = evaluated([loss.linear.get(term, sp.S.Zero) for term in terms], calibration)
         means = self._means(terms, levels, np.vstack([W, slopes]))
         parts = np.array([means @ W @ means, slopes @ means, constant])
         return float(parts.sum()) if abs(parts.sum()) > 1e-13 * largest(parts) else 0.0
@@ -114,7 +113,7 @@ class Accounts:
         picks = np.array([[term.name == name for name in names] for term in dated], dtype=float)
         at_zero = np.hstack([picks, picks * [[term.shift] for term in dated]])
         drift = np.hstack([0 * picks, picks])
-        weights = numbers.matrix(entries, range(len(levels)), dated, self.calibration)
+        weights = float_matrix(entries, range(len(levels)), dated, self.calibration)
         system, given = np.vstack([weights @ at_zero, weights @ drift]), np.concatenate([-levels, 0 * levels])
         path, own = np.linalg.lstsq(system, given, rcond=1e-13)[0], [dated.index(term) for term in terms]
         loose = needed @ at_zero[own] @ null_space(system, rcond=1e-13)

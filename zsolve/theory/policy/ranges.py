@@ -16,7 +16,7 @@ from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, name_of, split_names
 from zsolve.exact.checks import check_size
-from zsolve.exact.solution import ExactSolution
+from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.planner import COMMITMENT
 from zsolve.regimes.assumptions import read_assumptions

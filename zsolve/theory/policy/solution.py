@@ -15,7 +15,7 @@ from zsolve.equations.terms import Equation
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
 from zsolve.model.planner import COMMITMENT, Lagrangian
-from zsolve.numeric.solution import NumericSolution
+from zsolve.numeric.answer import NumericSolution
 from zsolve.rewrite.planner import PolicyModel
 from zsolve.rewrite.policy_reach import passive
 from zsolve.solution.reasons import explain

@@ -1,16 +1,15 @@
 """The worked derivation of one model: a sentence and a formula a step."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from zsolve.algebra.expressions import z
+from zsolve.analysis.moving_average import coefficient
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.display.model import add_equations, add_notes, add_processes, add_values, in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.solution.transfer import add_closed_form, node_count
 from zsolve.display.solution.verdicts import add_free_constants, add_roots, add_verdict, solution_notation
@@ -19,17 +18,16 @@ from zsolve.display.typesetting.blocks import WHOLE
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.numerals import beside_circle
+from zsolve.exact import SpanTest, StepsRecord
 from zsolve.solution.verdict import Verdict
-
-if TYPE_CHECKING:
-    from zsolve.exact.steps import SpanTest, Steps
 
 # In nodes of a matrix's formulas: more would fill a page.
 _MOST_NODES = 700
 
 
-def steps_document(steps: Steps, *, full: bool = False) -> Document:
-    write = solution_notation(steps.solution, list(steps.definitions))
+@document.register
+def steps_document(steps: StepsRecord, *, full: bool = False) -> Document:
+    write = solution_notation(steps.solved, list(steps.definitions))
     page = Document(write, whole=None if full else lambda: steps_document(steps, full=True))
     lesson = _Lesson(steps, page, full)
     for step in (lesson.model, lesson.transform, lesson.smith, lesson.roots, lesson.split, lesson.removal):
@@ -38,7 +36,7 @@ def steps_document(steps: Steps, *, full: bool = False) -> Document:
     if steps.existence:
         lesson.uniqueness()
         lesson.formula()
-    add_verdict(page, steps.solution)
+    add_verdict(page, steps.solved)
     return page
 
 
@@ -52,32 +50,32 @@ def _method(text: str) -> Math:
     return Math(text, letters.replace("  ", r"\ \ "))
 
 
-def _early_responses(steps: Steps) -> dict[str, sp.ImmutableMatrix]:
+def _early_responses(steps: StepsRecord) -> dict[str, sp.ImmutableMatrix]:
     """c, read off the solution, where that is short."""
-    solution = steps.solution
-    if not (steps.existence and steps.unknowns) or node_count(solution.transfer) > _MOST_NODES / 2:
+    solved = steps.solved
+    if not (steps.existence and steps.unknowns) or node_count(steps.form.transfer) > _MOST_NODES / 2:
         return {}
     try:
-        responses = {horizon: solution.coefficient(horizon) for horizon in {key.horizon for key in steps.unknowns}}
+        responses = {horizon: coefficient(solved, horizon) for horizon in {key.horizon for key in steps.unknowns}}
     except ZsolveError:
         return {}
-    rows = [responses[horizon].row(solution.variables.index(name)) for name, horizon in steps.unknowns]
+    rows = [responses[horizon].row(solved.variables.index(name)) for name, horizon in steps.unknowns]
     return {"c": sp.ImmutableMatrix.vstack(*rows)}
 
 
 class _Lesson:
-    def __init__(self, steps: Steps, page: Document, full: bool) -> None:
+    def __init__(self, steps: StepsRecord, page: Document, full: bool) -> None:
         self.steps, self.page, self.write, self.full = steps, page, page.write, full
-        self.solution = steps.solution
+        self.solved = steps.solved
         matrices = {name: getattr(steps.smith if name in "DUV" else steps, name) for name in "PFNDUVSTARQ"}
         matrices |= _early_responses(steps)
         shown = {name: matrix for name, matrix in matrices.items() if full or node_count(matrix) <= _MOST_NODES}
         # The derivation may keep fewer symbols than the solution, and then has named roots of its own.
-        definitions = {**self.solution.definitions, **steps.definitions}
-        known = {s: self.solution.point[s] for s, item in self.solution.definitions.items() if definitions[s] == item}
+        definitions = {**self.solved.definitions, **steps.definitions}
+        known = {s: steps.form.values[s] for s, item in self.solved.definitions.items() if definitions[s] == item}
         roots = [root.expression for root in steps.roots if root.expression is not None]
         formulas = [*(entry for matrix in shown.values() for entry in matrix), *roots]
-        derived = self.solution._calibration.definitions
+        derived = self.solved.calibration.definitions
         self._glossary = Glossary(self.write, formulas, definitions, derived, known, every_root=True)
         short = self._glossary.names.short
         self._short = {name: [list(map(short, row)) for row in matrix.tolist()] for name, matrix in shown.items()}
@@ -87,16 +85,16 @@ class _Lesson:
         self._glossary.close()
 
     def model(self) -> None:
-        model = self.solution.model
+        model = self.solved.specification
         self.page.heading("The model")
         add_equations(self.page, model, self.full)
         add_processes(self.page, model)
-        add_values(self.page, self.solution._calibration, "Roots and ranks are those at ", full=self.full)
+        add_values(self.page, self.solved.calibration, "Roots and ranks are those at ", full=self.full)
         add_notes(self.page, self.steps.notes, self.full)
 
     def transform(self) -> None:
         steps, write = self.steps, self.write
-        innovations = [write.innovation(shock) for shock in self.solution.shocks]
+        innovations = [write.innovation(shock) for shock in self.solved.shocks]
         self.page.heading("1. The z-transformed system").paragraph(
             "Seek ", *in_a_list(list(map(write.term, steps.columns)), self.full), " as a moving average ",
             _method("C(z)"), " of ", *in_a_list(innovations, self.full),
@@ -131,7 +129,7 @@ class _Lesson:
             "A root of ", _method("det P(z)"), " inside the unit circle would be a pole of ", _method("C(z)"),
             ", unless the right-hand side cancels it.",
         )  # fmt: skip
-        formulas = add_roots(self.page, self._roots, [root.value for root in self.solution._findings.blocking])
+        formulas = add_roots(self.page, self._roots, [root.value for root in self.solved.findings.blocking])
         self._glossary.explain(self.page, formulas)
 
     def split(self) -> None:
@@ -155,7 +153,7 @@ class _Lesson:
         self._matrices("A", *["R"] * bool(steps.unknowns))
 
     def existence(self) -> None:
-        test, findings = self.steps.existence, self.solution._findings
+        test, findings = self.steps.existence, self.solved.findings
         self.page.heading("6. The span tests").paragraph(
             "A solution exists if and only if some ", _method("c"), " meets the conditions, that is, if ",
             _method("span A ⊂ span R"), ". Here",
@@ -188,7 +186,7 @@ class _Lesson:
         if test:
             self.page.paragraph("The ranks agree, so the solution is unique.")
             return
-        loose = list(map(self.write.name, self.solution._findings.loose))
+        loose = list(map(self.write.name, self.solved.findings.loose))
         self.page.paragraph(
             "The test fails: ", _method("span Q′ ⊄ span R′"), ". For each shock the conditions leave ",
             f"{counted(test.joined_rank - test.rank, 'direction')} free",
@@ -204,9 +202,9 @@ class _Lesson:
         self.page.paragraph("With the conditions met, the poles of ", _method("S(z)⁻¹"), " cancel in")
         self.page.equation(_method(f"C(z) = T(z)⁻¹ S(z)⁻¹ {right}"))
         self.page.paragraph("With the lag operator ", self.write.lag, " for ", z, ", this is")
-        add_closed_form(self.page, self.solution, self.full, processes=False)
+        add_closed_form(self.page, self.solved, self.steps.form, self.full, processes=False)
         if self.steps.verdict == Verdict.INDETERMINATE:
-            add_free_constants(self.page, self.solution, self.full)
+            add_free_constants(self.page, self.solved, self.full)
 
     def _ranks(self, test: SpanTest, joined: str) -> None:
         ranks = [

@@ -1,0 +1,125 @@
+"""C(z) as formulas, with what is needed to go on computing with them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import mpmath
+import sympy as sp
+from flint import acb
+from numpy.typing import NDArray
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra import taylor
+from zsolve.algebra.balls import Number, is_zero, precisely
+from zsolve.algebra.budget import budget
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.points import Point
+from zsolve.algebra.tidy import tidy
+from zsolve.base.errors import ZsolveError
+from zsolve.base.names import NameMap, listed, name_of, position, quoted
+from zsolve.base.storage import stored
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification, written_coefficients
+from zsolve.solution.definitions import Definition, definitions_of
+
+Result = TypeVar("Result")
+
+_POINT_DIGITS = 30
+# Series need less precision than ranks do, and theirs grows until it is enough.
+_SERIES_SHARE = 8
+
+
+@stored
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """`transfer` is C(z), variables by shocks. It has no rows where there is no solution.
+
+    It holds the parameters in `symbols`, the named symbols in `definitions`, and any free constants. It was found at
+    the `calibration`, with zero tests in so many `bits`, and later work on it has a `budget` in seconds. Where the
+    calibration is only a sample of a regime, `refusal` is the error for whoever asks for numbers.
+    """
+
+    specification: Specification
+    calibration: Calibration
+    transfer: sp.ImmutableMatrix
+    definitions: NameMap[sp.Symbol, Definition]
+    symbols: tuple[sp.Symbol, ...]
+    bits: int
+    budget: float
+    refusal: str = ""
+
+    def rewritten(self, transfer: sp.ImmutableMatrix, more: Mapping[sp.Symbol, Definition] | None = None) -> Self:
+        """With another C(z), and only the definitions that it needs, among its own and `more`."""
+        needed = definitions_of([transfer], {**(more or {}), **self.definitions})
+        return replace(self, transfer=transfer, definitions=NameMap(needed))
+
+    def entry(self, variable: object, shock: object) -> sp.Expr:
+        names = self.specification.variables[: self.transfer.rows], self.specification.shocks
+        return self.transfer[position(variable, names[0], "variable"), position(shock, names[1], "shock")]
+
+    @cached_property
+    def substitution(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each parameter that is not among `symbols`, in terms of those that are."""
+        return self.calibration.in_terms_of(map(name_of, self.symbols))
+
+    @property
+    def wold(self) -> sp.ImmutableMatrix:
+        """A(z), in the same symbols as `transfer`."""
+        return self.specification.wold_matrix.applyfunc(lambda entry: substitute(entry, self.substitution))
+
+    @cached_property
+    def written(self) -> list[sp.Expr]:
+        """The coefficients of Γ in their author's form, which formulas follow where they can."""
+        return written_coefficients(self.specification, self.substitution)
+
+    @cached_property
+    def values(self) -> dict[sp.Symbol, sp.Expr]:
+        """That of each parameter, exactly, and of each named symbol, to 30 digits."""
+        named = self.at_point(lambda point: {symbol: _printed(point.number(symbol)) for symbol in self.definitions})
+        return {**self.point().values, **named}
+
+    def point(self) -> Point:
+        """The calibration, at the precision in force."""
+        if self.refusal:
+            raise ZsolveError(self.refusal)
+        return self._sample_point()
+
+    def at_point(self, compute: Callable[[Point], Result]) -> Result:
+        """What `compute` finds at the calibration, at a precision that is enough for its zero tests."""
+        return precisely(lambda: compute(self.point()), self.bits)
+
+    def tidy(self, expression: sp.Expr) -> sp.Expr:
+        """In lowest terms, with factors that are positive at the calibration."""
+        return precisely(lambda: tidy(expression, self._sample_point().sign, self.written), self.bits)
+
+    def responses(self, count: int, digits: int | None = None) -> NDArray[Any]:
+        """C_0 .. C_{count-1}: floats, or mpmath numbers correct to `digits`."""
+        self.require_concrete()
+        with budget(self.budget, f"The series of {count} responses", "Ask for fewer, or use solve_numeric()."):
+            return taylor.responses(self.transfer, self.point, count, digits, self.bits // _SERIES_SHARE)
+
+    def require_concrete(self) -> None:
+        functions = sorted({function.name for function in self.transfer.atoms(AppliedUndef)})
+        if functions:
+            raise ZsolveError(
+                f"There are no numbers while {listed(quoted(f'{name}(z)' for name in functions))} "
+                f"{'is' if len(functions) == 1 else 'are'} unspecified. Give a process first, as in "
+                f'model.replace(wold={{"{self.specification.shocks[0]}": "1/(1 - 0.9*z)"}}), '
+                "or --wold on the command line."
+            )
+
+    def _sample_point(self) -> Point:
+        symbols = self.calibration.symbols
+        return Point({symbols[name]: value for name, value in self.calibration.numbers.items()}, self.definitions)
+
+
+def _printed(number: Number) -> sp.Expr:
+    ball = acb(number)
+    with mpmath.workdps(_POINT_DIGITS + 5):
+        real, imaginary = (
+            sp.S.Zero if is_zero(part) else sp.Float(mpmath.mpf(part.mid()), _POINT_DIGITS)
+            for part in (ball.real, ball.imag)
+        )
+    return real + sp.I * imaginary
