@@ -35,6 +35,10 @@ def is_rational(expression: sp.Expr) -> bool:
     whole_power = expression.is_Pow and expression.exp.is_Integer
     return bool(expression.is_Add or expression.is_Mul or whole_power) and all(map(is_rational, expression.args))
 
+def singular_bases(expression: sp.Expr) -> list[sp.Expr]:
+    """The parts at whose zeros it may not be analytic: denominators, and what stands under a root or a logarithm."""
+    return [base.expression for base in _bases([expression])]
+
 
 def singularity_inside(expressions: Iterable[sp.Expr], point: Point) -> str | None:
     """What keeps one of the expressions from being analytic in the open disc, as a phrase; None if nothing does."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,17 @@ from zsolve.solution.solved import Solved
 _SINGULAR, _ROUNDING = 1e-9, 1e-13
 
 
-def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> tuple[Floats, Floats] | None:
-    """The a_m of one path, and which of them differ on others. `given` holds the coefficients of the steady states,
-    and in its last column the constants.
+class FloatPaths(NamedTuple):
+    """`weights` are the a_m in the solution's units, of shape (powers, variables, paths): one path that solves the
+    equations, then a basis of the differences. `noise` is how far rounding can move each variable's entry of those.
     """
+
+    weights: Floats
+    noise: Floats
+
+
+def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> FloatPaths | None:
+    """`given` holds the coefficients of the steady states, and in its last column the constants."""
     size, scales, most = len(solved.variables), solved.units, roots_at_one(solved)
     rows, columns, lags = np.array(list(Gamma)).T
     weights = np.array(list(Gamma.values())) * scales[columns]
@@ -30,7 +37,7 @@ def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> 
 
     if not most and not steady.any():
         level = np.linalg.solve(derivative(0), -constant)
-        return _cleaned(level[None]) * scales, np.zeros((1, size), dtype=bool)
+        return FloatPaths(_cleaned(level[None, :, None]), np.zeros(size))
     chains, referred = _Chains(derivative(0) + steady, 0 if steady.any() else most), steady.any(axis=0)
     earlier = -1
     for degree in range(most + 1):
@@ -38,7 +45,7 @@ def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> 
         count = -1 if found is None else found.shape[2] - 1
         # The paths are all found once a higher degree adds none, or there is one for each root.
         if found is not None and (degree == most or count == earlier or (count == most and not steady.any())):
-            return _anchored(found, scales, chains.noise)
+            return FloatPaths(found, chains.noise)
         earlier = count
     return None
 
@@ -56,7 +63,6 @@ class _Chains:
         self.noise: Floats = 0.1 * _ROUNDING * (10 + np.linalg.norm(self._inverse, axis=1))
 
     def paths(self, derivatives: list[Floats], constant: Floats, referred: Any) -> Floats | None:
-        """Of shape (powers, variables, paths): one that solves the equations, then a basis of the differences."""
         degree, (size, nullity), scale = len(derivatives), self._null.shape, largest(constant) or 1.0
         weights, conditions = np.zeros((degree + 1, size, 1 + nullity * (degree + 1))), []
         for power in range(degree, -1, -1):
@@ -77,8 +83,8 @@ class _Chains:
         return np.concatenate([particular, weights[:, :, 1:] @ right[rank:].T], axis=2)
 
 
-def _anchored(paths: Floats, scales: Floats, noise: Floats) -> tuple[Floats, Floats]:
-    """The path on which the last entries that can be chosen are zero, as in the exact engine."""
+def anchored(paths: Floats, noise: Floats, scales: Floats) -> tuple[Floats, Floats]:
+    """The path on which the last entries that can be chosen are zero, as in formulas; and which differ on others."""
     flat = paths[::-1].reshape(-1, paths.shape[2])
     basis = np.linalg.qr(flat[:, 1:])[0]
     anchors = last_independent(basis)

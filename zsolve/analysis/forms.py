@@ -19,6 +19,7 @@ from zsolve.base.names import NameMap, listed, name_of, quoted, unused_name
 from zsolve.base.shown import Shown
 from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
+from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
 from zsolve.solution.solved import Solved
 
@@ -92,6 +93,10 @@ class Form(Shown):
     @property
     def variables(self) -> tuple[str, ...]:
         return self.solved.variables
+
+    @property
+    def specification(self) -> Specification:
+        return self.solved.specification
 
     @property
     def definitions(self) -> NameMap[sp.Symbol, Definition]:

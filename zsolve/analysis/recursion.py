@@ -23,6 +23,7 @@ from zsolve.model.specification import from_coefficients
 from zsolve.model.system import Entry
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import NamedConstant
+from zsolve.solution.sentences import Sentence, parts_of
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
 from zsolve.solve import solve, solve_numeric
@@ -126,13 +127,14 @@ def _chained(Gamma: Mapping[Entry, float], states: list[Place]) -> tuple[dict[En
 def _reworded(unforced: ClosedForm, states: list[Place]) -> ClosedForm:
     """With each named constant explained as a response to a lagged variable, and not to the shock that stood for it."""
     model, definitions = unforced.specification, dict(unforced.definitions)
-    lagged = [f"{model.variables[column]}(-{back})" for column, back in states] or ["start(-0)"]
-    dated = dict(zip(model.shocks, lagged, strict=True))
+    lagged = [(model.variables[column], back) for column, back in states] or [("start", 0)]
+    dated = {
+        sp.Symbol(shock): Sentence(sp.Symbol(name), f"(-{back})")
+        for shock, (name, back) in zip(model.shocks, lagged, strict=True)
+    }
     for symbol, own in definitions.items():
         if isinstance(own, NamedConstant):
-            definitions[symbol] = replace(
-                own, response=" ".join(dated.get(word, word) for word in own.response.split())
-            )
+            definitions[symbol] = replace(own, response=Sentence(*(dated.get(p, p) for p in parts_of(own.response))))
     return replace(unforced, definitions=NameMap(definitions))
 
 

@@ -15,12 +15,13 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from zsolve.algebra.linear import Row
-from zsolve.analysis.float_paths import float_paths
+from zsolve.analysis.float_paths import FloatPaths, anchored, float_paths
 from zsolve.analysis.forms import FormEntries
 from zsolve.analysis.structure import current_information, roots_at_one
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.float_values import real_value
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
@@ -135,8 +136,18 @@ def _exact(algebra: SymbolicAlgebra, Gamma: Mapping[Any, sp.Expr], given: Offset
 
 
 def _numeric(solved: Solved, Gamma: Mapping[Any, float]) -> Trend | None:
+    found = _float_paths(solved, Gamma)
+    return None if found is None else Trend(*anchored(*found, solved.units))
+
+
+def every_float_path(solved: Solved) -> Floats | None:
+    """For a solution in floating point: the a_m of one path and then of each difference, along the last axis."""
+    found = _float_paths(solved, current_information(solved, Algebra(solved.calibration)))
+    return None if found is None else found.weights * solved.units[:, None]
+
+
+def _float_paths(solved: Solved, Gamma: Mapping[Any, float]) -> FloatPaths | None:
     given = np.zeros((len(solved.variables), len(solved.variables) + 1))
     for place, weight in offset_values(solved).items():
         given[place] = weight
-    found = float_paths(solved, Gamma, given)
-    return None if found is None else Trend(*found)
+    return float_paths(solved, Gamma, given)

@@ -4,32 +4,20 @@ from zsolve.analysis.long_run import LongRunRecord
 from zsolve.analysis.state_space import StateSpaceRecord
 from zsolve.analysis.steady_state import SteadyStateRecord
 from zsolve.analysis.var_form import VarFormRecord
-from zsolve.api.model import Model
-from zsolve.solution.solved import Solved
+from zsolve.api.model import OfModel
 
 
-class _OfModel:
-    """For a record that has a field `solved`."""
-
-    solved: Solved
-
-    @property
-    def model(self) -> Model:
-        """The model that was solved."""
-        return Model._of(self.solved.specification)
-
-
-class VarForm(VarFormRecord, _OfModel):
+class VarForm(VarFormRecord, OfModel):
     """VAR."""
 
 
-class StateSpace(StateSpaceRecord, _OfModel):
+class StateSpace(StateSpaceRecord, OfModel):
     """State space."""
 
 
-class SteadyState(SteadyStateRecord, _OfModel):
+class SteadyState(SteadyStateRecord, OfModel):
     """Steady state."""
 
 
-class LongRun(LongRunRecord, _OfModel):
+class LongRun(LongRunRecord, OfModel):
     """Long run."""

@@ -20,9 +20,13 @@ from zsolve.model.matrices import MatrixLike
 from zsolve.model.shocks import CovarianceLike, WoldLike
 from zsolve.model.specification import Specification, from_coefficients, read_equations
 from zsolve.solution.solved import Solved
+from zsolve.base.results import wrapped
+from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
-    from zsolve.api.regimes import Assumptions, Axis, Regimes, Sweep
+    from zsolve.api.regimes import Regimes, Sweep
+    from zsolve.regimes.assumptions import Assumptions
+    from zsolve.regimes.axes import Arrays
     from zsolve.api.solution import Solution
     from zsolve.classical import CrossCheck
     from zsolve.display.typesetting.document import Document
@@ -192,28 +196,33 @@ class Model(Shown):
         `assume` is text such as "0 < beta < 1, kappa > 0", or SymPy relations. `symbols` names the parameters that
         vary: all by default. `budget` is the processor time allowed, in seconds.
         """
-        from zsolve.api.regimes import regimes
+        from zsolve.api.regimes import Regimes
+        from zsolve.regimes.derivation import regimes
 
-        return regimes(self._specification, assume, symbols, budget)
+        return Regimes._of(regimes(self._specification, assume, symbols, budget))
 
     def sweep(
         self,
-        axes: Mapping[str, Axis] | Mapping[sp.Symbol, Axis] | None = None,
+        axes: Arrays | None = None,
         /,
         *,
         numeric: bool = False,
         n_jobs: int | None = None,
         progress: bool = True,
         budget: float = limits.DEFAULT_BUDGET,
-        **named: Axis,
+        **named: ArrayLike,
     ) -> Sweep:
         """Verdicts over the grid of the axes, given as keywords or as a dict. Other parameters keep their values.
 
         With `numeric`, or if formulas are out of reach, each point is solved in floating point on joblib's `n_jobs`.
         """
-        from zsolve.api.regimes import sweep
+        from zsolve.api.regimes import Sweep
+        from zsolve.regimes.axes import arrays_by_name
+        from zsolve.regimes.sweep import sweep
 
-        return sweep(self._specification, axes, named, numeric=numeric, n_jobs=n_jobs, progress=progress, budget=budget)
+        arrays = arrays_by_name(axes, named)
+        found = sweep(self._specification, arrays, numeric=numeric, n_jobs=n_jobs, progress=progress, budget=budget)
+        return wrapped(Sweep, found)
 
     def solve_numeric(self, values: Values | None = None) -> Solution:
         """The verdict and the solution in floating point, for a model of any size."""
@@ -238,6 +247,15 @@ class Model(Shown):
         from zsolve.display.model import model_document
 
         return model_document(self._specification)
+
+class OfModel:
+    """For a result whose record has a `specification`."""
+
+    @property
+    def model(self) -> Model:
+        """The model from which this result came."""
+        record: Any = self
+        return Model._of(record.specification)
 
 
 def _solution(solved: Solved) -> Solution:

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from zsolve.analysis.spectra import Coherence, Spectrum
     from zsolve.api.econometrics import Expectation, Identification, ReducedForm, Restrictions
     from zsolve.api.forms import LongRun, StateSpace, SteadyState, VarForm
-    from zsolve.api.regimes import CompiledSolution
+    from zsolve.regimes.compiled import CompiledSolution
     from zsolve.api.steps import Steps
 
 
@@ -72,7 +72,7 @@ class Solution(Shown):
         if (solution := _SOLUTIONS.get(solved)) is None:
             kind = Solution
             if solved.specification.planner:
-                from zsolve.theory.policy.solution import OptimalPolicy as kind
+                from zsolve.api.policy import OptimalPolicy as kind
             solution = _SOLUTIONS[solved] = kind(solved)
         return solution
 
@@ -216,9 +216,9 @@ class Solution(Shown):
     @_needs_closed_form
     def compile(self) -> CompiledSolution:
         """A NumPy function from arrays of parameters to responses, which is NaN outside this solution's regime."""
-        from zsolve.api.regimes import compiled
+        from zsolve.regimes.compiled import compile_solution
 
-        return compiled(self._solved)
+        return compile_solution(self._solved, self._form("compile"))
 
     def var_form(self) -> VarForm:
         """y_t = c + Σ Π_i y_{t-i} + Q x_t, with lags of x and innovations only where they are needed."""

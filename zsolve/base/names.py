@@ -87,16 +87,22 @@ def quoted(names: Iterable[object]) -> list[str]:
     return [f"`{name}`" for name in names]
 
 
+def with_joints(items: Iterable[Value], most: int = 8) -> list[Value | str]:
+    """The items, or the `most` first and a count of the others, with commas and "and" between them."""
+    shown: list[Value | str] = list(items)
+    if len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most} more"]
+    joints = ["", *[", "] * (len(shown) - 2), " and "]
+    return [part for joint, item in zip(joints, shown, strict=False) for part in (joint, item)][1:]
+
+
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Items as a phrase.
 
     >>> listed("abc"), listed("abcde", most=3)
     ('a, b and c', 'a, b, c and 2 more')
     """
-    words = [str(item) for item in items]
-    if len(words) > most + 1:
-        words = [*words[:most], f"{len(words) - most} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return "".join(map(str, with_joints(items, most)))
 
 
 def counted(count: int, noun: str) -> str:

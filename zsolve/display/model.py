@@ -1,11 +1,12 @@
 """A model as its equations, with every date and expectation written out."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
-from zsolve.base.names import counted
+from zsolve.base.names import counted, with_joints
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.escapes import words
@@ -16,6 +17,7 @@ from zsolve.model.calibration import Calibration
 from zsolve.model.matrices import Coefficients
 from zsolve.model.planner import PlannerProblem
 from zsolve.model.specification import Specification
+from zsolve.solution.sentences import Numeral, Part, parts_of
 
 _MOST_EQUATIONS = 30
 _MOST_TERMS = 1000
@@ -99,14 +101,10 @@ def in_a_list(
     items: Sequence[Math | tuple[Math | str, ...]], full: bool = False, last: str = " and "
 ) -> list[Math | str]:
     """The parts of a paragraph that lists these."""
-    shown: list[Math | tuple[Math | str, ...]] = list(items)
-    if not full and len(items) > _MOST_NAMES + 1:
-        shown, last = [*items[:_MOST_NAMES], (f"{len(items) - _MOST_NAMES} more",)], " and "
-    parts: list[Math | str] = []
-    for index, item in enumerate(shown):
-        parts += ["" if not index else last if index == len(shown) - 1 else ", "]
-        parts += item if isinstance(item, tuple) else [item]
-    return parts
+    joined = with_joints(items, len(items) if full else _MOST_NAMES)
+    if len(items) > 1 and joined[-1] is items[-1]:
+        joined[-2] = last
+    return [part for item in joined for part in (item if isinstance(item, tuple) else [item])]
 
 
 def _names(model: Specification, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
@@ -177,3 +175,16 @@ def _loss(write: Notation, problem: PlannerProblem) -> Math:
 def _condition_remark(write: Notation, tag: str) -> Math | str:
     opening, _, name = tag.rpartition(" ")
     return f.row(words("for "), write.name(name)) if opening == "FOC for" else f"({tag})"
+
+
+def with_symbols(sentence: str, write: Notation) -> list[Math | str | sp.Eq]:
+    """The parts of a paragraph, with the names and the roots set as formulas."""
+
+    def written(part: Part) -> Math | str | sp.Eq:
+        if isinstance(part, Numeral):
+            return Math(part.text, part.text.replace("±", r"\pm"))
+        if isinstance(part, sp.Symbol):
+            return replace(write.name(part.name), text=part.name) if write.knows(part.name) else part.name
+        return part
+
+    return list(map(written, parts_of(sentence)))

@@ -5,10 +5,15 @@ Other packages use only the names here.
 
 from zsolve.exact.checks import check_size, is_hopeless
 from zsolve.exact.forward import forward_solution
-from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly
+from zsolve.exact.patterns import Pattern
+from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly, working_bits
 from zsolve.exact.steps import SpanTest, StepsRecord, derive
+from zsolve.exact.system import Factor, PolynomialSystem
 
 __all__ = [
+    "Factor",
+    "Pattern",
+    "PolynomialSystem",
     "SpanTest",
     "StepsRecord",
     "check_size",
@@ -18,4 +23,5 @@ __all__ = [
     "kept_names",
     "solve_exactly",
     "verdict_exactly",
+    "working_bits",
 ]

@@ -18,6 +18,7 @@ from zsolve.exact.spans import Spans
 from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import NamedConstant
+from zsolve.solution.sentences import Sentence
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import free_constant_name
 from zsolve.solution.vocabulary import LONGEST_UNNAMED
@@ -166,4 +167,5 @@ class Constants:
     def _response(self, key: Key, column: int) -> str:
         specification = self._workspace.specification
         when = f"at horizon {key.horizon}" if key.horizon else "on impact"
-        return f"the response of {specification.variables[key.number]} to {specification.shocks[column]} {when}"
+        variable, shock = sp.Symbol(specification.variables[key.number]), sp.Symbol(specification.shocks[column])
+        return Sentence("the response of ", variable, " to ", shock, f" {when}")

@@ -28,7 +28,7 @@ from zsolve.model.system import Entry
 from zsolve.solution.answer import Answer
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
-from zsolve.solution.definitions import definitions_of
+from zsolve.solution.definitions import NamedRoot, definitions_of
 from zsolve.solution.process import Process
 from zsolve.solution.verdict import Findings, FreeConstant, Verdict
 
@@ -152,9 +152,8 @@ class ExactAnswer(Answer):
             form.calibration.require_assigned(map(name_of, own.free_symbols))
             form.at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
             chosen[constant] = substitute(own, form.substitution)
-        transfer = form.transfer.applyfunc(lambda entry: form.tidy(entry.xreplace(chosen)))
         note = f"This is the member of the family with {listed(f'{name} = {value}' for name, value in chosen.items())}."
-        return replace(self, form=replace(form, transfer=transfer), is_chosen=True).noted(note)
+        return replace(self, form=form.selected(chosen), is_chosen=True).noted(note)
 
     def with_sunspots(self, specification: Specification) -> Self:
         directions = self._directions
@@ -164,6 +163,14 @@ class ExactAnswer(Answer):
 
     def first_rows(self, count: int) -> Self:
         return replace(self, rows=count, form=self.form.rewritten(self.form.transfer[:count, :]))
+
+    def for_a_regime(self) -> Self:
+        """Without the radicals of two inside roots: which is the first, and takes which sign, changes in a regime."""
+        definitions = {
+            symbol: replace(one, radical=None) if isinstance(one, NamedRoot) and one.count > 1 else one
+            for symbol, one in self.form.definitions.items()
+        }
+        return replace(self, form=replace(self.form, definitions=NameMap(definitions)))
 
     @property
     def _by_direction(self) -> list[FreeConstant]:

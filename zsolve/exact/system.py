@@ -49,7 +49,7 @@ class Quotient:
     denominator: Fraction
 
 
-class ZSystem:
+class PolynomialSystem:
     """`rows` hold P C - F - N c = 0. `leads` holds each variable's longest lead, and `row_leads` each equation's."""
 
     def __init__(self, specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> None:
@@ -86,13 +86,25 @@ class ZSystem:
         return blocks
 
     @cached_property
-    def factors(self) -> list[Factor]:
-        """The factors of det P that hold z."""
-        found: list[Factor] = []
+    def determinants(self) -> list[Fraction]:
+        """That of each block, without its denominator."""
+        found = []
         for rows, columns in self.blocks:
             keys = {Key("variable", column) for column in columns}
             square = [{key: entry for key, entry in self.rows[row].items() if key in keys} for row in rows]
-            for polynomial, power in self.field.product(linear.solve(square, keys).pivots).numerator.factors()[1]:
+            try:
+                found.append(self.field.product(linear.solve(square, keys).pivots).numerator)
+            except ValueError:  # No pivot is left.
+                equations = self.specification.name_equations(rows)
+                raise ZsolveError(f"Whatever the values, {equations} cannot determine the variables.") from None
+        return found
+
+    @cached_property
+    def factors(self) -> list[Factor]:
+        """The factors of det P that hold z."""
+        found: list[Factor] = []
+        for (rows, _), determinant in zip(self.blocks, self.determinants, strict=True):
+            for polynomial, power in determinant.factors()[1]:
                 if polynomial.degree() > 0:
                     same = next((factor for factor in found if factor.polynomial == polynomial), None)
                     earlier = same or Factor(polynomial, 0, ())

@@ -10,7 +10,7 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.exact.system import ZSystem
+from zsolve.exact.system import PolynomialSystem
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification, written_coefficients
 from zsolve.solution.vocabulary import Vocabulary
@@ -19,7 +19,7 @@ from zsolve.solution.vocabulary import Vocabulary
 class Driver:
     """An entry of A(z). One that is not rational is a single generator, known only through its derivatives."""
 
-    def __init__(self, expression: sp.Expr, system: ZSystem, tidy: Tidier) -> None:
+    def __init__(self, expression: sp.Expr, system: PolynomialSystem, tidy: Tidier) -> None:
         self._field, self._tidy = system.field, tidy
         self.expression = substitute(expression, system.substitution)
         self.rational = is_rational(self.expression)
@@ -38,7 +38,7 @@ class Driver:
         return taylor_terms(self.expression, self._tidy.root(centre), count, self._field)
 
 
-def read_columns(system: ZSystem, tidy: Tidier) -> list[dict[int, Driver]]:
+def read_columns(system: PolynomialSystem, tidy: Tidier) -> list[dict[int, Driver]]:
     """For each innovation, the non-zero entries of its column of A(z), by shock."""
     shocks = range(len(system.specification.shocks))
     entries = {(shock, shock): sp.S.One for shock in shocks} | system.specification.wold
@@ -55,7 +55,7 @@ class Workspace(Vocabulary):
     def __init__(
         self, specification: Specification, calibration: Calibration, kept: Sequence[str], taken: Iterable[str] = ()
     ) -> None:
-        self.system = ZSystem(specification, calibration.in_terms_of(kept))
+        self.system = PolynomialSystem(specification, calibration.in_terms_of(kept))
         written = written_coefficients(specification, self.system.substitution)
         super().__init__(specification, calibration, kept, self.system.field, written, taken)
         self.columns = read_columns(self.system, self.tidy)

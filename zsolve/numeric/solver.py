@@ -108,6 +108,10 @@ class NumericAnswer(Answer):
         return tuple(caveat.text for caveat in caveats(self.outcome) if caveat.decisive) if self.remarks else ()
 
     @property
+    def coincidences(self) -> int:
+        return len(caveats(self.outcome)) + len(self.outcome.factors.near)
+
+    @property
     def hangs_on_delay(self) -> bool:
         """A delay of k periods weighs a shock by z^k at an inside root z, which can put a real effect below rounding.
 

@@ -1,9 +1,9 @@
 """What is known of the parameters, read from text or SymPy, and the family of models that it describes."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -29,6 +29,9 @@ from zsolve.regimes.formulas import (
     relation,
 )
 
+Assumptions: TypeAlias = str | sp.Basic | Sequence["Assumptions"]
+"""Text such as "0 < beta < 1, kappa > 0", a SymPy relation, or a list of either."""
+
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!=", "~=": "!=", "=": "=="}
 _OPERATOR = re.compile(r"<=|>=|==|!=|~=|[<>=≤≥≠]")
 _JOINT = re.compile(r"\band\b|&&?")
@@ -48,7 +51,7 @@ class _Side(Reader):
         raise self.place(node).error("A comparison cannot stand inside brackets.")
 
 
-def read_assumptions(assume: Any, calibration: Calibration) -> list[Assumption]:
+def read_assumptions(assume: object, calibration: Calibration) -> list[Assumption]:
     """From text, a SymPy boolean, or a sequence of either. Symbols are the model's own, matched by name."""
     if assume is None:
         return []

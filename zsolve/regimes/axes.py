@@ -2,24 +2,26 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import name_of
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
 
-Floats = NDArray[np.float64]
+Arrays: TypeAlias = Mapping[str, ArrayLike] | Mapping[sp.Symbol, ArrayLike]
+"""The values of each parameter, by its name or its symbol."""
 
 _FEWEST_GEOMETRIC = 4
 _LEAST_GEOMETRIC_RANGE = 10
 
 
-def by_name(positional: Mapping[Any, Any] | None, named: Mapping[str, Any]) -> dict[str, Any]:
+def arrays_by_name(positional: Arrays | None, named: Mapping[str, Any]) -> dict[str, Any]:
     """From a dict, which serves for names such as `lambda`, and from keywords."""
     if positional is not None and not isinstance(positional, Mapping):
         raise ZsolveError("Give each array by its parameter's name, as a keyword or in a dict.")

@@ -8,12 +8,12 @@ import sympy as sp
 
 from zsolve.algebra.budget import spend
 from zsolve.base.errors import ZsolveError
+from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.family import INVALID, UNDECIDED, Undefined
 from zsolve.regimes.grids import UNSURE, Codes, Grid, Indices
 from zsolve.regimes.minors import Minors
 from zsolve.regimes.named import nearly_singular, with_named
-from zsolve.regimes.patterns import Pattern
 from zsolve.regimes.validity import Validity
 from zsolve.solution.verdict import Verdict
 
@@ -61,7 +61,7 @@ class Classified:
             self._settle(atom, where)
         self.groups = list(grouped(grid, validity.valid))
         for counts, where in self.groups:
-            if (pattern := Pattern(grid.family, counts)).is_decided:
+            if (pattern := grid.family.pattern(counts)).is_decided:
                 self.codes[self._ordinary(pattern, where)] = OUTCOMES.index(pattern.verdict)
 
     def _ordinary(self, pattern: Pattern, where: Indices) -> Indices:
@@ -107,4 +107,4 @@ def doubtful(pattern: Pattern, minors: Minors, values: dict[str, np.ndarray], si
     if minors.has_unspecified_process:
         return np.ones(size, dtype=bool)
     with np.errstate(all="ignore"):
-        return np.broadcast_to(nearly_singular(minors.square, with_named(values, pattern.workspace.definitions)), size)
+        return np.broadcast_to(nearly_singular(minors.square, with_named(values, pattern.definitions)), size)

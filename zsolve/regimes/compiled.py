@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
@@ -17,27 +17,28 @@ from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
 from zsolve.base import limits
+from zsolve.base.arguments import horizon_count
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, name_of, quoted
 from zsolve.base.shown import Shown
-from zsolve.exact.answer import ExactSolution
-from zsolve.model.calibration import Calibration
-from zsolve.regimes.axes import Floats, by_name, real_array
+from zsolve.exact import Pattern
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.calibration import Calibration, read_value
+from zsolve.regimes.axes import Arrays, arrays_by_name, real_array
 from zsolve.regimes.classify import doubtful
 from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Grid, evaluate
 from zsolve.regimes.minors import Minors
 from zsolve.regimes.named import roots, with_named
-from zsolve.regimes.patterns import Pattern
 from zsolve.regimes.pointwise import exact_verdict
-from zsolve.regimes.recipe import RegimeSolution
 from zsolve.regimes.series import NODES_PER_HORIZON, Expander
 from zsolve.regimes.validity import Validity
-from zsolve.base.arguments import horizon_count
+from zsolve.rewrite.convexity import admissible
+from zsolve.rewrite.planner import discounted_by
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
+from zsolve.solve import as_equations, solve
 
 Mask = NDArray[np.bool_]
 
@@ -66,13 +67,15 @@ class CompiledSolution(Shown):
     Parameters that are not given keep the model's values. Points outside the solution's regime give NaN.
     """
 
-    def __init__(self, solution: ExactSolution) -> None:
-        self._solution = solution._at_sample if isinstance(solution, RegimeSolution) else solution
-        self._calibration = solution._given if isinstance(solution, RegimeSolution) else solution._values
-        self._solution._require_concrete()
-        self.variables, self.shocks = solution.variables, solution.shocks
-        self.parameters: tuple[str, ...] = tuple(map(name_of, (*solution.symbols, *solution.free)))
-        self._entries = [entry.doit() if entry.has(sp.Subs) else entry for entry in solution.transfer]
+    def __init__(self, solved: Solved) -> None:
+        self._solved, form = solved, solved.at_sample.closed_form
+        assert form is not None
+        solved.require_solution()
+        form.require_concrete()
+        self._form, self._calibration = form, solved.extent.given if solved.extent else form.calibration
+        self.variables, self.shocks = solved.variables, solved.shocks
+        self.parameters: tuple[str, ...] = tuple(map(name_of, (*form.symbols, *solved.free)))
+        self._entries = [entry.doit() if entry.has(sp.Subs) else entry for entry in form.transfer]
         for entry in self._entries:
             if entry.has(sp.Subs, sp.Derivative, sp.nan, sp.zoo):
                 raise ZsolveError(
@@ -80,12 +83,11 @@ class CompiledSolution(Shown):
                 )
             float_function(entry)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # What is cached holds FLINT's objects, which cannot be pickled.
-        return CompiledSolution, (self._solution,), {"_calibration": self._calibration}
+    def _stored(self) -> dict[str, object]:
+        return {"solved": self._solved}
 
-    def __call__(self, values: Mapping[Any, Any] | None = None, /, *, n: int = 20, **named: Any) -> Floats:
-        count, given = horizon_count(n), self._read(by_name(values, named))
+    def __call__(self, values: Arrays | None = None, /, *, n: int = 20, **named: ArrayLike) -> Floats:
+        count, given = horizon_count(n), self._read(arrays_by_name(values, named))
         try:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))
         except ValueError:
@@ -109,7 +111,10 @@ class CompiledSolution(Shown):
         return found.reshape(*shape, count, len(self.variables), len(self.shocks))
 
     def _read(self, given: Mapping[str, Any]) -> dict[str, Floats]:
-        free = [symbol.name for symbol in self._solution.free]
+        planner, free = self._solved.specification.planner, [symbol.name for symbol in self._solved.free]
+        own = planner.problem.discount if planner else None
+        if planner and planner.lagrangian.problem.discount != own and name_of(own) in given:
+            raise ZsolveError("The discount factor cannot vary: it is a number in this closed form.")
         if missing := [name for name in free if name not in given]:
             raise ZsolveError(
                 f"The model is indeterminate. Give {listed(quoted(missing))} too, or select() a member first."
@@ -135,6 +140,9 @@ class CompiledSolution(Shown):
     def _chunk(self, given: dict[str, Floats], formulas: Mapping[str, sp.Expr], size: int, count: int) -> Floats:
         values = given | {name: np.atleast_1d(float_function(formula)(given)) for name, formula in formulas.items()}
         located, found = self._located(values, size), np.full((size, count, len(self._entries)), np.nan)
+        if planner := self._solved.specification.planner:
+            own = {name: array for name, array in given.items() if name in self._calibration.symbols}
+            located.possible[:] &= admissible(planner.problem, self._calibration, own)
         for index in np.flatnonzero(located.possible & located.near):
             located.possible[index] = self._has_own_roots(_point(given, index))
         if len(chosen := np.flatnonzero(located.possible)):
@@ -161,7 +169,7 @@ class CompiledSolution(Shown):
 
     def _responses(self, values: Mapping[str, Floats], size: int, count: int) -> tuple[Floats, Mask]:
         """From the formula, and where rounding has not spoilt it."""
-        known, nudged = (with_named(values, self._solution.definitions, nudge) for nudge in (0, _NUDGE))
+        known, nudged = (with_named(values, self._form.definitions, nudge) for nudge in (0, _NUDGE))
         first, second = (
             np.stack([expander.coefficients(entry, count).T for entry in self._entries], axis=-1)
             for expander in (Expander(known, size), Expander(nudged, size))
@@ -186,27 +194,25 @@ class CompiledSolution(Shown):
 
     def _exactly(self, point: Mapping[str, float], count: int) -> Floats | float:
         """At a point with the regime's roots, where the formula cannot be trusted in floating point."""
-        solution, calibration = self._solution, self._calibrated(point)
-        model = solution.model.replace(values=calibration.assigned)
-        if exact_verdict(model, {}, solution._budget) != solution.verdict:
+        solved, form = self._solved, replace(self._form, calibration=self._calibrated(point))
+        there = replace(solved.specification, calibration=form.calibration)
+        if exact_verdict(there.plain, {}, form.budget) != solved.answer.verdict:
             return math.nan
-        if solution.verdict == Verdict.UNIQUE:
-            return model.solve(symbols=[], budget=solution._budget)._responses(count).reshape(count, -1)
+        if solved.answer.verdict == Verdict.UNIQUE:
+            return solve(there, symbols=[], budget=form.budget).responses(count).reshape(count, -1)
         try:
-            member = replace(solution, _values=calibration)
-            member = member.select({one: point[one.name] for one in member.free}) if member.free else member
-            return member._responses(count).reshape(count, -1)
+            member = form.selected({one: read_value(one.name, point[one.name]) for one in solved.free})
+            return member.responses(count).reshape(count, -1)
         except (ZsolveError, ZeroDivisionError):  # The family's constants do not describe it here.
             return math.nan
 
     @cached_property
     def _family(self) -> Family:
-        solution = self._solution
-        return Family(solution.model._specification, solution._values, [one.name for one in solution.symbols])
+        return Family(self._form.specification, self._form.calibration, [one.name for one in self._form.symbols])
 
     @cached_property
     def _counts(self) -> tuple[int, ...]:
-        return self._counts_at(self._solution._values)
+        return self._counts_at(self._form.calibration)
 
     def _counts_at(self, calibration: Calibration) -> tuple[int, ...]:
         def counts() -> tuple[int, ...]:
@@ -214,24 +220,32 @@ class CompiledSolution(Shown):
             located = (locate(point.coefficients(factor.polynomial)) for factor in self._family.factors)
             return tuple(sum(root.multiplicity for root in found if root.side == "inside") for found in located)
 
-        return precisely(counts, self._solution._bits)
+        return precisely(counts, self._form.bits)
 
     @cached_property
     def _pattern(self) -> Pattern:
-        return Pattern(self._family, self._counts)
+        return self._family.pattern(self._counts)
 
     @cached_property
     def _minors(self) -> Minors | None:
         """None if the pattern does not settle the verdict, so that each point must."""
-        with budget(self._solution._budget, "Compiling", "Solve again with fewer symbols."):
+        with budget(self._form.budget, "Compiling", "Solve again with fewer symbols."):
             pattern, minors = self._pattern, Minors(self._pattern)
-            is_settled = self._family.is_analytic and pattern.is_decided and pattern.verdict == self._solution.verdict
+            is_settled = (
+                self._family.is_analytic and pattern.is_decided and pattern.verdict == self._solved.answer.verdict
+            )
             if not is_settled:
                 return None
             _ = minors.square  # Found here, within the budget.
             return minors
 
-    def _document(self) -> "Document":
-        from zsolve.display.regimes.conditions import compiled_document
 
-        return compiled_document(self)
+def compile_solution(solved: Solved, form: ClosedForm) -> CompiledSolution:
+    if planner := solved.specification.planner:
+        equations = as_equations(solved, "`compile`")
+        written, own = planner.lagrangian.problem.discount, planner.problem.discount
+        if written != own and not written.is_number:
+            # The formula writes `beta` for the discount factor, which must not move with it.
+            answer = solve(equations, symbols=[*form.symbols, own], budget=form.budget).answer
+            solved = Solved(discounted_by(solved.specification), answer)
+    return CompiledSolution(solved)

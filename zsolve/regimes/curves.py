@@ -8,11 +8,13 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import tidy
-from zsolve.api.model import Model
-from zsolve.regimes.axes import Floats, is_geometric
+from zsolve.base.storage import stored
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.specification import Specification
+from zsolve.regimes.axes import is_geometric
 from zsolve.regimes.classify import grouped
+from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Grid, evaluate
-from zsolve.regimes.sweep import grid_of
 
 _NODES = {1: 20_000, 2: 500}
 # The mesh overhangs the map by unequal shares, so that its nodes miss round numbers and diagonals.
@@ -20,6 +22,7 @@ _OVERHANGS = ((0.0031307, 0.0041911), (0.0027143, 0.0036529))
 _FEWEST_VERTICES = 4
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Curve:
     """`paths` are the parts of `equation`'s solutions that are boundaries. Each has a column for each varying axis."""
@@ -28,14 +31,14 @@ class Curve:
     paths: tuple[Floats, ...]
 
 
-def curves(model: Model, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
+def curves(specification: Specification, axes: Mapping[str, Floats]) -> tuple[Curve, ...]:
     """They are traced on a mesh of their own, so they are smooth however coarse the map is."""
     varying = [name for name, axis in axes.items() if axis.min() < axis.max()]
     if len(varying) not in _NODES:
         return ()
     mesh = {name: axis[:1] for name, axis in axes.items()}
     mesh |= {name: _mesh(axes[name], _NODES[len(varying)], _OVERHANGS[index]) for index, name in enumerate(varying)}
-    grid, nodes = grid_of(model, mesh), [mesh[name] for name in varying]
+    grid, nodes = grid_of(specification, mesh), [mesh[name] for name in varying]
     shape, patterns = tuple(map(len, nodes)), _patterns(grid)
     found = []
     for atom in dict.fromkeys(atom for counter in grid.family.counters for atom in counter.crossings):
@@ -84,3 +87,11 @@ def _lines(values: Floats, patterns: NDArray[np.intp]) -> Iterator[Floats]:
         for start, end in zip(edges[::2], edges[1::2], strict=True):
             if end - start >= _FEWEST_VERTICES:
                 yield vertices[start:end]
+
+
+def grid_of(specification: Specification, axes: Mapping[str, Floats]) -> Grid:
+    """An axis with one value is no symbol."""
+    shape = tuple(map(len, axes.values()))
+    single = {name: float(axis[0]) for name, axis in axes.items() if len(axis) == 1}
+    arrays = {name: array for name, array in zip(axes, np.ix_(*axes.values()), strict=True) if name not in single}
+    return Grid(Family(specification, specification.calibration.updated(single), list(arrays)), arrays, shape)

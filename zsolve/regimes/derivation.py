@@ -3,28 +3,30 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.api.model import Model
 from zsolve.base import limits
 from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.names import counted, listed, quoted
-from zsolve.exact.checks import check_size
+from zsolve.base.names import Names, counted, listed, quoted
+from zsolve.exact import check_size
 from zsolve.model.calibration import Values
+from zsolve.model.specification import Specification
+from zsolve.regimes.assumptions import Assumptions
 from zsolve.regimes.family import INVALID, UNDECIDED
 from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
 from zsolve.regimes.inequalities import Writer
+from zsolve.regimes.labels import reason_for
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.partition import Case, Partition, Piece, exceptions, pruned
+from zsolve.regimes.planners import as_it_varies, require_decided, unassumed
 from zsolve.regimes.prover import QUICK
-from zsolve.regimes.reasons import explain, root_formula
-from zsolve.regimes.recipe import Recipe, RegimeSolution
-from zsolve.regimes.results import Boundary, Regime, Regimes, Special
-from zsolve.regimes.setting import Setting
+from zsolve.regimes.records import Boundary, Recipe, RegimeRecord, RegimesRecord, Special
+from zsolve.regimes.scope import Scope
 from zsolve.regimes.witnesses import Witness
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
 
 _ADVICE = "Assume more, keep fewer symbols (symbols=[...]), allow more time (budget=...), or use sweep()."
@@ -42,21 +44,34 @@ _UNLOCATED = (
 )
 
 
-def regimes(model: Model, assume: Any, symbols: Any, budget: float) -> Regimes:
+def regimes(
+    specification: Specification, assume: Assumptions | None, symbols: Names | None, budget: float
+) -> RegimesRecord[RegimeRecord]:
+    """For a planner, those of the constraints and the first-order conditions, where the loss has a floor."""
+    if planner := specification.planner:
+        specification = as_it_varies(specification, planner, assume, symbols)
+        assume = [[] if assume is None else assume, *unassumed(specification, assume, symbols, budget)]
     with allow(budget, "The proofs"):
-        check_size(model._specification)
+        check_size(specification)
     try:
         with Oracle(budget) as oracle, oracle.timed():
-            return _Derivation(model, assume, symbols, oracle).result()
+            found = _Derivation(specification, assume, symbols, oracle).result()
     except BudgetError as error:
         raise BudgetError(f"{error.message} {_ADVICE}") from None
+    if planner:
+        require_decided(planner, found.where(Verdict.INDETERMINATE))
+    return found
 
 
-def solve_assuming(model: Model, values: Values | None, assume: Any, symbols: Any, budget: float) -> RegimeSolution:
-    found = regimes(model if values is None else model.replace(values=values), assume, symbols, budget)
+def solve_assuming(
+    specification: Specification, values: Values | None, assume: Assumptions, symbols: Names | None, budget: float
+) -> Solved:
+    if specification.planner:
+        specification.planner.require_fixed_equations("`assume`")
+    found = regimes(specification if values is None else specification.updated(values), assume, symbols, budget)
     if len(found) == 1:
-        return found[0].solution
-    cases: list[Regime | Special] = [*found] or [*found.special]
+        return found[0].solved
+    cases: list[RegimeRecord | Special] = [*found] or [*found.special]
     lines = [f"  {one.verdict}: {_cut(str(one.condition))}" for one in cases[:_MOST_LISTED]]
     lines += [f"  and {len(cases) - _MOST_LISTED} more"] * (len(cases) > _MOST_LISTED)
     advice = "Add one of these conditions to `assume`, or see model.regimes()."
@@ -84,17 +99,19 @@ class _Examined(NamedTuple):
 
 
 class _Derivation:
-    def __init__(self, model: Model, assume: Any, symbols: Any, oracle: Oracle) -> None:
-        self._model, self._oracle = model, oracle
-        self._setting = Setting(model._specification, model._specification.calibration, assume, symbols, oracle)
-        self._prover, self._family = self._setting.prover, self._setting.family
+    def __init__(
+        self, specification: Specification, assume: Assumptions | None, symbols: Names | None, oracle: Oracle
+    ) -> None:
+        self._specification, self._oracle = specification, oracle
+        self._scope = Scope(specification.plain, assume, symbols, oracle)
+        self._prover, self._family = self._scope.prover, self._scope.family
         with oracle.rationed(_SHARE_FOR_COUNTS):
             self._partition = Partition(self._prover)
         self._write = Writer(self._prover, (piece.condition for piece in self._partition.pieces))
-        self._write_outside = Writer(self._setting.assumed, ())
-        self._assumptions = sp.And(*(one.shown for one in self._setting.assumptions))
+        self._write_outside = Writer(self._scope.assumed, ())
+        self._assumptions = sp.And(*(one.shown for one in self._scope.assumptions))
 
-    def result(self) -> Regimes:
+    def result(self) -> RegimesRecord[RegimeRecord]:
         examined = list(self._examined())
         every = [self._regime(one) for one in examined]
         filled = [not one.cases or not self._prover.impossible(one.condition) for one in examined]
@@ -105,8 +122,8 @@ class _Derivation:
         notes = [_LONGER] * self._oracle.gave_up + [_INCOMPLETE] * (not self._partition.complete)
         notes += [f"Not proved either empty or not: regime{'s' * (len(unseen) > 1)} {listed(unseen)}."] * bool(unseen)
         notes += [f"In regime{'s' * (len(unlocated) > 1)} {listed(unlocated)} {_UNLOCATED}"] * bool(unlocated)
-        return Regimes(
-            self._model,
+        return RegimesRecord(
+            self._specification.plain,
             self._family.symbols,
             self._assumptions,
             self._domain,
@@ -132,13 +149,15 @@ class _Derivation:
                 cases = exceptions(piece, self._prover)
             yield _Examined(piece, cases)
 
-    def _regime(self, examined: _Examined) -> Regime:
+    def _regime(self, examined: _Examined) -> RegimeRecord:
         (pattern, parts), write = examined.piece, self._write
         counted_parts = zip(self._family.factors, pattern.counts, parts, strict=True)
         conditions = [write.count(factor.polynomial, count, part) for factor, count, part in counted_parts]
         special = tuple(self._special(case, examined.piece) for case in examined.cases or ())
         condition = sp.And(*conditions, write(examined.exclusions))
-        return Regime(condition, pattern.verdict, explain(pattern, write.tidy), special, self._recipe(examined))
+        return RegimeRecord(
+            condition, pattern.verdict, reason_for(pattern, self._family, write.tidy), special, self._recipe(examined)
+        )
 
     def _special(self, case: Case, piece: Piece) -> Special:
         condition = self._write(pruned(all_of(case.condition, piece.condition), self._prover))
@@ -146,7 +165,7 @@ class _Derivation:
         return Special(condition, case.verdict or UNDECIDED, reason)
 
     def _invalid(self) -> Iterator[Special]:
-        for requirement in self._setting.requirements:
+        for requirement in self._scope.requirements:
             if all(literal.signs == NONZERO for literal in literals(requirement.formula)):
                 yield Special(self._write_outside(negated(requirement.formula)), INVALID, requirement.fault)
 
@@ -156,7 +175,7 @@ class _Derivation:
         return sp.And(
             *(
                 write.count(one.counter.polynomial, 0, one.formula) if one.counter else write(one.formula)
-                for one in self._setting.requirements
+                for one in self._scope.requirements
             )
         )
 
@@ -177,14 +196,12 @@ class _Derivation:
 
     def _recipe(self, examined: _Examined) -> Recipe:
         notes = (f"In this regime {_UNLOCATED}",) * (examined.cases is None)
-        linear = (factor for factor in self._family.factors if factor.polynomial.degree() == 1)
         return Recipe(
-            self._model,
+            self._specification,
             self._family.kept,
-            self._setting.imposed,
+            self._scope.imposed,
             self._samples(examined.condition),
             self._lacking(examined.condition),
-            tuple(root_formula(one, self._family, self._write.tidy) for one in linear),
             sp.And(self._assumptions, self._domain),
             notes,
             max(self._oracle.seconds, limits.DEFAULT_BUDGET),
@@ -204,7 +221,7 @@ class _Derivation:
     def _lacking(self, condition: Formula) -> str:
         """Why the model's own values are not a point of the regime; empty if they are."""
         try:
-            numbers = self._model._specification.calibration.updated(self._setting.imposed).numbers
+            numbers = self._specification.calibration.updated(self._scope.imposed).numbers
         except ZsolveError:  # The assumptions' equations and the model's definitions are circular together.
             return "the model's values do not lie in it"
         if missing := [name for name in self._family.kept if name not in numbers]:

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.algebra import linear
 from zsolve.algebra.evaluation import arbitrary
-from zsolve.algebra.expressions import RealPower, substitute, z
+from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Fraction
-from zsolve.algebra.singularities import is_rational
-from zsolve.base.errors import ZsolveError
-from zsolve.exact.solver import working_bits
-from zsolve.exact.system import Factor, Key, ZSystem
+from zsolve.algebra.singularities import is_rational, singular_bases
+from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.exact import Factor, Pattern, PolynomialSystem, working_bits
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.regimes.counting import RootCounter, zeros_of
@@ -61,7 +59,7 @@ class Family:
             if expression.has(sp.zoo, sp.nan):
                 raise Undefined("A coefficient or a process has a zero denominator, whatever the other values are.")
         try:
-            self.system = ZSystem(specification, self.substitution)
+            self.system = PolynomialSystem(specification, self.substitution)
         except ZeroDivisionError:
             raise Undefined("A coefficient has a zero denominator, whatever the other values are.") from None
         self.field = self.system.field
@@ -123,22 +121,17 @@ class Family:
     def dependences(self) -> list[sp.Expr]:
         """The atoms that divide det P and do not hold z: at their zeros the equations are dependent."""
         try:
-            blocks, found = self.system.blocks, []
+            determinants = self.system.determinants
+        except BudgetError:
+            raise
         except ZsolveError as error:
             raise Undefined(error.message) from None
-        for rows, columns in blocks:
-            keys = {Key("variable", column) for column in columns}
-            square = [{key: entry for key, entry in self.system.rows[row].items() if key in keys} for row in rows]
-            try:
-                determinant = self.field.product(linear.solve(square, keys).pivots)
-            except ValueError:  # No pivot is left.
-                equations = self.specification.name_equations(rows)
-                raise Undefined(f"Whatever the values, {equations} cannot determine the variables.") from None
-            content = self.field.zero
-            for weight in determinant.numerator.coefficients():
-                content = content.gcd(weight)
-            found.append(zeros_of(content))
-        return [atom for atom in _distinct(found) if atom not in self.denominators]
+        contents = (reduce(Fraction.gcd, one.coefficients(), self.field.zero) for one in determinants)
+        return [atom for atom in _distinct(map(zeros_of, contents)) if atom not in self.denominators]
+
+    def pattern(self, counts: Sequence[int]) -> Pattern:
+        """The span tests, with so many roots of each of the `factors` inside the circle."""
+        return Pattern(self.specification, self.calibration, self.kept, counts, self.bits)
 
     @cached_property
     def factors(self) -> list[Factor]:
@@ -165,7 +158,7 @@ class Family:
 
     def has_plain_poles(self, process: sp.Expr) -> bool:
         """Whether `poles` settle it: 1 + a z + b z² stays off the negative axis in a disc in which it has no zero."""
-        bases = list(singular_bases(process))
+        bases = singular_bases(process)
         if not all(map(is_rational, bases)):
             return False
         return all(
@@ -183,16 +176,6 @@ class Family:
     def is_analytic(self) -> bool:
         """Whether an identity that holds near one point holds at all."""
         return not any(part.free_symbols for whole in self.written for part in whole.atoms(*_KINKED))
-
-
-def singular_bases(process: sp.Expr) -> Iterator[sp.Expr]:
-    """The parts of a process at whose zeros it may not be analytic."""
-    for part in sp.preorder_traversal(process):
-        is_power = isinstance(part, sp.Pow | RealPower) and not (part.args[1].is_Integer and part.args[1] > 0)
-        if (is_power or isinstance(part, sp.log)) and part.args[0].has(z):
-            yield part.args[0]
-        elif isinstance(part, sp.tan | sp.tanh) and part.has(z):
-            yield 1 / part
 
 
 def _distinct(groups: Iterable[Iterable[sp.Expr]]) -> list[sp.Expr]:

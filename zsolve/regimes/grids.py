@@ -15,7 +15,7 @@ from zsolve.algebra.balls import real_sign
 from zsolve.algebra.budget import spend
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.fractions import Fraction
-from zsolve.regimes.axes import Floats
+from zsolve.linear_systems.arrays import Floats
 from zsolve.regimes.counting import Known, RootCounter
 from zsolve.regimes.family import Family
 from zsolve.regimes.witnesses import Witness

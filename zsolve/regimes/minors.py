@@ -1,7 +1,7 @@
-"""Where a pattern's ranks may fall: minors of [R | A], and what is known of the named roots in them."""
+"""Where a pattern's ranks may fall: minors of [R | A], with the named roots in them eliminated by resultants."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import combinations
 from typing import TypeVar
@@ -9,20 +9,15 @@ from typing import TypeVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve.algebra import linear, univariate
-from zsolve.algebra.balls import precisely
+from zsolve.algebra import univariate
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
-from zsolve.algebra.linear import Echelon, Row
+from zsolve.algebra.linear import Row
 from zsolve.base.errors import BudgetError
-from zsolve.exact.divisors import Symbols
-from zsolve.exact.removal import Condition
-from zsolve.exact.system import Key
+from zsolve.exact import Pattern
 from zsolve.regimes.counting import RootCounter, zeros_of
 from zsolve.regimes.formulas import RELATIONS, ZERO, Formula, Literal, all_of, any_of
-from zsolve.regimes.norms import meeting, norm
-from zsolve.regimes.patterns import Pattern
-from zsolve.solution.definitions import FactorCoefficient, NamedRoot
+from zsolve.solution.definitions import Definition, FactorCoefficient, NamedRoot
 
 Result = TypeVar("Result")
 
@@ -45,22 +40,21 @@ class Minors:
     """The pattern's verdict holds wherever any one minor of the verdict's rank is not zero."""
 
     def __init__(self, pattern: Pattern) -> None:
-        self._pattern, self._field = pattern, pattern.workspace.field
-        self._written: dict[Condition, list[Row]] = {}
+        self._pattern, self._field = pattern, pattern.field
 
     @cached_property
     def square(self) -> list[Row]:
         """The first of them, as rows of polynomials."""
-        return self._square(self._pattern.removal.conditions, 0)
+        return self._pattern.minor()
 
     @cached_property
     def suspects(self) -> list[Fraction] | None:
         """The factors of its determinant; None where that is too large."""
-        return _if_small(lambda: self._factors(self.square))
+        return _if_small(lambda: self._pattern.factors_of(self.square))
 
     def atoms(self, suspect: Fraction) -> list[sp.Expr] | None:
         """Polynomials in the parameters alone, one of which is zero where the suspect is; None if too large."""
-        return _if_small(lambda: zeros_of(norm(suspect, self._pattern.workspace)))
+        return _if_small(lambda: zeros_of(norm(suspect, self._pattern.definitions)))
 
     @cached_property
     def has_unspecified_process(self) -> bool:
@@ -72,8 +66,8 @@ class Minors:
         """Atoms that are zero where inside roots meet, which ties together the values of an unspecified process."""
         if not self.has_unspecified_process:
             return []
-        splits = [split for split in self._pattern.splits if split.count]
-        pairs = [*combinations(splits, 2), *((split, split) for split in splits if split.count > 1)]
+        inside = self._pattern.inside
+        pairs = [*combinations((one for one, _ in inside), 2), *((one, one) for one, count in inside if count > 1)]
         return [atom for first, second in pairs for atom in zeros_of(meeting(first.polynomial, second.polynomial))]
 
     def zero(self, suspect: Fraction) -> Formula:
@@ -85,69 +79,17 @@ class Minors:
     @cached_property
     def others_zero(self) -> Formula:
         """That the minors are zero which start from each other condition, or take another column of A."""
-        conditions, first = self._pattern.removal.conditions, self.suspects or []
-        starts = [(start, 0) for start in range(1, len(conditions))]
-        starts += [(0, column) for column in range(1, len(self._pattern.spans.blocked))]
-        found = []
-        for start, column in starts[:_MOST_OTHERS]:
-            order = [*conditions[start:], *conditions[:start]]
-            factors = _if_small(lambda: self._factors(self._square(order, column)), _MOST_TERMS_OF_OTHERS)  # noqa: B023
+        pattern, first, found = self._pattern, self.suspects or [], []
+        for other in pattern.other_minors[:_MOST_OTHERS]:
+            factors = _if_small(lambda: pattern.factors_of(pattern.minor(*other)), _MOST_TERMS_OF_OTHERS)  # noqa: B023
             if factors is None or factors == first:
                 continue
             if not any(self._may_be_complex(index) for factor in factors for index in factor.generators):
                 found.append(any_of(*(Literal(factor.expanded(), ZERO) for factor in factors)))
         return all_of(*dict.fromkeys(found))
 
-    def _square(self, conditions: Sequence[Condition], column: int) -> list[Row]:
-        places, keys = precisely(lambda: self._places(conditions, column), self._pattern.family.bits)
-        rows = []
-        for condition, index in places:
-            if condition not in self._written:
-                self._written[condition] = condition.rows(Symbols())
-            row = {key: entry for key, entry in self._written[condition][index].items() if key in keys}
-            common = self._field.common_denominator(row.values())
-            rows.append({key: entry * common for key, entry in row.items()})
-        return rows
-
-    def _places(self, conditions: Sequence[Condition], column: int) -> tuple[list[tuple[Condition, int]], list[Key]]:
-        """Independent rows of R. If there is no solution, also a row that they contradict, and a column of A."""
-        removal = self._pattern.removal
-        echelon, places, obstacles = Echelon(removal.unknowns), [], dict[Key, tuple[Condition, int]]()
-        for condition in conditions:
-            for index, row in enumerate(condition.rows(self._pattern.point)):
-                if (left := echelon.add(row)) is None:
-                    places.append((condition, index))
-                obstacles = dict.fromkeys(left or (), (condition, index)) | obstacles
-        keys = [key for key in removal.unknowns if key not in echelon.free]
-        if not obstacles:
-            return places, keys
-        key = sorted(obstacles, key=self._complexity)[column]
-        return [*places, obstacles[key]], [*keys, key]
-
-    def _complexity(self, column: Key) -> tuple[bool, bool, int]:
-        processes = self._pattern.removal.columns[column.number].values()
-        concrete = any(not one.rational and not one.expression.has(AppliedUndef) for one in processes)
-        return concrete, not all(one.rational for one in processes), sum(one.fraction.size for one in processes)
-
-    def _factors(self, square: list[Row]) -> list[Fraction]:
-        determinant = self._field.product(linear.solve(square, {key for row in square for key in row}).pivots)
-        parts = (self._for_any_process(part) for part, _ in determinant.factors()[1])
-        return [factor for part in parts for factor, _ in part.factors()[1]]
-
-    def _for_any_process(self, polynomial: Fraction) -> Fraction:
-        """One coefficient of an unspecified process's values. All must vanish if the whole is to, for every process."""
-
-        def size(weight: Fraction) -> float:
-            return math.inf if self._pattern.point.vanishes(weight) else weight.size
-
-        for index in polynomial.generators:
-            if self._field.kernels[index].has(AppliedUndef):
-                weights = polynomial.coefficients(index)
-                polynomial = precisely(lambda: min(weights, key=size), self._pattern.family.bits)  # noqa: B023
-        return polynomial
-
     def _may_be_complex(self, generator: int) -> bool:
-        named = map(self._pattern.workspace.definitions.get, self._field.kernels[generator].free_symbols)
+        named = map(self._pattern.definitions.get, self._field.kernels[generator].free_symbols)
         return any(isinstance(one, NamedRoot) and one.count > 1 for one in named)
 
     @cached_property
@@ -165,3 +107,63 @@ class Minors:
             signs = RELATIONS[">" if group[0].side == "inside" else ">="]
             found += [Literal(one.expanded(), signs) for one in RootCounter(field.polynomial(monic)).transformed]
         return found
+
+
+# FLINT cannot be stopped within a resultant, so its size is bounded beforehand.
+_MOST_TERMS_OF_RESULTANT = 300_000
+
+
+def resultant(first: Fraction, second: Fraction, index: int = 0) -> Fraction:
+    """That of the numerators, in z or in another generator."""
+    spend()
+    m, n = first.degree(index), second.degree(index)
+    degrees = zip(first.num.degrees(), second.num.degrees(), strict=True)
+    dense = math.prod(n * int(a) + m * int(b) + 1 for other, (a, b) in enumerate(degrees) if other != index)
+    if min(dense, math.comb(len(first.num) + n, n) * math.comb(len(second.num) + m, m)) > _MOST_TERMS_OF_RESULTANT:
+        raise BudgetError("A resultant is too large.")
+    return first.field.whole(first.num.resultant(second.num, index))
+
+
+def meeting(first: Fraction, second: Fraction) -> Fraction:
+    """Zero where two polynomials in z share a root, or where one, given twice, has a double root."""
+    if first is second:
+        second = first.field.polynomial(univariate.derivative(first.coefficients()))
+    return resultant(first, second)
+
+
+def norm(polynomial: Fraction, named: Mapping[sp.Symbol, Definition]) -> Fraction:
+    """A polynomial without named symbols that is zero wherever this one is, whichever roots the names stand for."""
+    field = polynomial.field
+    if any(field.kernels[i].args and field.kernels[i].free_symbols & set(named) for i in polynomial.generators):
+        raise BudgetError("A named root stands in a function.")
+    groups: dict[tuple[object, ...], list[NamedRoot | FactorCoefficient]] = {}
+    for one in named.values():
+        if isinstance(one, NamedRoot | FactorCoefficient):
+            groups.setdefault((type(one), one.ordered), []).append(one)
+    for group in groups.values():
+        if any(field.index(one.symbol) in polynomial.generators for one in group):
+            polynomial = _over_roots(polynomial, group)
+    if not polynomial:
+        raise BudgetError("Some other choice of roots makes the polynomial zero.")
+    return polynomial
+
+
+def _over_roots(polynomial: Fraction, group: list[NamedRoot | FactorCoefficient]) -> Fraction:
+    """The product over all choices of distinct roots. Each root solves the equation with those before divided out."""
+    field = polynomial.field
+    symbols = [one.symbol if isinstance(one, NamedRoot) else sp.Dummy() for one in group]
+    roots = [field.generator(symbol) for symbol in symbols]
+    for one in group:
+        if isinstance(one, FactorCoefficient):
+            symmetric = field.sum(field.product(some) for some in combinations(roots, one.index + 1))
+            weights = polynomial.coefficients(field.index(one.symbol))
+            polynomial = field.polynomial(weights, symmetric * (-1) ** one.index)
+    weights, equations = [field.convert(weight) for weight in group[0].ordered], []
+    for root in roots:
+        equations.append(field.polynomial(weights, root).numerator)
+        weights = univariate.divide(weights, [-root, field.one])[0]
+    for symbol, equation in zip(symbols[::-1], equations[::-1], strict=True):
+        index = field.index(symbol)
+        parts = [part for part, _ in polynomial.factors()[1]] if polynomial else [polynomial]
+        polynomial = field.product(resultant(p, equation, index) if p.degree(index) > 0 else p for p in parts)
+    return polynomial

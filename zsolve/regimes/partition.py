@@ -9,11 +9,11 @@ from zsolve.algebra.budget import spend
 from zsolve.algebra.singularities import is_rational
 from zsolve.base import limits
 from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.covers import Counts, length
 from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, conjuncts, negated
 from zsolve.regimes.minors import Minors
-from zsolve.regimes.patterns import Pattern
 from zsolve.regimes.prover import QUICK, Prover
 from zsolve.regimes.smt import is_radical
 from zsolve.solution.verdict import Verdict
@@ -44,7 +44,7 @@ class Partition:
         self._prover, family = prover, prover.family
         self.counts = [Counts(counter, prover) for counter in family.counters]
         self.complete = all(one.complete for one in self.counts)
-        self.pieces = [Piece(Pattern(family, counts), self._shortened(counts)) for counts in self._patterns()]
+        self.pieces = [Piece(family.pattern(counts), self._shortened(counts)) for counts in self._patterns()]
 
     def _patterns(self) -> list[tuple[int, ...]]:
         found: list[tuple[int, ...]] = [()]

@@ -4,34 +4,39 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.api.model import Model
-from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import NameMap, counted
-from zsolve.base.shown import Shown
-from zsolve.exact.checks import check_size
-from zsolve.regimes.axes import Floats, by_name, read_axes
+from zsolve.base.shown import Shown, drawn
+from zsolve.dynare.macro_values import cast
+from zsolve.exact import check_size
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.calibration import Calibration
+from zsolve.model.planner import Planner
+from zsolve.model.specification import Specification
+from zsolve.regimes.axes import read_axes
 from zsolve.regimes.classify import OUTCOMES, PENDING, Classified, Group
+from zsolve.regimes.curves import Curve, curves, grid_of
 from zsolve.regimes.family import INVALID, Family, Undefined
-from zsolve.regimes.grids import Codes, Grid
-from zsolve.regimes.pointwise import solve_each
-from zsolve.regimes.regions import Region, regions_of
+from zsolve.regimes.grids import Codes, Indices
+from zsolve.regimes.labels import Region, regions_of
+from zsolve.regimes.pointwise import Batch, solve_each
+from zsolve.rewrite.convexity import admissible, require_values
+from zsolve.rewrite.planner import discounted_by
+from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from zsolve.display.typesetting.document import Document
-    from zsolve.regimes.curves import Curve
 
 # Beyond these, formulas are not tried. Nor are they given much longer than solving each point would take.
 _MOST_EQUATIONS = 30
@@ -43,13 +48,13 @@ _MOST_SOLVED_EXACTLY = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Shown):
+class SweepRecord(Shown):
     """`region` holds each point's place in `regions`, which tell apart the determinate regimes.
 
     `engine` is "exact" if the verdicts came from sign conditions, and else "numeric".
     """
 
-    model: Model
+    specification: Specification
     axes: NameMap[str, Floats]
     region: NDArray[np.int16]
     regions: tuple[Region, ...]
@@ -69,19 +74,15 @@ class Sweep(Shown):
     @cached_property
     def boundaries(self) -> tuple[Curve, ...]:
         """The curves on which a root crosses the unit circle, for a map of one or two axes from sign conditions."""
-        from zsolve.regimes.curves import curves
-
         is_defined = any(one.verdict != INVALID for one in self.regions)
-        return curves(self.model, self.axes) if self.engine == "exact" and is_defined else ()
+        return curves(self.specification, self.axes) if self.engine == "exact" and is_defined else ()
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.verdicts, dtype=dtype, copy=copy)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The map, with the first axis across."""
-        from zsolve.display.regimes.maps import plot_map
-
-        return plot_map(self, ax)
+        return cast("Axes", drawn(self, ax))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each point, with its verdict and its region's label."""
@@ -90,11 +91,6 @@ class Sweep(Shown):
         index = pd.MultiIndex.from_product(list(self.axes.values()), names=list(self.axes))
         labels = np.array([one.label for one in self.regions], dtype=object)[self.region]
         return pd.DataFrame({"verdict": self.verdicts.ravel(), "region": labels.ravel()}, index=index, copy=True)
-
-    def _document(self) -> Document:
-        from zsolve.display.regimes.maps import sweep_document
-
-        return sweep_document(self)
 
 
 class _Signs(NamedTuple):
@@ -107,54 +103,67 @@ class _Signs(NamedTuple):
 
 
 def sweep(
-    model: Model,
-    positional: Mapping[Any, Any] | None,
-    named: Mapping[str, Any],
+    specification: Specification,
+    arrays: Mapping[str, ArrayLike],
     *,
     numeric: bool,
     n_jobs: int | None,
     progress: bool,
     budget: float,
-) -> Sweep:
+) -> SweepRecord:
     _check_options(numeric, n_jobs, progress, budget)
-    specification = model._specification
-    axes = read_axes(by_name(positional, named), specification.calibration)
-    specification.calibration.updated(dict.fromkeys(axes, 0)).require_assigned(specification.dynamic_parameters)
-    shape = tuple(map(len, axes.values()))
-    signs = None if numeric else _by_signs(model, axes, budget)
-    codes, family, groups, notes = signs or _Signs(np.full(math.prod(shape), PENDING, dtype=np.int8))
-    pending, doubts = np.flatnonzero(codes == PENDING), 0
-    if len(pending):
-        places = zip(axes.items(), np.unravel_index(pending, shape), strict=True)
+    specification, axes = discounted_by(specification), read_axes(arrays, specification.calibration)
+    plain, planner, shape = specification.plain, specification.planner, tuple(map(len, axes.values()))
+    valued = specification.calibration.updated(dict.fromkeys(axes, 0))
+
+    def solved_at(points: Indices, model: Specification, in_floats: bool) -> Batch:
+        places = zip(axes.items(), np.unravel_index(points, shape), strict=True)
         values = {name: axis[place] for (name, axis), place in places}
-        numeric = not signs or len(pending) > _MOST_SOLVED_EXACTLY
-        codes[pending], doubts = solve_each(
-            model, values, numeric=numeric, seconds=budget, n_jobs=n_jobs, progress=progress
-        )
-    notes += _notes(doubts, int((codes[pending] == PENDING).sum()))
+        return solve_each(model, values, numeric=in_floats, seconds=budget, n_jobs=n_jobs, progress=progress)
+
+    if unsettled := planner and planner.lagrangian.feedback:
+        require_values(specification, planner, valued)
+    else:
+        valued.require_assigned(plain.dynamic_parameters)
+    signs = None if numeric or unsettled else _by_signs(plain, axes, budget)
+    codes, family, groups, notes = signs or _Signs(np.full(math.prod(shape), PENDING, dtype=np.int8))
+    if not unsettled and len(pending := np.flatnonzero(codes == PENDING)):
+        codes[pending], doubts = solved_at(pending, plain, not signs or len(pending) > _MOST_SOLVED_EXACTLY)
+        notes += _notes(doubts, int((codes[pending] == PENDING).sum()))
     for note in notes:
-        warnings.warn(note, ZsolveWarning, stacklevel=3)
+        warn(note)
+    if planner:
+        amended, doubted = _for_planner(codes, planner, specification.calibration, axes)
+        if len(doubted):
+            amended[doubted] = solved_at(doubted, specification, True).codes
+        if (amended != codes).any():  # The curves of the roots are then no boundaries.
+            codes, family, groups, signs = amended, None, (), None
     region, regions = regions_of(codes, family, groups)
-    return Sweep(model, NameMap(axes), region.reshape(shape), regions, "exact" if signs else "numeric", notes)
+    return SweepRecord(plain, NameMap(axes), region.reshape(shape), regions, "exact" if signs else "numeric", notes)
 
 
-def grid_of(model: Model, axes: Mapping[str, Floats]) -> Grid:
-    """An axis with one value is no symbol."""
-    specification, shape = model._specification, tuple(map(len, axes.values()))
-    single = {name: float(axis[0]) for name, axis in axes.items() if len(axis) == 1}
-    arrays = {name: array for name, array in zip(axes, np.ix_(*axes.values()), strict=True) if name not in single}
-    return Grid(Family(specification, specification.calibration.updated(single), list(arrays)), arrays, shape)
+def _for_planner(
+    codes: Codes, planner: Planner, calibration: Calibration, axes: Mapping[str, Floats]
+) -> tuple[Codes, Indices]:
+    """Invalid also where `solve` refuses the problem, and the points that the first-order conditions do not settle."""
+    arrays = dict(zip(axes, np.ix_(*axes.values()), strict=True))
+    valid = np.broadcast_to(admissible(planner.problem, calibration, arrays), tuple(map(len, axes.values()))).ravel()
+    amended = np.where(
+        valid & (planner.commits | (codes != OUTCOMES.index(Verdict.NONE))), codes, OUTCOMES.index(INVALID)
+    )
+    is_open = valid & np.isin(codes, [OUTCOMES.index(Verdict.INDETERMINATE), PENDING])
+    return amended, np.flatnonzero(is_open & (not planner.commits or planner.problem.may_not_discount))
 
 
-def _by_signs(model: Model, axes: Mapping[str, Floats], budget: float) -> _Signs | None:
+def _by_signs(specification: Specification, axes: Mapping[str, Floats], budget: float) -> _Signs | None:
     """None if formulas are out of reach."""
-    if len(model.variables) > _MOST_EQUATIONS:
+    if len(specification.variables) > _MOST_EQUATIONS:
         return None
     size = math.prod(map(len, axes.values()))
     try:
         with allow(min(budget, max(_LEAST_SECONDS, _SECONDS_PER_POINT * size)), "The sign conditions"):
-            check_size(model._specification)
-            family = (grid := grid_of(model, axes)).family
+            check_size(specification)
+            family = (grid := grid_of(specification, axes)).family
             varying = [one.polynomial for one in family.factors if len(one.polynomial.generators) > 1]
             if not family.is_analytic or any(polynomial.degree() > _HIGHEST_DEGREE for polynomial in varying):
                 return None

@@ -11,7 +11,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.grids import UNSURE, Grid, Indices, exact_values
-from zsolve.regimes.norms import meeting
+from zsolve.regimes.minors import meeting
 
 _CLEARLY_COMPLEX = 1e-5
 

@@ -71,6 +71,11 @@ class Answer(ABC):
         """The caveats on which the verdict, or the leading digits of the solution, could turn."""
         return ()
 
+    @property
+    def coincidences(self) -> int:
+        """How many things the engine took as meant, such as a root within rounding error of the circle."""
+        return 0
+
     @abstractmethod
     def coefficients(self) -> Mapping[Entry, Any]:
         """Those of Γ: formulas beside a closed form, and else floats."""

@@ -55,6 +55,10 @@ class ClosedForm:
         needed = definitions_of([transfer], {**(more or {}), **self.definitions})
         return replace(self, transfer=transfer, definitions=NameMap(needed))
 
+    def selected(self, constants: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        """With these formulas in place of free constants."""
+        return replace(self, transfer=self.transfer.applyfunc(lambda entry: self.tidy(entry.xreplace(constants))))
+
     def entry(self, variable: object, shock: object) -> sp.Expr:
         names = self.specification.variables[: self.transfer.rows], self.specification.shocks
         return self.transfer[position(variable, names[0], "variable"), position(shock, names[1], "shock")]

@@ -1,130 +1,178 @@
-"""A verdict in plain sentences, in the user's names."""
+"""A verdict in plain sentences, in the user's names: at one calibration, and throughout a regime."""
 
 import math
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
-from zsolve.base.names import listed
+from zsolve.base.names import counted, listed, with_joints
 from zsolve.model.specification import Specification
+from zsolve.solution.sentences import Numeral, Sentence, names_in
 from zsolve.solution.verdict import Findings, Root, Verdict
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _MOST_ROOTS = 6
+_OPENINGS = {
+    Verdict.UNIQUE: "One bounded solution: ",
+    Verdict.INDETERMINATE: "Many bounded solutions: ",
+    Verdict.NONE: "No bounded solution: ",
+}
+_INSIDE = " inside the unit circle"
 
 
-def explain(findings: Findings, specification: Specification) -> str:
+class _Errors(NamedTuple):
+    """Phrases for all the forecast errors, and for those that stay `free`. They are empty if there is none."""
+
+    every: str
+    free: str
+
+
+def explain(findings: Findings, specification: Specification) -> Sentence:
     """The reason for the verdict, then a word on roots on the circle and on a count of roots that would mislead."""
     wording = {Verdict.UNIQUE: _unique, Verdict.INDETERMINATE: _indeterminate, Verdict.NONE: _none}
-    sentences = [wording[findings.verdict](findings, specification)]
-    on_circle = [root for root in findings.roots if root.side == "on"]
-    if on_circle:
-        where, counts = _lie(on_circle, specification), "counts" if len(on_circle) == 1 else "count"
-        sentences.append(f"{where[0].upper()}{where[1:]} on the unit circle and {counts} as outside.")
-    inside = _count([root for root in findings.roots if root.side == "inside"])
-    return " ".join(sentences) + against_the_count(findings.verdict, inside, findings.leads)
+    parts = [_OPENINGS[findings.verdict], wording[findings.verdict](findings, specification)]
+    if on_circle := _on_side(findings, "on"):
+        counts = "counts" if len(on_circle) == 1 else "count"
+        parts += [" ", _lie(on_circle, specification, "The"), f" on the unit circle and {counts} as outside."]
+    return Sentence(*parts, _against_the_count(findings, _count(_on_side(findings, "inside"))))
 
 
-def against_the_count(verdict: Verdict, inside: int, leads: int) -> str:
+def explain_regime(findings: Findings, roots: Sequence[str], count: int, repeated: int) -> Sentence:
+    """The same where the inside roots are known only by the phrases `roots`, and the findings have none.
+
+    There are `count` of them, or `repeated` with their multiplicities and the roots at zero.
+    """
+    every = f"the {counted(findings.errors, 'forecast error').removeprefix('1 ')}, in {listed(findings.forecast, 5)}"
+    errors = _Errors(every * bool(findings.errors), f"{findings.directions} of " * _is_partly_free(findings) + every)
+    return Sentence(
+        _OPENINGS[findings.verdict],
+        *(with_joints(roots) or ["no root"]),
+        f" {'lie' if count > 1 else 'lies'}{_INSIDE}, and ",
+        _consequence(findings.verdict, errors, count, count),
+        ".",
+        _against_the_count(findings, repeated),
+    )
+
+
+def _consequence(verdict: Verdict, errors: _Errors, distinct: int, repeated: int) -> str:
+    """What so many roots inside the circle do to the forecast errors."""
+    them = "it" if distinct == 1 else "them"
+    if verdict == Verdict.INDETERMINATE:
+        return Sentence(f"cancelling {them} leaves " if distinct else "that leaves ", errors.free, ", free")
+    if verdict == Verdict.UNIQUE:
+        cause = f"cancelling {them} pins" if distinct else "the equations themselves pin"
+        return Sentence(cause, " down ", errors.every) if errors.every else "there is no forecast error to pin down"
+    if not distinct:
+        return "yet a variable would have to foresee a shock"
+    if not errors.every:
+        return f"there is no forecast error to cancel {them}"
+    return Sentence(errors.every, ", cannot cancel ", {1: "it", 2: "both"}.get(repeated, "them all"))
+
+
+def _against_the_count(findings: Findings, inside: int) -> str:
     """A further sentence where counting the inside roots against the leads would mislead, and else nothing."""
+    leads = findings.leads
     by_count = Verdict.NONE if inside > leads else Verdict.INDETERMINATE if inside < leads else Verdict.UNIQUE
-    return "" if by_count == verdict else f' Counting roots would say "{by_count}"; the span tests decide.'
+    return "" if by_count == findings.verdict else f' Counting roots would say "{by_count}"; the span tests decide.'
 
 
-def _unique(findings: Findings, specification: Specification) -> str:
+def _unique(findings: Findings, specification: Specification) -> Sentence:
     inside = _restricting(findings)
-    if not inside and not findings.errors:
-        cause = f"{_no_root(findings)} inside the unit circle, and there is no forecast error to pin down"
-    elif not findings.errors:
-        cause = f"{_lie(inside, specification)} inside the unit circle, out of every shock's reach"
-    elif not inside:
-        cause = f"the equations themselves pin down {_errors(findings)}"
-    else:
-        cause = f"{_cancelling(inside, specification)} pins down {_errors(findings)}"
-    return f"One bounded solution: {cause}."
+    if not inside and findings.errors:
+        return Sentence(_consequence(findings.verdict, _errors(findings), 0, 0), ".")
+    if inside and not findings.errors:
+        return Sentence(_lie(inside, specification), f"{_INSIDE}, out of every shock's reach.")
+    return Sentence(_cause(findings, inside, specification), ".")
 
 
-def _indeterminate(findings: Findings, specification: Specification) -> str:
-    inside, loose = _restricting(findings), _errors(findings)
-    if findings.directions < findings.errors:
-        loose = f"{_word(findings.directions)} of {loose}"
-    if inside:
-        cause = f"{_cancelling(inside, specification)} leaves {loose}, free"
+def _indeterminate(findings: Findings, specification: Specification) -> Sentence:
+    if inside := _restricting(findings):
+        cause = _cause(findings, inside, specification)
     else:
-        cause = f"{_no_root(findings)} inside the unit circle to pin down {loose}"
-    outside = [root for root in findings.roots if root.side == "outside"]
-    if outside and not any(root.side == "on" for root in findings.roots):
+        cause = Sentence(_no_root(findings), f"{_INSIDE} to pin down ", _errors(findings).free)
+    if (outside := _on_side(findings, "outside")) and not _on_side(findings, "on"):
         nearest = min(outside, key=lambda root: root.modulus)
-        cause += f"; the nearest root outside is {_roots([nearest], specification)}"
-    return f"Many bounded solutions: {cause}."
+        cause = Sentence(cause, "; the nearest root outside is ", _roots([nearest], specification))
+    return Sentence(cause, ".")
 
 
-def _cancelling(roots: Sequence[Root], specification: Specification) -> str:
-    return f"{_lie(roots, specification)} inside the unit circle, and cancelling {_them(roots)}"
-
-
-def _none(findings: Findings, specification: Specification) -> str:
-    blocking = list(findings.blocking) or [root for root in findings.roots if root.side == "inside"]
-    if not findings.errors:
-        failure = f"there is no forecast error to cancel {_them(blocking)}"
-    else:
-        every = {1: "it", 2: "both"}.get(_count(blocking), "them all")
-        failure = f"{_errors(findings)}, cannot cancel {every}"
+def _none(findings: Findings, specification: Specification) -> Sentence:
+    blocking = findings.blocking or _on_side(findings, "inside")
     some = 0 < len(findings.blocked) < len(specification.shocks)
-    after = f" after a shock to {listed(findings.blocked, most=4)}" if some else ""
+    after = Sentence(" after a shock to ", names_in(findings.blocked, most=4)) if some else ""
     future = " A root at zero asks a variable to foresee a shock." if any(not root.value for root in blocking) else ""
-    return f"No bounded solution: {_lie(blocking, specification)} inside the unit circle, and {failure}{after}.{future}"
+    return Sentence(_cause(findings, blocking, specification), after, ".", future)
+
+
+def _cause(findings: Findings, roots: Sequence[Root], specification: Specification) -> Sentence:
+    consequence = _consequence(findings.verdict, _errors(findings), len(roots), _count(roots))
+    return Sentence(_lie(roots, specification) if roots else _no_root(findings), f"{_INSIDE}, and ", consequence)
 
 
 def _no_root(findings: Findings) -> str:
-    return "no root but z = 0 lies" if any(root.side == "inside" for root in findings.roots) else "no root lies"
+    return Sentence("no root but ", Numeral("z = 0"), " lies") if _on_side(findings, "inside") else "no root lies"
+
+
+def _on_side(findings: Findings, side: str) -> list[Root]:
+    return [root for root in findings.roots if root.side == side]
 
 
 def _restricting(findings: Findings) -> list[Root]:
     """The inside roots but zero, which multiplying by z puts there and which says nothing of the economics."""
-    return [root for root in findings.roots if root.side == "inside" and root.value]
+    return [root for root in _on_side(findings, "inside") if root.value]
 
 
-def _errors(findings: Findings) -> str:
+def _is_partly_free(findings: Findings) -> bool:
+    return findings.directions < findings.errors
+
+
+def _errors(findings: Findings) -> _Errors:
     plural = "s" * (findings.errors != 1)
-    return f"the {_word(findings.errors)} forecast error{plural}, in {listed(findings.forecast, most=5)}"
+    every = Sentence(f"the {_word(findings.errors)} forecast error{plural}, in ", names_in(findings.forecast, most=5))
+    some = f"{_word(findings.directions)} of " * _is_partly_free(findings)
+    return _Errors(every if findings.errors else "", Sentence(some, every))
 
 
-def _lie(roots: Sequence[Root], specification: Specification) -> str:
+def _lie(roots: Sequence[Root], specification: Specification, article: str = "the") -> Sentence:
     if len(roots) > _MOST_ROOTS:
         nearest = max(roots, key=lambda root: root.modulus)
-        return f"{_count(roots)} roots, the largest of them {_roots([nearest], specification)}, lie"
+        return Sentence(f"{_count(roots)} roots, the largest of them ", _roots([nearest], specification), ", lie")
     many = len(roots) > 1
-    return f"the root{'s' * many} {_roots(roots, specification)} {'lie' if many else 'lies'}"
+    return Sentence(f"{article} root{'s' * many} ", _roots(roots, specification), " lie" if many else " lies")
 
 
-def _roots(roots: Sequence[Root], specification: Specification) -> str:
+def _roots(roots: Sequence[Root], specification: Specification) -> Sentence:
     phrases = []
     ordered = sorted(roots, key=lambda root: (root.equations, root.modulus))
     for rows, group in groupby(ordered, key=lambda root: root.equations):
-        values = list(dict.fromkeys(_value(root, paired=len(roots) > 1) for root in group))
+        *earlier, last = dict.fromkeys(_value(root, paired=len(roots) > 1) for root in group)
         where = specification.cite_equations(rows) if len(specification.variables) > 1 else ""
-        phrases.append(listed(values) + (f" ({where})" if where else ""))
-    return listed(phrases).replace(") (", ", ")
+        values = [*(_with_asides(*value) for value in earlier), _with_asides(*last, where)]
+        phrases.append(Sentence(*with_joints(values)))
+    return Sentence(*with_joints(phrases))
 
 
-def _value(root: Root, paired: bool) -> str:
-    """The root, with enough digits to show its side of the circle."""
+def _with_asides(value: str | Numeral, *asides: str) -> Sentence:
+    return Sentence(value, f" ({', '.join(filter(None, asides))})" * any(asides))
+
+
+def _value(root: Root, paired: bool) -> tuple[str | Numeral, str]:
+    """The root, with enough digits to show its side of the circle, and what to add in brackets."""
     gap = abs(1 - root.modulus)
     if math.isinf(gap):
-        return "of modulus above 1e308"
+        return "of modulus above 1e308", ""
     if root.side != "on" and not gap:
-        return f"z = {root.value.real:g}{f'{root.value.imag:+g}i' if root.value.imag else ''} (just {root.side})"
+        return Numeral(
+            f"z = {root.value.real:g}{f'{root.value.imag:+g}i' * bool(root.value.imag)}"
+        ), f"just {root.side}"
     digits = 3 if root.side == "on" else max(3, 1 - math.floor(math.log10(gap)))
-    text = f"{root.value.real + 0.0:.{digits}g}"
+    text = f"z = {root.value.real + 0.0:.{digits}g}"
     if root.value.imag:
         sign = "±" if paired else "+" if root.value.imag > 0 else "-"
         text += f" {sign} {abs(root.value.imag):.{digits}g}i"
-    times = {1: "", 2: " (twice)"}.get(root.multiplicity, f" ({_word(root.multiplicity)} times)")
-    return f"z = {text}{times}"
-
-
-def _them(roots: Sequence[Root]) -> str:
-    return "it" if len(roots) == 1 else "them"
+    times = {1: "", 2: "twice"}.get(root.multiplicity, f"{_word(root.multiplicity)} times")
+    # As a formula, the e of an exponent would read as a symbol.
+    return text if "e" in text else Numeral(text), times
 
 
 def _count(roots: Sequence[Root]) -> int:

@@ -28,14 +28,13 @@ from zsolve.solution.verdict import Findings, FreeConstant, Verdict
 class Extent:
     """The regime over which a closed form holds: where the `assumptions` and the `condition` do.
 
-    `root_formulas` are those in the `reason`. `given` holds the model's own values, and `lacking` says why they give
+    `given` holds the model's own values, and `lacking` says why they give
     no numbers. It is empty if they lie in the regime.
     """
 
     assumptions: sp.Basic
     condition: sp.Basic
     reason: str
-    root_formulas: tuple[sp.Expr, ...]
     given: Calibration
     lacking: str
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -14,9 +13,6 @@ from zsolve.algebra.singularities import singularity_inside
 from zsolve.base.errors import ZsolveError
 from zsolve.base.shown import Shown
 from zsolve.theory.scalar_processes import Setting
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,11 +27,6 @@ class WoldForm(Shown):
     wold: sp.Expr
     blaschke: sp.Expr
     variance: sp.Expr
-
-    def _document(self) -> Document:
-        from zsolve.display.theory.prediction import wold_document
-
-        return wold_document(self)
 
 
 def has_inside_zero(setting: Setting, process: sp.Expr) -> bool:

@@ -4,10 +4,9 @@ A process is a SymPy expression in `z`, or text such as "1/(1 - rho*z)" or "A(z)
 these. `values` only say on which side of the unit circle a root lies: the parameters stay symbols in the result.
 """
 
-import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
@@ -17,16 +16,19 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
 from zsolve.base import limits
+from zsolve.base.arguments import whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.model.calibration import Values, read_value
+from zsolve.model.calibration import Value, Values, read_value
 from zsolve.theory.annihilation import divided, without_future
 from zsolve.theory.fundamentalness import WoldForm, flipped, has_inside_zero, require_specified
 from zsolve.theory.scalar_processes import Setting, read_process, worked
 
-Form = Literal["ma", "ar"]
+ProcessLike: TypeAlias = Value | sp.MatrixBase | Sequence[Sequence[Value]]
+"""A function of z, as text or SymPy, or a matrix of them."""
+Filter: TypeAlias = Literal["ma", "ar"]
 
 
-def annihilate(function: Any, values: Values | None = None) -> sp.Expr:
+def annihilate(function: ProcessLike, values: Values | None = None) -> sp.Expr:
     """[f(z)]₊: the terms in z⁰, z¹, z², ... of f's expansion on the unit circle.
 
     A pole on the circle counts as outside it.
@@ -40,7 +42,7 @@ def annihilate(function: Any, values: Values | None = None) -> sp.Expr:
     return worked(lambda at: _each(given, lambda entry: at.formula(without_future(at, entry))), [given], values)
 
 
-def forecast(process: Any, horizon: int = 1, values: Values | None = None, *, form: Form = "ma") -> sp.Expr:
+def forecast(process: ProcessLike, horizon: int = 1, values: Values | None = None, *, form: Filter = "ma") -> sp.Expr:
     """The Wiener–Kolmogorov formula: E_t x_{t+k} = F(L) ε_t, where F = [A(z)/z^k]₊.
 
     With form="ar", the result is G = F/A, for which E_t x_{t+k} = G(L) x_t. That needs a fundamental process.
@@ -48,18 +50,18 @@ def forecast(process: Any, horizon: int = 1, values: Values | None = None, *, fo
     >>> forecast("1/(1 - rho*z)", 3, form="ar")
     rho**3
     """
-    most = limits.MAX_EXACT_DEGREE
-    if not isinstance(horizon, numbers.Integral) or isinstance(horizon, bool) or not 0 <= int(horizon) <= most:
-        raise ZsolveError(f"The horizon must be a whole number from 0 to {most}, not {horizon!r}.")
+    periods = whole_number(horizon, "The horizon", 0, limits.MAX_EXACT_DEGREE)
 
     def ahead(setting: Setting, entry: Fraction) -> Fraction:
-        return divided(setting, entry, setting.field.z ** int(horizon), [(setting.field.zero, int(horizon))])
+        return divided(setting, entry, setting.field.z**periods, [(setting.field.zero, periods)])
 
     given = read_process(process)
     return worked(partial(_predicted, given, ahead, form), [given], values)
 
 
-def discounted_sum(process: Any, discount: Any, values: Values | None = None, *, form: Form = "ma") -> sp.Expr:
+def discounted_sum(
+    process: ProcessLike, discount: Value, values: Values | None = None, *, form: Filter = "ma"
+) -> sp.Expr:
     """The Hansen–Sargent formula: E_t Σ_{j≥0} β^j x_{t+j} = F(L) ε_t, where F = (z A(z) − β A(β))/(z − β).
 
     With form="ar", the result is G = F/A, for which the sum is G(L) x_t. That needs a fundamental process.
@@ -83,7 +85,7 @@ def discounted_sum(process: Any, discount: Any, values: Values | None = None, *,
     return worked(partial(_predicted, given, summed, form), [given, beta], values)
 
 
-def is_fundamental(process: Any, values: Values | None = None) -> bool:
+def is_fundamental(process: ProcessLike, values: Values | None = None) -> bool:
     """Whether ε_t can be recovered from x_t, x_{t-1}, ...: whether A(z), or det A(z), has no zero in the open disc.
 
     >>> is_fundamental("1 + theta*z", {"theta": 2}), is_fundamental("1 - z")
@@ -99,7 +101,7 @@ def is_fundamental(process: Any, values: Values | None = None) -> bool:
     return worked(decide, [given], values)
 
 
-def wold_form(process: Any, values: Values | None = None) -> WoldForm:
+def wold_form(process: ProcessLike, values: Values | None = None) -> WoldForm:
     """A(z) = wold(z) blaschke(z): a fundamental process with the same spectrum, and the filter that hides ε_t.
 
     >>> form = wold_form("1 + theta*z", {"theta": 2})
@@ -114,7 +116,7 @@ def wold_form(process: Any, values: Values | None = None) -> WoldForm:
 
 
 def _predicted(
-    process: Any, predict: Callable[[Setting, Fraction], Fraction], form: Form, setting: Setting
+    process: Any, predict: Callable[[Setting, Fraction], Fraction], form: Filter, setting: Setting
 ) -> sp.Expr | sp.ImmutableMatrix:
     if form not in ("ma", "ar"):
         raise ZsolveError(f'`form` is "ma", for a filter of the shocks, or "ar", for one of the data; not {form!r}.')

@@ -20,7 +20,7 @@ from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, listed, quoted
 from zsolve.equations.terms import parameter_name
-from zsolve.model.calibration import Calibration, Values, read_value
+from zsolve.model.calibration import Calibration, Values, read_value, require_dict
 from zsolve.model.matrices import with_our_z
 from zsolve.solution.definitions import NamedRoot
 
@@ -183,8 +183,7 @@ class Setting:
 
 def worked(compute: Callable[[Setting], Result], expressions: Iterable[sp.Basic], values: Values | None) -> Result:
     """What `compute` finds, within the budget and at a precision that is enough. Unused values are passed over."""
-    if values is not None and not isinstance(values, Mapping):
-        raise ZsolveError(f'`values` must be a dict such as {{"rho": 0.9}}, not {type(values).__name__}.')
+    require_dict(values)
     expressions = list(expressions)
     assigned = {parameter_name(key): read_value(parameter_name(key), item) for key, item in (values or {}).items()}
     plain = {symbol: sp.Symbol(symbol.name) for item in assigned.values() for symbol in item.free_symbols}

@@ -1,35 +1,29 @@
 """Regimes: their conditions, their boundaries and their closed forms."""
 
-from __future__ import annotations
-
-import re
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
 
 import sympy as sp
 
 from zsolve.base.names import counted, listed, quoted
-from zsolve.display.model import add_notes, add_values, in_a_list
-from zsolve.display.solution.transfer import add_closed_form
-from zsolve.display.solution.verdicts import add_free_constants, solution_notation
-from zsolve.display.typesetting import formulas as f
+from zsolve.display.model import add_notes, with_symbols
+from zsolve.display.registry import document
+from zsolve.display.solution.inequalities import add_condition, condition_lines, written_condition, written_relation
+from zsolve.display.solution.verdicts import formulas_document
 from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
+from zsolve.regimes.compiled import CompiledSolution
+from zsolve.regimes.records import RegimeRecord, RegimesRecord, Special
 from zsolve.solution.verdict import Verdict
-
-if TYPE_CHECKING:
-    from zsolve.regimes.compiled import CompiledSolution
-    from zsolve.regimes.recipe import RegimeSolution
-    from zsolve.regimes.results import Regime, Regimes, Special
 
 _MOST_REGIMES = 16
 
 
-def regimes_document(regimes: Regimes, *, with_solutions: bool = False, full: bool = False) -> Document:
+@document.register(RegimesRecord)
+def regimes_document(
+    regimes: RegimesRecord[RegimeRecord], *, with_solutions: bool = False, full: bool = False
+) -> Document:
     whole = None if full else lambda: regimes_document(regimes, with_solutions=with_solutions, full=True)
-    page = Document(Notation.of(regimes.model), whole=whole)
+    page = Document(Notation.of(regimes.specification), whole=whole)
     page.heading(counted(len(regimes), "regime"))
     add_condition(page, "Assuming ", regimes.assumptions)
     add_condition(page, "The model is defined where ", regimes.domain)
@@ -37,7 +31,7 @@ def regimes_document(regimes: Regimes, *, with_solutions: bool = False, full: bo
     for number, regime in enumerate(shown, 1):
         _add_regime(page, f"{number}. {regime.verdict.capitalize()}", regime)
         if with_solutions and regime.verdict != Verdict.NONE:
-            page.extend(formulas_document(regime.solution, full))
+            page.extend(formulas_document(regime.solved, full))
     if len(shown) < len(regimes):
         page.paragraph(f"{len(regimes) - len(shown)} more are left out. `.to_text(full=True)` gives them all.")
     if regimes.boundaries:
@@ -49,16 +43,16 @@ def regimes_document(regimes: Regimes, *, with_solutions: bool = False, full: bo
     return page
 
 
-def regime_document(regime: Regime) -> Document:
-    page = Document(Notation.of(regime._recipe.model))
+@document.register
+def regime_document(regime: RegimeRecord) -> Document:
+    page = Document(Notation.of(regime.recipe.specification.plain))
     _add_regime(page, regime.verdict.capitalize(), regime)
-    page.paragraph(*with_roots(regime.reason, regime._recipe.roots))
+    page.paragraph(*with_symbols(regime.reason, page.write))
     _add_special(page, regime.special)
     return page
 
 
-
-
+@document.register
 def compiled_document(compiled: CompiledSolution) -> Document:
     sizes = f"{len(compiled.variables)}, {len(compiled.shocks)}"
     arguments = f"arrays of {listed(quoted(compiled.parameters), most=20)}" if compiled.parameters else "no parameter"
@@ -67,11 +61,7 @@ def compiled_document(compiled: CompiledSolution) -> Document:
     )
 
 
-
-
-
-
-def _add_regime(page: Document, title: str, regime: Regime) -> None:
+def _add_regime(page: Document, title: str, regime: RegimeRecord) -> None:
     title = title.replace("None", "No solution")
     if regime.condition == sp.true:
         page.paragraph(f"{title} throughout.")
@@ -79,22 +69,8 @@ def _add_regime(page: Document, title: str, regime: Regime) -> None:
         page.paragraph(f"{title} where").equations(condition_lines(regime.condition, page.write))
 
 
-
-
 def _add_special(page: Document, special: Sequence[Special]) -> None:
     if special:
         page.paragraph("Special values:")
         remarks = (f"{one.verdict}: {one.reason}" for one in special)
         page.equations([written_condition(one.condition, page.write) for one in special], remarks)
-
-
-
-
-
-
-
-
-
-
-
-

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from zsolve.base.errors import ZsolveError
 from zsolve.display.model import add_notes
 from zsolve.display.plots import axis_label, plain, single_axes
+from zsolve.display.registry import document, plot
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.notation import Notation
 from zsolve.regimes.axes import is_geometric
+from zsolve.regimes.sweep import SweepRecord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from zsolve.regimes.sweep import Sweep
 
 # They differ in lightness too, for print and for colour-blind readers.
 _DETERMINATE = ("#3d85c0", "#8fd3c1", "#1b4570", "#c3d9f5", "#2a8a72", "#8f86cf")
@@ -27,8 +28,9 @@ _LINE: dict[str, Any] = {"color": "black", "linewidth": 1.2}
 _LEGEND_WIDTH = 28
 
 
-def sweep_document(sweep: Sweep) -> Document:
-    page = Document(Notation.of(sweep.model))
+@document.register
+def sweep_document(sweep: SweepRecord) -> Document:
+    page = Document(Notation.of(sweep.specification))
     sizes = " × ".join(str(len(axis)) for axis in sweep.axes.values())
     source = "exact sign conditions" if sweep.engine == "exact" else "the numeric engine"
     page.heading(f"Verdicts at {sizes} point{'s' * (sizes != '1')}, from {source}")
@@ -40,7 +42,8 @@ def sweep_document(sweep: Sweep) -> Document:
     return page
 
 
-def plot_map(sweep: Sweep, ax: Axes | None = None) -> Axes:
+@plot.register(SweepRecord)
+def plot_map(sweep: SweepRecord, ax: Axes | None = None) -> Axes:
     from matplotlib.colors import ListedColormap
 
     varying = {name: axis for name, axis in sweep.axes.items() if axis.min() < axis.max()}
@@ -54,7 +57,7 @@ def plot_map(sweep: Sweep, ax: Axes | None = None) -> Axes:
     axes.pcolormesh(edges[0], [*edges, np.arange(2.0)][1], np.atleast_2d(region.T), rasterized=True, **style)
     for path in (path for curve in sweep.boundaries for path in curve.paths):
         axes.plot(*(path.T if len(varying) == 2 else ([path[0, 0]] * 2, [0, 1])), **_LINE)
-    names = [axis_label(name, sweep.model._specification.labels) for name in varying]
+    names = [axis_label(name, sweep.specification.labels) for name in varying]
     axes.set(**{f"{side}scale": "log" for side, axis in zip("xy", nodes, strict=False) if is_geometric(axis)})
     axes.set(xlim=nodes[0][[0, -1]], xlabel=names[0])
     axes.set(
@@ -69,13 +72,13 @@ def _edges(nodes: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.concatenate([nodes[:1], middles, nodes[-1:]])
 
 
-def _colours(sweep: Sweep) -> list[str]:
+def _colours(sweep: SweepRecord) -> list[str]:
     return [
         _COLOURS.get(one.verdict, _DETERMINATE[index % len(_DETERMINATE)]) for index, one in enumerate(sweep.regions)
     ]
 
 
-def _add_legend(axes: Axes, sweep: Sweep, colours: list[str]) -> None:
+def _add_legend(axes: Axes, sweep: SweepRecord, colours: list[str]) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 

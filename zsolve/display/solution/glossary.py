@@ -7,9 +7,8 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base.names import counted
-from zsolve.display.model import in_a_list
+from zsolve.display.model import in_a_list, with_symbols
 from zsolve.display.registry import document
-from zsolve.display.solution.sentences import with_symbols
 from zsolve.display.typesetting.abbreviations import Abbreviations
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.notation import Notation

@@ -7,11 +7,10 @@ from typing import Any
 import sympy as sp
 
 from zsolve.base.names import counted
-from zsolve.display.model import add_notes, add_values, in_a_list
+from zsolve.display.model import add_notes, add_values, in_a_list, with_symbols
 from zsolve.display.registry import document
-from zsolve.display.solution.conditions import add_condition, with_roots
 from zsolve.display.solution.impulses import cleaned
-from zsolve.display.solution.sentences import with_symbols
+from zsolve.display.solution.inequalities import add_condition
 from zsolve.display.solution.transfer import add_closed_form
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
@@ -60,10 +59,7 @@ def _add_solution(page: Document, solved: Solved, full: bool) -> None:
 
 def add_verdict(page: Document, solved: Solved) -> None:
     page.heading(f"Verdict: {solved.verdict}")
-    extent = solved.extent
-    page.paragraph(
-        *(with_roots(solved.reason, extent.root_formulas) if extent else with_symbols(solved.reason, page.write))
-    )
+    page.paragraph(*with_symbols(solved.reason, page.write))
 
 
 def add_free_constants(page: Document, solved: Solved, full: bool) -> None:

@@ -1,1 +1,5 @@
-"""How the results of `zsolve.theory` are shown."""
+"""How the results of `zsolve.theory` are shown. Importing a module registers its pages."""
+
+from zsolve.display.theory import equivalence, information, policy, prediction
+
+__all__ = ["equivalence", "information", "policy", "prediction"]

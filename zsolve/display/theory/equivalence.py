@@ -1,27 +1,26 @@
 """Whether two solutions can be told apart, and the processes under which they cannot."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from zsolve.base.errors import BudgetError
 from zsolve.display.model import in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.glossary import definitions_document
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math, row
 from zsolve.display.typesetting.notation import Notation
 from zsolve.solution.definitions import definitions_of
+from zsolve.theory.equivalence.comparison import Equivalence
+from zsolve.theory.equivalence.conditions import ConditionsRecord
+from zsolve.theory.equivalence.matching import MatchingRecord
+from zsolve.theory.equivalence.sides import Compared
 
-if TYPE_CHECKING:
-    from zsolve.theory.equivalence.comparison import Equivalence
-    from zsolve.theory.equivalence.conditions import EquivalenceConditions
-    from zsolve.theory.equivalence.matching import Matching
 
-
+@document.register
 def equivalence_document(result: Equivalence) -> Document:
     shocks = [name for pair in result.shocks for name in pair if name]
     page = Document(Notation([*result.observed, *shocks]))
@@ -50,7 +49,8 @@ def equivalence_document(result: Equivalence) -> Document:
     )
 
 
-def conditions_document(conditions: EquivalenceConditions) -> Document:
+@document.register
+def conditions_document(conditions: ConditionsRecord) -> Document:
     page, restrictions = Document(_notation(conditions)), conditions.restrictions
     write, observed = page.write, _names(page.write, conditions.observed)
     page.heading("Conditions for the same responses")
@@ -58,27 +58,28 @@ def conditions_document(conditions: EquivalenceConditions) -> Document:
         page.paragraph("The responses of ", *observed, " are the same already.")
     else:
         page.paragraph("The responses of ", *observed, " are the same if and only if, for all ", write.name("z"), ",")
-        equations, roots = conditions._abbreviated()
+        equations, roots = conditions.abbreviated()
         page.equations(equations, [_remark(write, *key.split(", ")) for key in restrictions]).where(roots.items())
         _add_symbols(page, conditions, list(restrictions.values()))
     if restrictions and not conditions.functions:
         _add_solutions(page, conditions)
-    first, second = (side.solution for side in conditions._sides)
-    if first.model.covariance != second.model.covariance:
+    first, second = (side.solution for side in conditions.sides)
+    if first.specification.covariance_matrix != second.specification.covariance_matrix:
         page.paragraph("The shocks' covariances differ, so the same responses need not give the same spectrum.")
     return page
 
 
-def matching_document(matching: Matching) -> Document:
-    page = Document(_notation(matching._conditions))
+@document.register
+def matching_document(matching: MatchingRecord) -> Document:
+    page = Document(_notation(matching.conditions))
     _add_matching(page, matching, "The two models have the same responses when")
-    _add_symbols(page, matching._conditions, [*matching.coefficients.values(), matching.transfer])
+    _add_symbols(page, matching.conditions, [*matching.coefficients.values(), matching.transfer])
     return page
 
 
-def _add_solutions(page: Document, conditions: EquivalenceConditions) -> None:
+def _add_solutions(page: Document, conditions: ConditionsRecord) -> None:
     try:
-        solutions = conditions.solutions
+        solutions = conditions.matchings
     except BudgetError as error:
         page.paragraph(error.message)
         return
@@ -88,7 +89,7 @@ def _add_solutions(page: Document, conditions: EquivalenceConditions) -> None:
         _add_matching(page, matching, "They also hold when" if number else "They hold when")
 
 
-def _add_matching(page: Document, matching: Matching, opening: str) -> None:
+def _add_matching(page: Document, matching: MatchingRecord, opening: str) -> None:
     solved = [(symbol, value) for symbol, value in matching.coefficients.items() if symbol != value]
     page.paragraph(opening).equations([*solved, *matching.remaining])
     choice = ["for any ", *in_a_list(list(map(page.write, matching.free))), ". "] if matching.free else []
@@ -96,7 +97,7 @@ def _add_matching(page: Document, matching: Matching, opening: str) -> None:
     page.matrix(sp.Function("C")(sp.Symbol("z")), matching.transfer)
 
 
-def _add_symbols(page: Document, conditions: EquivalenceConditions, shown: Sequence[Any]) -> None:
+def _add_symbols(page: Document, conditions: Compared, shown: Sequence[Any]) -> None:
     definitions = definitions_of(shown, conditions.definitions)
     if definitions:
         page.extend(definitions_document(definitions, page.write))
@@ -108,9 +109,9 @@ def _add_symbols(page: Document, conditions: EquivalenceConditions, shown: Seque
         page.paragraph("The regimes are those of ", *in_a_list(sorted(values, key=lambda value: value.text)), ".")
 
 
-def _notation(conditions: EquivalenceConditions) -> Notation:
-    first, second = (side.solution.model._specification.labels for side in conditions._sides)
-    names = [*conditions.observed, *sorted(name for side in conditions._sides for name in side.names)]
+def _notation(conditions: Compared) -> Notation:
+    first, second = (side.solution.specification.labels for side in conditions.sides)
+    names = [*conditions.observed, *sorted(name for side in conditions.sides for name in side.names)]
     return Notation(names, {name: label for name, label in {**second, **first}.items() if name in names})
 
 

@@ -1,26 +1,26 @@
 """An equilibrium with traders who see only prices."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base.names import counted
 from zsolve.display.model import in_a_list
+from zsolve.display.plots import GUIDE, axes_grid
+from zsolve.display.registry import document, plot
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import beside_circle
-
-if TYPE_CHECKING:
-    from zsolve.theory.information.equilibrium import ForecastError, InformationEquilibrium
+from zsolve.solution.responses import responses_of
+from zsolve.theory.information.equilibrium import EquilibriumRecord, ForecastError
 
 _SHOCK = Math("ε_t", r"\varepsilon_{t}", 0.9)
 
 
-def equilibrium_document(equilibrium: InformationEquilibrium) -> Document:
+@document.register
+def equilibrium_document(equilibrium: EquilibriumRecord) -> Document:
     given = (equilibrium.wold, equilibrium.beta, equilibrium.informed)
     page = Document(Notation(sorted({symbol.name for part in given for symbol in part.free_symbols})))
     if equilibrium.revealing is None:
@@ -30,6 +30,7 @@ def equilibrium_document(equilibrium: InformationEquilibrium) -> Document:
     return page
 
 
+@document.register
 def forecast_error_document(error: ForecastError) -> Document:
     page = Document()
     write = page.write
@@ -39,7 +40,7 @@ def forecast_error_document(error: ForecastError) -> Document:
     return page.paragraph("It is white noise, with variance ", error.variance, ".")
 
 
-def _add_formulas(page: Document, equilibrium: InformationEquilibrium) -> None:
+def _add_formulas(page: Document, equilibrium: EquilibriumRecord) -> None:
     write, zero, beta = page.write, equilibrium.zero, equilibrium.beta
     h = sp.Function(write.fresh("h", "g").name)
     named = isinstance(equilibrium.wold, sp.core.function.AppliedUndef)
@@ -51,14 +52,14 @@ def _add_formulas(page: Document, equilibrium: InformationEquilibrium) -> None:
     page.paragraph("and is the only zero there of the price")
     price = (z * process(z) - ratio * h(z)) / (z - beta)
     page.equation(write.dated("p"), write.combination([(price, _SHOCK)]))
-    page.where([(h(z), equilibrium._formulas.h), *([] if named else [(process(z), equilibrium.wold)])])
+    page.where([(h(z), equilibrium.formulas.h), *([] if named else [(process(z), equilibrium.wold)])])
     page.paragraph("The root ", write.relation(zero, beta), " is spurious: it solves the condition for every process.")
     if (reduced := equilibrium.reduced_condition) is not None:
         page.paragraph("Without it, the condition is").equation(write.in_powers(reduced.lhs, zero), 0)
 
 
-def _add_numbers(page: Document, equilibrium: InformationEquilibrium) -> None:
-    write, zeros, share = page.write, equilibrium.zeros, equilibrium._numbers.informed
+def _add_numbers(page: Document, equilibrium: EquilibriumRecord) -> None:
+    write, zeros, share = page.write, equilibrium.zeros, equilibrium.numbers.informed
     page.heading(f"Information equilibrium: the price {'hides' if zeros else 'reveals'} the shocks")
     opening = f"With {100 * share:g}% of traders informed, the price has "
     if zeros:
@@ -69,12 +70,12 @@ def _add_numbers(page: Document, equilibrium: InformationEquilibrium) -> None:
     else:
         page.paragraph(opening, "no zero inside the unit circle, and is that under full information.")
     blaschke = sp.Function(write.fresh("B").name)(z) if zeros else sp.S.One
-    page.equation(write.dated("p"), write.combination([(equilibrium._in_floats(blaschke), _SHOCK)]))
+    page.equation(write.dated("p"), write.combination([(equilibrium.in_floats(blaschke), _SHOCK)]))
     if zeros:
         page.paragraph("The uninformed learn only ", write.combination([(blaschke, _SHOCK)]), ", where")
-        page.equation(blaschke, equilibrium._blaschke)
+        page.equation(blaschke, equilibrium.blaschke)
     informed, rest = equilibrium.forecast_errors.values()
-    transfers = (informed, informed.transfer), (rest, sp.Float(equilibrium._numbers.price.surprise) * blaschke)
+    transfers = (informed, informed.transfer), (rest, sp.Float(equilibrium.numbers.price.surprise) * blaschke)
     rows = [(error.group, write.combination([(transfer, _SHOCK)]), error.variance) for error, transfer in transfers]
     page.table(["traders", "forecast error", "variance"], rows)
     threshold = equilibrium.threshold
@@ -88,14 +89,13 @@ def _add_numbers(page: Document, equilibrium: InformationEquilibrium) -> None:
         page.paragraph(f"This is not the only equilibrium: `.alternatives` has {which}.")
 
 
-def plot_equilibrium(equilibrium: InformationEquilibrium, count: int, ax: Any) -> Any:
+@plot.register
+def plot_equilibrium(equilibrium: EquilibriumRecord, count: int, ax: Any) -> Any:
     from matplotlib.ticker import MaxNLocator
 
-    from zsolve.display.plots import GUIDE, axes_grid
-
     prices = {
-        f"{100 * equilibrium._numbers.informed:g}% informed": equilibrium.irf(count),
-        "full information": equilibrium.full_information.irf(count),
+        f"{100 * equilibrium.numbers.informed:g}% informed": equilibrium.irf(count),
+        "full information": responses_of(equilibrium.numbers.benchmark, count),
     }
     errors = {name: equilibrium.forecast_errors[name].irf(count) for name in ("uninformed", "informed")}
     axes = axes_grid(1, 2, ax)[0]

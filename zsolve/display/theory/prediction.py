@@ -1,16 +1,12 @@
 """The Wold form of a process."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from zsolve.display.registry import document
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.notation import Notation
-
-if TYPE_CHECKING:
-    from zsolve.theory.fundamentalness import WoldForm
+from zsolve.theory.fundamentalness import WoldForm
 
 
+@document.register
 def wold_document(form: WoldForm) -> Document:
     write = Notation(form.process.free_symbols)
     data, shock, innovation = (write.dated(write.fresh(*names).name) for names in ("xy", ("varepsilon", "e"), "uw"))

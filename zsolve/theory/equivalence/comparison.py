@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from flint import acb, acb_mat
@@ -13,18 +13,15 @@ from flint import acb, acb_mat
 from zsolve.algebra.balls import is_zero, precisely, to_complex
 from zsolve.algebra.evaluation import Evaluator, arbitrary
 from zsolve.algebra.points import Point
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed, quoted, split_names
+from zsolve.base.names import Names, listed, quoted, split_names
 from zsolve.base.shown import Shown
-from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Complexes, generic
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
-
-Names = str | Iterable[Any] | None
 Pair = tuple[str | None, str | None]
 
 _TOLERANCE = 1e-8
@@ -63,23 +60,14 @@ class Equivalence(Shown):
     def __bool__(self) -> bool:
         return self.same_spectrum
 
-    def _document(self) -> Document:
-        from zsolve.display.theory.equivalence import equivalence_document
 
-        return equivalence_document(self)
-
-
-def equivalent(first: Solution, second: Solution, observed: Names = None) -> Equivalence:
-    """Whether two solutions, each at its own values, give the `observed` variables the same spectrum and responses.
-
-    By default all variables that the two have in common are observed. Two exact solutions are compared exactly.
-    """
+def compare(first: Solved, second: Solved, observed: Names | None) -> Equivalence:
     for which, solution in (("first", first), ("second", second)):
         require_single(solution, which)
     names, shocks = observed_names(first, second, observed), paired_shocks(first, second)
-    if isinstance(first, ExactSolution) and isinstance(second, ExactSolution):
-        pair = first, second
-        bits = first._bits + second._bits
+    if first.closed_form and second.closed_form:
+        pair = first.closed_form, second.closed_form
+        bits = pair[0].bits + pair[1].bits
         exact, (spectra, responses) = True, precisely(lambda: _compared_exactly(pair, names, shocks), bits)
     else:
         exact, (spectra, responses) = False, _compared_in_floats((first, second), names, shocks)
@@ -93,17 +81,14 @@ def equivalent(first: Solution, second: Solution, observed: Names = None) -> Equ
     )
 
 
-def require_single(solution: object, which: str) -> None:
-    if not isinstance(solution, Solution):
-        advice = " Solve it first." if isinstance(solution, Model) else ""
-        raise ZsolveError(f"The {which} argument must be a solution, not a {type(solution).__name__}.{advice}")
+def require_single(solution: Solved, which: str) -> None:
     try:
-        solution._require_single()
+        solution.require_single()
     except ZsolveError as error:
         raise ZsolveError(f"The {which} solution cannot be compared. {error.message}") from None
 
 
-def observed_names(first: Solution, second: Solution, observed: Names) -> tuple[str, ...]:
+def observed_names(first: Solved, second: Solved, observed: Names | None) -> tuple[str, ...]:
     if observed is None:
         if common := tuple(name for name in first.variables if name in second.variables):
             return common
@@ -122,7 +107,7 @@ def observed_names(first: Solution, second: Solution, observed: Names) -> tuple[
     return names
 
 
-def paired_shocks(first: Solution, second: Solution) -> tuple[Pair, ...]:
+def paired_shocks(first: Solved, second: Solved) -> tuple[Pair, ...]:
     """By name, and then in order. A shock that is left over is paired with none, to which nothing responds."""
     own, other = ([name for name in a.shocks if name not in b.shocks] for a, b in ((first, second), (second, first)))
     partners = dict(zip(own, other, strict=False))
@@ -130,20 +115,21 @@ def paired_shocks(first: Solution, second: Solution) -> tuple[Pair, ...]:
     return (*pairs, *zip_longest((), other[len(own) :]))
 
 
-def _compared_exactly(pair: Sequence[ExactSolution], names: Sequence[str], shocks: Sequence[Pair]) -> tuple[Any, Any]:
+def _compared_exactly(pair: Sequence[ClosedForm], names: Sequence[str], shocks: Sequence[Pair]) -> tuple[Any, Any]:
     """Two functions analytic along the circle that agree at an arbitrary point of it agree everywhere."""
-    points = [solution._point() for solution in pair]
+    points = [form.point() for form in pair]
     spectra, responses = np.zeros((len(names),) * 2, dtype=bool), np.zeros((len(names), len(shocks)), dtype=bool)
     for index in range(_EXACT_POINTS):
         lag = acb(points[0].number(arbitrary(f"frequency {index}") * (index + 1) / 2)).exp_pi_i()
-        values = [_balls(solution, point, names, lag) for solution, point in zip(pair, points, strict=True)]
+        values = [_balls(form, point, names, lag) for form, point in zip(pair, points, strict=True)]
         first, second = (
-            value * _covariance(solution, point) * value.conjugate().transpose()
-            for solution, point, value in zip(pair, points, values, strict=True)
+            value * _covariance(form.specification, form.calibration, point) * value.conjugate().transpose()
+            for form, point, value in zip(pair, points, values, strict=True)
         )
         spectra |= _differs(np.array((first - second).tolist(), dtype=object))
         own, other = (
-            _by_pair(np.array(values[side].tolist(), dtype=object), pair[side], shocks, side) for side in (0, 1)
+            _by_pair(np.array(values[side].tolist(), dtype=object), pair[side].specification, shocks, side)
+            for side in (0, 1)
         )
         responses |= _differs(own - other)
     return spectra, responses
@@ -153,24 +139,24 @@ def _differs(balls: Any) -> Any:
     return ~np.vectorize(is_zero, otypes=[bool])(balls)
 
 
-def _balls(solution: ExactSolution, point: Point, names: Sequence[str], lag: acb) -> acb_mat:
+def _balls(form: ClosedForm, point: Point, names: Sequence[str], lag: acb) -> acb_mat:
     evaluate = Evaluator(point.number, lag)
-    return acb_mat([[acb(evaluate(solution[name, shock])) for shock in solution.shocks] for name in names])
+    return acb_mat([[acb(evaluate(form.entry(name, shock))) for shock in form.specification.shocks] for name in names])
 
 
-def _covariance(solution: Solution, point: Point) -> acb_mat:
-    covariance = solution.model.covariance
-    solution._calibration.require_assigned(symbol.name for symbol in covariance.free_symbols)
+def _covariance(specification: Specification, calibration: Calibration, point: Point) -> acb_mat:
+    covariance = specification.covariance_matrix
+    calibration.require_assigned(symbol.name for symbol in covariance.free_symbols)
     return acb_mat([[acb(point.number(entry)) for entry in row] for row in covariance.tolist()])
 
 
-def _by_pair(values: Any, solution: Solution, shocks: Sequence[Pair], side: int) -> Any:
+def _by_pair(values: Any, specification: Specification, shocks: Sequence[Pair], side: int) -> Any:
     """With a column for each pair of shocks."""
     padded = np.concatenate([values, np.zeros_like(values[..., :1])], axis=-1)
-    return padded[..., [(*solution.shocks, None).index(pair[side]) for pair in shocks]]
+    return padded[..., [(*specification.shocks, None).index(pair[side]) for pair in shocks]]
 
 
-def _compared_in_floats(pair: Sequence[Solution], names: Sequence[str], shocks: Sequence[Pair]) -> tuple[Any, Any]:
+def _compared_in_floats(pair: Sequence[Solved], names: Sequence[str], shocks: Sequence[Pair]) -> tuple[Any, Any]:
     spectra, powers, responses, sizes = [], [], [], []
     for side, solution in enumerate(pair):
         value, floor = _floats(solution, names)
@@ -178,8 +164,8 @@ def _compared_in_floats(pair: Sequence[Solution], names: Sequence[str], shocks: 
         spectra.append(value @ covariance @ value.conj().swapaxes(1, 2))
         size = np.abs(value) + floor / _TOLERANCE
         powers.append(size @ np.sqrt(np.abs(covariance.diagonal())))
-        responses.append(_by_pair(value, solution, shocks, side))
-        sizes.append(_by_pair(size, solution, shocks, side))
+        responses.append(_by_pair(value, solution.specification, shocks, side))
+        sizes.append(_by_pair(size, solution.specification, shocks, side))
     scale = np.maximum(*powers)
     return (
         (np.abs(spectra[0] - spectra[1]) > _TOLERANCE * scale[:, :, None] * scale[:, None, :]).any(axis=0),
@@ -187,29 +173,30 @@ def _compared_in_floats(pair: Sequence[Solution], names: Sequence[str], shocks: 
     )
 
 
-def _floats(solution: Any, names: Sequence[str]) -> tuple[Complexes, Any]:
+def _floats(solution: Solved, names: Sequence[str]) -> tuple[Complexes, Any]:
     """C(z) at the frequencies, and the size of its rounding errors."""
     lags = np.exp(-1j * _FREQUENCIES)
-    if isinstance(solution, ExactSolution):
-        solution._require_concrete()
+    if (form := solution.closed_form) is not None:
+        form.require_concrete()
 
         def compute(point: Point) -> list[Any]:
-            found = (_balls(solution, point, names, acb(lag)).tolist() for lag in lags)
+            found = (_balls(form, point, names, acb(lag)).tolist() for lag in lags)
             return [[list(map(to_complex, row)) for row in rows] for rows in found]
 
-        return np.array(solution._at_point(compute)), 0.0
-    values, units = solution._transfer_at(lags), solution._units
+        return np.array(form.at_point(compute)), 0.0
+    values, units = solution.unit_process.transfer_at(lags), solution.units
     if not np.isfinite(values).all():
         raise ZsolveError("C(z) is not finite at a frequency at which the solutions are compared. Use model.solve().")
     rows = [solution.variables.index(name) for name in names]
     return values[:, rows], _ROUNDING * np.abs(values / units).max(axis=(0, 1)) * units[rows]
 
 
-def _float_covariance(solution: Solution) -> Any:
-    calibration = solution._calibration
+def _float_covariance(solution: Solved) -> Any:
+    calibration = solution.calibration
 
     def compute() -> Any:
         point = Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
-        return [[to_complex(entry).real for entry in row] for row in _covariance(solution, point).tolist()]
+        balls = _covariance(solution.specification, calibration, point)
+        return [[to_complex(entry).real for entry in row] for row in balls.tolist()]
 
     return np.array(precisely(compute, _FLOAT_BITS))

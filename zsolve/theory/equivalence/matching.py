@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Self
 
 import sympy as sp
 
@@ -12,22 +12,18 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, listed, name_of, position
 from zsolve.base.shown import Shown
-from zsolve.model.calibration import read_value
-from zsolve.theory.equivalence.sides import at_its_values
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
-    from zsolve.theory.equivalence.conditions import EquivalenceConditions
+from zsolve.model.calibration import Value, Values, read_value
+from zsolve.model.specification import Specification
+from zsolve.theory.equivalence.sides import Compared, at_its_values
 
 _DIGITS = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Matching(Shown):
+class MatchingRecord(Shown):
     """Each unknown coefficient in terms of those that are `free`, and the C(z) that both models then have.
 
     `remaining` holds any equations of higher degree that the free coefficients must still satisfy.
@@ -37,27 +33,18 @@ class Matching(Shown):
     free: tuple[sp.Symbol, ...]
     remaining: tuple[sp.Eq, ...]
     transfer: sp.ImmutableMatrix
-    _wolds: tuple[sp.ImmutableMatrix, ...]
-    _conditions: EquivalenceConditions
+    wolds: tuple[sp.ImmutableMatrix, ...]
+    conditions: Compared
 
     @property
     def first_wold(self) -> sp.ImmutableMatrix:
-        return self._wolds[0]
+        return self.wolds[0]
 
     @property
     def second_wold(self) -> sp.ImmutableMatrix:
-        return self._wolds[1]
+        return self.wolds[1]
 
-    @property
-    def first_model(self) -> Model:
-        """The first model at its values, driven by `first_wold`."""
-        return self._model(0)
-
-    @property
-    def second_model(self) -> Model:
-        return self._model(1)
-
-    def select(self, constants: Mapping[Any, Any] | float) -> Matching:
+    def select(self, constants: Values | Value) -> Self:
         """With a value for some of the free coefficients, or one number for them all."""
         names = list(map(name_of, self.free))
         if not names:
@@ -67,14 +54,14 @@ class Matching(Shown):
             self.free[position(k, names, "free coefficient")]: read_value(name_of(k), v) for k, v in given.items()
         }
         free = tuple(symbol for symbol in self.free if symbol not in chosen)
-        known = [*names, *map(name_of, self._conditions.values)]
+        known = [*names, *map(name_of, self.conditions.values)]
         for symbol in (symbol for value in chosen.values() for symbol in value.free_symbols):
             position(symbol, known, "parameter")
-        return self._conditions._computed(lambda field, point: self._selected(chosen, free, field, point))
+        return self.conditions.computed(lambda field, point: self._selected(chosen, free, field, point))
 
     def _selected(
         self, chosen: Mapping[sp.Symbol, sp.Expr], free: tuple[sp.Symbol, ...], field: Field, point: Point
-    ) -> Matching:
+    ) -> Self:
         tidy = Tidier(field, point.sign)
 
         def at(expression: sp.Expr) -> sp.Expr:
@@ -92,25 +79,21 @@ class Matching(Shown):
             free=free,
             remaining=tuple(sp.Eq(left, 0, evaluate=False) for left in remaining),
             transfer=self.transfer.applyfunc(at),
-            _wolds=tuple(wold.applyfunc(at) for wold in self._wolds),
+            wolds=tuple(wold.applyfunc(at) for wold in self.wolds),
         )
 
-    def _model(self, index: int) -> Model:
+    def specification_of(self, index: int) -> Specification:
+        """The first or the second model at its values, driven by its matching processes."""
         if self.free:
             raise ZsolveError(f"The processes depend on {listed(self.free)}. Choose values first, as in .select(1).")
-        conditions, wold = self._conditions, self._wolds[index]
+        conditions, wold = self.conditions, self.wolds[index]
         numbers = dict(conditions.values)
         for symbol in wold.free_symbols & set(conditions.definitions):
             radical = getattr(conditions.definitions[symbol], "radical", None)
             numbers[symbol] = self._decimal(symbol) if radical is None else substitute(radical, dict(conditions.values))
         wold = wold.applyfunc(lambda entry: substitute(entry, numbers))
-        return at_its_values(conditions._sides[index].solution).replace(wold=wold)
+        return at_its_values(conditions.sides[index].solution, wold)
 
     def _decimal(self, symbol: sp.Symbol) -> sp.Expr:
-        digits = self._conditions._computed(lambda _, point: point.number(symbol).real.str(_DIGITS, radius=False))
+        digits = self.conditions.computed(lambda _, point: point.number(symbol).real.str(_DIGITS, radius=False))
         return sp.Rational(digits)
-
-    def _document(self) -> Document:
-        from zsolve.display.theory.equivalence import matching_document
-
-        return matching_document(self)

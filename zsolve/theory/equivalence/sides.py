@@ -1,32 +1,43 @@
 """Two closed forms, put into one set of symbols."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from string import ascii_uppercase
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra import linear
+from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Field
+from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
+from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import name_of, unused_name
-from zsolve.exact.answer import ExactSolution
+from zsolve.base.names import NameMap, name_of, unused_name
+from zsolve.base.shown import Shown
+from zsolve.base.storage import stored
+from zsolve.model.specification import Specification
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedConstant
+from zsolve.solution.solved import Solved
+from zsolve.solve import solve
 from zsolve.theory.equivalence.comparison import require_single
 
+Result = TypeVar("Result")
+_ADVICE = "Solve the models with fewer symbols (symbols=[...]), or name fewer `unknowns`."
 
+
+@stored
 @dataclass(frozen=True, eq=False)
-class Side:
+class Comparand:
     """One solution's C(z) and A(z), with the value or the definition of each symbol but the `unknowns`."""
 
-    solution: ExactSolution
+    solution: Solved
     transfer: sp.ImmutableMatrix
     wold: sp.ImmutableMatrix
     unknowns: tuple[sp.Symbol, ...]
@@ -34,13 +45,12 @@ class Side:
     definitions: Mapping[sp.Symbol, Definition]
 
     @classmethod
-    def of(cls, solution: ExactSolution, wanted: Collection[str] | None) -> "Side":
-        unknowns = unknowns_of(solution, wanted)
-        numbers = solution._calibration.numbers
-        values = {symbol: numbers[symbol] for symbol in solution.symbols if symbol not in unknowns}
+    def of(cls, solution: Solved, wanted: Collection[str] | None) -> "Comparand":
+        unknowns, form = unknowns_of(solution, wanted), form_of(solution)
+        numbers = solution.calibration.numbers
+        values = {symbol: numbers[symbol] for symbol in form.symbols if symbol not in unknowns}
         definitions = {s: one for s, one in solution.definitions.items() if not isinstance(one, NamedConstant)}
-        wold = solution._wold
-        return cls(solution, _written_out(solution), wold, unknowns, values, definitions)
+        return cls(solution, _written_out(form), form.wold, unknowns, values, definitions)
 
     @property
     def functions(self) -> list[Any]:
@@ -50,7 +60,7 @@ class Side:
     def names(self) -> set[str]:
         return set(map(name_of, (*self.unknowns, *self.values, *self.definitions, *self.functions)))
 
-    def renamed(self, names: Mapping[str, str]) -> "Side":
+    def renamed(self, names: Mapping[str, str]) -> "Comparand":
         symbols = (*self.unknowns, *self.values, *self.definitions)
         new = {symbol: sp.Symbol(names[symbol.name]) for symbol in symbols if symbol.name in names}
         # Symbols of one name are one parameter, whatever assumptions either model gave it.
@@ -71,16 +81,38 @@ class Side:
         }
         values = {new[symbol]: value for symbol, value in self.values.items()}
         transfer, wold, unknowns = rename((self.transfer, self.wold, self.unknowns))
-        return Side(self.solution, transfer, wold, unknowns, values, definitions)
+        return Comparand(self.solution, transfer, wold, unknowns, values, definitions)
 
 
-def apart(first: Side, second: Side) -> tuple[Side, Side]:
+@dataclass(frozen=True, eq=False, repr=False)
+class Compared(Shown):
+    """Two solutions in one set of symbols, and the variables that are `observed`."""
+
+    observed: tuple[str, ...]
+    sides: tuple[Comparand, Comparand]
+
+    @property
+    def values(self) -> NameMap[sp.Symbol, sp.Expr]:
+        """The value of each parameter."""
+        return NameMap({**self.sides[0].values, **self.sides[1].values})
+
+    @property
+    def definitions(self) -> NameMap[sp.Symbol, Definition]:
+        return NameMap({**self.sides[0].definitions, **self.sides[1].definitions})
+
+    def computed(self, compute: Callable[[Field, Point], Result]) -> Result:
+        with budget(limits.DEFAULT_BUDGET, "The system of restrictions", _ADVICE):
+            bits = sum(form_of(side.solution).bits for side in self.sides)
+            return precisely(lambda: compute(Field(), Point(dict(self.values), dict(self.definitions))), bits)
+
+
+def apart(first: Comparand, second: Comparand) -> tuple[Comparand, Comparand]:
     """A name that means different things in the two gets a 1 or a 2. A parameter with one value in both is shared."""
     own, other = ({symbol.name: value for symbol, value in side.values.items()} for side in (first, second))
     clashes = sorted(name for name in first.names & second.names if name not in own or own[name] != other.get(name))
     taken = first.names | second.names
 
-    def numbered(side: Side, number: int) -> Side:
+    def numbered(side: Comparand, number: int) -> Comparand:
         names = {name: unused_name(f"{name}_{number}", taken) for name in clashes}
         taken.update(names.values())
         return side.renamed(names)
@@ -88,69 +120,75 @@ def apart(first: Side, second: Side) -> tuple[Side, Side]:
     return numbered(first, 1), numbered(second, 2)
 
 
-def unknowns_of(solution: ExactSolution, wanted: Collection[str] | None) -> tuple[sp.Symbol, ...]:
+def unknowns_of(solution: Solved, wanted: Collection[str] | None) -> tuple[sp.Symbol, ...]:
     """By default, the parameters that stand only in the processes, and there as coefficients."""
-    system, wold = solution.model._specification.system, solution.model.wold
-    structural = (
-        substitute(weight, solution._substitution) for weight in (*system.Gamma.values(), *system.Psi.values())
-    )
+    system, substitution = solution.specification.system, form_of(solution).substitution
+    structural = (substitute(weight, substitution) for weight in (*system.Gamma.values(), *system.Psi.values()))
     fixed = {symbol for weight in structural for symbol in weight.free_symbols}
     field = Field()
-    for entry in wold:
-        field.convert(substitute(entry, solution._substitution))
+    for entry in solution.specification.wold_matrix:
+        field.convert(substitute(entry, substitution))
     fixed |= {symbol for kernel in field.kernels if not kernel.is_Symbol for symbol in kernel.free_symbols}
     found = [symbol for symbol in field.kernels[1:] if symbol.is_Symbol and symbol not in fixed]
     return tuple(sorted((symbol for symbol in found if wanted is None or symbol.name in wanted), key=name_of))
 
 
-def closed_form(given: object, which: str) -> ExactSolution:
-    """The solution itself if it is exact, and else that of its model at the same values."""
-    if isinstance(given, Model):
-        return solved(given, which)
+def in_closed_form(given: Solved | Specification, which: str) -> Solved:
+    """The solution itself if it has one, and else that of its model at the same values."""
+    if isinstance(given, Specification):
+        return _solved(given, which)
     require_single(given, which)
-    assert isinstance(given, Solution)
-    return given if isinstance(given, ExactSolution) else solved(at_its_values(given), which)
+    return given if given.closed_form else _solved(at_its_values(given), which)
 
 
-def at_its_values(solution: Solution) -> Model:
-    own, assigned = set(map(name_of, solution.model.parameters)), solution._calibration.assigned
-    return solution.model.replace(values={name: value for name, value in assigned.items() if name in own})
+def form_of(solution: Solved) -> ClosedForm:
+    assert solution.closed_form
+    return solution.closed_form
 
 
-def solved(model: Model, which: str, *, kept: Collection[str] | None = None) -> ExactSolution:
+def solved_again(solution: Solved, wold: sp.Matrix, which: str) -> Solved:
+    return _solved(at_its_values(solution, wold), which, kept=list(map(name_of, form_of(solution).symbols)))
+
+
+def at_its_values(solution: Solved, wold: sp.Matrix | None = None) -> Specification:
+    own, assigned = set(map(name_of, solution.specification.parameters)), solution.calibration.assigned
+    return solution.specification.updated({name: value for name, value in assigned.items() if name in own}, wold)
+
+
+def _solved(model: Specification, which: str, *, kept: Collection[str] | None = None) -> Solved:
     """A coefficient with no value gets a small arbitrary one, which leaves the process stationary and not special."""
-    calibration = model._specification.calibration
-    coefficients = {symbol.name for symbol in model.wold.free_symbols - {z}}
+    calibration = model.calibration
+    coefficients = {symbol.name for symbol in model.wold_matrix.free_symbols - {z}}
     missing = calibration.sources(coefficients) - set(calibration.assigned)
     symbols = None if kept is None else sorted({*kept, *coefficients} & set(calibration.symbols))
-    solution = model.solve({name: _placeholder(name, model) for name in missing}, symbols=symbols)
+    solution = solve(model, {name: _placeholder(name, model) for name in missing}, symbols=symbols)
     if solution.free:
         raise ZsolveError(
             f"The {which} model is indeterminate, and a member chosen under one process says nothing of another. Give "
             'the model its processes, as in model.replace(wold={...: "a0 + a1*z"}), then solve() it and select().'
         )
     require_single(solution, which)
-    if not isinstance(solution, ExactSolution):
+    if solution.closed_form is None:
         raise ZsolveError(f"The {which} model has no closed form, so there are no restrictions to write down.")
     return solution
 
 
-def with_general_processes(solution: ExactSolution, which: str, taken: Collection[str]) -> ExactSolution:
+def with_general_processes(solution: Solved, which: str, taken: Collection[str]) -> Solved:
     """The same regime, driven by an unspecified process for each shock."""
-    used = {*taken, *solution.shocks, *solution.variables, *map(name_of, solution.model.parameters)}
+    used = {*taken, *solution.shocks, *solution.variables, *map(name_of, solution.specification.parameters)}
     letter = next(letter for letter in ascii_uppercase if not any(name.split("_")[0] == letter for name in used))
     wold = sp.diag(*(sp.Function(f"{letter}_{shock}")(z) for shock in solution.shocks))
-    return solved(at_its_values(solution).replace(wold=wold), which, kept=list(map(name_of, solution.symbols)))
+    return solved_again(solution, wold, which)
 
 
-def _placeholder(name: str, model: Model) -> sp.Expr:
+def _placeholder(name: str, model: Specification) -> sp.Expr:
     """A denominator's constant term is the larger part of it."""
-    field, symbol = Field(), model._specification.calibration.symbols[name]
-    below = (field.convert(entry).denominator.coefficients()[0] for entry in model.wold if is_rational(entry))
+    field, symbol = Field(), model.calibration.symbols[name]
+    below = (field.convert(entry).denominator.coefficients()[0] for entry in model.wold_matrix if is_rational(entry))
     return arbitrary(name) * (4 if any(part.expanded().has(symbol) for part in below) else sp.Rational(1, 8))
 
 
-def _written_out(solution: ExactSolution) -> sp.ImmutableMatrix:
+def _written_out(solution: ClosedForm) -> sp.ImmutableMatrix:
     """C(z) without named constants, which would hide the processes that they depend on."""
     field, found = Field(), dict[sp.Symbol, sp.Expr]()
     for constant in solution.definitions.values():

@@ -25,7 +25,7 @@ def reduced(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.
     return sp.Eq(*(sp.Mul(*(part for part in side if part not in common)) for side in sides), evaluate=False)
 
 
-def abbreviated(equations: Sequence[sp.Eq], fresh: Callable[[], sp.Symbol]) -> Abbreviated:
+def with_named_roots(equations: Sequence[sp.Eq], fresh: Callable[[], sp.Symbol]) -> Abbreviated:
     """With a name for each long root at which a process is evaluated, or of a factor 1 - c z below the line."""
     field, roots, changes = Field(), dict[sp.Symbol, sp.Expr](), {}
 

@@ -4,31 +4,29 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 import sympy as sp
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from zsolve.algebra.expressions import z
+from zsolve.base.arguments import horizon_count
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap
-from zsolve.base.shown import Shown
-from zsolve.exact.answer import ExactSolution
+from zsolve.base.shown import Panels, Shown, drawn
+from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
-from zsolve.solution.responses import Responses
-from zsolve.base.arguments import horizon_count
-from zsolve.theory.information.formulas import Formulas, derive
+from zsolve.solution.responses import Responses, responses_of
+from zsolve.solution.solved import Solved
 from zsolve.theory.information.prices import Price
-from zsolve.theory.information.search import Search
-
-if TYPE_CHECKING:
-    from zsolve.display.typesetting.document import Document
+from zsolve.theory.information.search import PriceSearch
+from zsolve.theory.information.symbolic_price import PriceFormulas, derive
 
 _NEEDS_NUMBERS = "This needs numbers: give a process, and values for `beta`, `informed` and any other symbol."
 
 
-class Path(Responses):
+class SinglePath(Responses):
     """The responses of one variable to one shock. As an array, and by number, it has the one axis of horizons."""
 
     @property
@@ -48,57 +46,53 @@ class ForecastError(Shown):
 
     group: str
     transfer: sp.Expr
-    variance: Any
-    _filter: tuple[Floats, Floats] | None = None
+    variance: float | sp.Expr
+    filter: tuple[Floats, Floats] | None = None
 
     def irf(self, n: int = 20) -> Responses:
         from scipy.signal import lfilter
 
-        if self._filter is None:
+        if self.filter is None:
             raise ZsolveError(_NEEDS_NUMBERS)
-        path = lfilter(*self._filter, np.eye(1, horizon_count(n))[0])
-        return Path(path.reshape(-1, 1, 1), ("error",), ("s",))
-
-    def _document(self) -> Document:
-        from zsolve.display.theory.information import forecast_error_document
-
-        return forecast_error_document(self)
+        path = lfilter(*self.filter, np.eye(1, horizon_count(n))[0])
+        return SinglePath(path.reshape(-1, 1, 1), ("error",), ("s",))
 
 
+@stored
 @dataclass(frozen=True, eq=False)
-class Numbers:
+class PricesFound:
     """The equilibrium `price` among all that were `found`, and the solution under full information."""
 
     informed: float
     found: tuple[Price, ...]
     price: Price
-    benchmark: ExactSolution
+    benchmark: Solved
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InformationEquilibrium(Shown):
+class EquilibriumRecord(Shown):
     """p_t = P(L) ε_t. `wold`, `beta` and `informed` are as they were given."""
 
     wold: sp.Expr
     beta: sp.Expr
     informed: sp.Expr
-    _known: Numbers | None
-    _search: Search | None
+    known: PricesFound | None
+    search: PriceSearch | None
 
     @property
     def revealing(self) -> bool | None:
         """Whether past prices tell every shock. None while there are symbols, as it turns on `condition`."""
-        return None if self._known is None else not self.zeros
+        return None if self.known is None else not self.zeros
 
     @property
-    def zeros(self) -> tuple[Any, ...]:
+    def zeros(self) -> tuple[complex | sp.Symbol, ...]:
         """Those of the price inside the unit circle."""
-        if self._known is None:
-            return (self._formulas.zero,)
-        return tuple(complex(zero) if zero.imag else float(zero.real) for zero in self._known.price.zeros)
+        if self.known is None:
+            return (self.formulas.zero,)
+        return tuple(complex(zero) if zero.imag else float(zero.real) for zero in self.known.price.zeros)
 
     @property
-    def zero(self) -> Any:
+    def zero(self) -> complex | sp.Symbol | None:
         """λ, the zero of the price inside the unit circle; None if the price is revealing."""
         if len(self.zeros) > 1:
             raise ZsolveError(f"The price has {len(self.zeros)} zeros inside the unit circle. They are in `.zeros`.")
@@ -107,97 +101,91 @@ class InformationEquilibrium(Shown):
     @cached_property
     def transfer(self) -> sp.Expr:
         """P(z). With symbols it is `formula`."""
-        if self._known is None:
+        if self.known is None:
             return self.formula
-        return self.full_information.transfer[0, 0] if self._is_fully_informed else self._in_floats(self._blaschke)
+        form = self.known.benchmark.closed_form
+        return form.transfer[0, 0] if form and self._is_fully_informed else self.in_floats(self.blaschke)
 
     @property
     def formula(self) -> sp.Expr:
         """The price with one zero λ: [z A(z) - β A(β) h(z)/h(β)]/(z - β), where h = μλ - (1 - μ)(z - λ)/(1 - λz)."""
-        return self._formulas.price
+        return self.formulas.price
 
     @property
     def condition(self) -> sp.Eq:
         """A(λ) = μ β A(β)/h(β). It always holds at λ = β, which is no equilibrium."""
-        return self._formulas.condition
+        return self.formulas.condition
 
     @property
     def reduced_condition(self) -> sp.Eq | None:
         """For a rational A, `condition` as a polynomial in λ, without the root λ = β. None if there is none."""
-        return self._formulas.reduced
+        return self.formulas.reduced
 
     @property
     def A(self) -> sp.ImmutableMatrix:
         """The known side of A = -R c, which removes the singularities at β and at λ."""
-        return self._formulas.A
+        return self.formulas.A
 
     @property
     def R(self) -> sp.ImmutableMatrix:
-        return self._formulas.R
+        return self.formulas.R
 
     @cached_property
     def forecast_errors(self) -> NameMap[str, ForecastError]:
         """Those of the "informed" and of the "uninformed". Each is white noise."""
-        if self._known is None:
-            size, zero = self._formulas.surprise, self._formulas.zero
+        if self.known is None:
+            size, zero = self.formulas.surprise, self.formulas.zero
             informed = ForecastError("informed", -zero * size, (zero * size) ** 2)
-            others = ForecastError("uninformed", size * self._formulas.blaschke, size**2)
+            others = ForecastError("uninformed", size * self.formulas.blaschke, size**2)
         else:
-            price = self._known.price
+            price = self.known.price
             size, impact = price.surprise, price.surprise * price.share_seen
             informed = ForecastError("informed", _float(impact), impact**2, (np.array([impact]), np.ones(1)))
             ratio = size * price.inner[::-1], price.inner
-            others = ForecastError("uninformed", sp.Mul(sp.Float(size), self._blaschke), size**2, ratio)
+            others = ForecastError("uninformed", sp.Mul(sp.Float(size), self.blaschke), size**2, ratio)
         return NameMap({error.group: error for error in (informed, others)})
 
     @cached_property
     def threshold(self) -> float | None:
         """The least share of informed traders at which the price is revealing; None if it never is."""
-        if self._search is None:
+        if self.search is None:
             raise ZsolveError("This needs numbers: give a process, and values for `beta` and any symbol in it.")
-        return self._search.threshold()
+        return self.search.threshold()
 
     @property
-    def full_information(self) -> ExactSolution:
-        """The solution when everyone sees the shocks."""
-        return self._numbers.benchmark
-
-    @property
-    def alternatives(self) -> tuple[InformationEquilibrium, ...]:
+    def alternatives(self) -> tuple[Self, ...]:
         """The other equilibria that were found, from the least informative price to the most."""
-        known = self._numbers
-        return tuple(replace(self, _known=replace(known, price=one)) for one in known.found if one is not known.price)
+        known = self.numbers
+        return tuple(replace(self, known=replace(known, price=one)) for one in known.found if one is not known.price)
 
     def irf(self, n: int = 20) -> Responses:
         """The price's responses to a unit impulse, at horizons 0 to n - 1."""
-        full = self.full_information.irf(n)
-        values = full.values - self._numbers.price.shortfall(len(full))[:, None, None]
-        return Path(values, full.variables, full.shocks)
+        full = responses_of(self.numbers.benchmark, n)
+        values = full.values - self.numbers.price.shortfall(len(full))[:, None, None]
+        return SinglePath(values, full.variables, full.shocks)
 
-    def plot(self, n: int = 20, ax: Any = None) -> Any:
+    def plot(self, n: int = 20, ax: Panels | None = None) -> NDArray[np.object_]:
         """The price's responses beside those under full information, and each group's forecast errors."""
-        from zsolve.display.theory.information import plot_equilibrium
-
-        return plot_equilibrium(self, horizon_count(n), ax)
+        return drawn(self, horizon_count(n), ax)
 
     @property
-    def _numbers(self) -> Numbers:
-        if self._known is None:
+    def numbers(self) -> PricesFound:
+        if self.known is None:
             raise ZsolveError(_NEEDS_NUMBERS)
-        return self._known
+        return self.known
 
     @cached_property
-    def _formulas(self) -> Formulas:
+    def formulas(self) -> PriceFormulas:
         return derive(self.wold, self.beta, self.informed)
 
     @property
     def _is_fully_informed(self) -> bool:
         """Whether the price is that under full information, revealing or not."""
-        return bool(self.revealing) or self._numbers.informed == 1 or not self._numbers.price.beta
+        return bool(self.revealing) or self.numbers.informed == 1 or not self.numbers.price.beta
 
-    def _in_floats(self, blaschke: sp.Expr) -> sp.Expr:
+    def in_floats(self, blaschke: sp.Expr) -> sp.Expr:
         """P(z), with B(z) written so."""
-        price = self._numbers.price
+        price = self.numbers.price
         if price.fundamentals.ratio is None:
             if self._is_fully_informed:
                 return (z * price.fundamentals.process - _float(price.level.real)) / (z - price.beta)
@@ -210,14 +198,9 @@ class InformationEquilibrium(Shown):
         return sp.Mul(sp.Float(outer[-1]), inner, _polynomial(outer / outer[-1]), 1 / below)
 
     @property
-    def _blaschke(self) -> sp.Expr:
-        inner = self._numbers.price.inner
+    def blaschke(self) -> sp.Expr:
+        inner = self.numbers.price.inner
         return _polynomial(inner) / _polynomial(inner[::-1])
-
-    def _document(self) -> Document:
-        from zsolve.display.theory.information import equilibrium_document
-
-        return equilibrium_document(self)
 
 
 def _float(number: float) -> sp.Expr:

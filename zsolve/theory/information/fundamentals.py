@@ -14,6 +14,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
+from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Complexes, Floats
 
 # Zeros just outside the circle are followed too, so that one that is about to enter is not missed.
@@ -22,6 +23,7 @@ _NEWTON_STEPS = 30
 _SAME = 1e-7
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Fundamentals:
     """A(z) is `process`, which holds no parameter. Its first `delay` Taylor coefficients are zero."""

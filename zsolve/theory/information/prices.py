@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.theory.information.fundamentals import Fundamentals
 
@@ -27,6 +28,7 @@ def blaschke(zeros: Complexes, points: Complexes) -> Complexes:
     return np.asarray(np.prod((column - zeros) / (1 - zeros * column), axis=-1))
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Price:
     """`level` is k."""

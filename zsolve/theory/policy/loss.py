@@ -1,32 +1,33 @@
 """What the loss comes to under a solution."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
-from zsolve.api.solution import Solution
+from zsolve.analysis.moments import autocovariance
+from zsolve.analysis.trend import Trend, every_float_path
 from zsolve.base.errors import ZsolveError
-from zsolve.equations.terms import Term, is_forecast
+from zsolve.equations.terms import Term, is_forecast, longest_lead
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
+from zsolve.model.float_values import evaluated, float_matrix, term_paths
 from zsolve.model.planner import PlannerProblem
+from zsolve.numeric import exogenous_responses
+from zsolve.solution.solved import Solved
 
 _HORIZONS = (4096, 32768, 262144)
-
-Responses = Callable[[int], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """The loss under a `solution` that has the multipliers too. `responses(count)` has those of shocks as well."""
+    """The loss under a solution in floating point that has the multipliers too."""
 
     problem: PlannerProblem
     calibration: Calibration
-    solution: Solution
-    responses: Responses
+    solved: Solved
 
     def expected(self) -> float:
         """E loss_t."""
@@ -52,7 +53,7 @@ class Accounts:
             # With long memory, each doubling of the horizon adds a fixed share of what the last one added.
             if (share := later / earlier) < 1 - 1e-4:
                 return float(total + later * share / (1 - share))
-            if not self.solution.stationary:
+            if not self.solved.stationary:
                 return float(np.sign(later) * np.inf)
         raise ZsolveError(f"The responses die out too slowly to sum the loss in {count} periods.")
 
@@ -62,7 +63,7 @@ class Accounts:
         if any(is_forecast(term) or term.name in self.problem.shocks for term in terms):
             return np.nan
         names = list(dict.fromkeys(term.name for term in terms))
-        moments = np.asarray(self.solution.autocovariance(1 - min(term.shift for term in terms), names))
+        moments = np.asarray(autocovariance(self.solved, 1 - min(term.shift for term in terms), names))
         W = float_matrix(self.problem.halves(), terms, terms, self.calibration)
         total = 0.0
         for row, column in np.argwhere(W):
@@ -76,10 +77,16 @@ class Accounts:
         first, second, third = (losses[len(losses) // (2 * part) : len(losses) // part].sum() for part in (4, 2, 1))
         return bool(abs(first * third - second**2) < 2e-3 * second**2)
 
+    def _responses(self, count: int) -> dict[str, Floats]:
+        found = dict(zip(self.solved.variables, self.solved.responses(count).swapaxes(0, 1), strict=True))
+        if any(term.name in self.problem.shocks for term in self.problem.targets):
+            found |= exogenous_responses(self.problem, self.solved.specification, self.calibration, count)
+        return found
+
     def _by_horizon(self, count: int) -> Floats:
         terms, size = self.problem.targets, len(self.problem.shocks)
-        paths = term_paths(terms, self.responses(count + longest_lead(terms)), count, size)
-        covariance = evaluated(list(self.solution.model.covariance), self.calibration).reshape(size, size)
+        paths = term_paths(terms, self._responses(count + longest_lead(terms)), count, size)
+        covariance = evaluated(list(self.solved.specification.covariance_matrix), self.calibration).reshape(size, size)
         W = float_matrix(self.problem.halves(), terms, terms, self.calibration)
         losses: Floats = np.einsum("hij,hij->h", W @ paths, paths @ covariance)
         # What is left when terms with a unit root cancel is rounding error.
@@ -91,34 +98,24 @@ class Accounts:
         """The loss in the steady state, which is not zero where a target is out of reach."""
         loss, calibration = self.problem.loss, self.calibration
         constant = float(evaluated([loss.constant], calibration)[0])
-        levels = evaluated([equation.constant for equation in self.solution.model.equations], calibration)
+        levels = evaluated([equation.constant for equation in self.solved.specification.equations], calibration)
         if not levels.any():
             return constant
         terms = list(dict.fromkeys((*self.problem.squared, *loss.linear)))
         W = float_matrix(self.problem.halves(), terms, terms, calibration)
         slopes = evaluated([loss.linear.get(term, sp.S.Zero) for term in terms], calibration)
-        means = self._means(terms, levels, np.vstack([W, slopes]))
+        means = self._means(terms, np.vstack([W, slopes]))
         parts = np.array([means @ W @ means, slopes @ means, constant])
         return float(parts.sum()) if abs(parts.sum()) > 1e-13 * largest(parts) else 0.0
 
-    def _means(self, terms: Sequence[Term], levels: Floats, needed: Floats) -> Floats:
-        """The terms at t = 0 on a path a + b t, along which the `needed` combinations of them must be constant."""
-        from scipy.linalg import null_space
-
-        entries = [
-            (row, term, weight) for row, one in enumerate(self.solution.model.equations) for term, weight in one.terms
-        ]
-        dated = list(dict.fromkeys((*(term for _, term, _ in entries), *terms)))
-        names = sorted({term.name for term in dated} - set(self.problem.shocks))
-        picks = np.array([[term.name == name for name in names] for term in dated], dtype=float)
-        at_zero = np.hstack([picks, picks * [[term.shift] for term in dated]])
-        drift = np.hstack([0 * picks, picks])
-        weights = float_matrix(entries, range(len(levels)), dated, self.calibration)
-        system, given = np.vstack([weights @ at_zero, weights @ drift]), np.concatenate([-levels, 0 * levels])
-        path, own = np.linalg.lstsq(system, given, rcond=1e-13)[0], [dated.index(term) for term in terms]
-        loose = needed @ at_zero[own] @ null_space(system, rcond=1e-13)
-        misses = largest(system @ path - given) + largest(needed @ drift[own] @ path) / largest(needed)
-        if misses > 1e-8 * (largest(levels) + largest(path)) or largest(loose) > 1e-8 * largest(needed):
-            raise ZsolveError("The variables in the loss have no single steady state, so it has no expected value.")
-        means: Floats = at_zero[own] @ path
-        return means
+    def _means(self, terms: Sequence[Term], needed: Floats) -> Floats:
+        """The terms on a path without shocks. The `needed` combinations must be the same on all, at all dates."""
+        if (paths := every_float_path(self.solved)) is not None:
+            picks = np.array([[term.name == name for name in self.solved.variables] for term in terms], dtype=float)
+            shifts, trend = np.array([[term.shift] for term in terms]), Trend(picks @ paths, np.zeros(0))
+            values: Floats = np.array([trend.at(shifts + date) for date in range(len(paths))])
+            means = values[0, :, 0].copy()
+            values[:, :, 0] -= means
+            if (np.abs(needed @ values) <= 1e-8 * largest(needed) * np.abs(paths).max(axis=(0, 1))).all():
+                return means
+        raise ZsolveError("The variables in the loss have no single steady state, so it has no expected value.")

@@ -1,22 +1,22 @@
 """The family of models that assumptions describe, and the part of it where the model is defined."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.points import Point
-from zsolve.algebra.singularities import is_rational, singularity_inside
+from zsolve.algebra.singularities import is_rational, singular_bases, singularity_inside
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, name_of, quoted
-from zsolve.exact.solver import kept_names
+from zsolve.base.names import Names, listed, name_of, quoted
+from zsolve.exact import kept_names
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
-from zsolve.regimes.assumptions import Assumption, declared_on, read_assumptions
+from zsolve.regimes.assumptions import Assumption, Assumptions, declared_on, read_assumptions
 from zsolve.regimes.counting import RootCounter
 from zsolve.regimes.covers import Counts
-from zsolve.regimes.family import Family, singular_bases
+from zsolve.regimes.family import Family
 from zsolve.regimes.formulas import NONZERO, RELATIONS, ZERO, Formula, Literal, all_of, any_of, literals, negated
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.prover import Prover
@@ -33,15 +33,16 @@ class Requirement(NamedTuple):
     counter: RootCounter | None = None
 
 
-class Setting:
+class Scope:
     """`prover` answers under the assumptions and the requirements, and `assumed` under the assumptions alone.
 
     An equation among the assumptions is solved for one parameter, and `imposed` holds what it says.
     """
 
     def __init__(
-        self, specification: Specification, calibration: Calibration, assume: Any, symbols: Any, oracle: Oracle
+        self, specification: Specification, assume: Assumptions | None, symbols: Names | None, oracle: Oracle
     ) -> None:
+        calibration = specification.calibration
         self.assumptions = read_assumptions(assume, calibration)
         kept = _kept(specification, calibration, symbols, self.assumptions)
         self.assumptions += declared_on(calibration.symbols[name] for name in kept)
@@ -124,7 +125,7 @@ class Setting:
     def _analytic(self, process: sp.Expr, what: str) -> Iterator[Requirement]:
         family, fault = self.family, f"{what} is not analytic in the unit disc"
         if not is_rational(process):
-            bases = list(singular_bases(process))
+            bases = singular_bases(process)
             if not any(base.free_symbols & set(family.symbols) for base in bases):
                 point = {symbol: family.calibration.numbers[symbol.name] for symbol in family.symbols}
                 if precisely(lambda: singularity_inside([process], Point(point)), family.bits):
@@ -143,7 +144,7 @@ def _mentioned(assumptions: Iterable[Assumption]) -> set[str]:
 
 
 def _kept(
-    specification: Specification, calibration: Calibration, symbols: Any, assumptions: Sequence[Assumption]
+    specification: Specification, calibration: Calibration, symbols: Names | None, assumptions: Sequence[Assumption]
 ) -> list[str]:
     """By default as for `solve`, but a definition is written out if an assumption is about what it alone holds."""
     kept, mentioned = set(kept_names(specification, calibration, symbols)), _mentioned(assumptions)

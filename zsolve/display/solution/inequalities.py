@@ -1,8 +1,6 @@
 """Inequalities in the parameters, as a reader would write them."""
 
-import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import sympy as sp
 
@@ -23,15 +21,6 @@ _UPPER = {"<": "<", "<=": "≤"}
 
 
 _LOWER = {">": "<", ">=": "≤"}
-
-
-def with_roots(sentence: str, roots: Sequence[sp.Expr]) -> list[Any]:
-    """With its roots typeset."""
-    formulas = {f"z = {root}": sp.Eq(sp.Symbol("z"), root, evaluate=False) for root in roots}
-    if not formulas:
-        return [sentence]
-    pattern = "|".join(map(re.escape, sorted(formulas, key=len, reverse=True)))
-    return [formulas.get(part, part) for part in re.split(f"({pattern})", sentence)]
 
 
 def add_condition(page: Document, opening: str, condition: sp.Basic) -> None:

@@ -1,22 +1,60 @@
-"""The regions of a map: one for each verdict, and one for each determinate pattern."""
+"""Words for where the inside roots come from: in the reason of a regime, and on the regions of a map."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import sympy as sp
 from numpy.typing import NDArray
 
+from zsolve.algebra.expressions import substitute
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.names import listed
+from zsolve.base.names import counted, listed
+from zsolve.base.storage import stored
+from zsolve.exact import Factor, Pattern
 from zsolve.regimes.classify import OUTCOMES, Group
 from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Codes
-from zsolve.regimes.reasons import root_formula
+from zsolve.solution.reasons import explain_regime
+from zsolve.solution.sentences import Sentence
 from zsolve.solution.verdict import Verdict
+
+_LONGEST_ROOT = 60
+
+
+def reason_for(pattern: Pattern, family: Family, tidy: Tidier) -> Sentence:
+    counts = zip(family.factors, pattern.counts, strict=True)
+    roots = [_roots(factor, count, family, tidy) for factor, count in counts if count]
+    repeated = sum(count * factor.power for factor, count in pattern.inside)
+    return explain_regime(pattern.findings, roots, sum(pattern.counts), repeated)
+
+
+def _roots(factor: Factor, count: int, family: Family, tidy: Tidier) -> str:
+    degree, specification = factor.polynomial.degree(), family.specification
+    where = specification.cite_equations(factor.equations) or "the lagged expectations"
+    if degree == 1 and len(str(root := root_formula(factor, family, tidy))) <= _LONGEST_ROOT:
+        aside = f" ({where})" * (len(specification.variables) > 1)
+        return Sentence("the root ", sp.Eq(sp.Symbol("z"), root, evaluate=False), aside)
+    some = (
+        f"{count} of the {degree} roots" if count < degree else "both roots" if count == 2 else counted(count, "root")
+    )
+    return f"{some} of {where}"
+
+
+def root_formula(factor: Factor, family: Family, tidy: Tidier) -> sp.Expr:
+    """That of a linear factor, as the reciprocal of a coefficient in its author's form if it is one."""
+    constant, slope = factor.polynomial.coefficients()
+    for weight in family.specification.system.Gamma.values():
+        for written in (substitute(sign * weight, family.substitution) for sign in (1, -1)):
+            if family.field.convert(written) == -slope / constant:
+                return 1 / written
+    return tidy(-constant / slope)
+
 
 _LONGEST_LABEL = 60
 
 
+@stored
 @dataclass(frozen=True)
 class Region:
     """`label` is the verdict, with what sets the region apart if others share it. `points` is how many it has."""

@@ -9,24 +9,20 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zsolve.algebra import linear
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import z
-from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.api.model import Model
 from zsolve.base import limits
 from zsolve.base.names import unused_name
-from zsolve.exact.divisors import Divisor, Symbols
-from zsolve.exact.driving import Driver
-from zsolve.exact.removal import Condition
-from zsolve.exact.system import Key, ZSystem
-
-_UNKNOWN, _KNOWN = Key("unknown", 0), Key("column", 0)
+from zsolve.model.matrices import from_lag_polynomials
+from zsolve.model.specification import Specification, from_coefficients
 
 
 @dataclass(frozen=True)
-class Formulas:
+class PriceFormulas:
     """`surprise` is c, and `reduced` the condition as a polynomial without its spurious root, if A is rational."""
 
     zero: sp.Symbol
@@ -40,21 +36,20 @@ class Formulas:
     price: sp.Expr
 
 
-def full_information(process: sp.Expr, beta: sp.Expr) -> Model:
+def full_information(process: sp.Expr, beta: sp.Expr) -> Specification:
     taken = {symbol.name for part in (process, beta) for symbol in part.free_symbols}
-    return Model(
-        [[1 - beta / z]], [[1]], [[process]], variables=unused_name("p", taken), shocks=unused_name("s", taken)
-    )
+    source = from_lag_polynomials([[1 - beta / z]], [[1]])
+    return from_coefficients(source, unused_name("p", taken), unused_name("s", taken), wold=[[process]])
 
 
-def derive(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> Formulas:
+def derive(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> PriceFormulas:
     with budget(limits.DEFAULT_BUDGET, "The condition on λ", "Give numbers for more of the symbols."):
         if beta != 0:
             return _derived(process, beta, informed)
         # Both rows of R vanish with β, but the formulas have a limit there.
         small = sp.Dummy()
         parts = vars(_derived(process, small, informed))
-        return Formulas(**{name: part if part is None else _at_zero(part, small) for name, part in parts.items()})
+        return PriceFormulas(**{name: part if part is None else _at_zero(part, small) for name, part in parts.items()})
 
 
 def _at_zero(part: sp.Basic, symbol: sp.Symbol) -> sp.Basic:
@@ -63,25 +58,35 @@ def _at_zero(part: sp.Basic, symbol: sp.Symbol) -> sp.Basic:
     return part.xreplace({symbol: 0})
 
 
-def _derived(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> Formulas:
+def _derived(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> PriceFormulas:
     taken = {symbol.name for part in (process, beta, informed) for symbol in part.free_symbols}
     zero = sp.Symbol(unused_name("lambda", taken))
-    system = ZSystem(full_information(process, beta)._specification, {})
-    convert, tidy = system.field.convert, Tidier(system.field)
+    field, rational = Field(), is_rational(process)
+    convert, tidy = field.convert, Tidier(field)
     blaschke = (z - zero) / (1 - zero * z)
-    h, below = informed * zero - (1 - informed) * blaschke, 1 - zero * z
-    driving = Driver(process, system, tidy)
-    numerators = {_UNKNOWN: convert(beta * h * below), Key("process", 0): convert(z * below)}
-    rows = []
-    for root in (beta, zero):
-        (row,) = Condition(numerators, Divisor((), 1, convert(root)), {0: {0: driving}}).rows(Symbols())
-        rows.append({key: row.get(key, system.field.zero) / convert(1 - zero * root) for key in (_UNKNOWN, _KNOWN)})
-    constant = linear.solve(rows[:1], [_UNKNOWN]).values[_UNKNOWN].get(_KNOWN, system.field.zero)
-    sides = rows[1][_KNOWN] / convert(zero), -rows[1][_UNKNOWN] * constant / convert(zero)
-    A, R = (sp.ImmutableMatrix([tidy(row[key]) for row in rows]) for key in (_KNOWN, _UNKNOWN))
-    reduced = _without_spurious(sides[0] - sides[1], zero, beta, tidy) if driving.rational else None
+    h = informed * zero - (1 - informed) * blaschke
+    roots, driving = [convert(beta)], (convert if rational else field.generator)(process)
+    on_c = convert(beta * h)
+    roots.append(convert(zero))
+
+    def at(fraction: Fraction, root: Fraction) -> Fraction:
+        above, below = (
+            field.polynomial(part.coefficients(), root) for part in (fraction.numerator, fraction.denominator)
+        )
+        return above / below
+
+    def process_at(root: Fraction) -> Fraction:
+        return at(driving, root) if rational else taylor_terms(process, tidy.root(root), 1, field)[0]
+
+    known, unknown = [root * process_at(root) for root in roots], [at(on_c, root) for root in roots]
+    constant = -known[0] / unknown[0]
+    sides = known[1] / roots[1], -unknown[1] * constant / roots[1]
+    A, R = (sp.ImmutableMatrix(list(map(tidy, column))) for column in (known, unknown))
+    reduced = _without_spurious(sides[0] - sides[1], zero, beta, tidy) if rational else None
     price = (z * process + sp.Mul(tidy(convert(beta) * constant), h)) / (z - beta)
-    return Formulas(zero, h, blaschke, A, R, tidy(constant), sp.Eq(*map(tidy, sides), evaluate=False), reduced, price)
+    return PriceFormulas(
+        zero, h, blaschke, A, R, tidy(constant), sp.Eq(*map(tidy, sides), evaluate=False), reduced, price
+    )
 
 
 def _without_spurious(gap: Fraction, zero: sp.Symbol, beta: sp.Expr, tidy: Tidier) -> sp.Eq | None:

@@ -1,0 +1,140 @@
+"""The regimes of a model, and how each finds its closed form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar, overload
+
+import sympy as sp
+
+from zsolve.base.errors import ZsolveError
+from zsolve.base.shown import Shown
+from zsolve.base.storage import stored
+from zsolve.exact import solve_exactly
+from zsolve.model.specification import Specification
+from zsolve.rewrite.convexity import require_floor
+from zsolve.solution.answer import Answer
+from zsolve.solution.solved import Extent, Solved
+from zsolve.solution.verdict import Verdict
+
+
+@stored
+@dataclass(frozen=True)
+class Special:
+    """Values at which the roots alone mislead. `verdict` may also be "invalid" or "undecided"."""
+
+    condition: sp.Basic
+    verdict: str
+    reason: str = ""
+
+
+@stored
+@dataclass(frozen=True)
+class Boundary:
+    """Where `equation` holds, `root` is on the unit circle, and the verdict is one of `verdicts`."""
+
+    equation: sp.Basic
+    root: str
+    verdicts: tuple[Verdict, ...]
+
+
+@stored
+@dataclass(frozen=True)
+class Recipe:
+    """How to find a regime's closed form when it is asked for. That is done at one point of the regime.
+
+    `imposed` is what the assumptions' equations say, and `samples` are points of the regime, if any is known.
+    `lacking` says why the model's own values will not do.
+    """
+
+    specification: Specification
+    kept: tuple[str, ...]
+    imposed: Mapping[str, sp.Expr]
+    samples: tuple[Mapping[sp.Symbol, sp.Expr], ...]
+    lacking: str
+    assumptions: sp.Basic
+    notes: tuple[str, ...]
+    budget: float
+
+    def solved(self, condition: sp.Basic, verdict: Verdict, reason: str) -> Solved:
+        found = None if self.lacking else self._at({}, verdict)
+        lacking = "" if found else self.lacking or "the model's values are special ones in it"
+        for sample in self.samples:
+            found = found or self._at(sample, verdict)
+        if not found:
+            raise ZsolveError(
+                "No point of this regime is known at which its general formula can be found. If it lies on a boundary, "
+                "add that equation to the assumptions. Otherwise give model.solve() values that lie in it."
+            )
+        planner, valued = self.specification.planner, found.calibration.valued
+        if planner and all(one.name in valued for weight in planner.problem.weights for one in weight.free_symbols):
+            # Convexity is assumed, but a linear term may still have no square.
+            require_floor(planner.problem, found.calibration)
+        extent = Extent(
+            self.assumptions, condition, reason, self.specification.calibration.updated(self.imposed), lacking
+        )
+        return Solved(self.specification, found.noted(*self.notes), extent)
+
+    def _at(self, values: Mapping[sp.Symbol, sp.Expr], verdict: Verdict) -> Answer | None:
+        """None if the point is special: the solver then keeps fewer symbols."""
+        plain = self.specification.plain
+        found = solve_exactly(plain, {**self.imposed, **values}, symbols=self.kept, budget=self.budget)
+        reach = found.calibration.sources(plain.dynamic_parameters)
+        is_general = {symbol.name for symbol in found.closed_form.symbols} == reach & set(self.kept)
+        return found.for_a_regime() if is_general and found.verdict == verdict else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegimeRecord(Shown):
+    """Under the assumptions, and where the model is defined, `condition` implies `verdict`.
+
+    `special` holds the values that have this regime's roots inside the circle, and that `condition` leaves out.
+    """
+
+    condition: sp.Basic
+    verdict: Verdict
+    reason: str
+    special: tuple[Special, ...]
+    recipe: Recipe
+
+    @cached_property
+    def solved(self) -> Solved:
+        return self.recipe.solved(self.condition, self.verdict, self.reason)
+
+
+Item = TypeVar("Item", bound=RegimeRecord, covariant=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegimesRecord(Shown, Sequence[Item]):
+    """The regimes that the `assumptions` allow, the determinate ones first. `domain` is what else must hold for the
+    model to be defined. Unless `notes` say otherwise, each point of it is in one regime or among the `special` values.
+    """
+
+    specification: Specification
+    symbols: tuple[sp.Symbol, ...]
+    assumptions: sp.Basic
+    domain: sp.Basic
+    boundaries: tuple[Boundary, ...]
+    special: tuple[Special, ...]
+    notes: tuple[str, ...]
+    regimes: tuple[Item, ...]
+
+    @overload
+    def __getitem__(self, index: int) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Item]: ...
+    def __getitem__(self, index: int | slice) -> Item | Sequence[Item]:
+        if isinstance(index, str):
+            raise ZsolveError(f'Regimes are indexed by number. `.where("{index}")` gives the condition for a verdict.')
+        return self.regimes[index]
+
+    def __len__(self) -> int:
+        return len(self.regimes)
+
+    def where(self, verdict: str) -> sp.Basic:
+        """The condition for a verdict: that of any regime, or any special values, with it."""
+        if verdict not in list(Verdict):
+            raise ZsolveError(f'A verdict is "unique", "indeterminate" or "none", not {verdict!r}.')
+        every: list[RegimeRecord | Special] = [*self, *(one for regime in self for one in regime.special)]
+        return sp.Or(*(one.condition for one in every if one.verdict == verdict))
