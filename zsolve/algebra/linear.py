@@ -1,7 +1,7 @@
 """Sparse linear systems. A row is a dict from keys to coefficients, and says that their weighted sum is zero."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from zsolve.algebra.balls import is_zero
@@ -50,46 +50,67 @@ class Echelon:
     def free(self) -> list[Any]:
         return [key for key in self._order if key not in self._pivots]
 
-    def add(self, row: Row) -> Row | None:
-        """None if the row raises the rank. Else what is left of it, which holds no unknown."""
+    def extend(self, unknowns: Iterable[Hashable]) -> None:
+        for key in unknowns:
+            self._order.setdefault(key, len(self._order))
+
+    def add(self, row: Row, *, keep: bool = True) -> Row | None:
+        """None if the row raises the rank, or would if it were kept. Else what is left, which holds no unknown."""
         row = {key: entry for key, entry in row.items() if not is_zero(entry)}
         while unknowns := [key for key in row if key in self._order]:
             spend()
             last = max(unknowns, key=self._order.__getitem__)
             weight = row.pop(last)
             if last not in self._pivots:
-                self._pivots[last] = {key: -entry / weight for key, entry in row.items()}
+                if keep:
+                    self._pivots[last] = {key: -entry / weight for key, entry in row.items()}
                 return None
             row = combined(row, weight, self._pivots[last])
         return row
 
 
 class Eliminated(NamedTuple):
-    """Each unknown as a combination of the other keys, and the determinant up to its sign."""
+    """Each unknown as a combination of the other keys, the pivots, and the rows that gave none."""
 
     values: dict[Any, Row]
     pivots: list[Fraction]
+    rest: list[Row]
 
 
 def solve(rows: Sequence[Row], unknowns: Collection[Hashable]) -> Eliminated:
-    """A square, non-singular system of fractions. Pivots are chosen to keep it sparse and its entries short."""
+    """A square, non-singular system of fractions. The product of the pivots is its determinant, up to the sign."""
+    return _eliminated(rows, lambda waiting: _cheapest(waiting, unknowns) if waiting else None)
+
+
+def reduced(rows: Iterable[Row], unknowns: Iterable[Hashable], vanishes: Callable[[Fraction], bool]) -> Eliminated:
+    """Any system of fractions. Each unknown in turn pivots on the first row in which it does not vanish."""
+    keys = iter(unknowns)
+
+    def first(waiting: Sequence[Row]) -> tuple[int, Hashable] | None:
+        places = ((index, key) for key in keys for index, row in enumerate(waiting) if key in row)
+        return next(((index, key) for index, key in places if not vanishes(waiting[index][key])), None)
+
+    return _eliminated(rows, first)
+
+
+def _eliminated(rows: Iterable[Row], choose: Callable[[Sequence[Row]], tuple[int, Hashable] | None]) -> Eliminated:
+    """Gauss–Jordan elimination, for as long as `choose` gives a row and a key to pivot on."""
     waiting = [{key: entry for key, entry in row.items() if entry} for row in rows]
     eliminated: dict[Hashable, Row] = {}
     pivots = []
-    while waiting:
-        index, key = _cheapest(waiting, unknowns)
-        row = waiting.pop(index)
+    while place := choose(waiting):
+        row, key = waiting.pop(place[0]), place[1]
         pivots.append(row.pop(key))
         eliminated[key] = {other: -entry / pivots[-1] for other, entry in row.items()}
-        waiting = [substituted(other, {key: eliminated[key]}) for other in waiting]
+        waiting = [substituted(other, {key: eliminated[key]}) if key in other else other for other in waiting]
     values: dict[Any, Row] = {}
     for key in reversed(eliminated):
         values[key] = substituted(eliminated[key], values)
-    return Eliminated(values, pivots)
+    return Eliminated(values, pivots, waiting)
 
 
 def _cheapest(rows: Sequence[Row], unknowns: Collection[Hashable]) -> tuple[int, Hashable]:
-    """Markowitz's rule, with ties going to the shortest entry."""
+    """Markowitz's rule, which keeps a system sparse, with ties going to the shortest entry."""
     keys = [[key for key in row if key in unknowns] for row in rows]
     uses = Counter(key for row in keys for key in row)
     places = [(index, key) for index, row in enumerate(keys) for key in row]

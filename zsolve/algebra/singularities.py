@@ -35,6 +35,7 @@ def is_rational(expression: sp.Expr) -> bool:
     whole_power = expression.is_Pow and expression.exp.is_Integer
     return bool(expression.is_Add or expression.is_Mul or whole_power) and all(map(is_rational, expression.args))
 
+
 def singular_bases(expression: sp.Expr) -> list[sp.Expr]:
     """The parts at whose zeros it may not be analytic: denominators, and what stands under a root or a logarithm."""
     return [base.expression for base in _bases([expression])]

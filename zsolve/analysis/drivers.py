@@ -9,9 +9,10 @@ import sympy as sp
 
 from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Fraction
+from zsolve.algebra.linear import reduced
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
-from zsolve.analysis.symbolic import Algebra, reduced
+from zsolve.analysis.symbolic import Algebra
 from zsolve.base.storage import stored
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
@@ -107,9 +108,9 @@ class ShockGroup:
                     rows[innovation, power][term] = weight
         if self.algebra.nearby is not self.algebra.point:
             # Terms that are independent at the calibration go first, so that no coefficient has a pole there.
-            sound = reduced(rows.values(), terms, self.algebra.point).values
+            sound = reduced(rows.values(), terms, self.algebra.point.vanishes).values
             terms = sorted(terms, key=lambda term: term not in sound)
-        solved = reduced(rows.values(), terms, self.algebra.nearby).values
+        solved = reduced(rows.values(), terms, self.algebra.nearby.vanishes).values
         return {term: {k: w for k, w in row.items() if not isinstance(k, Dated)} for term, row in solved.items()}
 
     def _series(self, count: int) -> dict[tuple[int, int], list[Fraction]]:

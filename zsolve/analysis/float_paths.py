@@ -1,21 +1,20 @@
 """The polynomial paths that solve a model without shocks, in floating point and at any size."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from zsolve.analysis.structure import last_independent, roots_at_one
+from zsolve.analysis.structure import last_independent
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.system import Entry
-from zsolve.solution.solved import Solved
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-13
 
 
 class FloatPaths(NamedTuple):
-    """`weights` are the a_m in the solution's units, of shape (powers, variables, paths): one path that solves the
+    """`weights` are the a_m in units of the scales, of shape (powers, variables, paths): one path that solves the
     equations, then a basis of the differences. `noise` is how far rounding can move each variable's entry of those.
     """
 
@@ -23,9 +22,13 @@ class FloatPaths(NamedTuple):
     noise: Floats
 
 
-def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> FloatPaths | None:
-    """`given` holds the coefficients of the steady states, and in its last column the constants."""
-    size, scales, most = len(solved.variables), solved.units, roots_at_one(solved)
+def float_paths(
+    Gamma: Mapping[Entry, float], given: Floats, scales: Floats, most: int, degrees: Iterable[int] | None = None
+) -> FloatPaths | None:
+    """`given` holds the coefficients of the steady states, and in its last column the constants. At `most` so many
+    roots are at 1. The paths are sought among the polynomials of these `degrees`, by default of all that can occur.
+    """
+    size, degrees = len(scales), list(range(most + 1) if degrees is None else degrees)
     rows, columns, lags = np.array(list(Gamma)).T
     weights = np.array(list(Gamma.values())) * scales[columns]
     norms = np.bincount(rows, abs(weights), size)
@@ -40,11 +43,11 @@ def float_paths(solved: Solved, Gamma: Mapping[Entry, float], given: Floats) -> 
         return FloatPaths(_cleaned(level[None, :, None]), np.zeros(size))
     chains, referred = _Chains(derivative(0) + steady, 0 if steady.any() else most), steady.any(axis=0)
     earlier = -1
-    for degree in range(most + 1):
+    for degree in degrees:
         found = chains.paths([derivative(order) for order in range(1, degree + 1)], constant, referred)
         count = -1 if found is None else found.shape[2] - 1
         # The paths are all found once a higher degree adds none, or there is one for each root.
-        if found is not None and (degree == most or count == earlier or (count == most and not steady.any())):
+        if found is not None and (degree == degrees[-1] or count == earlier or (count == most and not steady.any())):
             return FloatPaths(found, chains.noise)
         earlier = count
     return None

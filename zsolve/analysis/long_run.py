@@ -9,11 +9,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
+from zsolve.algebra.linear import reduced
 from zsolve.analysis.drivers import groups
 from zsolve.analysis.forms import Form, FormEntries
 from zsolve.analysis.recursion import recursion
 from zsolve.analysis.structure import last_independent, roots_at_one
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import position
 from zsolve.base.results import name_pair
@@ -112,8 +113,8 @@ def _as_sympy(row: Floats) -> NDArray[Any]:
 
 def _exact_vectors(matrix: NDArray[Any], algebra: Algebra) -> tuple[Vectors, tuple[str, ...]]:
     rows = [{column: algebra.field.zero + entry for column, entry in enumerate(row)} for row in matrix]
-    values, rest = reduced(
-        sorted(rows, key=lambda row: sum(e.size for e in row.values())), range(len(matrix)), algebra.point
+    values, _, rest = reduced(
+        sorted(rows, key=lambda row: sum(e.size for e in row.values())), range(len(matrix)), algebra.point.vanishes
     )
     vectors = {
         pivot: np.array(

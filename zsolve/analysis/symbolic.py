@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import sympy as sp
 
-from zsolve.algebra import linear, points
+from zsolve.algebra import points
 from zsolve.algebra.balls import is_zero, precisely, to_complex
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
-from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
@@ -149,30 +148,3 @@ def with_formulas(
             return precisely(lambda: compute(SymbolicAlgebra(solved, form)), form.bits)
         except ZeroDivisionError:
             raise ZsolveError(f"{what} has no general formula that holds at these values. {FEWER_SYMBOLS}") from None
-
-
-class Reduced(NamedTuple):
-    """Each pivot as a combination of the other keys, and the rows that gave no pivot."""
-
-    values: dict[Any, Row]
-    rest: list[Row]
-
-
-def reduced(rows: Iterable[Row], unknowns: Sequence[Hashable], point: Point) -> Reduced:
-    """Gauss–Jordan elimination. Each unknown in turn pivots on the first row in which it is not zero at `point`."""
-    waiting = [{key: entry for key, entry in row.items() if entry} for row in rows]
-    eliminated: dict[Any, Row] = {}
-    for key in unknowns:
-        found = (index for index, row in enumerate(waiting) if key in row and not point.vanishes(row[key]))
-        if (index := next(found, None)) is None:
-            continue
-        row = waiting.pop(index)
-        pivot = row.pop(key)
-        eliminated[key] = {other: -entry / pivot for other, entry in row.items()}
-        waiting = [
-            linear.combined(other, other.pop(key), eliminated[key]) if key in other else other for other in waiting
-        ]
-    values: dict[Any, Row] = {}
-    for key in reversed(eliminated):
-        values[key] = linear.substituted(eliminated[key], values)
-    return Reduced(values, waiting)

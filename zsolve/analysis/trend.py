@@ -14,11 +14,11 @@ import sympy as sp
 from flint import fmpq
 from numpy.typing import NDArray
 
-from zsolve.algebra.linear import Row
+from zsolve.algebra.linear import Row, reduced
 from zsolve.analysis.float_paths import FloatPaths, anchored, float_paths
 from zsolve.analysis.forms import FormEntries
 from zsolve.analysis.structure import current_information, roots_at_one
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, reduced, with_algebra
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
 from zsolve.linear_systems.arrays import Floats
@@ -124,7 +124,7 @@ def _exact(algebra: SymbolicAlgebra, Gamma: Mapping[Any, sp.Expr], given: Offset
         rows[0, row][0, column] = rows[0, row].get((0, column), 0) + algebra.convert(weight)
     still = [{(m, column): field.one} for _, column in given if column != _ONE for m in range(1, degree + 1)]
     unknowns = [(power, column) for power in range(degree, -1, -1) for column in range(size)]
-    values, rest = reduced([*still, *sorted(rows.values(), key=len)], unknowns, algebra.point)
+    values, _, rest = reduced([*still, *sorted(rows.values(), key=len)], unknowns, algebra.point.vanishes)
     if not all(algebra.point.vanishes(entry) for row in rest for entry in row.values()):
         return None
     weights, loose = np.full((degree + 1, size), field.zero, dtype=object), np.ones((degree + 1, size), dtype=bool)
@@ -150,4 +150,4 @@ def _float_paths(solved: Solved, Gamma: Mapping[Any, float]) -> FloatPaths | Non
     given = np.zeros((len(solved.variables), len(solved.variables) + 1))
     for place, weight in offset_values(solved).items():
         given[place] = weight
-    return float_paths(solved, Gamma, given)
+    return float_paths(Gamma, given, solved.units, roots_at_one(solved))

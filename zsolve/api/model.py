@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 from weakref import WeakValueDictionary
 
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from zsolve import solve as engines
 from zsolve.base import limits
 from zsolve.base.names import Names
+from zsolve.base.results import wrapped
 from zsolve.base.shown import Shown
 from zsolve.equations.terms import Equation
 from zsolve.model import matrices
@@ -20,16 +22,14 @@ from zsolve.model.matrices import MatrixLike
 from zsolve.model.shocks import CovarianceLike, WoldLike
 from zsolve.model.specification import Specification, from_coefficients, read_equations
 from zsolve.solution.solved import Solved
-from zsolve.base.results import wrapped
-from numpy.typing import ArrayLike
 
 if TYPE_CHECKING:
     from zsolve.api.regimes import Regimes, Sweep
-    from zsolve.regimes.assumptions import Assumptions
-    from zsolve.regimes.axes import Arrays
     from zsolve.api.solution import Solution
     from zsolve.classical import CrossCheck
     from zsolve.display.typesetting.document import Document
+    from zsolve.regimes.assumptions import Assumptions
+    from zsolve.regimes.axes import Arrays
 
 
 # So that a result gives back the very model that it came from, though its record holds only the specification.
@@ -247,6 +247,7 @@ class Model(Shown):
         from zsolve.display.model import model_document
 
         return model_document(self._specification)
+
 
 class OfModel:
     """For a result whose record has a `specification`."""

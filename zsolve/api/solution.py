@@ -32,10 +32,13 @@ if TYPE_CHECKING:
     from zsolve.analysis.moments import Autocovariance, Variance
     from zsolve.analysis.simulation import Simulation
     from zsolve.analysis.spectra import Coherence, Spectrum
-    from zsolve.api.econometrics import Expectation, Identification, ReducedForm, Restrictions
     from zsolve.api.forms import LongRun, StateSpace, SteadyState, VarForm
-    from zsolve.regimes.compiled import CompiledSolution
     from zsolve.api.steps import Steps
+    from zsolve.econometrics.forms.expectations import Expectation
+    from zsolve.econometrics.forms.reduced_form import ReducedForm
+    from zsolve.econometrics.ranks.identification import Identification
+    from zsolve.econometrics.restrictions.results import Restrictions
+    from zsolve.regimes.compiled import CompiledSolution
 
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -332,24 +335,24 @@ class Solution(Shown):
         self, variable: str, ahead: int = 0, dated: int = 0, *, observed: Names | None = None
     ) -> Expectation:
         """E_{t+dated} y_{t+ahead} in observables. `observed` names the shocks that are data."""
-        from zsolve.api.econometrics import expectation
+        from zsolve.econometrics.forms.expectations import expectation
 
         return expectation(self._solved, variable, ahead, dated, observed)
 
     def reduced_form(self, observed: Names | None = None) -> ReducedForm:
         """y_t on its own lags, on the `observed` shocks and their lags, and on the disturbances."""
-        from zsolve.api.econometrics import reduced_form
+        from zsolve.econometrics.forms.reduced_form import reduced_form
 
         return reduced_form(self._solved, observed)
 
     def restrictions(self, observed: Names | None = None) -> Restrictions:
         """What rational expectations impose on the coefficients of the reduced form."""
-        from zsolve.api.econometrics import restrictions
+        from zsolve.econometrics.restrictions.results import restrictions
 
         return restrictions(self._solved, observed)
 
     def identification(self, observed: Names | None = None, *, parameters: Names | None = None) -> Identification:
         """Which parameters the spectrum of the `observed` variables can tell apart, near the calibration."""
-        from zsolve.api.econometrics import identification
+        from zsolve.econometrics.ranks.identification import identification
 
         return identification(self._solved, observed, parameters)

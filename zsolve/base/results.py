@@ -11,15 +11,20 @@ from zsolve.base.names import name_of
 from zsolve.base.shown import Shown
 
 
-class ArrayResult(Shown):
-    """`values` is what `np.asarray` gives. No array of a result can be written to."""
-
-    values: NDArray[Any]
+class ReadOnly(Shown):
+    """The base of a frozen dataclass, none of whose arrays can be written to."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
+            for item in value if isinstance(value, tuple) else (value,):
+                if isinstance(item, np.ndarray):
+                    item.flags.writeable = False
+
+
+class ArrayResult(ReadOnly):
+    """`values` is what `np.asarray` gives."""
+
+    values: NDArray[Any]
 
     @property
     def shape(self) -> tuple[int, ...]:

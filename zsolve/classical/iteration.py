@@ -2,15 +2,15 @@
 
 import numbers
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.classical import inputs
-from zsolve.classical.results import Report, matrices_text
+from zsolve.base.results import ReadOnly
+from zsolve.classical import common
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, generic, largest
+from zsolve.model.matrices import MatrixLike
 from zsolve.solution.verdict import Verdict
 
 _CONVERGED = 1e-14
@@ -18,7 +18,7 @@ _STALLED = 1e-10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BinderPesaranSolution(Report):
+class BinderPesaranSolution(ReadOnly):
     """y_t = C + Q y_{t-1} + G ε_t. `F` is the weight of the expected future, (I - B Q)⁻¹ B.
 
     Under the verdict "indeterminate" this is one solution of many, and under "none" it is explosive.
@@ -32,15 +32,15 @@ class BinderPesaranSolution(Report):
     F: Floats
     iterations: int
 
-    def _text(self) -> str:
-        return (
-            f"Binder and Pesaran's iteration: {self.verdict}. {self.reason}\n"
-            f"y[t] = C + Q y[t-1] + G e[t]\n{matrices_text(C=self.C, Q=self.Q, G=self.G)}"
-        )
-
 
 def binder_pesaran(
-    A0: Any, A1: Any, B0: Any, D0: Any, C0: Any = None, *, max_iterations: int = 20_000
+    A0: MatrixLike,
+    A1: MatrixLike,
+    B0: MatrixLike,
+    D0: MatrixLike,
+    C0: MatrixLike | None = None,
+    *,
+    max_iterations: int = 20_000,
 ) -> BinderPesaranSolution:
     """A0 y_t = C0 + A1 y_{t-1} + B0 E_t y_{t+1} + D0 ε_t.
 
@@ -50,10 +50,10 @@ def binder_pesaran(
     >>> binder_pesaran(1, 0.3, 0.4, 1).Q.round(4)
     array([[0.3486]])
     """
-    A0 = inputs.square(A0, "A0")
+    A0 = common.square(A0, "A0")
     size = len(A0)
-    A1, B0 = inputs.matrix(A1, "A1", size, size), inputs.matrix(B0, "B0", size, size)
-    D0, C0 = inputs.matrix(D0, "D0", size), inputs.vector(C0, "C0", size)
+    A1, B0 = common.matrix(A1, "A1", size, size), common.matrix(B0, "B0", size, size)
+    D0, C0 = common.matrix(D0, "D0", size), common.vector(C0, "C0", size)
     if not isinstance(max_iterations, numbers.Integral) or max_iterations < 1:
         raise ZsolveError(f"`max_iterations` must be a whole number from 1, not {max_iterations!r}.")
     found, failure = [], "The iteration breaks down: A0 - B0 Q is singular."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.classical.results import RootTable
+from zsolve.classical.common import RootTable
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 

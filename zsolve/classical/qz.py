@@ -3,24 +3,25 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
-from zsolve.classical import inputs
+from zsolve.base.results import ReadOnly
+from zsolve.classical import common
+from zsolve.classical.common import RootTable, require_unique
 from zsolve.classical.ordering import Ordered, ordered
-from zsolve.classical.results import Report, RootTable, matrices_text, require_unique
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.realization import present_value
+from zsolve.model.matrices import MatrixLike
 from zsolve.solution.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CanonicalForm(Report):
+class CanonicalForm(ReadOnly):
     """A E_t x_{t+1} = B x_t + Q z_t, in x_t = (y_{t-k}, …, y_t, …, E_t y_{t+l-1}).
 
     The first `predetermined` entries of x_t are the lags.
@@ -31,12 +32,9 @@ class CanonicalForm(Report):
     Q: Floats
     predetermined: int
 
-    def _text(self) -> str:
-        return f"A E_t x[t+1] = B x[t] + Q z[t]\n{matrices_text(A=self.A, B=self.B, Q=self.Q)}"
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class KleinSolution(Report):
+class KleinSolution(ReadOnly):
     """y_t = Pi[0] y_{t-1} + … + Pi[k-1] y_{t-k} + Qs z_t + c. Those three are there if the verdict is "unique"."""
 
     verdict: Verdict
@@ -60,17 +58,10 @@ class KleinSolution(Report):
         require_unique(self.verdict, self.reason)
         return self._rule[-1]
 
-    def _text(self) -> str:
-        text = f"Klein's QZ: {self.verdict}. {self.reason}\n{self.roots}"
-        if self.verdict != Verdict.UNIQUE:
-            return text
-        lags = {f"Pi{lag}": matrix for lag, matrix in enumerate(self.Pi, 1)}
-        terms = [*(f"Pi{lag} y[t-{lag}]" for lag in range(1, len(lags) + 1)), "Qs z[t]", *["c"] * bool(self.c.any())]
-        constant = {"c": self.c} if self.c.any() else {}
-        return f"{text}\ny[t] = {' + '.join(terms)}\n{matrices_text(**lags, Qs=self.Qs, **constant)}"
 
-
-def klein(A: Mapping[int, Any], Q: Any = None, Phi: Any = None, c: Any = None) -> KleinSolution:
+def klein(
+    A: Mapping[int, MatrixLike], Q: MatrixLike | None = None, Phi: MatrixLike | None = None, c: MatrixLike | None = None
+) -> KleinSolution:
     """Σ_j A_j E_t y_{t+j} = Q z_t, with z_t = c + Phi z_{t-1} + u_t.
 
     `A` is keyed by j, so 1 is a lead and -1 a lag. `Q` is the identity by default, and `Phi` and `c` are zero. The
@@ -81,10 +72,10 @@ def klein(A: Mapping[int, Any], Q: Any = None, Phi: Any = None, c: Any = None) -
     """
     matrices = _read(A)
     size = len(matrices[0])
-    form = _canonical(matrices, np.eye(size) if Q is None else inputs.matrix(Q, "Q", size))
+    form = _canonical(matrices, np.eye(size) if Q is None else common.matrix(Q, "Q", size))
     count = form.Q.shape[1]
-    Phi = np.zeros((count, count)) if Phi is None else inputs.matrix(Phi, "Phi", count, count)
-    constant = inputs.vector(c, "c", count)
+    Phi = np.zeros((count, count)) if Phi is None else common.matrix(Phi, "Phi", count, count)
+    constant = common.vector(c, "c", count)
     if circle.is_explosive(circle.settled(np.linalg.eigvals(Phi))).any():
         raise ZsolveError("Phi has an eigenvalue outside the unit circle, so the forcing variables explode.")
     split = ordered(form.A, form.B)
@@ -93,15 +84,15 @@ def klein(A: Mapping[int, Any], Q: Any = None, Phi: Any = None, c: Any = None) -
     return KleinSolution(verdict, reason, form, split.roots, rule)
 
 
-def _read(A: Mapping[int, Any]) -> dict[int, Floats]:
+def _read(A: Mapping[int, MatrixLike]) -> dict[int, Floats]:
     """Every A_j from the longest lag to the longest lead, which is at least 1."""
     if not isinstance(A, Mapping) or not A or not all(isinstance(key, numbers.Integral) for key in A):
         raise ZsolveError("A must be a dict of matrices by date, such as {1: lead, 0: current, -1: lag}.")
     first = next(iter(A))
-    size, dates = len(inputs.square(A[first], f"A[{first}]")), range(min(0, *A), max(1, *A) + 1)
+    size, dates = len(common.square(A[first], f"A[{first}]")), range(min(0, *A), max(1, *A) + 1)
     if size * (len(dates) - 1) > limits.MAX_NUMERIC_STATES:
         raise ZsolveError(f"The canonical form would have more than {limits.MAX_NUMERIC_STATES} rows, the limit.")
-    return {j: inputs.matrix(A[j], f"A[{j}]", size, size) if j in A else np.zeros((size, size)) for j in dates}
+    return {j: common.matrix(A[j], f"A[{j}]", size, size) if j in A else np.zeros((size, size)) for j in dates}
 
 
 def _canonical(matrices: dict[int, Floats], Q: Floats) -> CanonicalForm:

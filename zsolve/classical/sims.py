@@ -1,23 +1,24 @@
 """Sims's method, in which the forecast errors must offset every explosive root."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
-from zsolve.classical import inputs
+from zsolve.base.results import ReadOnly
+from zsolve.classical import common
+from zsolve.classical.common import RootTable
 from zsolve.classical.ordering import Ordered, ordered
-from zsolve.classical.results import Report, RootTable, matrices_text
 from zsolve.linear_systems.arrays import Floats
+from zsolve.model.matrices import MatrixLike
 from zsolve.solution.verdict import Verdict
 
 _ZERO = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GensysSolution(Report):
+class GensysSolution(ReadOnly):
     """y_t = G1 y_{t-1} + C + impact z_t + ywt Σ_{s≥1} fmat^{s-1} fwt E_t z_{t+s} + loose ζ_t.
 
     ζ_t is any sunspot, with an entry for each direction of indeterminacy. `exists` and `unique` are his two span
@@ -67,28 +68,20 @@ class GensysSolution(Report):
     def loose(self) -> Floats:
         return self._matrix(6)
 
-    def _text(self) -> str:
-        text = f"Sims's gensys: {self.verdict}. {self.reason}"
-        if not self.exists:
-            return text
-        sunspots = {} if self.unique else {"loose": self.loose}
-        return (
-            f"{text}\ny[t] = G1 y[t-1] + C + impact z[t]{' + loose sunspot[t]' * len(sunspots)}\n"
-            f"{matrices_text(G1=self.G1, C=self.C, impact=self.impact, **sunspots)}"
-        )
 
-
-def gensys(Gamma0: Any, Gamma1: Any, C: Any, Psi: Any, Pi: Any) -> GensysSolution:
+def gensys(
+    Gamma0: MatrixLike, Gamma1: MatrixLike, C: MatrixLike | None, Psi: MatrixLike, Pi: MatrixLike
+) -> GensysSolution:
     """Gamma0 y_t = Gamma1 y_{t-1} + C + Psi z_t + Pi η_t, where η_t are forecast errors. `C` and `Pi` may be None.
 
     >>> gensys([[1, -0.5], [1, 0]], [[0, 0], [0, 1]], None, [1, 0], [0, 1]).impact[0].round(4)
     array([1.])
     """
-    Gamma0 = inputs.square(Gamma0, "Gamma0")
+    Gamma0 = common.square(Gamma0, "Gamma0")
     size = len(Gamma0)
-    Gamma1, C = inputs.matrix(Gamma1, "Gamma1", size, size), inputs.vector(C, "C", size)
-    Psi = inputs.matrix(Psi, "Psi", size)
-    Pi = np.zeros((size, 0)) if Pi is None else inputs.matrix(Pi, "Pi", size)
+    Gamma1, C = common.matrix(Gamma1, "Gamma1", size, size), common.vector(C, "C", size)
+    Psi = common.matrix(Psi, "Psi", size)
+    Pi = np.zeros((size, 0)) if Pi is None else common.matrix(Pi, "Pi", size)
     split = ordered(Gamma0, Gamma1)
     stable, explosive = split.U[:, : split.stable].T, split.U[:, split.stable :].T
     errors = _column_basis(Pi)

@@ -10,7 +10,7 @@ from zsolve.base.names import split_names
 from zsolve.cli.models import add_format_arguments, add_model_arguments, assignments, read_model
 
 if TYPE_CHECKING:
-    from zsolve.econometrics.estimation.results import Estimates
+    from zsolve.api.estimation import Estimates
 
 
 def add_parser(subparsers: Any) -> None:
@@ -55,7 +55,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _estimated(options: argparse.Namespace) -> "Estimates":
-    from zsolve.econometrics.estimation.estimate import estimate
+    from zsolve.api.estimation import estimate
 
     if options.example is not None and options.data is None:
         options.file, options.data = None, options.file

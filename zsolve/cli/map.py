@@ -13,7 +13,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.cli.models import add_model_arguments, read_model
 
 if TYPE_CHECKING:
-    from zsolve.regimes.sweep import Sweep
+    from zsolve.api.regimes import Sweep
 
 _DEFAULT_POINTS = 201
 _FORMATS = ("png", "pdf", "svg")

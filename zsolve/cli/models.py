@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterable
 
+from zsolve.api.files import load
 from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError
 from zsolve.examples import example_path
@@ -27,8 +28,6 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_model(options: argparse.Namespace) -> Model:
-    from zsolve.dynare.modfile import load
-
     if (options.file is None) == (options.example is None):
         raise ZsolveError("Give either a model's FILE or --example NAME.")
     return load(

@@ -51,9 +51,9 @@ def _run(options: argparse.Namespace) -> None:
     if options.json:
         from zsolve.display.json_records import solution_record
 
-        print(json.dumps(solution_record(solution, responses, remarks), indent=2, allow_nan=False))
+        print(json.dumps(solution_record(solution._solved, responses, remarks), indent=2, allow_nan=False))
         return
-    shown: Any = solution.steps if options.steps else solution  # type: ignore[attr-defined]
+    shown: Any = solution.steps if options.steps else solution
     from zsolve.display.solution.impulses import responses_document, responses_text
 
     if options.latex:
@@ -70,8 +70,7 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     """The solution, and a sentence that names the engine."""
     if options.numeric:
         return model.solve_numeric(), "Solved by the numeric engine."
-    from zsolve.exact.checks import is_hopeless
-    from zsolve.exact.answer import ExactSolution
+    from zsolve.exact import is_hopeless
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
     wants_formula = options.steps or symbols is not None or _is_unspecified(model)
@@ -79,7 +78,7 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     if insists or not is_hopeless(model._specification):
         try:
             solution: Solution = model.solve(symbols=symbols, budget=options.budget)
-            if isinstance(solution, ExactSolution):
+            if solution._solved.closed_form:
                 return solution, "Solved by the exact engine."
             if options.steps:
                 raise ZsolveError("This problem has no closed form, so there are no --steps to show.")

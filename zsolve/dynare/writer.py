@@ -28,7 +28,7 @@ def to_mod(given: Specification, path: str | os.PathLike[str] | None = None, *, 
     """The text of a file that Dynare runs to the model's responses. It is also written to `path`, if one is given."""
     if path is not None and not isinstance(path, str | os.PathLike):
         raise ZsolveError(f"`to_mod` takes the path of a .mod file, not {type(path).__name__}.")
-    plain = with_white_noise(given, {*given.variables, *given.shocks, *given.calibration.symbols})
+    plain = with_white_noise(given, check_poles=True)
     plain = _with_quantiles_named(plain)
     keeps_constants = _has_steady_state(plain)
     file = _File(plain if keeps_constants else _in_deviations(plain))

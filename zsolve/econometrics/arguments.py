@@ -1,35 +1,31 @@
-"""The arguments that `estimate` and `restriction_test` share."""
+"""What `estimate` and `restriction_test` share: their arguments, and the libraries of the extra `estimate`."""
 
 import math
-import os
 from collections.abc import Mapping
-from typing import Any
+from importlib import import_module
+from typing import Any, TypeAlias
+
+import sympy as sp
 
 from zsolve.algebra.expressions import exact_number
-from zsolve.api.model import Model, Names
 from zsolve.base import limits
 from zsolve.base.arguments import whole_number
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import split_names
-from zsolve.dynare.modfile import load
+from zsolve.base.names import Names, split_names
 from zsolve.equations.terms import parameter_name
 
-
-def given_model(model: object, function: str) -> Model:
-    if isinstance(model, str | os.PathLike):
-        return load(model)
-    if not isinstance(model, Model):
-        hint = " Pass its `.model`." if isinstance(getattr(model, "model", None), Model) else ""
-        raise ZsolveError(f"`{function}` takes a Model or the path of a .mod file, not {type(model).__name__}.{hint}")
-    return model
+NamedNumbers: TypeAlias = Names | Mapping[str, float | None] | Mapping[sp.Symbol, float | None]
+"""Names alone, or a dict from names to numbers."""
+Interval: TypeAlias = tuple[float | None, float | None]
+Bounds: TypeAlias = Mapping[str, Interval] | Mapping[sp.Symbol, Interval]
+"""The least and the greatest value of each parameter, with None for no bound."""
 
 
 def search_counts(starts: object, seed: object) -> tuple[int, int]:
     return whole_number(starts, "`starts`", 1, limits.MAX_STARTS), whole_number(seed, "`seed`", 0, 2**63)
 
 
-def optional_numbers(given: Names | Mapping[Any, Any] | None, argument: str) -> dict[str, float | None]:
-    """Names alone, or a dict from names to numbers."""
+def optional_numbers(given: NamedNumbers | None, argument: str) -> dict[str, float | None]:
     if not hasattr(given, "items"):
         return dict.fromkeys(map(parameter_name, split_names(() if given is None else given)))
     return {
@@ -38,14 +34,14 @@ def optional_numbers(given: Names | Mapping[Any, Any] | None, argument: str) -> 
     }
 
 
-def numbers(given: Mapping[Any, Any] | None, argument: str) -> dict[str, float]:
+def numbers(given: NamedNumbers | None, argument: str) -> dict[str, float]:
     found = optional_numbers(given, argument)
     if None in found.values():
         raise ZsolveError(f'`{argument}` must be a dict of numbers, such as {{"rho": 0.5}}.')
     return {name: value for name, value in found.items() if value is not None}
 
 
-def intervals(given: Mapping[Any, Any] | None) -> dict[str, tuple[float, float]]:
+def intervals(given: Bounds | None) -> dict[str, tuple[float, float]]:
     found = {}
     try:
         for name, (low, high) in dict(given or {}).items():
@@ -65,3 +61,14 @@ def _number(value: object, what: str) -> float:
     if number.free_symbols:
         raise ZsolveError(f"{what} must be a number, not {number}.")
     return float(number)
+
+
+def require(module: str, purpose: str) -> Any:
+    """The module, or an error that says how to install it."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise ZsolveError(
+            f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
+            'It comes with the extra `estimate`: pip install "zsolve[estimate]".'
+        ) from None

@@ -6,14 +6,16 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 import sympy as sp
 
-from zsolve.algebra.budget import spend
-from zsolve.algebra.linear import Row, combined
+from zsolve.algebra.linear import Echelon, Row
+from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
 
 Key = TypeVar("Key", bound=Hashable)
 
+_VECTOR = object()
 
-class Span(Protocol):
+
+class VectorSpan(Protocol):
     def add(self, key: Hashable, vector: Any) -> Row | None:
         """None if the vector widens the span. Else its weights on those that did."""
 
@@ -22,7 +24,7 @@ class Span(Protocol):
 
 
 class ExactSpan:
-    """Vectors are dicts from places, which can be sorted, to rationals or balls.
+    """Vectors are dicts from places to rationals or balls.
 
     >>> span = ExactSpan()
     >>> span.add("a", {"x": 2.0}), span.add("b", {"x": 3.0}), span.express({"y": 1.0})
@@ -30,28 +32,19 @@ class ExactSpan:
     """
 
     def __init__(self) -> None:
-        self._pivots: dict[Any, tuple[Row, Row]] = {}
+        self._echelon = Echelon(())
 
     def add(self, key: Hashable, vector: Row) -> Row | None:
-        weights, rest = self._split(vector)
-        if not rest:
-            return weights
-        self._pivots[min(rest)] = combined({key: 1}, -1, weights), rest
-        return None
+        return self._weights(vector, {(_VECTOR, key): -1})
 
     def express(self, vector: Row) -> Row | None:
-        weights, rest = self._split(vector)
-        return None if rest else weights
+        return self._weights(vector, {})
 
-    def _split(self, vector: Row) -> tuple[Row, Row]:
-        weights: Row = {}
-        rest = combined({}, 1, vector)
-        while rest and (first := min(rest)) in self._pivots:
-            spend()
-            made_of, pivot = self._pivots[first]
-            share = rest[first] / pivot[first]
-            weights, rest = combined(weights, share, made_of), combined(rest, -share, pivot)
-        return weights, rest
+    def _weights(self, vector: Row, name: Row) -> Row | None:
+        """A row says that a vector less its `name` is zero, so what is left of one is a combination of names."""
+        self._echelon.extend(sorted(vector, reverse=True))
+        left = self._echelon.add(vector | name, keep=bool(name))
+        return None if left is None else {tag[1]: weight for tag, weight in left.items() if tag not in name}
 
 
 class FloatSpan:
@@ -103,6 +96,7 @@ def _miss(weights: Floats, rest: Floats) -> float:
     return float(np.linalg.norm(rest) / np.hypot(1, np.linalg.norm(weights)))
 
 
+@stored
 class Rank(NamedTuple, Generic[Key]):
     """The rank of a Jacobian, and the smallest `groups` of its columns in which every dependence is confined.
 
@@ -114,7 +108,7 @@ class Rank(NamedTuple, Generic[Key]):
     spare: tuple[Key, ...]
 
 
-def column_rank(span: Span, columns: Mapping[Key, Any]) -> Rank[Key]:
+def column_rank(span: VectorSpan, columns: Mapping[Key, Any]) -> Rank[Key]:
     """A column of zeros is a group by itself."""
     found = {name: span.add(name, column) for name, column in columns.items()}
     dependent = {name: weights for name, weights in found.items() if weights is not None}

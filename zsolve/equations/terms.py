@@ -69,6 +69,11 @@ class Equation:
         return [*(weight for side in sides for _, weight in side.terms), *(side.constant for side in sides)]
 
 
+def equality(left: str, right: str) -> Equation:
+    """left_t = right_t."""
+    return Equation(Side(((Term(left), sp.S.One),)), Side(((Term(right), sp.S.One),)))
+
+
 @stored
 @dataclass(frozen=True)
 class Label:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,15 +13,16 @@ from flint import acb, acb_poly, fmpq
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import Imprecise, Number, precisely, to_complex
 from zsolve.algebra.evaluation import Evaluator
-from zsolve.algebra.expressions import RealPower, z
+from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import Located, locate
-from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.singularities import is_rational, singular_bases
 from zsolve.exact import realizing
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.edges import Edge, edge_from_within
-from zsolve.linear_systems.realization import Modes, Realization
+from zsolve.linear_systems.realization import Modes, Realization, side_by_side
+from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, taylor_series
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process, RationalProcess, SeriesProcess
@@ -29,7 +30,6 @@ from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 _BITS = 192
 # Distances from the circle are 2 to the minus these powers.
 _STEPS = (96, 112, 128)
-_OVERSAMPLING, _ALIASING = 8, 1e-16
 
 
 def exact_process(form: ClosedForm, covariance: Covariance) -> Process:
@@ -131,20 +131,15 @@ class _ExactRational(_Exact, RationalProcess):
 
     @cached_property
     def modes(self) -> Modes:
-        parts = zip(*(column.modes for column in self._columns), strict=True)
-        return Modes(*(_side_by_side(systems, self._deviations) for systems in parts))
+        sized = (
+            [replace(part, observation=part.observation * size, impact=part.impact * size) for part in column.modes]
+            for column, size in zip(self._columns, self._deviations, strict=True)
+        )
+        return Modes(*map(side_by_side, zip(*sized, strict=True)))
 
     @property
     def realization(self) -> Realization:
-        from scipy.linalg import block_diag
-
-        stable, lasting = self.modes
-        return Realization(
-            block_diag(stable.transition, lasting.transition),
-            np.vstack([stable.loading, lasting.loading]),
-            np.hstack([stable.observation, lasting.observation]),
-            stable.impact,
-        )
+        return self.modes.joined()
 
     @property
     def state_root(self) -> Floats:
@@ -155,17 +150,6 @@ class _ExactRational(_Exact, RationalProcess):
         systems = [column.modes.stable for column in self._columns]
         squares = [(system.observation**2).sum(axis=1) + system.impact[:, 0] ** 2 for system in systems]
         return np.asarray(np.column_stack(squares) * self._deviations**2)
-
-
-def _side_by_side(systems: tuple[Realization, ...], deviations: Floats) -> Realization:
-    from scipy.linalg import block_diag
-
-    return Realization(
-        block_diag(*(system.transition for system in systems)),
-        block_diag(*(system.loading for system in systems)),
-        np.hstack([system.observation * size for system, size in zip(systems, deviations, strict=True)]),
-        np.hstack([system.impact for system in systems]) * deviations,
-    )
 
 
 class _ExactSeries(_Exact, SeriesProcess):
@@ -187,8 +171,7 @@ class _ExactSeries(_Exact, SeriesProcess):
     @cached_property
     def _roots(self) -> list[Located]:
         """The zeros and poles of whatever is divided by or branches, and ±1, where any other part may be singular."""
-        powers = self._transfer.atoms(sp.Pow, RealPower, sp.log)
-        bases = {part.args[0] for part in powers if not (part.is_Pow and part.exp.is_Integer and part.exp > 0)}
+        bases = {base for entry in self._transfer for base in singular_bases(entry)}
         factors = {factor for base in bases for factor in sp.Mul.make_args(base) if z in factor.free_symbols}
 
         def compute(point: Point) -> list[Located]:
@@ -204,12 +187,13 @@ class _ExactSeries(_Exact, SeriesProcess):
     def long_responses(self, count: int) -> Floats:
         """By Cauchy's formula on a circle just inside the edge. Series in balls would need as many digits as terms."""
         entries, constants = self._frozen
-        size = _OVERSAMPLING << (count - 1).bit_length()
-        radius = _ALIASING ** (1 / size)
-        # Half a step keeps the points off the real axis, where a removable singularity is likeliest.
-        turn, horizons = radius * np.exp(1j * np.pi / size), np.arange(count)
+        size = OVERSAMPLING << (count - 1).bit_length()
         floats = {symbol.name: np.complex128(to_complex(value)) for symbol, value in constants.items()}
-        floats["z"] = turn * np.exp(2j * np.pi * np.arange(size) / size)
-        values = (np.broadcast_to(float_function(entry)(floats), size) for entry in entries)
-        series = np.array([(np.fft.fft(value)[:count] / turn**horizons).real / size for value in values])
-        return np.asarray(series.T.reshape(count, *self._transfer.shape) * self._deviations)
+
+        def series_of(entry: sp.Expr) -> Floats:
+            at = float_function(entry)
+            return taylor_series(lambda lags: at(floats | {"z": lags}) + 0 * lags, count, ALIASING ** (1 / size), size)
+
+        return np.asarray(
+            np.array(list(map(series_of, entries))).T.reshape(count, *self._transfer.shape) * self._deviations
+        )

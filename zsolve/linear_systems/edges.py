@@ -24,14 +24,19 @@ class Edge(NamedTuple):
     diverges: Flags
 
 
-def edge_from_within(frequency: float, values: Complexes, ratio: float, noise: Floats, slack: float) -> Edge:
-    """From three values along the radius, each `ratio` times nearer to the circle. They differ from their limit by
-    a power of the distance, which is square-integrable if it is above -1/2 by more than `slack`.
-    """
+def limit_from_within(values: Complexes, noise: Floats) -> Complexes:
+    """By Aitken's rule, from three values along the radius that differ from it by a power of the distance."""
     first, second = np.diff(values, axis=0)
     moving = np.abs(second) > noise
     unbounded = moving & (np.abs(second) > 0.999 * np.abs(first))
     shrink = np.divide(second, first - second, out=np.zeros_like(second), where=moving & ~unbounded)
-    limit = np.where(unbounded, np.inf, values[-1] + second * shrink)
-    limit = np.where(np.abs(limit) > 1e-6 * np.abs(values[-1]), limit, 0.0)
-    return Edge(frequency, limit, moving & (np.abs(second) > ratio ** (0.5 - slack) * np.abs(first)))
+    return np.where(unbounded, np.inf, values[-1] + second * shrink)
+
+
+def edge_from_within(frequency: float, values: Complexes, ratio: float, noise: Floats, slack: float) -> Edge:
+    """From three values, each `ratio` times nearer to the circle. The power by which they differ from their limit is
+    square-integrable if it is above -1/2 by more than `slack`.
+    """
+    limit, (first, second) = limit_from_within(values, noise), np.abs(np.diff(values, axis=0))
+    diverges = (second > noise) & (second > ratio ** (0.5 - slack) * first)
+    return Edge(frequency, np.where(np.abs(limit) > 1e-6 * np.abs(values[-1]), limit, 0.0), diverges)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,35 @@ class Realization:
             responses[horizon] = self.observation @ state
             state = self.transition @ state
         return responses
+
+    def transfer_at(self, points: Complexes) -> Complexes:
+        """C(z), of shape (points, variables, shocks)."""
+        return self.impact + resolvent(self.transition, self.observation, points, points[:, None, None] * self.loading)
+
+    def mixed(self, rows: Any, units: Floats, factor: Floats) -> Realization:
+        """The system for diag(units) C[rows] factor. `units` is a column."""
+        observation, impact = self.observation[rows] * units, self.impact[rows] * units
+        return Realization(self.transition, self.loading @ factor, observation, impact @ factor)
+
+    def delayed(self) -> Realization:
+        """The system for z C(z), which has the same spectrum. It has no impact, as a Kalman filter needs."""
+        states, shocks = self.loading.shape
+        transition = np.zeros((states + shocks, states + shocks))
+        transition[:states] = np.hstack([self.transition, self.loading])
+        loading = np.eye(states + shocks, shocks, -states)
+        return Realization(transition, loading, np.hstack([self.observation, self.impact]), 0 * self.impact)
+
+
+def side_by_side(systems: Sequence[Realization]) -> Realization:
+    """The sum of the processes, each with innovations of its own."""
+    from scipy.linalg import block_diag
+
+    return Realization(
+        block_diag(*(system.transition for system in systems)),
+        block_diag(*(system.loading for system in systems)),
+        np.hstack([system.observation for system in systems]),
+        np.hstack([system.impact for system in systems]),
+    )
 
 
 _MOST_DOUBLINGS = 60
@@ -90,3 +120,15 @@ class Modes(NamedTuple):
 
     stable: Realization
     lasting: Realization
+
+    def joined(self) -> Realization:
+        """With the lasting states first."""
+        from scipy.linalg import block_diag
+
+        stable, lasting = self
+        return Realization(
+            block_diag(lasting.transition, stable.transition),
+            np.vstack([lasting.loading, stable.loading]),
+            np.hstack([lasting.observation, stable.observation]),
+            stable.impact,
+        )

@@ -15,8 +15,8 @@ from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import ONE, Factor, NotRational, Ratio, Z, over_common_denominator, ratio_function
 from zsolve.model.float_values import FloatPoint
 from zsolve.model.shocks import Entries
+from zsolve.numeric.analytic import Analytic
 from zsolve.numeric.pattern import Terms
-from zsolve.numeric.series import Analytic
 
 Wold = dict[tuple[int, int], Ratio | Analytic]
 """The entries of A(z) that are not zero, by shock and innovation."""

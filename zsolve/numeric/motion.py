@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.linear_systems.arrays import Complexes, Floats, generic
-from zsolve.linear_systems.realization import Realization, orbit, present_value, realize, resolvent
+from zsolve.linear_systems.realization import Realization, orbit, present_value, realize
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.forcing import Forcing
 
@@ -78,6 +78,4 @@ class RationalMotion(Motion):
         return self.observation @ states, self.forcing.output @ states[:, len(start) :]
 
     def transfer_at(self, start: Floats, points: Complexes) -> Complexes:
-        system = self.realization(start)
-        inputs = points[:, None, None] * system.loading
-        return system.impact + resolvent(system.transition, system.observation, points, inputs)
+        return self.realization(start).transfer_at(points)

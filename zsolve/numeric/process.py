@@ -12,7 +12,9 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.edges import Edge, edge_from_within
 from zsolve.linear_systems.ratios import Ratio
-from zsolve.linear_systems.realization import Modes, Realization, orbit
+from zsolve.linear_systems.realization import Modes, Realization
+from zsolve.linear_systems.series import fourier_series
+from zsolve.linear_systems.unit_roots import reached, split_modes
 from zsolve.numeric.forcing import reciprocal_roots
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import Outcome
@@ -136,44 +138,18 @@ class _NumericSeries(_Numeric, SeriesProcess):
 
 class _NumericRational(_Numeric, RationalProcess):
     @cached_property
-    def _unit_realization(self) -> Realization:
-        motion, rows, units = self.member.outcome.motion, self.member.rows, self.member.units
-        assert isinstance(motion, RationalMotion)
-        system = motion.realization(self.member.start)
-        return replace(system, observation=system.observation[:rows] * units, impact=system.impact[:rows] * units)
-
-    @property
     def realization(self) -> Realization:
-        system, factor = self._unit_realization, self.covariance.factor
-        return replace(system, loading=system.loading @ factor, impact=system.impact @ factor)
+        member, motion = self.member, self.member.outcome.motion
+        assert isinstance(motion, RationalMotion)
+        return motion.realization(member.start).mixed(slice(member.rows), member.units, self.covariance.factor)
 
     @cached_property
     def _split(self) -> tuple[Modes, Complexes]:
-        """The modes, by an ordered Schur form and a Sylvester equation, and their rates of decay."""
-        from scipy.linalg import rsf2csf, schur
-        from scipy.linalg.lapack import dtrsen, dtrsyl
-
-        system, factor, seen = self._unit_realization, self.covariance.factor, self._moved.any(axis=1, keepdims=True)
-        T, basis = schur(system.transition) if system.transition.size else (system.transition,) * 2
-        rates = circle.settled(rsf2csf(T, basis)[0].diagonal()) if T.size else np.zeros(0, dtype=complex)
-        lasting = np.abs(rates) >= 1 - circle.ON_CIRCLE
-        count = int(np.count_nonzero(lasting))
-        coupling = np.zeros((count, len(T) - count))
-        if coupling.size:
-            T, basis, *_, failed = dtrsen(lasting, T, basis, job="N")
-            coupling, scale, _ = dtrsyl(T[:count, :count], T[count:, count:], T[:count, count:], isgn=-1)
-            coupling /= scale
-            if failed:
-                raise ZsolveError("Floating point cannot part the unit roots from the others. Use model.solve().")
-        loading, observation = basis.T @ system.loading @ factor, seen * system.observation @ basis
-        impact, first, rest = system.impact @ factor * self._moved, slice(count), slice(count, None)
-        stable = Realization(
-            T[rest, rest], loading[rest], observation[:, rest] - observation[:, first] @ coupling, impact
+        system, seen = self.realization, self._moved.any(axis=1, keepdims=True)
+        modes, rates = split_modes(
+            replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
         )
-        unit = Realization(
-            T[first, first], loading[first] + coupling @ loading[rest], observation[:, first], 0 * impact
-        )
-        return Modes(stable, unit), _snapped(rates)
+        return modes, _snapped(rates)
 
     @cached_property
     def _least_lasting(self) -> Floats:
@@ -190,11 +166,8 @@ class _NumericRational(_Numeric, RationalProcess):
 
     @cached_property
     def diverges(self) -> Floats:
-        unit = self._split[0].lasting
-        reached = np.zeros(self._sizes.shape, dtype=bool)
-        for state in orbit(unit.transition, unit.loading, len(unit.transition)):
-            reached |= np.abs(unit.observation @ state) > self._least_lasting
-        return reached
+        lasting = self._split[0].lasting
+        return reached(lasting, self._least_lasting if lasting.transition.size else self.noise)
 
     @cached_property
     def modes(self) -> Modes:
@@ -242,7 +215,7 @@ class _NumericRational(_Numeric, RationalProcess):
             point = np.exp(-1j * frequency)
             distances = np.abs(rates * point - 1)
             radius = distances[distances > 2 * _SAME_ROOT].min(initial=2.0) / 4
-            series = np.fft.fft(self._lasting_at(point + radius * np.exp(2j * np.pi * np.arange(32) / 32)), axis=0) / 32
+            series = fourier_series(self._lasting_at, point, radius, 32)
             pole = np.abs(series[-8:]).max(axis=0) > self._least_lasting / 4
             found.append(Edge(frequency, np.where(pole, np.inf, series[0] + self._stable_at(point[None])[0]), pole))
         return found

@@ -8,23 +8,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgees, dgesv
+import sympy as sp
+from scipy.linalg import lapack
 
-from zsolve.api.model import Model
+from zsolve.algebra.expressions import z
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.likelihood.rewriting import with_white_noise
-from zsolve.econometrics.likelihood.state_space import StateSpace
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.ratios import ONE
+from zsolve.linear_systems.realization import Realization
+from zsolve.model.specification import Specification
 from zsolve.numeric.compiled import compiled
 from zsolve.numeric.forcing import Forcing, forcing
 from zsolve.numeric.pattern import FirstOrder, Sparsity, System
+from zsolve.rewrite.white_noise import with_white_noise
 
 _LARGEST_PENCIL = 48
 # Rounding moves a double root further than a simple one, and a multiple root further still.
 _CLEAR_OF_CIRCLE = (1e-8, 1e-5, 5e-3)
 _WELL_CONDITIONED = 1e6
 _ACCURATE = 1e-12
+_HIGHEST_POWER = 12
 
 
 class NotUnique(Exception):
@@ -33,18 +36,19 @@ class NotUnique(Exception):
 
 @dataclass(frozen=True, eq=False)
 class QuickSolution:
-    """`rates` are the reciprocals of the roots, those of the driving processes too."""
+    """`system` is z C(z). `rates` are the reciprocals of the roots, those of the driving processes too."""
 
-    system: StateSpace
+    system: Realization
     rates: list[complex]
 
 
 class QuickSolver:
     """The model's variables come first in its solutions."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, specification: Specification) -> None:
         # An optimal policy must meet conditions that its equations do not show.
-        self._specification = with_white_noise(model._specification) if type(model) is Model else None
+        is_plain = specification.planner is None and all(map(_is_short_ratio, specification.wold.values()))
+        self._specification = with_white_noise(specification, check_poles=False) if is_plain else None
         self._template: _Template | None = None
 
     def solve(self, values: Mapping[str, float]) -> QuickSolution | None:
@@ -92,7 +96,7 @@ def _stable_rule(later: Floats, earlier: Floats, loading: Floats) -> QuickSoluti
     if split is None:
         return None
     basis, rates = split
-    *_, transposed, singular = dgesv(basis[:states].T, basis[states:].T)
+    *_, transposed, singular = lapack.dgesv(basis[:states].T, basis[states:].T)
     rule = transposed.T
     if singular or np.abs(rule).max() > _WELL_CONDITIONED:
         return None
@@ -103,7 +107,7 @@ def _stable_rule(later: Floats, earlier: Floats, loading: Floats) -> QuickSoluti
     terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ np.abs(rule)
     if (misses > _ACCURATE * terms.max(axis=1, keepdims=True)).any():
         return None
-    return QuickSolution(StateSpace(transition, loading, rule), rates)
+    return QuickSolution(Realization(transition, loading, rule, np.zeros((len(rule), loading.shape[1]))), rates)
 
 
 def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Floats]:
@@ -125,12 +129,12 @@ def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, 
 
     (earlier + later)⁻¹ later has the eigenvalues 1/(1 + λ), and its Schur form costs far less than the pencil's.
     """
-    factors, _, shifted, singular = dgesv(earlier + later, later)
+    factors, _, shifted, singular = lapack.dgesv(earlier + later, later)
     pivots = np.abs(factors.diagonal()).tolist()
     # Equations that depend on one another leave a pivot that is only rounding error.
     if singular or min(pivots) * _WELL_CONDITIONED < max(pivots):
         return None
-    _, count, real, imaginary, basis, _, failed = dgees(_is_stable, shifted, sort_t=1)
+    _, count, real, imaginary, basis, _, failed = lapack.dgees(_is_stable, shifted, sort_t=1)
     rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
     gaps = sorted([abs(abs(rate) - 1) for rate in rates])
     # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
@@ -143,3 +147,8 @@ def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, 
 
 def _is_stable(real: float, imaginary: float) -> bool:
     return real > 0.5
+
+
+def _is_short_ratio(entry: sp.Expr) -> bool:
+    powers = [power.exp for power in entry.atoms(sp.Pow) if power.has(z)]
+    return all(power.is_Integer and abs(power) <= _HIGHEST_POWER for power in powers) and entry.is_rational_function(z)

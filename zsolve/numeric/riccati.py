@@ -11,11 +11,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import sympy as sp
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted, unused_name
-from zsolve.equations.terms import Equation, Side, Term, longest_lead
+from zsolve.equations.terms import Term, equality, longest_lead
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
@@ -200,8 +199,7 @@ def exogenous_responses(
     part, taken = exogenous(problem), {*specification.variables, *specification.shocks, *calibration.symbols}
     copies = {shock: unused_name(f"{shock}'", taken) for shock in problem.shocks}
     equations = [problem.constraints[row] for row in part.rows]
-    for shock, copy in copies.items():
-        equations.append(Equation(Side(((Term(copy), sp.S.One),)), Side(((Term(shock), sp.S.One),))))
+    equations += [equality(copy, shock) for shock, copy in copies.items()]
     variables = (*part.variables, *copies.values())
     alone = replace(specification, source=tuple(equations), variables=variables, calibration=calibration, planner=None)
     responses = solve_in_floats(alone).responses(count)

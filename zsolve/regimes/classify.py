@@ -12,8 +12,8 @@ from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.family import INVALID, UNDECIDED, Undefined
 from zsolve.regimes.grids import UNSURE, Codes, Grid, Indices
+from zsolve.regimes.in_floats import nearly_singular, with_named
 from zsolve.regimes.minors import Minors
-from zsolve.regimes.named import nearly_singular, with_named
 from zsolve.regimes.validity import Validity
 from zsolve.solution.verdict import Verdict
 

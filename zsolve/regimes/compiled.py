@@ -28,10 +28,9 @@ from zsolve.regimes.axes import Arrays, arrays_by_name, real_array
 from zsolve.regimes.classify import doubtful
 from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Grid, evaluate
+from zsolve.regimes.in_floats import NODES_PER_HORIZON, Expander, roots, with_named
 from zsolve.regimes.minors import Minors
-from zsolve.regimes.named import roots, with_named
 from zsolve.regimes.pointwise import exact_verdict
-from zsolve.regimes.series import NODES_PER_HORIZON, Expander
 from zsolve.regimes.validity import Validity
 from zsolve.rewrite.convexity import admissible
 from zsolve.rewrite.planner import discounted_by

@@ -1,32 +1,34 @@
-"""Rational driving processes as equations in white noise, which is all that Dynare knows."""
+"""Rational driving processes as equations in white noise, for Dynare and for the quick solver."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
 from zsolve.algebra.expressions import substitute, z
+from zsolve.algebra.singularities import is_rational
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import unused_name
 from zsolve.equations.terms import Equation, Side, Term
 from zsolve.model.calibration import Calibration
 from zsolve.model.matrices import check_shift
-from zsolve.model.shocks import over_identity
 from zsolve.model.specification import Specification
 
 # Dynare's own margin: within it, a root is a unit root.
 _UNIT_ROOT_MARGIN = 1e-6
 
 
-def with_white_noise(model: Specification, taken: Collection[str]) -> Specification:
+def with_white_noise(model: Specification, *, check_poles: bool) -> Specification:
     """d(L) x_t = Σ_j n_j(L) ε_jt for each row n/d of A(z). x is a new variable, and ε keeps the shock's name."""
     changed = sorted({row for (row, column), entry in model.wold.items() if entry != int(row == column)})
     if not changed:
         return model
-    wold = over_identity(model.wold, len(model.shocks))
+    wold, taken = model.wold_matrix, {*model.variables, *model.shocks, *model.calibration.symbols}
     names = {model.shocks[row]: unused_name(f"{model.shocks[row]}_process", taken) for row in changed}
-    laws = [_law(model, model.shocks[row], names[model.shocks[row]], list(wold.row(row))) for row in changed]
+    laws = [
+        _law(model, model.shocks[row], names[model.shocks[row]], list(wold.row(row)), check_poles) for row in changed
+    ]
 
     def renamed(side: Side) -> Side:
         terms = ((term._replace(name=names.get(term.name, term.name)), weight) for term, weight in side.terms)
@@ -36,9 +38,12 @@ def with_white_noise(model: Specification, taken: Collection[str]) -> Specificat
     return replace(model, source=(*equations, *laws), variables=(*model.variables, *names.values()), wold={})
 
 
-def _law(model: Specification, shock: str, name: str, row: Sequence[sp.Expr]) -> Equation:
+def _law(model: Specification, shock: str, name: str, row: Sequence[sp.Expr], check_poles: bool) -> Equation:
     for entry in row:
-        if not _is_rational(entry):
+        for power in entry.atoms(sp.Pow):
+            if power.has(z) and power.exp.is_Integer:
+                check_shift(int(power.exp))
+        if not is_rational(entry):
             raise ZsolveError(
                 f"The process of `{shock}` holds `{entry}`, which is not a ratio of polynomials in z. "
                 "Dynare has only ARMA processes: give one with model.replace(wold=...)."
@@ -46,22 +51,14 @@ def _law(model: Specification, shock: str, name: str, row: Sequence[sp.Expr]) ->
     fractions = [sp.fraction(sp.cancel(entry)) for entry in row]
     denominator = sp.lcm_list([below for _, below in fractions])
     first, *later = _coefficients(denominator)
-    _require_no_pole_inside([first, *later], model.calibration, shock)
+    if check_poles:
+        _require_no_pole_inside([first, *later], model.calibration, shock)
     terms = [(Term(name, -lag), -weight) for lag, weight in enumerate(later, 1)]
     for innovation, (above, below) in zip(model.shocks, fractions, strict=True):
         numerator = _coefficients(above * sp.cancel(denominator / below))
         terms += [(Term(innovation, -lag), weight) for lag, weight in enumerate(numerator)]
     right = Side(tuple((term, sp.cancel(weight / first)) for term, weight in terms if weight != 0))
     return Equation(Side(((Term(name), sp.S.One),)), right)
-
-
-def _is_rational(entry: sp.Expr) -> bool:
-    if entry == z or not entry.has(z):
-        return True
-    if entry.is_Pow and entry.exp.is_Integer:
-        check_shift(int(entry.exp))
-        return _is_rational(entry.base)
-    return bool(entry.is_Add or entry.is_Mul) and all(map(_is_rational, entry.args))
 
 
 def _coefficients(polynomial: sp.Expr) -> list[sp.Expr]:

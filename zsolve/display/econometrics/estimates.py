@@ -1,21 +1,18 @@
-"""Estimates as a summary table, and as a record for JSON."""
-
-from __future__ import annotations
+"""EstimatesRecord as a summary table, and as a record for JSON."""
 
 import math
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from zsolve.base.names import counted, listed, quoted
 from zsolve.display.json_records import finite
+from zsolve.display.registry import document
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import rounded
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity
-
-if TYPE_CHECKING:
-    from zsolve.econometrics.estimation.results import Estimates
+from zsolve.econometrics.estimation.results import EstimatesRecord, Summary
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 
 # A longer table would be cut, and no estimate may be left out.
 _ROWS_IN_A_TABLE = 25
@@ -27,8 +24,14 @@ _MEANS = {
 }
 
 
-def estimates_document(result: Estimates, alpha: float) -> Document:
-    page = Document(Notation.of(result.model))
+@document.register
+def summary_document(summary: Summary) -> Document:
+    return estimates_document(summary.estimates, summary.alpha)
+
+
+@document.register
+def estimates_document(result: EstimatesRecord, alpha: float = 0.05) -> Document:
+    page = Document(Notation.of(result.specification))
     page.heading("Maximum likelihood estimates")
     page.paragraph(_description(result))
     criteria = [_decimals(value, 3) for value in (result.llf, result.aic, result.bic)]
@@ -40,7 +43,7 @@ def estimates_document(result: Estimates, alpha: float) -> Document:
     columns = [result.params, result.bse, result.tvalues, result.pvalues, *result.conf_int(alpha).T.to_numpy()]
     rows = [
         [_name(result, quantity, page.write), *_figures(*numbers)]
-        for quantity, *numbers in zip(result._problem.estimated, *columns, strict=True)
+        for quantity, *numbers in zip(result.problem.estimated, *columns, strict=True)
     ]
     for first in range(0, len(rows), _ROWS_IN_A_TABLE):
         page.table(header, rows[first : first + _ROWS_IN_A_TABLE])
@@ -50,16 +53,16 @@ def estimates_document(result: Estimates, alpha: float) -> Document:
     return page
 
 
-def _description(result: Estimates) -> str:
-    periods, missing = result._problem.sample.periods, int(result.data.isna().sum().sum())
+def _description(result: EstimatesRecord) -> str:
+    periods, missing = result.problem.sample.periods, int(result.data.isna().sum().sum())
     gaps = f", with {counted(missing, 'missing value')}" if missing else ""
     return (
         f"{_METHODS[result.method]} of {listed(quoted(result.observed), most=30)} over the periods {periods[0]} to "
-        f"{periods[-1]}{gaps}. {_MEANS[result.mean]} The solution is {result.solution.verdict}."
+        f"{periods[-1]}{gaps}. {_MEANS[result.mean]} The solution is {result.solved.verdict}."
     )
 
 
-def _sentences(result: Estimates) -> list[str]:
+def _sentences(result: EstimatesRecord) -> list[str]:
     sentences, search = [], result.convergence
     if result.fixed:
         sentences.append(
@@ -72,12 +75,14 @@ def _sentences(result: Estimates) -> list[str]:
     return sentences
 
 
-def _name(result: Estimates, quantity: Quantity, write: Notation) -> Math:
+def _name(result: EstimatesRecord, quantity: Quantity, write: Notation) -> Math:
     """In text, the name by which it is looked up. Typeset, its symbol."""
-    if quantity.kind in (Kind.PARAMETER, Kind.CONSTANT, Kind.SUNSPOT):
+    if quantity.kind in (QuantityKind.PARAMETER, QuantityKind.CONSTANT, QuantityKind.SUNSPOT):
         symbol = write.name(quantity.name)
         return Math(quantity.name, symbol.tex, symbol.width)
-    owners = result.observed if quantity.kind in (Kind.ERROR, Kind.MEAN) else result.model.shocks
+    owners = (
+        result.observed if quantity.kind in (QuantityKind.ERROR, QuantityKind.MEAN) else result.specification.shocks
+    )
     symbols = [write.name(owners[index]) for index in quantity.about]
     tex = rf"\operatorname{{{quantity.kind.value}}}({', '.join(symbol.tex for symbol in symbols)})"
     return Math(quantity.name, tex, 0.5 * len(quantity.kind.value) + 0.8 + sum(symbol.width for symbol in symbols))
@@ -100,9 +105,9 @@ def _decimals(value: float, places: int) -> Math:
     return Math(digits.replace("-", "−"), digits, 0.5 * len(digits) - 0.22 + 0.28 * (value < 0))
 
 
-def estimates_record(result: Estimates) -> dict[str, Any]:
+def estimates_record(result: EstimatesRecord) -> dict[str, Any]:
     """What is not a finite number is null."""
-    periods = result._problem.sample.periods
+    periods = result.problem.sample.periods
     record = {
         "params": result.params.to_dict(),
         "bse": result.bse.to_dict(),
@@ -110,7 +115,7 @@ def estimates_record(result: Estimates) -> dict[str, Any]:
         "fixed": dict(result.fixed),
         **{name: getattr(result, name) for name in ("llf", "aic", "bic", "hqic", "nobs", "observed", "method", "mean")},
         "periods": [periods[0], periods[-1]],
-        "verdict": str(result.solution.verdict),
+        "verdict": str(result.solved.verdict),
         "convergence": asdict(result.convergence),
         **{name: getattr(result, name) for name in ("on_bound", "at_edge", "unidentified", "notes")},
     }

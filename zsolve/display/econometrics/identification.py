@@ -1,23 +1,20 @@
 """Which parameters the data can tell apart."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from zsolve.base.names import counted
 from zsolve.display.model import in_a_list
+from zsolve.display.registry import document
 from zsolve.display.typesetting import formulas
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
-
-if TYPE_CHECKING:
-    from zsolve.econometrics.ranks.identification import Identification
+from zsolve.econometrics.ranks.identification import Identification
 
 
+@document.register
 def identification_document(found: Identification) -> Document:
-    page, total = Document(Notation.of(found._model)), len(found.parameters)
+    page, total = Document(Notation.of(found.specification)), len(found.parameters)
     page.heading("Locally identified" if found.identified else "Not identified at the calibration")
     page.paragraph(
         "The spectrum of ",

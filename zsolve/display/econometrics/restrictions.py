@@ -1,40 +1,41 @@
-"""Expectations, reduced forms and their restrictions."""
-
-from __future__ import annotations
+"""Expectations, reduced forms, their restrictions, and the tests of those."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.display.econometrics.identification import groups_paragraphs, phrase
+from zsolve.display.model import in_a_list
+from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
+from zsolve.econometrics.forms.dated_sums import DatedSum
+from zsolve.econometrics.forms.expectations import Expectation
+from zsolve.econometrics.forms.reduced_form import ReducedForm
+from zsolve.econometrics.forms.roles import Regressor, Roles
+from zsolve.econometrics.hypotheses.statistics import RestrictionTest
+from zsolve.econometrics.restrictions.results import Restrictions
+from zsolve.solution.definitions import Definition
 
-if TYPE_CHECKING:
-    from zsolve.econometrics.forms.expectations import Expectation
-    from zsolve.econometrics.forms.formulas import Formula
-    from zsolve.econometrics.forms.reduced_form import ReducedForm
-    from zsolve.econometrics.forms.roles import Regressor, Roles
-    from zsolve.econometrics.restrictions.results import Restrictions
-    from zsolve.solution.definitions import Definition
 
-
+@document.register
 def expectation_document(expectation: Expectation) -> Document:
-    page = Document(Notation.of(expectation._model, expectation.definitions))
+    page = Document(Notation.of(expectation.specification, expectation.definitions))
     forecast = page.write.expected(page.write.dated(expectation.variable, expectation.ahead), expectation.dated)
-    _add_formulas(page, [(forecast, expectation._formula)], expectation._roles, expectation.definitions)
+    _add_formulas(page, [(forecast, expectation.terms)], expectation.roles, expectation.definitions)
     return page
 
 
+@document.register
 def reduced_form_document(form: ReducedForm) -> Document:
-    page = Document(Notation.of(form._model, form.definitions))
+    page = Document(Notation.of(form.specification, form.definitions))
     write = page.write
-    _add_formulas(page, [(write.dated(n), row) for n, row in form._formulas.items()], form._roles, form.definitions)
+    _add_formulas(page, [(write.dated(n), row) for n, row in form.rows.items()], form.roles, form.definitions)
     parts: list[Any] = []
     for noun, names in (("Forcing variable", form.observed), ("Disturbance", form.disturbances)):
         if names:
@@ -43,11 +44,12 @@ def reduced_form_document(form: ReducedForm) -> Document:
 
 
 def restrictions_notation(found: Restrictions) -> Notation:
-    layout = found._found.layout
+    layout = found.jacobian.layout
     series = [*layout.errors.values(), *layout.surprises.values()]
-    return Notation.of(found._solution.model, [*found.definitions, *found.coefficients, *found.given, *series])
+    return Notation.of(found.solved.specification, [*found.definitions, *found.coefficients, *found.given, *series])
 
 
+@document.register
 def restrictions_document(found: Restrictions) -> Document:
     page, total = Document(restrictions_notation(found)), len(found.coefficients)
     page.heading(f"{counted(found.count, 'restriction') if found.count else 'No restriction'} on the reduced form")
@@ -70,7 +72,7 @@ def restrictions_document(found: Restrictions) -> Document:
 
 
 def _add_formulas(
-    page: Document, rows: Sequence[tuple[Math, Formula]], roles: Roles, definitions: Mapping[sp.Symbol, Definition]
+    page: Document, rows: Sequence[tuple[Math, DatedSum]], roles: Roles, definitions: Mapping[sp.Symbol, Definition]
 ) -> None:
     write = page.write
 
@@ -89,7 +91,7 @@ def _add_formulas(
 
 
 def _add_unrestricted(page: Document, found: Restrictions) -> None:
-    write, layout = page.write, found._found.layout
+    write, layout = page.write, found.jacobian.layout
     rows: dict[str, list[tuple[Any, Math]]] = {name: [] for name in layout.roles.endogenous}
     for slot, symbol in zip(layout.free, found.coefficients, strict=True):
         rows.setdefault(slot.equation, []).append((symbol, write.dated(slot.term.name, -slot.term.lag)))
@@ -111,3 +113,35 @@ def _add_coefficients(page: Document, found: Restrictions) -> None:
     page.where([(symbol, short.pop(symbol)) for symbol in found.coefficients], "In the model,")
     page.where(short.items(), "and the forcing variables' own processes have the coefficients")
     glossary.explain(page)
+
+
+_LEAST_P = 1e-4
+
+
+@document.register
+def restriction_test_document(test: RestrictionTest) -> Document:
+    found = test.restrictions
+    page = Document(restrictions_notation(found))
+    write, statistics = page.write, {"Likelihood ratio": test.likelihood_ratio, "Wald": test.wald}
+    page.heading("Tests of the rational-expectations restrictions")
+    page.table(
+        ["test", "statistic", "df", "p-value"],
+        (
+            [name, own.statistic, own.df, own.pvalue if own.pvalue >= _LEAST_P else f"below {_LEAST_P:g}"]
+            for name, own in statistics.items()
+        ),
+    )
+    page.paragraph(f"The reduced form, on {test.nobs} periods and with an intercept in each equation:")
+    columns = found.coefficients, found.jacobian.layout.free, test.unrestricted, test.errors, test.restricted
+    page.table(
+        ["", "equation", "term", "unrestricted", "std err", "restricted"],
+        (
+            [symbol, write.dated(slot.equation), write.dated(slot.term.name, -slot.term.lag), *map(float, numbers)]
+            for symbol, slot, *numbers in zip(*columns, strict=False)
+        ),
+    )
+    estimates = [write.relation(name, value) for name, value in test.params.items()]
+    page.paragraph("Under the restrictions, ", *in_a_list(estimates, full=True), ".")
+    for note in test.notes:
+        page.paragraph(note)
+    return page

@@ -36,6 +36,22 @@ class Block(Protocol):
     def render(self, medium: Medium, full: bool) -> str: ...
 
 
+@dataclass(frozen=True)
+class Verbatim:
+    """Text that is laid out already. Where it is typeset, any `typeset` blocks stand in for it."""
+
+    text: str
+    typeset: tuple[Block, ...]
+
+    def render(self, medium: Medium, full: bool) -> str:
+        if medium is Medium.TEXT:
+            return self.text
+        if self.typeset:
+            return "\n\n".join(block.render(medium, full) for block in self.typeset)
+        opening, closing = ("```", "```") if medium is Medium.MARKDOWN else (r"\begin{verbatim}", r"\end{verbatim}")
+        return f"{opening}\n{self.text}\n{closing}"
+
+
 def inline(parts: Sequence[Inline], medium: Medium) -> str:
     """Prose and formulas, run together. What stands between backticks in prose is set as code."""
     return "".join(_prose(part, medium) if isinstance(part, str) else _formula(part, medium) for part in parts)

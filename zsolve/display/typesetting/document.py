@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Self
 
-from zsolve.display.typesetting.blocks import Block, Equations, Heading, Inline, Medium, Paragraph
+from zsolve.display.typesetting.blocks import Block, Equations, Heading, Inline, Medium, Paragraph, Verbatim
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
@@ -107,6 +107,9 @@ class Document:
     def table(self, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Self:
         """A cell is prose, a formula, a number (a float gets four digits), None, or a tuple of these."""
         return self._add(Table(self._cells(header), tuple(map(self._cells, rows))))
+
+    def verbatim(self, text: str, typeset: Document | None = None) -> Self:
+        return self._add(Verbatim(text, tuple(typeset._blocks if typeset else ())))
 
     def extend(self, other: Document) -> Self:
         """Add the blocks of another document."""

@@ -1,24 +1,34 @@
 """Observed series, from a frame or a file as people save it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed, name_of, position, quoted, split_names
+from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
+from zsolve.base.storage import stored
 from zsolve.econometrics.data import screening
 from zsolve.econometrics.data.numerals import is_number, read_numbers
 from zsolve.econometrics.data.periods import Timeline, date_columns, timeline
 from zsolve.econometrics.data.tables import Table, header_key, read_table
 from zsolve.linear_systems.arrays import Floats
 
-Observed = str | Iterable[Any] | Mapping[Any, Any] | None
+if TYPE_CHECKING:
+    import pandas as pd
+
+Data: TypeAlias = "pd.DataFrame | pd.Series | Mapping[str, ArrayLike] | str | os.PathLike[str]"
+"""Series by name, or the path of a CSV or .xlsx file."""
+Observed: TypeAlias = Names | Mapping[str, Hashable] | None
+"""The names of series, or the column of each."""
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Sample:
     """`values` is periods by `names`, in rising order of time, with NaN for what is missing.

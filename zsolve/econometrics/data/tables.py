@@ -15,7 +15,7 @@ import numpy as np
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
-from zsolve.econometrics.extras import require
+from zsolve.econometrics.arguments import require
 from zsolve.equations.files import read_file
 
 _DELIMITERS = ",;\t| "

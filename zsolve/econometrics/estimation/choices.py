@@ -10,9 +10,16 @@ import numpy as np
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed, position, quoted
 from zsolve.econometrics.data.sample import Sample
-from zsolve.econometrics.estimation.file_settings import Entry, FileSettings
-from zsolve.econometrics.likelihood.moments import Covariance
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of, multipliers, names_in, quantity_name
+from zsolve.econometrics.estimation.file_settings import EstimatedLine, FileSettings
+from zsolve.econometrics.likelihood.at_draws import EstimatedCovariance
+from zsolve.econometrics.likelihood.quantities import (
+    Quantity,
+    QuantityKind,
+    constants_of,
+    multipliers,
+    names_in,
+    quantity_name,
+)
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
 
@@ -31,6 +38,9 @@ class Request:
     variances: bool | None
     sunspots: bool
     file: FileSettings
+    method: str | None
+    mean: str | None
+    regime: str | None
 
     @property
     def named(self) -> list[str]:
@@ -74,7 +84,7 @@ class Chooser:
             value = request.fixed[name]
             if (
                 value is not None
-                and quantity.kind is not Kind.PARAMETER
+                and quantity.kind is not QuantityKind.PARAMETER
                 and not quantity.lower <= value <= quantity.upper
             ):
                 raise ZsolveError(f"`{name}` cannot be {value:g}: it lies in [{quantity.lower:g}, {quantity.upper:g}].")
@@ -90,9 +100,9 @@ class Chooser:
     def _placed(self, quantity: Quantity) -> Quantity:
         """With its bounds, and a start within them."""
         name, request = quantity.name, self._request
-        entry = request.file.estimated.get(name, Entry())
+        entry = request.file.estimated.get(name, EstimatedLine())
         lower, upper = request.bounds.get(name, (entry.lower, entry.upper))
-        if quantity.kind is not Kind.PARAMETER or lower == -math.inf:
+        if quantity.kind is not QuantityKind.PARAMETER or lower == -math.inf:
             lower, upper = max(lower, quantity.lower), min(upper, quantity.upper)
         if not lower < upper:
             raise ZsolveError(f"The bounds of `{name}`, {lower:g} and {upper:g}, leave no room. To hold it, fix it.")
@@ -103,7 +113,11 @@ class Chooser:
             value = (lower + upper) / 2 if math.isfinite(upper - lower) else _FIRST_GUESS
             self.notes.append(f"`{name}` has no value, so its search starts at {_inside(value, lower, upper):g}.")
         value = _inside(value, lower, upper)
-        size = quantity.size if quantity.kind is not Kind.PARAMETER or not value else min(abs(value), quantity.size)
+        size = (
+            quantity.size
+            if quantity.kind is not QuantityKind.PARAMETER or not value
+            else min(abs(value), quantity.size)
+        )
         return replace(
             quantity, value=value, lower=lower, upper=upper, size=size, is_scale=quantity.is_scale and value > 0
         )
@@ -121,7 +135,9 @@ class Chooser:
                 by_default = self._variances
             value = self._value(name)
             is_scale = name in scales and not value < 0
-            quantity = Quantity(name, Kind.PARAMETER, value, lower=0 if is_scale else -math.inf, is_scale=is_scale)
+            quantity = Quantity(
+                name, QuantityKind.PARAMETER, value, lower=0 if is_scale else -math.inf, is_scale=is_scale
+            )
             self._offer(quantity, is_given and by_default)
 
     def _value(self, name: str) -> float:
@@ -147,19 +163,19 @@ class Chooser:
         specification, shocks = self._specification, self._specification.shocks
         quantities = (*self.estimated, *self.held)
         values = {quantity.name: quantity.value for quantity in quantities}
-        deviations, correlations = Covariance(specification, quantities).parts(values)
+        deviations, correlations = EstimatedCovariance(specification, quantities).parts(values)
         multiplied = {shock for shock, name in multipliers(specification) if name in self._estimated}
         for index, (shock, value) in enumerate(zip(shocks, deviations.tolist(), strict=True)):
             entry = specification.covariance.get((index, index))
             is_open = (entry is None or not entry.free_symbols) and (value > 0 or not deviations.any())
             is_open &= index not in multiplied or shock in self._sample.names
-            quantity = self._deviation(Kind.DEVIATION, shock, index, value or float(self._sample.scales.min()))
+            quantity = self._deviation(QuantityKind.DEVIATION, shock, index, value or float(self._sample.scales.min()))
             self._offer(quantity, self._variances and is_open)
         for pair in combinations(range(len(shocks)), 2):
-            name = quantity_name(specification, Kind.CORRELATION, *(shocks[index] for index in pair))
-            self._offer(Quantity(name, Kind.CORRELATION, float(correlations[pair]), pair, -1, 1), False)
+            name = quantity_name(specification, QuantityKind.CORRELATION, *(shocks[index] for index in pair))
+            self._offer(Quantity(name, QuantityKind.CORRELATION, float(correlations[pair]), pair, -1, 1), False)
 
-    def _deviation(self, kind: Kind, owner: str, index: int, value: float) -> Quantity:
+    def _deviation(self, kind: QuantityKind, owner: str, index: int, value: float) -> Quantity:
         name = quantity_name(self._specification, kind, owner)
         return Quantity(name, kind, value, (index,), lower=0, size=value, is_scale=True)
 
@@ -175,28 +191,28 @@ class Chooser:
                 raise ZsolveError(
                     f"The measurement error of `{name}` is a standard deviation, so it cannot be {size:g}."
                 )
-            error = self._deviation(Kind.ERROR, name, index, scale / 4 if size is None else size)
+            error = self._deviation(QuantityKind.ERROR, name, index, scale / 4 if size is None else size)
             is_asked = size is None and parameter_name(name) in request.errors
             self._offer(error, is_asked, is_needed=size is not None)
             if self._mean == "estimated":
                 level = float(np.nanmean(sample.values[:, index]))
-                own = quantity_name(self._specification, Kind.MEAN, name)
-                self._offer(Quantity(own, Kind.MEAN, level, (index,), size=scale), True, is_needed=True)
+                own = quantity_name(self._specification, QuantityKind.MEAN, name)
+                self._offer(Quantity(own, QuantityKind.MEAN, level, (index,), size=scale), True, is_needed=True)
 
     def add_family(self, constants: Sequence[str], loose: Sequence[str]) -> None:
         """The free constants, by direction and then by shock, and a sunspot in each direction."""
         shocks, scale = self._specification.shocks, float(self._sample.scales.mean())
         quantities = (*self.estimated, *self.held)
         values = {quantity.name: quantity.value for quantity in quantities}
-        deviations = Covariance(self._specification, quantities).parts(values)[0]
+        deviations = EstimatedCovariance(self._specification, quantities).parts(values)[0]
         for index, name in enumerate(constants):
             if name in self._calibration.symbols:
                 raise ZsolveError(f"`{name}` is both a parameter and a free constant. Rename the parameter.")
             is_active = bool(deviations[index % len(shocks)])
             value = 0.0 if name in self._request.fixed or not is_active else _FIRST_GUESS
-            self._offer(Quantity(name, Kind.CONSTANT, value, size=0.5), is_active, is_needed=True)
+            self._offer(Quantity(name, QuantityKind.CONSTANT, value, size=0.5), is_active, is_needed=True)
         for index, owner in enumerate(loose):
-            self._offer(self._deviation(Kind.SUNSPOT, owner, index, scale / 4), self._request.sunspots)
+            self._offer(self._deviation(QuantityKind.SUNSPOT, owner, index, scale / 4), self._request.sunspots)
 
     def start_at(self, values: Mapping[str, float]) -> None:
         for name in values.keys() & self._estimated.keys():

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from zsolve.algebra.expressions import substitute
-from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed, quoted, split_names
-from zsolve.econometrics.likelihood.quantities import Kind, quantity_name
+from zsolve.econometrics.dependence import VectorSpan
+from zsolve.econometrics.likelihood.quantities import QuantityKind, quantity_name
 from zsolve.equations.parsing import parse_value
-from zsolve.equations.source import Span, split
+from zsolve.equations.source import split
 from zsolve.equations.statement import Statement
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
@@ -24,7 +24,7 @@ _NO_PRIORS = "The file's priors are not used, apart from their supports: this is
 
 
 @dataclass(frozen=True)
-class Entry:
+class EstimatedLine:
     """A line of `estimated_params`."""
 
     start: float | None = None
@@ -37,20 +37,20 @@ class FileSettings:
     """`estimated` goes by the names that estimates have, and `errors` holds calibrated measurement errors by series."""
 
     observed: tuple[str, ...] = ()
-    estimated: Mapping[str, Entry] = field(default_factory=dict)
+    estimated: Mapping[str, EstimatedLine] = field(default_factory=dict)
     errors: Mapping[str, float] = field(default_factory=dict)
     cautions: tuple[str, ...] = ()
 
 
-def file_settings(model: Model) -> FileSettings:
+def file_settings(model: Specification) -> FileSettings:
     """They are empty for a model that was not loaded from a file."""
-    return _Reader(model._specification).settings()
+    return _SettingsReader(model).settings()
 
 
-class _Reader:
+class _SettingsReader:
     def __init__(self, specification: Specification) -> None:
         self._specification = specification
-        self._statements: Sequence[Statement] = specification.extras.get("statements", ())
+        self._statements: Sequence[Statement] = specification.statements
         self._cautions: dict[str, None] = {}
 
     def settings(self) -> FileSettings:
@@ -68,10 +68,10 @@ class _Reader:
                 if option in _SAMPLE_OPTIONS and value.text != _DEFAULTS.get(option):
                     yield option
 
-    def _items(self, keyword: str) -> list[Span]:
+    def _items(self, keyword: str) -> list[VectorSpan]:
         return [item for block in self._statements if block.keyword == keyword for item in block.body]
 
-    def _estimated(self) -> dict[str, Entry]:
+    def _estimated(self) -> dict[str, EstimatedLine]:
         entries = {name: self._entry(fields) for name, fields in map(self._named, self._items("estimated_params"))}
         blocks = (block for block in self._statements if block.keyword == "estimated_params_init")
         if any("use_calibration" in block.options for block in blocks):
@@ -86,7 +86,7 @@ class _Reader:
             entries.pop(name, None)
         return entries
 
-    def _named(self, item: Span) -> tuple[str, list[Span]]:
+    def _named(self, item: VectorSpan) -> tuple[str, list[VectorSpan]]:
         """The name of the estimate, and the fields after it."""
         specification, fields = self._specification, split(item)
         count = 2 if re.match(r"corr\s", item.text, re.IGNORECASE) else 1
@@ -95,27 +95,27 @@ class _Reader:
         if not owners and parameter_name(first) in specification.calibration.symbols:
             return parameter_name(first), fields[count:]
         if word == "stderr" and len(owners) == 1 and owners[0] in (*shocks, *specification.variables):
-            kind = Kind.DEVIATION if owners[0] in shocks else Kind.ERROR
+            kind = QuantityKind.DEVIATION if owners[0] in shocks else QuantityKind.ERROR
             return quantity_name(specification, kind, *owners), fields[1:]
         if word == "corr" and len(set(owners)) == 2 and set(owners) <= set(shocks):
-            return quantity_name(specification, Kind.CORRELATION, *sorted(owners, key=shocks.index)), fields[2:]
+            return quantity_name(specification, QuantityKind.CORRELATION, *sorted(owners, key=shocks.index)), fields[2:]
         known = [*specification.calibration.symbols, *shocks]
         raise item.error(
             f"{item.quoted} names no parameter, standard error or correlation of shocks that can be estimated."
             f"{did_you_mean([first, *owners][-1], known)}"
         )
 
-    def _entry(self, fields: list[Span]) -> Entry:
+    def _entry(self, fields: list[VectorSpan]) -> EstimatedLine:
         """`start, lower, upper`, and then perhaps a prior, of which only the mean and the support are used."""
         at = next((index for index, part in enumerate(fields) if part.text.lower().endswith("_pdf")), len(fields))
         own, prior = fields[:at], fields[at:]
-        entry = Entry(self._number(own, 0))
+        entry = EstimatedLine(self._number(own, 0))
         if prior:
             self._cautions[_NO_PRIORS] = None
             entry = self._from_prior(entry, prior)
         return _bounded(entry, self._number(own, 1), self._number(own, 2))
 
-    def _from_prior(self, entry: Entry, prior: list[Span]) -> Entry:
+    def _from_prior(self, entry: EstimatedLine, prior: list[VectorSpan]) -> EstimatedLine:
         shape = prior[0].text.lower()
         mean, deviation, lower, upper = (self._number(prior, index) for index in range(1, 5))
         if shape == "beta_pdf" or shape in _POSITIVE_PRIORS:
@@ -142,12 +142,12 @@ class _Reader:
                 errors[match[2]] = abs(self._value(after.part(len("stderr"))))
         return errors
 
-    def _number(self, fields: list[Span], index: int) -> float | None:
+    def _number(self, fields: list[VectorSpan], index: int) -> float | None:
         if index >= len(fields) or fields[index].text.lower() in ("", "nan"):
             return None
         return self._value(fields[index])
 
-    def _value(self, place: Span) -> float:
+    def _value(self, place: VectorSpan) -> float:
         if re.fullmatch(r"[+-]?\s*inf", place.text, re.IGNORECASE):
             return float(place.text.replace(" ", ""))
         numbers = self._specification.calibration.numbers
@@ -158,5 +158,5 @@ class _Reader:
             raise place.error(f"{place.quoted} is not a number, or a formula in parameters that have values.") from None
 
 
-def _bounded(entry: Entry, lower: float | None, upper: float | None) -> Entry:
+def _bounded(entry: EstimatedLine, lower: float | None, upper: float | None) -> EstimatedLine:
     return replace(entry, lower=entry.lower if lower is None else lower, upper=entry.upper if upper is None else upper)

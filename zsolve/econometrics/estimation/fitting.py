@@ -4,35 +4,54 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement
 
-from zsolve.api.model import Model
+from zsolve.base.errors import warn
 from zsolve.base.names import NameMap, counted, listed, quoted
+from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation import remarks
+from zsolve.econometrics.estimation.choices import Request
 from zsolve.econometrics.estimation.optimiser import Summit
 from zsolve.econometrics.estimation.precision import Precision, precision
-from zsolve.econometrics.estimation.results import Convergence, Estimates
-from zsolve.econometrics.estimation.search import search
-from zsolve.econometrics.likelihood.function import Likelihood, Problem
-from zsolve.econometrics.likelihood.quantities import Kind
+from zsolve.econometrics.estimation.problems import set_up
+from zsolve.econometrics.estimation.results import Convergence, EstimatesRecord
+from zsolve.econometrics.estimation.search import Effort, search
+from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
+from zsolve.econometrics.likelihood.quantities import QuantityKind
 from zsolve.econometrics.solving import solve_quietly
+from zsolve.model.specification import Specification
 
 _SHORTFALL = 1e-3
 _RUNAWAY = 1e4
 
 
-def fit(model: Model, problem: Problem, starts: int, seed: int, maxiter: int, progress: bool | None) -> Estimates:
+def fit_sample(model: Specification, sample: Sample, request: Request, effort: Effort) -> EstimatesRecord:
+    problem, notes = set_up(model, sample, request)
+    cautions = [*sample.cautions, *request.file.cautions]
+    if problem.constants and request.regime is None and not request.sunspots:
+        cautions.append(
+            "The model is indeterminate at the starting values, so that regime is estimated, through its free "
+            'constants. For the other, give regime="unique".'
+        )
+    for caution in cautions:
+        warn(caution)
+    result = _fit(model, problem, effort)
+    for caution in result.notes:
+        warn(caution)
+    return remarks.annotated(result, [*cautions, *sample.notes, *notes], request.fixed)
+
+
+def _fit(model: Specification, problem: LikelihoodProblem, effort: Effort) -> EstimatesRecord:
     """The `notes` of the result are all cautions."""
     likelihood = Likelihood(problem)
-    surface, summits = search(likelihood, starts, seed, maxiter, progress)
+    surface, summits = search(likelihood, effort)
     # Of maxima that tie, the first is that of the user's own start.
     best = next(summit for summit in summits if summit.value > max(other.value for other in summits) - 1e-6)
     found = precision(likelihood, surface, best)
     names = [quantity.name for quantity in problem.estimated]
     values = likelihood.values(found.point)
     fitted = _fitted_model(model, likelihood, values)
-    convergence = _convergence(problem, best, found, summits, surface.evaluations, maxiter)
+    convergence = _convergence(problem, best, found, summits, surface.evaluations, effort.maxiter)
     solution = likelihood.member(solve_quietly(fitted, {}), values)
-    return Estimates(
-        fitted,
+    return EstimatesRecord(
         solution,
         found.value,
         NameMap({quantity.name: quantity.value for quantity in problem.held}),
@@ -51,28 +70,33 @@ def fit(model: Model, problem: Problem, starts: int, seed: int, maxiter: int, pr
     )
 
 
-def _fitted_model(model: Model, likelihood: Likelihood, values: Mapping[str, float]) -> Model:
+def _fitted_model(model: Specification, likelihood: Likelihood, values: Mapping[str, float]) -> Specification:
     """An entry of the covariance that no estimate touches keeps its formula."""
     problem, shocks = likelihood.problem, model.shocks
     deviations, correlations = likelihood.covariance.parts(values)
-    resized = {quantity.about[0] for quantity in problem.of_kind(Kind.DEVIATION)}
-    paired = {quantity.about for quantity in problem.of_kind(Kind.CORRELATION)}
+    resized = {quantity.about[0] for quantity in problem.of_kind(QuantityKind.DEVIATION)}
+    paired = {quantity.about for quantity in problem.of_kind(QuantityKind.CORRELATION)}
     covariance = {
         (shocks[row], shocks[column]): float(deviations[row] * deviations[column] * correlations[row, column])
         for row, column in combinations_with_replacement(range(len(shocks)), 2)
         if (row, column) in paired or (resized & {row, column} and correlations[row, column])
     }
-    parameters = {quantity.name: values[quantity.name] for quantity in problem.of_kind(Kind.PARAMETER)}
-    return model.replace(values=parameters, covariance=covariance)
+    parameters = {quantity.name: values[quantity.name] for quantity in problem.of_kind(QuantityKind.PARAMETER)}
+    return model.updated(parameters, covariance=covariance)
 
 
 def _convergence(
-    problem: Problem, best: Summit, found: Precision, summits: Sequence[Summit], evaluations: int, maxiter: int
+    problem: LikelihoodProblem,
+    best: Summit,
+    found: Precision,
+    summits: Sequence[Summit],
+    evaluations: int,
+    maxiter: int,
 ) -> Convergence:
     runaway = [
         quantity.name
         for quantity, value in zip(problem.estimated, found.point, strict=True)
-        if quantity.kind is Kind.PARAMETER
+        if quantity.kind is QuantityKind.PARAMETER
         and not quantity.is_scale
         and abs(value) > _RUNAWAY * max(abs(quantity.value), 1)
     ]

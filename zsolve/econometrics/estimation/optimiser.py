@@ -113,7 +113,7 @@ def _round(
     # Far from the top the slope is steep, and SLSQP's first step is as long as the slope.
     steepness = max(1.0, float(np.abs(slopes(np.zeros(len(origin)))).max()) / 5)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        warnings.filterwarnings("ignore", "FloatValues in x were outside bounds")
         result = minimize(
             lambda offset: min((level - visit(offset)[1]) / steepness, 1e6),
             np.zeros(len(origin)),

@@ -8,45 +8,42 @@ from itertools import chain, islice
 import numpy as np
 
 from zsolve.algebra.expressions import substitute, z
-from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, name_of, quoted
+from zsolve.base.names import counted, listed, name_of, quoted, unused_name
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.estimation.choices import Chooser, Request
-from zsolve.econometrics.estimation.starts import draws
-from zsolve.econometrics.likelihood.function import Law, Likelihood, Problem, beyond_trends
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of
-from zsolve.econometrics.likelihood.rewriting import observing
-from zsolve.econometrics.likelihood.state_space import StateSpace
+from zsolve.econometrics.estimation.search import draws
+from zsolve.econometrics.likelihood.function import Draw, Likelihood, LikelihoodProblem, beyond_trends
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of
 from zsolve.econometrics.solving import solve_quietly
+from zsolve.equations.terms import equality
 from zsolve.linear_systems.arrays import Floats
-from zsolve.numeric.compiled import compiled
-from zsolve.numeric.answer import NumericSolution
-from zsolve.rewrite.planner import PolicyModel
+from zsolve.model.specification import Specification
+from zsolve.numeric import require_numerical
+from zsolve.rewrite.planner import discounted_by, extended
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
 
 _TEST_POINTS = np.exp(-1j * np.array([0.37, 1.13, 2.41]))
 
 
-def set_up(
-    model: Model, sample: Sample, request: Request, method: str | None, mean: str | None, regime: str | None
-) -> tuple[Problem, list[str]]:
+def set_up(model: Specification, sample: Sample, request: Request) -> tuple[LikelihoodProblem, list[str]]:
     """The problem, whose start has a likelihood, and notes on what was assumed."""
-    specification = model._specification
     # An unspecified process is refused here, and not taken for a bad draw.
-    compiled(specification)
-    if method is None:
-        method = "kalman" if _is_rational(model, request) else "whittle"
-    mean = _mean(model, sample, method, mean)
-    chooser = Chooser(specification, sample, request, mean)
-    family = _family(model, chooser, regime, request.sunspots)
+    require_numerical(model)
+    method = request.method or ("kalman" if _is_rational(model, request) else "whittle")
+    mean = _mean(model, sample, method, request.mean)
+    chooser = Chooser(model, sample, request, mean)
+    family = _family(model, chooser, request.regime, request.sunspots)
     constants = () if family is None else tuple(map(name_of, family.free))
     if family is not None:
-        named = family._directions.named
-        chooser.add_family(constants, [f"{model.variables[variable]}{horizon or ''}" for horizon, variable in named])
+        loose = [f"{model.variables[variable]}{horizon or ''}" for horizon, variable in family.free_responses]
+        chooser.add_family(constants, loose)
     chooser.require_known()
-    problem = Problem(*observing(model, sample.names), sample, chooser.estimated, chooser.held, method, mean, constants)
+    problem = LikelihoodProblem(
+        *_observing(model, sample.names), sample, chooser.estimated, chooser.held, method, mean, constants
+    )
     _require_rows(problem)
     likelihood = Likelihood(problem)
     likelihood.prepare()
@@ -54,29 +51,44 @@ def set_up(
     return _started(likelihood, chooser.notes), chooser.notes
 
 
-def for_policy(model: PolicyModel, request: Request) -> tuple[Model, Request]:
-    """A discount factor that was given as a number is held, unless it is named."""
-    model._require_fixed_equations("`estimate`")
-    discount = name_of(model._problem.discount)
-    if model._specification.extras["numbered"] and discount not in request.named:
-        request = replace(request, fixed={**request.fixed, discount: None})
-    return model._discounted_by(model._problem.discount), request
+def _observing(model: Specification, names: Sequence[str]) -> tuple[Specification, tuple[int, ...]]:
+    """The model with a variable for each shock that is data, and where each series stands among its variables."""
+    taken, copies = {*model.variables, *model.shocks}, {}
+    for name in (name for name in names if name in model.shocks):
+        taken.add(copy := unused_name(name, taken))
+        copies[name] = copy
+    if copies:
+        model = extended(model, [equality(copy, name) for name, copy in copies.items()], list(copies.values()))
+    return model, tuple(model.variables.index(copies.get(name, name)) for name in names)
 
 
-def _is_rational(model: Model, request: Request) -> bool:
+def for_policy(model: Specification, request: Request) -> tuple[Specification, Request]:
+    """A planner's discount factor that was given as a number is held, unless it is named."""
+    if planner := model.planner:
+        planner.require_fixed_equations("`estimate`")
+        if planner.numbered and (discount := name_of(planner.problem.discount)) not in request.named:
+            request = replace(request, fixed={**request.fixed, discount: None})
+    return discounted_by(model), request
+
+
+def _is_rational(model: Specification, request: Request) -> bool:
     """Whether A(z) is rational whatever the estimates. The exponent in (1 - z)^(-d) may well start at 0."""
-    calibration = model._specification.calibration.updated(
-        {name: value for name, value in request.fixed.items() if value is not None and name in model.values}
+    calibration = model.calibration.updated(
+        {
+            name: value
+            for name, value in request.fixed.items()
+            if value is not None and name in model.calibration.numbers
+        }
     )
     asked = request.parameters if request.parameters is not None else request.file.estimated or calibration.symbols
     moving = [name for name in asked if name not in request.fixed and name not in calibration.definitions]
     known = calibration.in_terms_of(moving)
-    return all(substitute(entry, known).is_rational_function(z) for entry in model._specification.wold.values())
+    return all(substitute(entry, known).is_rational_function(z) for entry in model.wold.values())
 
 
-def _mean(model: Model, sample: Sample, method: str, mean: str | None) -> str:
+def _mean(model: Specification, sample: Sample, method: str, mean: str | None) -> str:
     if method == "kalman":
-        return mean or ("steady_state" if constants_of(model._specification) else "estimated")
+        return mean or ("steady_state" if constants_of(model) else "estimated")
     if mean not in (None, "sample"):
         raise ZsolveError(f'The Whittle likelihood leaves out frequency zero, so it cannot use mean="{mean}".')
     for period, series in np.argwhere(np.isnan(sample.values))[:1]:
@@ -92,14 +104,14 @@ def _candidates(quantities: Sequence[Quantity]) -> Iterator[Floats]:
     return chain([start], draws(quantities, start, np.random.default_rng(0)))
 
 
-def _family(model: Model, chooser: Chooser, regime: str | None, sunspots: bool) -> NumericSolution | None:
+def _family(model: Specification, chooser: Chooser, regime: str | None, sunspots: bool) -> Solved | None:
     """A solution in the indeterminate regime, if that is the one to estimate."""
     if regime == Verdict.UNIQUE:
         if sunspots:
             raise ZsolveError("A unique solution has no sunspots. They need the indeterminate regime.")
         return None
-    moving = [quantity for quantity in chooser.estimated if quantity.kind is Kind.PARAMETER]
-    held = {quantity.name: quantity.value for quantity in chooser.held if quantity.kind is Kind.PARAMETER}
+    moving = [quantity for quantity in chooser.estimated if quantity.kind is QuantityKind.PARAMETER]
+    held = {quantity.name: quantity.value for quantity in chooser.held if quantity.kind is QuantityKind.PARAMETER}
     insists = regime == Verdict.INDETERMINATE or sunspots
     for point in islice(_candidates(moving), None if insists else 1):
         values = held | {quantity.name: value for quantity, value in zip(moving, point.tolist(), strict=True)}
@@ -115,7 +127,7 @@ def _family(model: Model, chooser: Chooser, regime: str | None, sunspots: bool) 
     return None
 
 
-def _require_rows(problem: Problem) -> None:
+def _require_rows(problem: LikelihoodProblem) -> None:
     sample = problem.sample
     periods = sample.nobs
     needed = max(len(problem.estimated) + 2, 2 * len(sample.names) + 2)
@@ -131,7 +143,9 @@ def _require_shocks(likelihood: Likelihood) -> None:
     problem = likelihood.problem
     deviations = likelihood.covariance.parts(likelihood.values(problem.start))[0]
     active = [shock for shock, deviation in zip(problem.model.shocks, deviations, strict=True) if deviation]
-    others = [item.name for kind in (Kind.ERROR, Kind.SUNSPOT) for item in problem.of_kind(kind) if item.value]
+    others = [
+        item.name for kind in (QuantityKind.ERROR, QuantityKind.SUNSPOT) for item in problem.of_kind(kind) if item.value
+    ]
     names = problem.sample.names
     if len(names) > len(active) + len(others):
         silent = [shock for shock in problem.model.shocks if shock not in active]
@@ -148,17 +162,17 @@ def _remedy(names: Sequence[str]) -> str:
     return f'Observe fewer series, or allow for error: measurement_error="{text}", or --measurement-error {text}.'
 
 
-def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
+def _started(likelihood: Likelihood, notes: list[str]) -> LikelihoodProblem:
     """With a start that has a likelihood, and with the unit roots that are there whatever the estimates."""
     problem, failure = likelihood.problem, ""
     found: list[tuple[int, Floats]] = []
     for point in _candidates(problem.estimated):
         try:
-            law = likelihood.law(point)
+            draw = likelihood.draw(point)
         except ZsolveError as error:
             failure = failure or str(error)
             continue
-        found.append((law.trends, point))
+        found.append((draw.trends, point))
         if len(found) == 5:
             break
     if not found:
@@ -171,8 +185,8 @@ def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
             'The observed series have a unit root, so they have no spectrum. Use method="kalman", or add their '
             "differences to the model and observe those."
         )
-    law = likelihood.law(next(point for count, point in found if count == trends))
-    kept = _not_absorbed(problem.estimated, law)
+    draw = likelihood.draw(next(point for count, point in found if count == trends))
+    kept = _not_absorbed(problem.estimated, draw)
     problem = replace(problem, trends=trends, estimated=tuple(problem.estimated[index] for index in kept))
     start = _first_finite(Likelihood(problem), [point[kept] for _, point in found])
     if any(old.value != new and not old.is_scale for old, new in zip(problem.estimated, start, strict=True)):
@@ -181,16 +195,16 @@ def _started(likelihood: Likelihood, notes: list[str]) -> Problem:
     return replace(problem, estimated=tuple(replace(quantity, value=value) for quantity, value in pairs))
 
 
-def _not_absorbed(quantities: Sequence[Quantity], law: Law) -> list[int]:
+def _not_absorbed(quantities: Sequence[Quantity], draw: Draw) -> list[int]:
     """All but a mean for each trend, whose unknown start does the same work."""
-    if not isinstance(law.source, StateSpace) or not law.trends:
+    if not draw.trends:
         return list(range(len(quantities)))
-    levels, span = beyond_trends(law, np.eye(len(law.errors))), FloatSpan(len(law.errors), 1e-6)
+    levels, span = beyond_trends(draw, np.eye(len(draw.errors))), FloatSpan(len(draw.errors), 1e-6)
     levels[np.abs(levels) < 1e-9] = 0
     return [
         index
         for index, quantity in enumerate(quantities)
-        if quantity.kind is not Kind.MEAN or span.add(index, levels[quantity.about]) is None
+        if quantity.kind is not QuantityKind.MEAN or span.add(index, levels[quantity.about]) is None
     ]
 
 
@@ -210,7 +224,7 @@ def _first_finite(likelihood: Likelihood, points: Sequence[Floats]) -> Floats:
 def _require_full_rank(likelihood: Likelihood, points: Sequence[Floats]) -> None:
     """Enough shocks can still leave an exact relation, as where an identity links the series."""
     for point in points:
-        spectra = likelihood.spectrum(likelihood.law(point), _TEST_POINTS)
+        spectra = likelihood.spectrum(likelihood.draw(point), _TEST_POINTS)
         sizes = np.sqrt(np.einsum("jii->ji", spectra).real)
         sizes[sizes <= 1e-14 * sizes.max()] = np.inf
         variances, directions = np.linalg.eigh(spectra / sizes[:, :, None] / sizes[:, None])

@@ -9,10 +9,10 @@ import numpy as np
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, counted, listed, quoted
 from zsolve.econometrics.estimation.precision import Precision
-from zsolve.econometrics.estimation.results import Estimates
+from zsolve.econometrics.estimation.results import EstimatesRecord
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
-from zsolve.econometrics.likelihood.function import Likelihood, Problem
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity, constants_of
+from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of
 from zsolve.econometrics.solving import solve_quietly
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
@@ -46,12 +46,14 @@ def cautions(likelihood: Likelihood, found: Precision) -> Iterator[str]:
         )
 
 
-def on_demeaning(problem: Problem, found: Precision) -> Iterator[str]:
+def on_demeaning(problem: LikelihoodProblem, found: Precision) -> Iterator[str]:
     """Sample means are nearly the best ones, unless the model ties persistent series together very tightly."""
     if problem.method != "kalman" or problem.mean != "sample":
         return
     centres, scales = np.nanmean(problem.sample.values, axis=0), problem.sample.scales
-    means = tuple(Quantity(f"mean {index}", Kind.MEAN, centre, (index,)) for index, centre in enumerate(centres))
+    means = tuple(
+        Quantity(f"mean {index}", QuantityKind.MEAN, centre, (index,)) for index, centre in enumerate(centres)
+    )
     held = [
         replace(quantity, value=value) for quantity, value in zip(problem.estimated, found.point.tolist(), strict=True)
     ]
@@ -73,7 +75,7 @@ def _over_the_edge(likelihood: Likelihood, point: Floats) -> str:
     problem, values = likelihood.problem, likelihood.values(point)
     try:
         solution = solve_quietly(
-            problem.model, {item.name: values[item.name] for item in problem.of_kind(Kind.PARAMETER)}
+            problem.model, {item.name: values[item.name] for item in problem.of_kind(QuantityKind.PARAMETER)}
         )
     except ZsolveError:
         return "the model or a driving process is not defined"
@@ -84,14 +86,15 @@ def _over_the_edge(likelihood: Likelihood, point: Floats) -> str:
     return "the series have a unit root or a singular covariance"
 
 
-def annotated(result: Estimates, notes: Sequence[str], fixed: Iterable[str]) -> Estimates:
+def annotated(result: EstimatesRecord, notes: Sequence[str], fixed: Iterable[str]) -> EstimatesRecord:
     """With these notes, then those that call for no warning, and with the model's own values for what was fixed."""
-    kept = {name: float(result.model.values[name]) for name in fixed if name in result.model.values}
+    numbers = result.specification.calibration.numbers
+    kept = {name: float(numbers[name]) for name in fixed if name in numbers}
     return replace(result, fixed=NameMap({**kept, **result.fixed}), notes=(*result.notes, *notes, *_remarks(result)))
 
 
-def _remarks(result: Estimates) -> Iterator[str]:
-    problem = result._problem
+def _remarks(result: EstimatesRecord) -> Iterator[str]:
+    problem = result.problem
     if not result.at_edge and (crossing := [quantity.name for quantity in _crossing(result)]):
         yield f"The 95% interval is only rough for {listed(quoted(crossing))}: it crosses a bound or the regime's edge."
     if problem.trends:
@@ -99,17 +102,17 @@ def _remarks(result: Estimates) -> Iterator[str]:
             f"The series have {counted(problem.trends, 'unit root')}, so the filter starts diffuse. The "
             f"likelihood is conditional on the first {counted(problem.trends, 'observation').removeprefix('1 ')}."
         )
-    if problem.method == "whittle" and not result.solution.stationary:
+    if problem.method == "whittle" and not result.solved.stationary:
         yield "At the estimates the model is not stationary, and the Whittle likelihood may be a poor guide."
-    if problem.mean != "steady_state" and constants_of(problem.model._specification):
+    if problem.mean != "steady_state" and constants_of(problem.model):
         yield "The constants in the equations are not used."
     if len(result.convergence.maxima) > 1 and result.convergence.agreeing == 1:
         yield "Only one start reached this maximum. More starts may find a higher one."
 
 
-def _crossing(result: Estimates) -> Iterator[Quantity]:
-    likelihood, point = result._likelihood, result._point
-    for index, (quantity, reach) in enumerate(zip(result._problem.estimated, 1.96 * result.bse, strict=True)):
+def _crossing(result: EstimatesRecord) -> Iterator[Quantity]:
+    likelihood, point = result.likelihood, result.point
+    for index, (quantity, reach) in enumerate(zip(result.problem.estimated, 1.96 * result.bse, strict=True)):
         ends = [moved(point, index, step) for step in (-reach, reach)] if reach > 0 else []
         if not all(quantity.lower <= end[index] <= quantity.upper and math.isfinite(likelihood(end)) for end in ends):
             yield quantity

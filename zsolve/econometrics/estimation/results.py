@@ -6,26 +6,26 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zsolve.api.model import Model
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import counted
 from zsolve.base.shown import Shown
+from zsolve.base.storage import stored
 from zsolve.econometrics.arguments import numbers
-from zsolve.econometrics.likelihood.function import Likelihood, Problem
+from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
 from zsolve.linear_systems.arrays import Floats
-from zsolve.numeric.answer import NumericSolution
+from zsolve.model.specification import Specification
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
 
-
+@stored
 @dataclass(frozen=True)
 class Convergence:
     """How the search went. `maxima` holds the log-likelihood that each start reached, in the order tried.
@@ -48,7 +48,7 @@ class Convergence:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimates(Shown):
+class EstimatesRecord(Shown):
     """The maximum of a likelihood, with statsmodels' names for its parts.
 
     `model` and `solution` are at the estimates, and `fixed` holds the values that were asked to stay. `on_bound` and
@@ -56,8 +56,7 @@ class Estimates(Shown):
     the data cannot tell apart. None of them has a standard error. `notes` says so, and says what was done to the data.
     """
 
-    model: Model
-    solution: NumericSolution
+    solved: Solved
     llf: float
     fixed: Mapping[str, float]
     convergence: Convergence
@@ -65,13 +64,17 @@ class Estimates(Shown):
     at_edge: tuple[str, ...]
     unidentified: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
-    _problem: Problem
-    _point: Floats
-    _covariance: Floats
+    problem: LikelihoodProblem
+    point: Floats
+    covariance: Floats
+
+    @property
+    def specification(self) -> Specification:
+        return self.solved.specification
 
     @property
     def _names(self) -> list[str]:
-        return [quantity.name for quantity in self._problem.estimated]
+        return [quantity.name for quantity in self.problem.estimated]
 
     def _series(self, values: Floats) -> pd.Series:
         import pandas as pd
@@ -80,12 +83,12 @@ class Estimates(Shown):
 
     @property
     def params(self) -> pd.Series:
-        return self._series(self._point)
+        return self._series(self.point)
 
     @property
     def bse(self) -> pd.Series:
         """Standard errors, from the observed information."""
-        return self._series(np.sqrt(self._covariance.diagonal()))
+        return self._series(np.sqrt(self.covariance.diagonal()))
 
     @property
     def tvalues(self) -> pd.Series:
@@ -99,7 +102,7 @@ class Estimates(Shown):
     def cov_params(self) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(self._covariance, self._names, self._names, copy=True)
+        return pd.DataFrame(self.covariance, self._names, self._names, copy=True)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Normal intervals that cover with probability 1 - alpha, in the columns 0 and 1."""
@@ -113,24 +116,24 @@ class Estimates(Shown):
 
     @property
     def observed(self) -> tuple[str, ...]:
-        return self._problem.sample.names
+        return self.problem.sample.names
 
     @property
     def data(self) -> pd.DataFrame:
         """The series as they were read, a row for each period."""
         import pandas as pd
 
-        sample = self._problem.sample
+        sample = self.problem.sample
         return pd.DataFrame(sample.values, list(sample.periods), list(sample.names), copy=True)
 
     @property
     def method(self) -> str:
-        return self._problem.method
+        return self.problem.method
 
     @property
     def mean(self) -> str:
         """Where the means came from: "steady_state", "sample" or "estimated"."""
-        return self._problem.mean
+        return self.problem.mean
 
     @property
     def converged(self) -> bool:
@@ -139,11 +142,11 @@ class Estimates(Shown):
     @cached_property
     def nobs(self) -> int:
         """The number of periods in which any series is observed."""
-        return self._problem.sample.nobs
+        return self.problem.sample.nobs
 
     @property
     def df_model(self) -> int:
-        return len(self._point)
+        return len(self.point)
 
     @property
     def aic(self) -> float:
@@ -157,48 +160,36 @@ class Estimates(Shown):
     def hqic(self) -> float:
         return -2 * self.llf + 2 * math.log(math.log(self.nobs)) * self.df_model
 
-    def loglike(self, values: Mapping[Any, float] | ArrayLike | None = None) -> float:
+    def loglike(self, values: Mapping[str, float] | ArrayLike | None = None) -> float:
         """The log-likelihood at other values: some by name, or all in the order of `params`.
 
         It is -inf where the model has no solution in the regime.
         """
         if values is None or hasattr(values, "items"):
-            point, names = self._point.copy(), self._names
+            point, names = self.point.copy(), self._names
             for name, value in numbers(values, "values").items():  # type: ignore[arg-type]
                 if name not in names:
                     raise ZsolveError(f"`{name}` was not estimated.{did_you_mean(name, names)}")
                 point[names.index(name)] = value
-            return self._likelihood(point)
+            return self.likelihood(point)
         point = np.asarray(values)
-        if point.shape != self._point.shape or point.dtype.kind not in "fi":
+        if point.shape != self.point.shape or point.dtype.kind not in "fi":
             raise ZsolveError(f"`loglike` takes a dict by name, or {counted(self.df_model, 'number')} in order.")
-        return self._likelihood(point)
+        return self.likelihood(point)
 
     @cached_property
-    def _likelihood(self) -> Likelihood:
-        return Likelihood(self._problem)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Compiled formulas cannot be pickled, and are made again when needed."""
-        return {name: value for name, value in vars(self).items() if name != "_likelihood"}
+    def likelihood(self) -> Likelihood:
+        return Likelihood(self.problem)
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """The table of estimates, with intervals that cover with probability 1 - alpha."""
         self.conf_int(alpha)
         return Summary(self, alpha)
 
-    def _document(self) -> Document:
-        return self.summary()._document()
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Shown):
     """It shows itself as text, in a notebook, and as LaTeX."""
 
-    estimates: Estimates
+    estimates: EstimatesRecord
     alpha: float
-
-    def _document(self) -> Document:
-        from zsolve.display.econometrics.estimates import estimates_document
-
-        return estimates_document(self.estimates, self.alpha)

@@ -1,26 +1,32 @@
-"""Climbing a likelihood from several starts, with a progress bar."""
+"""Climbing a likelihood from several starts, and where those are."""
 
 import math
 import sys
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from zsolve.econometrics.estimation.optimiser import Summit, climb
-from zsolve.econometrics.estimation.starts import draws, rescaled
 from zsolve.econometrics.estimation.surface import Surface
 from zsolve.econometrics.likelihood.function import Likelihood
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 from zsolve.linear_systems.arrays import Floats
 
 _QUIET_SECONDS = 1.0
 
 
-def search(
-    likelihood: Likelihood, starts: int, seed: int, maxiter: int, progress: bool | None
-) -> tuple[Surface, list[Summit]]:
+class Effort(NamedTuple):
+    starts: int
+    seed: int
+    maxiter: int
+    progress: bool | None
+
+
+def search(likelihood: Likelihood, effort: Effort) -> tuple[Surface, list[Summit]]:
     """The first climb is from the problem's own start, and the others are from random points."""
-    quantities = likelihood.problem.estimated
+    quantities, (starts, seed, maxiter, progress) = likelihood.problem.estimated, effort
     lower, upper, sizes = np.array([[item.lower, item.upper, item.size] for item in quantities]).reshape(-1, 3).T
     scales = [index for index, quantity in enumerate(quantities) if quantity.is_scale]
     generator, summits = np.random.default_rng(seed), list[Summit]()
@@ -54,3 +60,46 @@ def _watched(likelihood: Likelihood, bar: Any, point: Floats) -> float:
         bar.set_postfix_str(f"log-likelihood {value:.2f}", refresh=False)
         bar.update(0)
     return value
+
+
+_SPREADS = (0.5, 1.0, 0.2, 2.0, 0.5, 1.0, 0.05, 4.0)
+_TRIES = 400
+
+
+def draws(
+    quantities: Sequence[Quantity], centre: Floats, generator: np.random.Generator, turn: int = 0
+) -> Iterator[Floats]:
+    """A limited number of random points within the bounds, near the centre and far from it by turns."""
+    for attempt in range(turn, turn + _TRIES) if quantities else ():
+        spread = _SPREADS[attempt % len(_SPREADS)]
+        pairs = zip(quantities, centre.tolist(), strict=True)
+        yield np.array([_draw(quantity, value, spread, generator) for quantity, value in pairs])
+
+
+def _draw(quantity: Quantity, centre: float, spread: float, generator: np.random.Generator) -> float:
+    # The likelihood has one peak in a mean, and a poor one would mislead the other estimates.
+    if quantity.kind is QuantityKind.MEAN:
+        return centre
+    if spread >= 1 and math.isfinite(quantity.upper - quantity.lower) and not quantity.is_scale:
+        return generator.uniform(quantity.lower, quantity.upper)
+    reach = min(max(abs(centre), 3 * quantity.size), quantity.upper - quantity.lower)
+    for noise in (spread * generator.standard_normal(20)).tolist():
+        value = centre * math.exp(noise) if quantity.is_scale and centre else centre + reach * noise
+        if quantity.lower < value < quantity.upper:
+            return value
+    return centre
+
+
+def rescaled(surface: Surface, point: Floats, scales: Sequence[int]) -> Floats:
+    """With the disturbances at about the size that the data ask for: first all together, and then each alone."""
+    value = surface(point)
+    for group in [list(scales), *([index] for index in scales)] if scales else []:
+        for factor in (4.0, 0.25):
+            # One alone is not followed far: it may be heading for zero only because the other values are poor.
+            for _ in range(30 if len(group) == len(scales) else 2):
+                other = point.copy()
+                other[group] *= factor
+                if not (found := surface(other)) > value:
+                    break
+                point, value = other, found
+    return point

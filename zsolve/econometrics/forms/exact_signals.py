@@ -15,10 +15,10 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
 from zsolve.econometrics.dependence import ExactSpan
-from zsolve.econometrics.forms.relations import relations, shortened
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import NoFiniteForm, Signals, Vectors
-from zsolve.exact.answer import ExactSolution
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.shortening import relations, shortened
 
 
 class _Place(NamedTuple):
@@ -32,37 +32,37 @@ class _Place(NamedTuple):
 class ExactSignals(Signals):
     """Zero tests are made at `generic`, and formulas are written to suit `point`, the calibration."""
 
-    def __init__(self, solution: ExactSolution, roles: Roles, point: Point, generic: Point) -> None:
+    def __init__(self, form: ClosedForm, roles: Roles, point: Point, generic: Point) -> None:
         self.field, self.point, self.generic = Field(), point, generic
-        wold = solution._wold
-        rows = dict(zip(solution.variables, solution.transfer.tolist(), strict=True))
-        rows |= zip(solution.shocks, wold.tolist(), strict=True)
-        rows |= {name: [sp.Integer(s == shock) for s in solution.shocks] for name, shock in roles.innovations.items()}
+        wold, model = form.wold, form.specification
+        rows = dict(zip(model.variables, form.transfer.tolist(), strict=True))
+        rows |= zip(model.shocks, wold.tolist(), strict=True)
+        rows |= {name: [sp.Integer(s == shock) for s in model.shocks] for name, shock in roles.innovations.items()}
         super().__init__({name: list(map(self.field.convert, row)) for name, row in rows.items()})
         self.rational = all(map(is_rational, wold))
-        self.zeros = relations(solution.definitions.values(), self.field)
+        self.zeros = relations(form.definitions.values(), self.field)
         self.tidy = Tidier(self.field, point.sign)
 
     def define(self, name: str, terms: Mapping[Regressor, Any]) -> None:
-        rows = [[entry * weight * self.field.z**lag for entry in self._series[n]] for (n, lag), weight in terms.items()]
+        rows = [[entry * weight * self.field.z**lag for entry in self.series[n]] for (n, lag), weight in terms.items()]
         totals = (self.field.sum(row[index] for row in rows) for index in range(self._width))
-        self._series[name] = [self.field.zero if self.generic.vanishes(total) else total for total in totals]
+        self.series[name] = [self.field.zero if self.generic.vanishes(total) else total for total in totals]
 
     def define_surprise(self, name: str, source: str) -> None:
-        self._series[name] = [self._impact(entry, source) for entry in self._series[source]]
+        self.series[name] = [self._impact(entry, source) for entry in self.series[source]]
 
     def define_forecast(self, name: str, source: str, horizon: int) -> None:
-        row = self._series[source]
+        row = self.series[source]
         for _ in range(horizon):
             row = [(entry - self._impact(entry, source)) / self.field.z for entry in row]
-        self._series[name] = [entry * self.field.z for entry in row]
+        self.series[name] = [entry * self.field.z for entry in row]
 
     def innovations_in(self, name: str) -> set[int]:
-        return {index for index, entry in enumerate(self._series[name]) if not self.generic.vanishes(entry)}
+        return {index for index, entry in enumerate(self.series[name]) if not self.generic.vanishes(entry)}
 
     @property
     def _width(self) -> int:
-        return len(next(iter(self._series.values())))
+        return len(next(iter(self.series.values())))
 
     def _functions(self, fraction: Fraction) -> list[int]:
         return [index for index in fraction.generators if index and self.field.kernels[index].has(z)]
@@ -78,14 +78,12 @@ class ExactSignals(Signals):
         return self.field.zero if lowest >= len(above) else above[lowest] / below[lowest]
 
     def _vectors(self, names: Sequence[str]) -> Vectors:
-        functions = sorted(
-            {index for name in names for entry in self._series[name] for index in self._functions(entry)}
-        )
+        functions = sorted({index for name in names for entry in self.series[name] for index in self._functions(entry)})
         terms: dict[str, Row] = {name: {} for name in names}
         for innovation in range(self._width):
-            common = self.field.common_denominator(self._series[name][innovation] for name in names)
+            common = self.field.common_denominator(self.series[name][innovation] for name in names)
             for name in names:
-                for (*powers, power), weight in _terms(self._series[name][innovation] * common, [*functions, 0]):
+                for (*powers, power), weight in _terms(self.series[name][innovation] * common, [*functions, 0]):
                     if not self.generic.vanishes(weight):
                         terms[name][_Place(innovation, tuple(powers), power)] = weight
         return _Numerators(self, terms)

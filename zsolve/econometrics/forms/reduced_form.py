@@ -10,20 +10,18 @@ import numpy as np
 import sympy as sp
 
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, position, quoted
+from zsolve.base.names import NameMap, Names, listed, position, quoted
 from zsolve.base.shown import Shown
-from zsolve.econometrics.forms.formulas import Formula, definitions_in, formula, number, with_signals
-from zsolve.econometrics.forms.roles import Names, Roles, assign_roles
+from zsolve.econometrics.forms.dated_sums import DatedSum, definitions_in, formula, number, with_signals
+from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
 from zsolve.linear_systems import circle
+from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
+from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from zsolve.api.model import Model
-    from zsolve.api.solution import Solution
-    from zsolve.display.typesetting.document import Document
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,22 +32,22 @@ class ReducedForm(Shown):
     """
 
     definitions: NameMap[sp.Symbol, Definition]
-    _formulas: Mapping[str, Formula]
-    _roles: Roles
-    _model: Model
+    rows: Mapping[str, DatedSum]
+    roles: Roles
+    specification: Specification
 
     @property
     def variables(self) -> tuple[str, ...]:
         """Those that have an equation."""
-        return self._roles.endogenous
+        return self.roles.endogenous
 
     @property
     def observed(self) -> tuple[str, ...]:
-        return self._roles.forcing
+        return self.roles.forcing
 
     @property
     def disturbances(self) -> tuple[str, ...]:
-        return self._roles.disturbances
+        return self.roles.disturbances
 
     @property
     def equations(self) -> tuple[sp.Eq, ...]:
@@ -59,37 +57,33 @@ class ReducedForm(Shown):
     @property
     def coefficients(self) -> Mapping[str, Mapping[str, sp.Expr]]:
         """Those that are not zero, by variable and then by term."""
-        rows = self._formulas.items()
+        rows = self.rows.items()
         return NameMap({name: NameMap({str(term): w for term, w in row.weights.items()}) for name, row in rows})
 
     def __getitem__(self, key: str | tuple[str, str]) -> sp.Expr:
         variable, term = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
-        row = self._formulas[self.variables[position(variable, self.variables, "dependent variable")]]
+        row = self.rows[self.variables[position(variable, self.variables, "dependent variable")]]
         return row.expression if term is None else row.coefficient(term)
 
     def to_frame(self) -> pd.DataFrame:
         """The coefficients at the calibration: a row for each variable, and a column for each term."""
         import pandas as pd
 
-        terms = sorted({term for row in self._formulas.values() for term in row.numbers}, key=self._roles.rank)
-        values = [[row.numbers.get(term, 0.0) for term in terms] for row in self._formulas.values()]
+        terms = sorted({term for row in self.rows.values() for term in row.numbers}, key=self.roles.rank)
+        values = [[row.numbers.get(term, 0.0) for term in terms] for row in self.rows.values()]
         return pd.DataFrame(values, index=list(self.variables), columns=list(map(str, terms)))
 
-    def _document(self) -> Document:
-        from zsolve.display.econometrics.restrictions import reduced_form_document
 
-        return reduced_form_document(self)
+def reduced_form(solution: Solved, observed: Names | None) -> ReducedForm:
+    solution = solution.whole
+    roles = assign_roles(solution.specification, observed)
 
-
-def reduced_form(solution: Solution, observed: Names | None) -> ReducedForm:
-    roles = assign_roles(solution.model._specification, observed)
-
-    def formulas(signals: Signals) -> dict[str, Formula]:
+    def formulas(signals: Signals) -> dict[str, DatedSum]:
         return {name: formula(signals, roles, row) for name, row in fit_reduced_form(signals, roles).items()}
 
     found = with_signals(solution, roles, "The reduced form", formulas)
     weights = [weight for row in found.values() for weight in row.weights.values()]
-    return ReducedForm(definitions_in(solution, weights), found, roles, solution.model)
+    return ReducedForm(definitions_in(solution, weights), found, roles, solution.specification)
 
 
 def fit_reduced_form(signals: Signals, roles: Roles) -> Fit:

@@ -11,16 +11,16 @@ import sympy as sp
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position, split_names, unused_name
+from zsolve.base.names import Names, position, split_names, unused_name
+from zsolve.base.storage import stored
 from zsolve.equations.terms import Term
 from zsolve.model.specification import Specification
 from zsolve.model.system import diagonal_blocks
 
-Names = str | Iterable[str]
-
 _MOST_EXTRA_LAGS = 24
 
 
+@stored
 class Regressor(NamedTuple):
     """name_{t-lag}."""
 
@@ -35,6 +35,7 @@ def lagged(names: Collection[str], lags: Iterable[int]) -> list[Regressor]:
     return [Regressor(name, lag) for lag in lags for name in names]
 
 
+@stored
 @dataclass(frozen=True)
 class Roles:
     """`innovations` are the white noises behind the serially correlated `disturbances`, each with its shock.

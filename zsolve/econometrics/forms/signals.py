@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from zsolve.algebra.linear import Row
-from zsolve.econometrics.dependence import Span
+from zsolve.econometrics.dependence import VectorSpan
 from zsolve.econometrics.forms.roles import Regressor
 
 Fit = dict[str, Row]
@@ -24,7 +24,7 @@ class Signals(ABC):
     rational = True
 
     def __init__(self, series: dict[str, Any]) -> None:
-        self._series, self.names = series, tuple(series)
+        self.series, self.names = series, tuple(series)
 
     @abstractmethod
     def define(self, name: str, terms: Mapping[Regressor, Any]) -> None:
@@ -74,7 +74,7 @@ class Vectors(ABC):
     """Some series and their lags, in common coordinates."""
 
     @abstractmethod
-    def span(self) -> Span:
+    def span(self) -> VectorSpan:
         """An empty one."""
 
     @abstractmethod

@@ -10,8 +10,8 @@ from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import (
     Nearest,
-    Restricted,
-    Search,
+    RestrictedFit,
+    Starts,
     freely,
     jacobian,
     most_likely,
@@ -39,7 +39,9 @@ class Contrast:
     agreeing: int
 
 
-def contrast(regression: Regression, restricted: Restricted, quick: Restricted | None, search: Search) -> Contrast:
+def contrast(
+    regression: Regression, restricted: RestrictedFit, quick: RestrictedFit | None, search: Starts
+) -> Contrast:
     """By the `quick` formulas, if the estimates that they give lie where they hold."""
     if quick and quick.is_defined(quick.start):
         found = _contrast(regression, quick, search)
@@ -48,7 +50,7 @@ def contrast(regression: Regression, restricted: Restricted, quick: Restricted |
     return _contrast(regression, restricted, search)
 
 
-def _contrast(regression: Regression, restricted: Restricted, search: Search) -> Contrast:
+def _contrast(regression: Regression, restricted: RestrictedFit, search: Starts) -> Contrast:
     free = freely(regression, [regression.least_squares(), *[restricted(restricted.start)] * regression.has_average])
     for is_last in (False, True):
         root = _information_root(regression, free)
@@ -76,7 +78,7 @@ def _information_root(regression: Regression, free: Floats) -> Floats:
 
 
 def _restricted_estimates(
-    regression: Regression, restricted: Restricted, free: Floats, root: Floats, search: Search
+    regression: Regression, restricted: RestrictedFit, free: Floats, root: Floats, search: Starts
 ) -> tuple[Nearest, Floats]:
     """The nearest parameters and the most likely. If the latter are nearer, both searches go on from there."""
     closest = nearest(restricted, free, root, search, restricted.start)
@@ -88,14 +90,14 @@ def _restricted_estimates(
     return closest, point
 
 
-def _restricted_maximum(regression: Regression, restricted: Restricted, start: Floats) -> Floats:
+def _restricted_maximum(regression: Regression, restricted: RestrictedFit, start: Floats) -> Floats:
     point = most_likely(regression, restricted, restricted.minimum, start)
     whitener = regression.whitener(restricted(point))
     return restricted.along_edge(lambda found: (regression.errors(found) @ whitener).ravel(), point)
 
 
 def _cost_of_laws(
-    regression: Regression, restricted: Restricted, free: Floats, root: Floats, point: Floats
+    regression: Regression, restricted: RestrictedFit, free: Floats, root: Floats, point: Floats
 ) -> tuple[float, float]:
     """The share of both statistics that is due to the forcing processes alone, which are not under test."""
     laws, part = regression.laws, regression.blocks[1]

@@ -11,7 +11,7 @@ import sympy as sp
 
 from zsolve.algebra.floats import float_function
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.estimation.starts import draws
+from zsolve.econometrics.estimation.search import draws
 from zsolve.econometrics.estimation.surface import moved
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.hypotheses.regression import Regression
@@ -32,7 +32,7 @@ _SAME_MINIMUM = 1e-2
 _ENOUGH_AGREEING = 2
 
 
-class Restricted:
+class RestrictedFit:
     """The coefficients as a function of the parameters that move. They are NaN where the solution is not unique.
 
     With `formulas` for them it is far quicker, but blind to the edges of the regime in which those hold.
@@ -125,7 +125,7 @@ class Nearest:
 
 
 @dataclass(frozen=True)
-class Search:
+class Starts:
     """At most this many `starts`. A distance below `unremarkable` rejects nothing, whatever more starts would find."""
 
     starts: int
@@ -133,7 +133,7 @@ class Search:
     unremarkable: float
 
 
-def nearest(restricted: Restricted, free: Floats, root: Floats, search: Search, first: Floats) -> Nearest:
+def nearest(restricted: RestrictedFit, free: Floats, root: Floats, search: Starts, first: Floats) -> Nearest:
     """min |root (c(θ) - ĉ)|². The search ends early only once two starts agree on an unremarkable distance."""
 
     def misses(coefficients: Floats) -> Floats:

@@ -3,42 +3,39 @@
 from __future__ import annotations
 
 import math
-import os
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from zsolve.api.model import Model, Names
-from zsolve.base.errors import BudgetError, ZsolveError, ZsolveWarning
-from zsolve.base.names import NameMap, listed, name_of, position, quoted
+from zsolve.base.errors import BudgetError, ZsolveError, warn
+from zsolve.base.names import NameMap, Names, listed, name_of, position, quoted
 from zsolve.base.shown import Shown
-from zsolve.econometrics.arguments import given_model, intervals, optional_numbers, search_counts
-from zsolve.econometrics.data.sample import Sample, read_data
+from zsolve.base.storage import stored
+from zsolve.econometrics.data.sample import Observed, Sample
 from zsolve.econometrics.forms.roles import assign_roles
 from zsolve.econometrics.hypotheses.contrast import contrast
 from zsolve.econometrics.hypotheses.regression import Regression
-from zsolve.econometrics.hypotheses.restricted_fits import Restricted, Search
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity
+from zsolve.econometrics.hypotheses.restricted_fits import RestrictedFit, Starts
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.econometrics.restrictions.jacobians import float_jacobian
-from zsolve.econometrics.restrictions.results import Restrictions
+from zsolve.econometrics.restrictions.results import Restrictions, restrictions
 from zsolve.econometrics.solving import primitives
-from zsolve.exact.answer import ExactSolution
 from zsolve.linear_systems.arrays import Floats
-from zsolve.rewrite.planner import PolicyModel
+from zsolve.model.specification import Specification
 from zsolve.solution.verdict import Verdict
+from zsolve.solve import solve, solve_numeric
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from zsolve.display.typesetting.document import Document
 
 _EXACT_BUDGET = 5.0
 
 
+@stored
 @dataclass(frozen=True)
 class Statistic:
     """A statistic that is χ² with `df` degrees of freedom under the null."""
@@ -63,9 +60,9 @@ class RestrictionTest(Shown):
     params: Mapping[str, float]
     nobs: int
     notes: tuple[str, ...]
-    _free: Floats
-    _errors: Floats
-    _restricted: Floats
+    unrestricted: Floats
+    errors: Floats
+    restricted: Floats
 
     @property
     def df(self) -> int:
@@ -76,56 +73,39 @@ class RestrictionTest(Shown):
         import pandas as pd
 
         terms = self.restrictions.terms
-        columns = {"unrestricted": self._free, "std err": self._errors, "restricted": self._restricted}
+        columns = {"unrestricted": self.unrestricted, "std err": self.errors, "restricted": self.restricted}
         places = pd.DataFrame(list(terms.values()), index=list(map(name_of, terms)), columns=["equation", "term"])
         return places.assign(**{name: values[: len(terms)] for name, values in columns.items()})
 
-    def _document(self) -> Document:
-        from zsolve.display.econometrics.restriction_tests import restriction_test_document
 
-        return restriction_test_document(self)
-
-
-def restriction_test(
-    model: Model | str | os.PathLike[str],
-    data: Any,
-    observed: Names | None = None,
-    *,
-    columns: Mapping[Any, Any] | None = None,
-    fixed: Names | Mapping[Any, float | None] | None = None,
-    bounds: Mapping[Any, tuple[float | None, float | None]] | None = None,
-    starts: int = 8,
-    seed: int = 0,
-    decimal: str | None = None,
-    sheet: str | None = None,
+def both_tests(
+    model: Specification,
+    read: Callable[[Sequence[str], Observed], Sample],
+    observed: Names | None,
+    columns: Mapping[str, Hashable] | None,
+    held: Mapping[str, float | None],
+    bounds: Mapping[str, tuple[float, float]],
+    starts: int,
+    seed: int,
 ) -> RestrictionTest:
-    """LR = 2 (ℓ(φ̂) - ℓ(φ(θ̂))) and W = min (φ̂ - φ(θ))' V⁻¹ (φ̂ - φ(θ)), each χ² with `restrictions.count` degrees.
-
-    `observed` names the forcing variables. `data` is a DataFrame or the path of a CSV or .xlsx file, with those and
-    the endogenous variables; `columns` maps a name to its column where they differ. Parameters that are `fixed` are
-    part of the hypothesis. The search over the others runs from the model's values and from random points, `starts`
-    at most, within the `bounds` and where the solution is unique.
-    """
-    model = given_model(model, "restriction_test")
-    if isinstance(model, PolicyModel):
+    """`read` gives the sample, from the names that the model knows and the columns that are needed."""
+    if model.planner:
         raise ZsolveError(
             "The reduced form of an optimal policy holds the planner's multipliers, which are not data. "
             "Write its targeting rule as an equation of an ordinary model, and test that."
         )
-    starts, seed = search_counts(starts, seed)
-    held = optional_numbers(fixed, "fixed")
-    model = model.replace(values={name: value for name, value in held.items() if value is not None})
-    quantities = _moving(model, list(held), intervals(bounds))
+    model = model.updated({name: value for name, value in held.items() if value is not None})
+    quantities = _moving(model, list(held), bounds)
     found = _testable(model, observed, [quantity.name for quantity in quantities])
-    sample = _sample(model, found, data, columns, decimal, sheet)
-    regression = Regression(found._found.layout, sample)
-    neighbours, formulas = Neighbours(found._solution), _formulas(found)
-    restricted = Restricted(neighbours, regression, quantities)
-    quick = Restricted(neighbours, regression, quantities, formulas) if formulas else None
-    fits = contrast(regression, restricted, quick, Search(starts, seed, unremarkable=found.count))
+    sample = read((*model.variables, *model.shocks), _headings(found, columns))
+    regression = Regression(found.jacobian.layout, sample)
+    neighbours, formulas = Neighbours(found.solved), _formulas(found)
+    restricted = RestrictedFit(neighbours, regression, quantities)
+    quick = RestrictedFit(neighbours, regression, quantities, formulas) if formulas else None
+    fits = contrast(regression, restricted, quick, Starts(starts, seed, unremarkable=found.count))
     cautions = [*sample.cautions, *_cautions(restricted, fits.point)]
     for caution in cautions:
-        warnings.warn(caution, ZsolveWarning, stacklevel=2)
+        warn(caution)
     return RestrictionTest(
         Statistic(fits.likelihood_ratio, found.count),
         Statistic(fits.wald, found.count),
@@ -139,8 +119,9 @@ def restriction_test(
     )
 
 
-def _moving(model: Model, held: Sequence[str], bounds: Mapping[str, tuple[float, float]]) -> list[Quantity]:
-    specification = model._specification
+def _moving(
+    specification: Specification, held: Sequence[str], bounds: Mapping[str, tuple[float, float]]
+) -> list[Quantity]:
     calibration = specification.calibration
     calibration.require_assigned(specification.dynamic_parameters)
     for name in map(calibration.require, held):
@@ -156,29 +137,30 @@ def _moving(model: Model, held: Sequence[str], bounds: Mapping[str, tuple[float,
         value, (lower, upper) = float(calibration.numbers[name]), bounds.get(name, (-math.inf, math.inf))
         if not lower <= value <= upper or not lower < upper:
             raise ZsolveError(f"The bounds of `{name}`, {lower:g} and {upper:g}, must enclose its value, {value:g}.")
-        quantities.append(Quantity(name, Kind.PARAMETER, value, lower=lower, upper=upper))
+        quantities.append(Quantity(name, QuantityKind.PARAMETER, value, lower=lower, upper=upper))
     return quantities
 
 
-def _testable(model: Model, observed: Names | None, parameters: list[str]) -> Restrictions:
+def _testable(model: Specification, observed: Names | None, parameters: list[str]) -> Restrictions:
     """Exactly where that is quick, and else in floating point."""
-    numeric = model.solve_numeric()
+    numeric = solve_numeric(model)
     if numeric.verdict != Verdict.UNIQUE:
         raise ZsolveError(f"The test starts from values at which the solution is unique. {numeric.reason}")
     try:
-        exact = model.solve(symbols=parameters, budget=_EXACT_BUDGET)
-        found = exact.restrictions(observed) if len(exact.symbols) == len(parameters) else None
+        exact = solve(model, symbols=parameters, budget=_EXACT_BUDGET)
+        is_general = exact.closed_form and len(exact.closed_form.symbols) == len(parameters)
+        found = restrictions(exact, observed) if is_general else None
     except BudgetError:
         found = None
     if found is None:
-        found = Restrictions(numeric, float_jacobian(numeric, assign_roles(model._specification, observed), parameters))
+        found = Restrictions(numeric, float_jacobian(numeric, assign_roles(model, observed), parameters))
     if not found.count:
         raise ZsolveError(
             f"There is nothing to test: the model can move all {len(found.coefficients)} coefficients of its reduced "
             "form independently, so it puts no restriction on them. More forcing variables, longer autoregressions "
             "or fixed parameters bring some."
         )
-    if redundant := found._found.layout.redundant:
+    if redundant := found.jacobian.layout.redundant:
         raise ZsolveError(
             f"The likelihood is singular: the model has no separate disturbance for {listed(quoted(redundant))}. "
             "Substitute identities out, add disturbances, or name fewer shocks as observed."
@@ -188,29 +170,22 @@ def _testable(model: Model, observed: Names | None, parameters: list[str]) -> Re
 
 def _formulas(found: Restrictions) -> list[sp.Expr]:
     """The coefficients in the parameters alone, if they can be so written."""
-    if not isinstance(found._solution, ExactSolution) or found.definitions:
+    if not found.solved.closed_form or found.definitions:
         return []
-    return [found._value(slot) for slot in found._found.layout.slots]
+    return [found.value_of(slot) for slot in found.jacobian.layout.slots]
 
 
-def _sample(
-    model: Model,
-    found: Restrictions,
-    data: Any,
-    columns: Mapping[Any, Any] | None,
-    decimal: str | None,
-    sheet: str | None,
-) -> Sample:
-    roles = found._found.layout.roles
-    headings = {name: name for name in (*roles.endogenous, *roles.forcing)}
+def _headings(found: Restrictions, columns: Mapping[str, Hashable] | None) -> dict[str, Hashable]:
+    roles = found.jacobian.layout.roles
+    headings: dict[str, Hashable] = {name: name for name in (*roles.endogenous, *roles.forcing)}
     if columns is not None and not isinstance(columns, Mapping):
         raise ZsolveError('`columns` must be a dict such as {"y": "GDP"}.')
     for name, heading in (columns or {}).items():
         headings[list(headings)[position(name, list(headings), "needed series")]] = heading
-    return read_data(data, (*model.variables, *model.shocks), headings, decimal=decimal, sheet=sheet)
+    return headings
 
 
-def _cautions(restricted: Restricted, point: Floats) -> Iterator[str]:
+def _cautions(restricted: RestrictedFit, point: Floats) -> Iterator[str]:
     if edge := dict.fromkeys([*restricted.on_bounds(point), *restricted.at_edge(point)]):
         yield (
             f"The restricted estimate of {listed(quoted(edge))} is on a bound, or at the edge of the values with a "

@@ -9,10 +9,12 @@ import sympy as sp
 
 from zsolve.analysis.trend import offsets
 from zsolve.base.names import name_of, unused_name
+from zsolve.base.storage import stored
 from zsolve.model.specification import Specification
 
 
-class Kind(Enum):
+@stored
+class QuantityKind(Enum):
     """But for a parameter, the value is the prefix of the name."""
 
     PARAMETER = "parameter"
@@ -24,6 +26,7 @@ class Kind(Enum):
     SUNSPOT = "sd_sunspot"
 
 
+@stored
 @dataclass(frozen=True)
 class Quantity:
     """`about` holds the shocks, series or direction that it belongs to, by position. `value` is where a search starts.
@@ -32,7 +35,7 @@ class Quantity:
     """
 
     name: str
-    kind: Kind
+    kind: QuantityKind
     value: float
     about: tuple[int, ...] = ()
     lower: float = -math.inf
@@ -41,7 +44,7 @@ class Quantity:
     is_scale: bool = False
 
 
-def quantity_name(specification: Specification, kind: Kind, *owners: str) -> str:
+def quantity_name(specification: Specification, kind: QuantityKind, *owners: str) -> str:
     """Such as `sd_e`, lengthened if the model has a parameter of that name."""
     return unused_name("_".join([kind.value, *owners]), specification.calibration.symbols)
 

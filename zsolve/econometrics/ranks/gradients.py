@@ -12,8 +12,8 @@ from zsolve.algebra.evaluation import Evaluator
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.linear import Echelon, Row, combined
 from zsolve.algebra.points import Named, Point
-from zsolve.econometrics.forms.relations import relations
-from zsolve.exact.answer import ExactSolution
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.shortening import relations
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,9 @@ class Defined:
 class ParameterSpace:
     """The parameters in `values` move freely. Any other follows its definition, or keeps its value."""
 
-    def __init__(self, solution: ExactSolution, values: Mapping[sp.Symbol, sp.Expr]) -> None:
-        self.values, self.definitions = values, solution.definitions
-        self.formulas = solution._calibration.in_terms_of(symbol.name for symbol in values)
+    def __init__(self, form: ClosedForm, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.values, self.definitions = values, form.definitions
+        self.formulas = form.calibration.in_terms_of(symbol.name for symbol in values)
         self.relations = [zero.expanded() for zero in relations(self.definitions.values(), Field())]
 
     def calibrated(self) -> Point:

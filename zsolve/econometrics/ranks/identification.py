@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import permutations
-from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from zsolve.algebra.expressions import substitute
 from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.names import name_of, position, split_names
+from zsolve.base.names import Names, name_of, position, split_names
 from zsolve.base.shown import Shown
-from zsolve.econometrics.forms.roles import Names
 from zsolve.econometrics.ranks.slopes import Neighbours
-from zsolve.econometrics.ranks.spectral_ranks import Problem, Ranks, exact_ranks, float_ranks
-from zsolve.econometrics.solving import primitives
-from zsolve.exact.answer import ExactSolution
+from zsolve.econometrics.ranks.spectral_ranks import RankProblem, Ranks, exact_ranks, float_ranks
+from zsolve.econometrics.solving import differentiable, primitives
+from zsolve.model.specification import Specification
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
-
-if TYPE_CHECKING:
-    from zsolve.api.model import Model
-    from zsolve.api.solution import Solution
-    from zsolve.display.typesetting.document import Document
+from zsolve.solve import solve
 
 _MOMENT = re.compile(r"(?:var|cov)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
 _NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
@@ -45,7 +41,7 @@ class Identification(Shown):
     groups: tuple[tuple[str, ...], ...]
     exact: bool
     notes: tuple[str, ...]
-    _model: Model
+    specification: Specification
 
     @property
     def identified(self) -> bool:
@@ -58,41 +54,37 @@ class Identification(Shown):
     def __bool__(self) -> bool:
         return self.identified
 
-    def _document(self) -> Document:
-        from zsolve.display.econometrics.identification import identification_document
 
-        return identification_document(self)
-
-
-def identification(
-    solution: Solution, observed: Names | None, parameters: str | Iterable[Any] | None
-) -> Identification:
+def identification(solution: Solved, observed: Names | None, parameters: Names | None) -> Identification:
     """`parameters` may name a shock's variance as `var(e)` and a covariance as `cov(e, u)`.
 
     The estimator's `sd_e` and `corr_e_u` stand for the same, as they span the same directions.
     """
-    solution._require_single()
-    if isinstance(solution, ExactSolution):
-        solution._require_concrete()
-    known = (*solution.variables, *solution.shocks)
     names = solution.variables if observed is None else split_names(observed)
+    solution = differentiable(solution, "`identification`")
+    solution.require_single()
+    if form := solution.closed_form:
+        form.require_concrete()
+    known = (*solution.variables, *solution.shocks)
     series = tuple(dict.fromkeys(known[position(name, known, "variable or shock")] for name in names))
     if not series:
         raise ZsolveError("`observed` must name at least one series.")
     problem = _problem(solution, series, _everything(solution) if parameters is None else _listed(parameters))
-    found = _exactly(solution, problem) if isinstance(solution, ExactSolution) else None
+    found = _exactly(solution, form, problem) if form else None
     ranks = found or float_ranks(solution, problem)
     notes = list(ranks.notes)
-    if isinstance(solution, ExactSolution) and not found:
+    if form and not found:
         notes.append("No closed form with a derivative in all these parameters was found, so floating point is used.")
     if solution.verdict == Verdict.INDETERMINATE:
         notes.append("The free constants of this member of the family keep their values, unless they are listed.")
     moving = tuple(symbol.name for symbol in problem.values)
     rank, groups, _ = ranks.calibrated
-    return Identification(series, moving, rank, ranks.generic, groups, bool(found), tuple(notes), solution.model)
+    return Identification(
+        series, moving, rank, ranks.generic, groups, bool(found), tuple(notes), solution.specification
+    )
 
 
-def _listed(parameters: str | Iterable[Any]) -> Sequence[str]:
+def _listed(parameters: Names) -> Sequence[str]:
     names = (
         [match[0] for match in _NAME.finditer(parameters)] if isinstance(parameters, str) else split_names(parameters)
     )
@@ -101,23 +93,27 @@ def _listed(parameters: str | Iterable[Any]) -> Sequence[str]:
     return names
 
 
-def _everything(solution: Solution) -> list[str]:
+def _everything(solution: Solved) -> list[str]:
     """The parameters not defined from others, and each variance or covariance that is a number other than 0."""
-    shocks, entries = solution.shocks, solution.model.covariance.todok()
+    shocks, entries = solution.shocks, solution.specification.covariance_matrix.todok()
     in_covariance = {symbol.name for entry in entries.values() for symbol in entry.free_symbols}
-    used = {*solution.model._specification.dynamic_parameters, *in_covariance}
+    used = {*solution.specification.dynamic_parameters, *in_covariance}
     places = sorted(
         (p for p, entry in entries.items() if p[0] <= p[1] and entry.is_number), key=lambda p: (p[0] != p[1], p)
     )
-    return [*primitives(solution._calibration, used), *(_moment_name(shocks, *place) for place in places)]
+    return [*primitives(solution.calibration, used), *(_moment_name(shocks, *place) for place in places)]
 
 
 def _moment_name(shocks: Sequence[str], row: int, column: int) -> str:
     return f"var({shocks[row]})" if row == column else f"cov({shocks[row]}, {shocks[column]})"
 
 
-def _problem(solution: Solution, observed: tuple[str, ...], names: Sequence[str]) -> Problem:
-    calibration, shocks, covariance = solution._calibration, solution.shocks, solution.model.covariance.as_mutable()
+def _problem(solution: Solved, observed: tuple[str, ...], names: Sequence[str]) -> RankProblem:
+    calibration, shocks, covariance = (
+        solution.calibration,
+        solution.shocks,
+        solution.specification.covariance_matrix.as_mutable(),
+    )
     calibration.require_assigned(map(name_of, covariance.free_symbols))
     resolved = calibration.in_terms_of(())
     numbers = covariance.applyfunc(lambda entry: substitute(entry, resolved))
@@ -136,25 +132,25 @@ def _problem(solution: Solution, observed: tuple[str, ...], names: Sequence[str]
             calibration.require_assigned([name := calibration.require(name)])
             values[calibration.symbols[name]] = calibration.numbers[name]
     formulas = calibration.in_terms_of(map(name_of, values))
-    return Problem(observed, values, sp.ImmutableMatrix(covariance.applyfunc(lambda e: substitute(e, formulas))))
+    return RankProblem(observed, values, sp.ImmutableMatrix(covariance.applyfunc(lambda e: substitute(e, formulas))))
 
 
-def _exactly(solution: ExactSolution, problem: Problem) -> Ranks | None:
+def _exactly(solution: Solved, form: ClosedForm, problem: RankProblem) -> Ranks | None:
     """From this closed form if it holds every parameter that moves, or else from a new one."""
-    moving = [symbol.name for symbol in problem.values if symbol.name in solution._calibration.symbols]
+    moving = [symbol.name for symbol in problem.values if symbol.name in solution.calibration.symbols]
     try:
-        if solution.verdict == Verdict.UNIQUE and not _follows(solution, moving):
-            values = solution._calibration.assigned
-            solution = solution.model.solve(values, symbols=moving, budget=solution._budget)
+        if solution.verdict == Verdict.UNIQUE and not _follows(form, moving):
+            values = solution.calibration.assigned
+            form = solve(solution.specification, values, symbols=moving, budget=form.budget).closed_form or form
         is_constant = any(s.name not in moving and not _MOMENT.fullmatch(s.name) for s in problem.values)
-        return exact_ranks(solution, problem) if _follows(solution, moving) and not is_constant else None
+        return exact_ranks(form, problem) if _follows(form, moving) and not is_constant else None
     except (BudgetError, ZeroDivisionError):
         return None
 
 
-def _follows(solution: ExactSolution, moving: Sequence[str]) -> bool:
+def _follows(form: ClosedForm, moving: Sequence[str]) -> bool:
     """Whether the closed form still holds when these parameters move, and those defined from them."""
-    calibration = solution._calibration
+    calibration = form.calibration
     formulas = calibration.in_terms_of(moving)
-    symbols = (calibration.symbols[name] for name in solution.model._specification.dynamic_parameters)
-    return all(substitute(solution._substitution.get(s, s), formulas) == formulas.get(s, s) for s in symbols)
+    symbols = (calibration.symbols[name] for name in form.specification.dynamic_parameters)
+    return all(substitute(form.substitution.get(s, s), formulas) == formulas.get(s, s) for s in symbols)

@@ -7,13 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.dependence import FloatSpan
-from zsolve.econometrics.solving import Values, solve_quietly
+from zsolve.econometrics.solving import FloatValues, solve_quietly
 from zsolve.linear_systems.arrays import Floats, generic, largest
-from zsolve.numeric.answer import NumericSolution
+from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict, free_constant_name
 
 RANK_TOLERANCE = 1e-7
@@ -32,20 +30,20 @@ _ONE_SIDED = (0, 1, 2, 3, 4), np.array([-25, 48, -36, 16, -3]) / 12, np.array([-
 class Neighbours:
     """Solutions at other values, in the same regime. A member of a family keeps its free responses."""
 
-    def __init__(self, solution: Solution) -> None:
-        solution._require_single()
-        self._model = Model._of(replace(solution.model._specification, calibration=solution._calibration))
+    def __init__(self, solution: Solved) -> None:
+        solution.require_single()
+        self._model = replace(solution.specification, calibration=solution.calibration)
         self._verdict, self.constants = solution.verdict, {}
         if solution.verdict == Verdict.INDETERMINATE:
-            named = solve_quietly(self._model, {})._directions.named
-            responses = solution._responses(1 + max(horizon for horizon, _ in named))
+            named = solve_quietly(self._model, {}).free_responses
+            responses = solution.responses(1 + max(horizon for horizon, _ in named))
             self.constants = {
                 free_constant_name(solution.variables[variable], horizon, shock): float(response)
                 for horizon, variable in named
                 for shock, response in zip(solution.shocks, responses[horizon, variable], strict=True)
             }
 
-    def at(self, values: Values) -> NumericSolution:
+    def at(self, values: FloatValues) -> Solved:
         found = solve_quietly(
             self._model, {name: value for name, value in values.items() if name not in self.constants}
         )
@@ -55,8 +53,8 @@ class Neighbours:
         return found.select(constants) if constants else found
 
 
-def unremarkable(values: Values, check: Callable[[Values], object]) -> Values | None:
-    """Values some way off in an arbitrary direction, which pass the check. None if there are none."""
+def unremarkable(values: FloatValues, check: Callable[[FloatValues], object]) -> FloatValues | None:
+    """FloatValues some way off in an arbitrary direction, which pass the check. None if there are none."""
     direction = generic(1, len(values))[0]
     for distance in (0.1, -0.1, 0.03, -0.03, 0.01, -0.01, 0.001, -0.001):
         shifts = zip(values.items(), distance * direction, strict=True)
@@ -69,7 +67,7 @@ def unremarkable(values: Values, check: Callable[[Values], object]) -> Values | 
     return None
 
 
-def slopes(function: Callable[[Values], Floats], values: Values) -> dict[str, Floats]:
+def slopes(function: Callable[[FloatValues], Floats], values: FloatValues) -> dict[str, Floats]:
     """The derivative in each parameter of a function whose entries are of about unit size."""
     return {name: _slope(function, values, name) for name in values}
 
@@ -88,7 +86,7 @@ def _scale(value: float) -> float:
     return max(abs(value), _LEAST_SCALE) if value else 1.0
 
 
-def _slope(function: Callable[[Values], Floats], values: Values, name: str) -> Floats:
+def _slope(function: Callable[[FloatValues], Floats], values: FloatValues, name: str) -> Floats:
     for relative in _STEPS:
         for sign, (offsets, fine, rough) in ((1, _CENTRAL), (1, _ONE_SIDED), (-1, _ONE_SIDED)):
             step = sign * relative * _scale(values[name])

@@ -15,13 +15,14 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
-from zsolve.api.solution import Solution
 from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
-from zsolve.econometrics.solving import Values
-from zsolve.exact.answer import ExactSolution
+from zsolve.econometrics.solving import FloatValues
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.numeric import driving_processes
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 
 _FEWEST_FREQUENCIES = 24
 _LOWEST_FREQUENCY = 2e-3
@@ -29,7 +30,7 @@ _LOWEST_FREQUENCY = 2e-3
 _SILENT = 1e-26
 
 
-class Problem(NamedTuple):
+class RankProblem(NamedTuple):
     """The `values` of the parameters that move, and the innovations' `covariance` in terms of those alone."""
 
     observed: tuple[str, ...]
@@ -43,24 +44,22 @@ class Ranks(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def exact_ranks(solution: ExactSolution, problem: Problem) -> Ranks:
+def exact_ranks(form: ClosedForm, problem: RankProblem) -> Ranks:
     """ZeroDivisionError if the closed form has no derivative at the calibration."""
-    wold = solution._wold
-    rows = dict(
-        zip((*solution.variables, *solution.shocks), [*solution.transfer.tolist(), *wold.tolist()], strict=True)
-    )
+    names = (*form.specification.variables, *form.specification.shocks)
+    rows = dict(zip(names, [*form.transfer.tolist(), *form.wold.tolist()], strict=True))
     transfer = [rows[name] for name in problem.observed]
 
     def ranks() -> Ranks:
-        space = ParameterSpace(solution, problem.values)
+        space = ParameterSpace(form, problem.values)
         here = _exact_rank(space, space.calibrated(), transfer, problem)
         return Ranks(here, _exact_rank(space, space.generic(), transfer, problem).rank if here.groups else here.rank)
 
-    with budget(solution._budget, "The Jacobian of the spectrum"):
-        return precisely(ranks, solution._bits)
+    with budget(form.budget, "The Jacobian of the spectrum"):
+        return precisely(ranks, form.bits)
 
 
-def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr]], problem: Problem) -> Rank[str]:
+def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr]], problem: RankProblem) -> Rank[str]:
     """S is analytic in ω, so once an arbitrary frequency adds nothing to the rank, no other can."""
     columns: dict[str, Row] = {symbol.name: {} for symbol in problem.values}
     rank, frequency = -1, 0
@@ -74,7 +73,7 @@ def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr
     return found
 
 
-def _spectrum_slopes(gradients: Gradients, transfer: list[list[sp.Expr]], problem: Problem) -> dict[str, acb_mat]:
+def _spectrum_slopes(gradients: Gradients, transfer: list[list[sp.Expr]], problem: RankProblem) -> dict[str, acb_mat]:
     """dS = dC Σ C* + C Σ dC* + C dΣ C*."""
 
     def differentiated(matrix: list[list[sp.Expr]]) -> tuple[acb_mat, dict[str, acb_mat]]:
@@ -92,7 +91,7 @@ def _spectrum_slopes(gradients: Gradients, transfer: list[list[sp.Expr]], proble
     return found
 
 
-def float_ranks(solution: Solution, problem: Problem) -> Ranks:
+def float_ranks(solution: Solved, problem: RankProblem) -> Ranks:
     spectrum = _Spectrum(solution, problem)
     start = {symbol.name: float(value) for symbol, value in problem.values.items()}
     here, notes = spectrum.rank(start)
@@ -101,9 +100,9 @@ def float_ranks(solution: Solution, problem: Problem) -> Ranks:
 
 
 class _Spectrum:
-    def __init__(self, solution: Solution, problem: Problem) -> None:
+    def __init__(self, solution: Solved, problem: RankProblem) -> None:
         self._neighbours = Neighbours(solution)
-        self._known = {*solution._calibration.symbols, *self._neighbours.constants}
+        self._known = {*solution.calibration.symbols, *self._neighbours.constants}
         self._rows = [(*solution.variables, *solution.shocks).index(name) for name in problem.observed]
         self._size = len(solution.shocks)
         self._covariance = {place: float_function(entry) for place, entry in problem.covariance.todok().items()}
@@ -112,25 +111,25 @@ class _Spectrum:
         frequencies = np.append(np.geomspace(_LOWEST_FREQUENCY, 0.3, count // 2), np.linspace(0.37, 3.1, count))
         self._points = np.exp(-1j * frequencies)
 
-    def at(self, values: Values) -> Complexes:
+    def at(self, values: FloatValues) -> Complexes:
         solution = self._neighbours.at({name: value for name, value in values.items() if name in self._known})
         processes = np.zeros((len(self._points), self._size, self._size), dtype=complex)
-        for (row, column), process in solution._outcome.wold.items():
+        for (row, column), process in driving_processes(solution.answer).items():
             processes[:, row, column] = process.at(self._points)
-        transfer = np.concatenate([solution._transfer_at(self._points), processes], axis=1)[:, self._rows]
+        transfer = np.concatenate([solution.unit_process.transfer_at(self._points), processes], axis=1)[:, self._rows]
         covariance, floats = np.zeros((self._size, self._size)), {n: np.float64(v) for n, v in values.items()}
         for place, entry in self._covariance.items():
             covariance[place] = entry(floats)
         spectrum: Complexes = transfer @ covariance @ transfer.conj().transpose(0, 2, 1)
         return spectrum
 
-    def rank(self, values: Values) -> tuple[Rank[str], tuple[str, ...]]:
+    def rank(self, values: FloatValues) -> tuple[Rank[str], tuple[str, ...]]:
         power = np.diagonal(self.at(values), axis1=1, axis2=2).real
         heard = power.max(axis=0) > _SILENT * largest(power)
         sizes = np.where(heard, np.sqrt(np.abs(power) + _SILENT * largest(power)), np.sqrt(largest(power)) or 1)
         rows, columns = np.tril_indices(len(self._rows))
 
-        def coherences(moved: Values) -> Floats:
+        def coherences(moved: FloatValues) -> Floats:
             entries = self.at(moved)[:, rows, columns] / (sizes[:, rows] * sizes[:, columns])
             return np.append(entries.real, entries.imag)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -11,20 +11,21 @@ import sympy as sp
 from zsolve.algebra.points import Point
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
+from zsolve.base.storage import stored
 from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.forms.exact_signals import ExactSignals
+from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Roles
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
-from zsolve.econometrics.solving import Values, primitives
-from zsolve.exact.answer import ExactSolution
+from zsolve.econometrics.solving import FloatValues, primitives
 from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.solved import Solved
 
-if TYPE_CHECKING:
-    from zsolve.api.solution import Solution
 
-
+@stored
 class Jacobian(NamedTuple):
     """`whole` is the rank of all the coefficients' Jacobian, and `law_rank` that of the forcing processes' part."""
 
@@ -36,21 +37,21 @@ class Jacobian(NamedTuple):
     notes: tuple[str, ...]
 
 
-def parameter_space(solution: ExactSolution, parameters: Iterable[str]) -> ParameterSpace:
-    calibration = solution._calibration
-    return ParameterSpace(solution, {calibration.symbols[name]: calibration.numbers[name] for name in parameters})
+def parameter_space(form: ClosedForm, parameters: Iterable[str]) -> ParameterSpace:
+    calibration = form.calibration
+    return ParameterSpace(form, {calibration.symbols[name]: calibration.numbers[name] for name in parameters})
 
 
-def exact_jacobian(solution: ExactSolution, roles: Roles) -> Jacobian:
-    specification, calibration = solution.model._specification, solution._calibration
-    dynamic, kept = specification.dynamic_parameters, [symbol.name for symbol in solution.symbols]
+def exact_jacobian(solution: Solved, form: ClosedForm, roles: Roles) -> Jacobian:
+    specification, calibration = solution.specification, solution.calibration
+    dynamic, kept = specification.dynamic_parameters, [symbol.name for symbol in form.symbols]
     if dynamic and not kept:
         raise ZsolveError("This solution keeps no parameter as a symbol, so none can move. Leave `symbols` out.")
     held = [name for name in dynamic if name not in kept and not calibration.sources([name]) & set(kept)]
     parameters = primitives(calibration, kept) if set(dynamic) <= set(kept) else kept
-    space = parameter_space(solution, parameters)
+    space = parameter_space(form, parameters)
     point, generic = space.calibrated(), space.generic()
-    signals = ExactSignals(solution, roles, point, generic)
+    signals = ExactSignals(form, roles, point, generic)
     layout, fractions = unrestricted(signals, roles, specification)
     values = {slot: signals.tidy(fraction) for slot, fraction in fractions.items()}
 
@@ -72,10 +73,8 @@ def exact_jacobian(solution: ExactSolution, roles: Roles) -> Jacobian:
     )
 
 
-def float_jacobian(solution: Solution, roles: Roles, parameters: Sequence[str] | None = None) -> Jacobian:
-    from zsolve.econometrics.forms.float_signals import FloatSignals
-
-    specification, calibration = solution.model._specification, solution._calibration
+def float_jacobian(solution: Solved, roles: Roles, parameters: Sequence[str] | None = None) -> Jacobian:
+    specification, calibration = solution.specification, solution.calibration
     parameters = primitives(calibration, specification.dynamic_parameters) if parameters is None else parameters
     neighbours, start = Neighbours(solution), {name: float(calibration.numbers[name]) for name in parameters}
     generic = unremarkable(start, neighbours.at)
@@ -84,7 +83,7 @@ def float_jacobian(solution: Solution, roles: Roles, parameters: Sequence[str] |
     layout, found = unrestricted(FloatSignals(neighbours.at(generic), roles), roles, specification)
     sizes = np.array([abs(found.get(slot, 1.0)) for slot in layout.slots])
 
-    def coefficients(values: Values) -> Floats:
+    def coefficients(values: FloatValues) -> Floats:
         return np.array(layout.coefficients(FloatSignals(neighbours.at(values), roles)))
 
     columns = slopes(lambda values: coefficients(values) / sizes, generic)

@@ -5,29 +5,25 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, name_of, unused_name
+from zsolve.base.names import NameMap, Names, name_of, unused_name
 from zsolve.base.shown import Shown
-from zsolve.econometrics.forms.formulas import ADVICE, definitions_in
-from zsolve.econometrics.forms.roles import Names, Roles, assign_roles
+from zsolve.econometrics.forms.dated_sums import ADVICE, definitions_in
+from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.restrictions.elimination import eliminate
 from zsolve.econometrics.restrictions.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
 from zsolve.econometrics.restrictions.undetermined import identities
 from zsolve.econometrics.restrictions.unrestricted import Slot
-from zsolve.exact.answer import ExactSolution
+from zsolve.econometrics.solving import differentiable
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
-
-if TYPE_CHECKING:
-    from zsolve.api.solution import Solution
-    from zsolve.display.typesetting.document import Document
+from zsolve.solution.solved import Solved
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,17 +34,17 @@ class Restrictions(Shown):
     is left free. Ranks are generic: they hold at almost all values in the solution's regime.
     """
 
-    _solution: Solution
-    _found: Jacobian
+    solved: Solved
+    jacobian: Jacobian
 
     @property
     def count(self) -> int:
         """The number of restrictions, which is the degrees of freedom of a test of them."""
-        return len(self._found.layout.free) - self.rank
+        return len(self.jacobian.layout.free) - self.rank
 
     @property
     def rank(self) -> int:
-        return self._found.whole.rank - self._found.law_rank
+        return self.jacobian.whole.rank - self.jacobian.law_rank
 
     @property
     def identified(self) -> bool:
@@ -58,81 +54,78 @@ class Restrictions(Shown):
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         """Those that could move. One that only scales a disturbance belongs to the free covariance, and is not here."""
-        solution = self._solution
-        structural = _structural(solution.model._specification, solution._calibration, self._found.layout.roles)
+        solution = self.solved
+        structural = _structural(solution.specification, solution.calibration, self.jacobian.layout.roles)
         return tuple(
-            name for name in self._found.parameters if name in structural or (name,) not in self._found.whole.groups
+            name for name in self.jacobian.parameters if name in structural or (name,) not in self.jacobian.whole.groups
         )
 
     @property
     def groups(self) -> tuple[tuple[str, ...], ...]:
         """The parameters that cannot be told apart. One that stands alone has no effect on the coefficients."""
-        return tuple(group for group in self._found.whole.groups if group[0] in self.parameters)
+        return tuple(group for group in self.jacobian.whole.groups if group[0] in self.parameters)
 
     @property
     def observed(self) -> tuple[str, ...]:
-        return self._found.layout.roles.forcing
+        return self.jacobian.layout.roles.forcing
 
     @property
     def coefficients(self) -> Mapping[sp.Symbol, sp.Expr]:
         """What the model says that each φ is: a formula, or from a numeric solution a number."""
-        return NameMap({self._symbols[slot]: self._value(slot) for slot in self._found.layout.free})
+        return NameMap({self._symbols[slot]: self.value_of(slot) for slot in self.jacobian.layout.free})
 
     @property
     def terms(self) -> Mapping[sp.Symbol, tuple[str, str]]:
         """The equation in which each φ stands, and the term that it multiplies."""
-        return NameMap({self._symbols[slot]: (slot.equation, str(slot.term)) for slot in self._found.layout.free})
+        return NameMap({self._symbols[slot]: (slot.equation, str(slot.term)) for slot in self.jacobian.layout.free})
 
     @property
     def given(self) -> Mapping[sp.Symbol, sp.Expr]:
         """The coefficients of the forcing processes. Each that is not just a parameter has a symbol of its own."""
         return NameMap(
-            {self._symbols[slot]: self._value(slot) for slot in self._found.layout.laws if slot in self._symbols}
+            {self._symbols[slot]: self.value_of(slot) for slot in self.jacobian.layout.laws if slot in self._symbols}
         )
 
     @property
     def definitions(self) -> Mapping[sp.Symbol, Definition]:
-        return definitions_in(self._solution, self._found.values.values())
+        return definitions_in(self.solved, self.jacobian.values.values())
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self._found.notes
+        return self.jacobian.notes
 
     @cached_property
     def equations(self) -> tuple[sp.Eq, ...]:
         """The restrictions, between the φ and what is `given`, with every other parameter eliminated."""
-        solution = self._solution
+        solution = self.solved
         if not self.count:
             return ()
-        if not isinstance(solution, ExactSolution):
+        if (form := solution.closed_form) is None:
             raise ZsolveError("The equations need a closed form: use model.solve().restrictions(...).")
-        space = parameter_space(solution, self._found.parameters)
+        space = parameter_space(form, self.jacobian.parameters)
         # Term by term across the equations, so that later lags are tied to the current coefficients of all of them.
-        free = self._found.layout.free
+        free = self.jacobian.layout.free
         terms = list(dict.fromkeys(slot.term for slot in free))
-        ordered = {self._symbols[s]: self._value(s) for s in sorted(free, key=lambda slot: terms.index(slot.term))}
-        unknown = {slot: self._symbols.get(slot, self._value(slot)) for slot in self._found.layout.slots}
-        undetermined = partial(identities, solution, self._found.layout, unknown)
+        ordered = {self._symbols[s]: self.value_of(s) for s in sorted(free, key=lambda slot: terms.index(slot.term))}
+        unknown = {slot: self._symbols.get(slot, self.value_of(slot)) for slot in self.jacobian.layout.slots}
+        undetermined = partial(identities, form, self.jacobian.layout, unknown)
         advice = "`count`, `identified` and zs.restriction_test do not need it. Or keep fewer `symbols` in model.solve."
-        with budget(solution._budget, "The elimination", advice):
-            return tuple(precisely(lambda: eliminate(space, self.given, ordered, undetermined), solution._bits))
+        with budget(form.budget, "The elimination", advice):
+            return tuple(precisely(lambda: eliminate(space, self.given, ordered, undetermined), form.bits))
 
-    def _value(self, slot: Slot) -> sp.Expr:
-        return self._found.values.get(slot, sp.S.Zero)
+    def value_of(self, slot: Slot) -> sp.Expr:
+        return self.jacobian.values.get(slot, sp.S.Zero)
 
     @cached_property
     def _symbols(self) -> dict[Slot, sp.Symbol]:
-        solution, layout = self._solution, self._found.layout
-        taken = {*solution._calibration.symbols, *map(name_of, self.definitions)}
+        solution, layout = self.solved, self.jacobian.layout
+        taken = {*solution.calibration.symbols, *map(name_of, self.definitions)}
         names = _numbered("phi", layout.free, taken)
-        moving = [slot for slot in layout.laws if self._value(slot).free_symbols]
-        plain = {slot: self._value(slot) for slot in moving if name_of(self._value(slot)) in self._found.parameters}
+        moving = [slot for slot in layout.laws if self.value_of(slot).free_symbols]
+        plain = {
+            slot: self.value_of(slot) for slot in moving if name_of(self.value_of(slot)) in self.jacobian.parameters
+        }
         return names | _numbered("gamma", [slot for slot in moving if slot not in plain], taken) | plain
-
-    def _document(self) -> Document:
-        from zsolve.display.econometrics.restrictions import restrictions_document
-
-        return restrictions_document(self)
 
 
 def _numbered(stem: str, slots: Sequence[Slot], taken: set[str]) -> dict[Slot, sp.Symbol]:
@@ -153,13 +146,14 @@ def _numbered(stem: str, slots: Sequence[Slot], taken: set[str]) -> dict[Slot, s
     return {slot: sp.Symbol(unused_name(f"{stem}_{index}", taken)) for slot, index in indices.items()}
 
 
-def restrictions(solution: Solution, observed: Names | None) -> Restrictions:
-    solution._require_single()
-    roles = assign_roles(solution.model._specification, observed)
-    if not isinstance(solution, ExactSolution):
+def restrictions(solution: Solved, observed: Names | None) -> Restrictions:
+    solution = differentiable(solution, "`restrictions`")
+    solution.require_single()
+    roles = assign_roles(solution.specification, observed)
+    if (form := solution.closed_form) is None:
         return Restrictions(solution, float_jacobian(solution, roles))
-    with budget(solution._budget, "The reduced form", ADVICE):
-        return Restrictions(solution, precisely(lambda: exact_jacobian(solution, roles), solution._bits))
+    with budget(form.budget, "The reduced form", ADVICE):
+        return Restrictions(solution, precisely(lambda: exact_jacobian(solution, form, roles), form.bits))
 
 
 def _structural(specification: Specification, calibration: Calibration, roles: Roles) -> set[str]:

@@ -14,20 +14,20 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.econometrics.forms.roles import Regressor
 from zsolve.econometrics.restrictions.unrestricted import Layout, Slot
-from zsolve.exact.answer import ExactSolution
+from zsolve.solution.closed_form import ClosedForm
 
-Path = dict[tuple[str, int], Fraction]
+_Path = dict[tuple[str, int], Fraction]
 
 
-def identities(solution: ExactSolution, layout: Layout, coefficients: Mapping[Slot, sp.Expr]) -> Iterator[sp.Expr]:
+def identities(form: ClosedForm, layout: Layout, coefficients: Mapping[Slot, sp.Expr]) -> Iterator[sp.Expr]:
     """What is left of each equation along each path that no disturbance moves.
 
     A path from a lag that cannot move by itself may leave something that is not zero, so the caller must check them.
     """
-    field, equations = Field(), solution.model.equations
+    field, equations = Field(), form.specification.equations
     weights = {slot: field.convert(value) for slot, value in coefficients.items() if layout.roles.is_data(slot.term)}
     terms = [
-        [(term, field.convert(substitute(w, solution._substitution))) for term, w in equation.terms if not term.steady]
+        [(term, field.convert(substitute(w, form.substitution))) for term, w in equation.terms if not term.steady]
         for equation in equations
     ]
     age, lead = (max(getattr(term, part) for row in terms for term, _ in row) for part in ("age", "shift"))
@@ -43,7 +43,7 @@ def identities(solution: ExactSolution, layout: Layout, coefficients: Mapping[Sl
                 yield left.numerator.expanded()
 
 
-def _path(field: Field, layout: Layout, weights: Mapping[Slot, Fraction], start: Regressor, last: int) -> Path:
+def _path(field: Field, layout: Layout, weights: Mapping[Slot, Fraction], start: Regressor, last: int) -> _Path:
     """From a unit in one lag, or a unit surprise in a forcing variable at date 0."""
     path = {(start.name, -start.lag): field.one}
     for date in range(last + 1):

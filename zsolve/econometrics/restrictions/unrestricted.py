@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted, unused_name
+from zsolve.base.storage import stored
 from zsolve.econometrics.forms.reduced_form import fit_reduced_form
 from zsolve.econometrics.forms.roles import Regressor, Roles, lagged
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from zsolve.econometrics.forms.float_signals import FloatSignals
 
 
+@stored
 class Slot(NamedTuple):
     """The place of one coefficient."""
 
@@ -30,6 +32,7 @@ class Slot(NamedTuple):
     term: Regressor
 
 
+@stored
 @dataclass(frozen=True)
 class Layout:
     """`errors` names the v of each endogenous variable, and `surprises` the w of each variable.

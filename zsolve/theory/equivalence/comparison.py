@@ -184,7 +184,7 @@ def _floats(solution: Solved, names: Sequence[str]) -> tuple[Complexes, Any]:
             return [[list(map(to_complex, row)) for row in rows] for rows in found]
 
         return np.array(form.at_point(compute)), 0.0
-    values, units = solution.unit_process.transfer_at(lags), solution.units
+    values, units = solution.unit_process.transfer_at(lags), solution.units[:, None]
     if not np.isfinite(values).all():
         raise ZsolveError("C(z) is not finite at a frequency at which the solutions are compared. Use model.solve().")
     rows = [solution.variables.index(name) for name in names]

@@ -35,7 +35,7 @@ from zsolve.theory.equivalence.sides import (
     unknowns_of,
     with_general_processes,
 )
-from zsolve.theory.equivalence.wording import Abbreviated, reduced, with_named_roots
+from zsolve.theory.equivalence.wording import Abbreviated, with_named_roots, without_common_factors
 
 _WHICH = ("first", "second")
 
@@ -112,7 +112,7 @@ class ConditionsRecord(Compared):
                 movable = [factor for factor, _ in response.numerator.factors()[1] if self._is_movable(factor)]
                 yield key, sp.Eq(tidy(field.product(movable) if movable else response), 0, evaluate=False)
             else:
-                yield key, reduced(tidy(first), tidy(second), self.unknowns)
+                yield key, without_common_factors(tidy(first), tidy(second), self.unknowns)
 
     def abbreviated(self) -> Abbreviated:
         taken = self.sides[0].names | self.sides[1].names

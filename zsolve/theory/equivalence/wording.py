@@ -18,7 +18,7 @@ class Abbreviated(NamedTuple):
     roots: dict[sp.Symbol, sp.Expr]
 
 
-def reduced(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Eq:
+def without_common_factors(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Eq:
     """left = right, divided by their common factors that no process can make zero."""
     sides = [list(sp.Mul.make_args(side)) for side in (left, right)]
     common = [part for part in sides[0] if part in sides[1] and not part.has(z, AppliedUndef, *unknowns)]

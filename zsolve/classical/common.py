@@ -1,12 +1,37 @@
-"""Reading a paper's matrices."""
+"""What the methods share: the reading of a paper's matrices, and the table of roots."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.linear_systems.arrays import Floats
+from zsolve.base.results import ReadOnly
+from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.model.matrices import read_matrix
+from zsolve.solution.verdict import Verdict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def require_unique(verdict: Verdict, reason: str) -> None:
+    if verdict != Verdict.UNIQUE:
+        raise ZsolveError(f'The verdict is "{verdict}", so there is no single solution to give. {reason}')
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RootTable(ReadOnly):
+    """The generalised eigenvalues alpha/beta, by modulus. Each is a rate of growth: the reciprocal of a root z."""
+
+    alpha: Complexes
+    beta: Floats
+    modulus: Floats
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame({"alpha": self.alpha, "beta": self.beta, "modulus": self.modulus})
 
 
 def matrix(given: Any, name: str, rows: int | None = None, columns: int | None = None) -> Floats:

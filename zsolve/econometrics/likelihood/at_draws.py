@@ -7,18 +7,18 @@ import numpy as np
 import sympy as sp
 from scipy.linalg.lapack import dgesv
 
+from zsolve.analysis.float_paths import float_paths
 from zsolve.analysis.trend import offsets
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.likelihood.quantities import Kind, Quantity, names_in
-from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, names_in
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan
-from zsolve.model.shocks import over_identity
 from zsolve.model.specification import Specification
 
 _ROUNDING = 1e-10
 
 
-class Evaluator:
+class AtDraws:
     """Expressions at the `given` parameters' values. The others have the model's values or definitions."""
 
     def __init__(
@@ -41,7 +41,7 @@ class Evaluator:
             return self._formulas.at(point, lambda index: (self._what, None))
 
 
-class Covariance:
+class EstimatedCovariance:
     """The model's covariance, with estimated deviations and correlations in place of its own.
 
     A correlation that is not estimated stays as it is when a deviation changes.
@@ -49,11 +49,11 @@ class Covariance:
 
     def __init__(self, specification: Specification, quantities: Sequence[Quantity]) -> None:
         self._count = len(specification.shocks)
-        given = [quantity.name for quantity in quantities if quantity.kind is Kind.PARAMETER]
-        entries = list(over_identity(specification.covariance, self._count))
-        self._entries = Evaluator(specification, entries, given, "The covariance of the shocks")
-        self._deviations = [quantity for quantity in quantities if quantity.kind is Kind.DEVIATION]
-        self._correlations = [quantity for quantity in quantities if quantity.kind is Kind.CORRELATION]
+        given = [quantity.name for quantity in quantities if quantity.kind is QuantityKind.PARAMETER]
+        entries = list(specification.covariance_matrix)
+        self._entries = AtDraws(specification, entries, given, "The covariance of the shocks")
+        self._deviations = [quantity for quantity in quantities if quantity.kind is QuantityKind.DEVIATION]
+        self._correlations = [quantity for quantity in quantities if quantity.kind is QuantityKind.CORRELATION]
         self._constant = self._of_model({}) if self._entries.is_constant else None
         is_settled = self._constant is not None and not self._correlations
         self._root = _root(self._constant[1]) if self._constant is not None and is_settled else None
@@ -99,41 +99,31 @@ class Mean:
 
 
 class MeanPath:
-    """Γ(1) y + c = 0. Under a unit root the constants c can instead give a drift.
-
-    `Solution.steady_state` finds the same from a solution, which a draw does not always have.
-    """
+    """Γ(1) y + c = 0, at each draw. Under a unit root the constants c can instead give a drift."""
 
     def __init__(self, specification: Specification, given: Sequence[str], rows: Sequence[int]) -> None:
         system = specification.system
-        self._size, self._rows = system.size, list(rows)
+        self._size, self._rows, self._entries = system.size, list(rows), list(system.Gamma)
         # The constants are column -1, which stands after the variables.
         entries = [*system.Gamma.items(), *(((*place, 0), weight) for place, weight in offsets(specification).items())]
-        equations, columns, self._lags = np.array([place for place, _ in entries]).T
+        equations, columns, _ = np.array([place for place, _ in entries]).T
         self._places = equations * (self._size + 1) + columns % (self._size + 1)
         expressions = [weight for _, weight in entries]
-        self._values = Evaluator(specification, expressions, given, "A constant or coefficient of the steady state")
+        self._values = AtDraws(specification, expressions, given, "A constant or coefficient of the steady state")
 
     def __call__(self, values: Mapping[str, float]) -> Mean:
         weights = self._values(values)
         summed, sizes = self._summed(weights), self._summed(np.abs(weights))[:, :-1].max(axis=0)
-        static, constants = summed[:, :-1], -summed[:, -1]
-        factors, _, level, singular = dgesv(static, constants)
+        factors, _, level, singular = dgesv(summed[:, :-1], -summed[:, -1])
         if not singular and (np.abs(factors.diagonal()) > _ROUNDING * sizes).all():
             return Mean(level[self._rows])
-        return self._with_drift(static, self._summed(weights * self._lags)[:, :-1], constants)
+        in_gamma = np.arange(len(weights)) < len(self._entries)
+        Gamma = dict(zip(self._entries, weights.tolist(), strict=False))
+        found = float_paths(Gamma, self._summed(weights * ~in_gamma), np.ones(self._size), self._size, [1])
+        if found is None:
+            raise ZsolveError('The constants give no steady state, and no linear trend. Use mean="sample".')
+        level, drift = found.weights[:, self._rows]
+        return Mean(level[:, 0], drift[:, 0], np.hstack([level[:, 1:], drift[:, 1:]]))
 
     def _summed(self, weights: Floats) -> Floats:
         return np.bincount(self._places, weights, self._size * (self._size + 1)).reshape(self._size, -1)
-
-    def _with_drift(self, static: Floats, slope: Floats, constants: Floats) -> Mean:
-        """Γ(1) level - Γ′(1) drift = -c, and Γ(1) drift = 0."""
-        matrix = np.block([[static, -slope], [np.zeros_like(static), static]])
-        target = np.concatenate([constants, np.zeros(self._size)])
-        left, singular_values, right = np.linalg.svd(matrix)
-        rank = np.count_nonzero(singular_values > _ROUNDING * singular_values[0])
-        if largest(left[:, rank:].T @ target) > 1e-8 * largest(target):
-            raise ZsolveError('The constants give no steady state, and no linear trend. Use mean="sample".')
-        path = right[:rank].T @ (left[:, :rank].T @ target / singular_values[:rank])
-        loose = np.hstack([right[rank:, : self._size].T, right[rank:, self._size :].T])
-        return Mean(path[self._rows], path[self._size :][self._rows], loose[self._rows])

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import sympy as sp
 
@@ -16,15 +16,13 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, name_of, position
+from zsolve.base.storage import stored
 from zsolve.econometrics.forms.exact_signals import ExactSignals
+from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Signals
-from zsolve.exact.answer import ExactSolution
-from zsolve.numeric.answer import NumericSolution
 from zsolve.solution.definitions import Definition, definitions_of
-
-if TYPE_CHECKING:
-    from zsolve.api.solution import Solution
+from zsolve.solution.solved import Solved
 
 Result = TypeVar("Result")
 
@@ -35,8 +33,9 @@ _DATED = re.compile(r"\s*(\w+)\s*(?:\(\s*([+-]?\d{1,6})\s*\))?\s*")
 _POLE = 1e12
 
 
+@stored
 @dataclass(frozen=True, eq=False)
-class Formula:
+class DatedSum:
     """Σ weight × regressor. `numbers` holds the weights at the calibration, and `known` the names of all series."""
 
     weights: Mapping[Regressor, sp.Expr]
@@ -56,23 +55,20 @@ class Formula:
 
 
 def with_signals(
-    solution: Solution, roles: Roles, what: str, compute: Callable[[Signals], Result], ahead: int = 0
+    solution: Solved, roles: Roles, what: str, compute: Callable[[Signals], Result], ahead: int = 0
 ) -> Result:
     """What `compute` finds from the solution's series."""
-    solution._require_single()
-    if isinstance(solution, NumericSolution):
-        from zsolve.econometrics.forms.float_signals import FloatSignals
-
+    solution.require_single()
+    if (form := solution.closed_form) is None:
         return compute(FloatSignals(solution, roles, ahead))
-    assert isinstance(solution, ExactSolution)
-    with budget(solution._budget, what, ADVICE):
-        return solution._at_point(lambda at: compute(ExactSignals(solution, roles, at, at.nearby(solution.symbols))))
+    with budget(form.budget, what, ADVICE):
+        return form.at_point(lambda at: compute(ExactSignals(form, roles, at, at.nearby(form.symbols))))
 
 
-def formula(signals: Signals, roles: Roles, weights: Row, delay: int = 0) -> Formula:
+def formula(signals: Signals, roles: Roles, weights: Row, delay: int = 0) -> DatedSum:
     """The weights fit to print, in order, and with every regressor dated `delay` earlier."""
     ordered = {Regressor(key.name, key.lag + delay): weights[key] for key in sorted(weights, key=roles.rank)}
-    return Formula(
+    return DatedSum(
         {key: printed(signals, weight) for key, weight in ordered.items()},
         {key: number(signals, weight) for key, weight in ordered.items()},
         tuple(signals.names),
@@ -97,6 +93,5 @@ def number(signals: Signals, weight: Fraction | float) -> float:
         return limit if abs(limit) < _POLE else math.nan
 
 
-def definitions_in(solution: Solution, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:
-    known = solution.definitions if isinstance(solution, ExactSolution) else {}
-    return NameMap(definitions_of(expressions, known))
+def definitions_in(solution: Solved, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:
+    return NameMap(definitions_of(expressions, solution.definitions))

@@ -1,5 +1,6 @@
 """A driving process that is not rational, known through its values in the unit disc."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
@@ -8,15 +9,14 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
+from zsolve.algebra.singularities import singular_bases
 from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import NotRational, ratio_function
+from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, fourier_series
 
 _FIRST_COUNTS = (32, 256, 2048)
-_OVERSAMPLING = 8
-# On a circle whose radius to the power of the number of points is this, aliasing is as small as rounding.
-_ALIASING = 1e-16
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Analytic:
     def coefficients(self, count: int) -> Floats:
         """The first Taylor coefficients. Each comes from the smallest circle that can show it."""
         while len(series := self._known[0]) < count:
-            self._known[0] = self._extended(series, min(_OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
+            self._known[0] = self._extended(series, min(OVERSAMPLING * len(series), 1 << (count - 1).bit_length()))
             if self._known[0] is series:
                 raise self._singular()
         return series[:count].copy()
@@ -56,8 +56,8 @@ class Analytic:
 
     def _extended(self, series: Floats, count: int) -> Floats:
         """The series with `count` terms, or as it was if a circle of that many points cannot show them."""
-        size = _OVERSAMPLING * count
-        radius = _ALIASING ** (1 / size)
+        size = OVERSAMPLING * count
+        radius = ALIASING ** (1 / size)
         spectrum = self._spectrum(0.0, radius, size)
         if spectrum is None:
             return series
@@ -67,11 +67,10 @@ class Analytic:
 
     def _spectrum(self, centre: complex, radius: float, size: int) -> Complexes | None:
         """The Fourier coefficients on a circle, if those of negative order vanish, as they do where it is analytic."""
-        values = self.at(centre + radius * np.exp(2j * np.pi * np.arange(size) / size))
-        if not largest(values) < 1e150:
-            return None
-        spectrum = np.fft.fft(values) / size
-        return spectrum if largest(spectrum[-size // _OVERSAMPLING :]) <= 1e-9 * largest(values) else None
+        with np.errstate(all="ignore"):
+            spectrum = fourier_series(self.at, centre, radius, size)
+            scale = largest(np.fft.ifft(spectrum)) * size
+        return spectrum if scale < 1e150 and largest(spectrum[-size // OVERSAMPLING :]) <= 1e-9 * scale else None
 
     def _singular(self) -> ZsolveError:
         return ZsolveError(
@@ -81,14 +80,11 @@ class Analytic:
 
     @cached_property
     def suspects(self) -> Complexes:
-        """Where it may be singular: the zeros and poles of what stands under a power or in a function."""
+        """Where it may be singular: the zeros and poles of its denominators, and of what stands under a root."""
         polynomials = []
-        for node in sp.preorder_traversal(self.expression):
-            if (node.is_Pow or node.is_Function) and node.args[0].has(z):
-                try:
-                    ratio = ratio_function(node.args[0])(self.floats)
-                except (NotRational, ArithmeticError):
-                    continue
+        for base in singular_bases(self.expression):
+            with suppress(NotRational, ArithmeticError):
+                ratio = ratio_function(base)(self.floats)
                 polynomials += [ratio.numerator, *map(np.array, ratio.factors)]
         roots = [circle.settled(np.roots(item[::-1])) for item in polynomials if np.isfinite(item).all()]
         return np.concatenate([np.zeros(0, dtype=complex), *roots])

@@ -1,0 +1,60 @@
+"""Parting the unit roots of a linear system from the roots that die out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zsolve.base.errors import ZsolveError
+from zsolve.linear_systems import circle
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.realization import Modes, Realization, orbit
+
+_NEGLIGIBLE = 1e-9
+
+
+def split_modes(system: Realization) -> tuple[Modes, Complexes]:
+    """The modes, by an ordered Schur form and a Sylvester equation, and their rates of decay."""
+    from scipy.linalg import rsf2csf, schur
+    from scipy.linalg.lapack import dtrsen, dtrsyl
+
+    T, basis = schur(system.transition) if system.transition.size else (system.transition,) * 2
+    rates = circle.settled(rsf2csf(T, basis)[0].diagonal()) if T.size else np.zeros(0, dtype=complex)
+    lasting = np.abs(rates) >= 1 - circle.ON_CIRCLE
+    count = int(np.count_nonzero(lasting))
+    first, rest, coupling = slice(count), slice(count, None), np.zeros((count, len(T) - count))
+    if coupling.size:
+        T, basis, *_, failed = dtrsen(lasting, T, basis, job="N")
+        coupling, scale, _ = dtrsyl(T[first, first], T[rest, rest], T[first, rest], isgn=-1)
+        coupling /= scale
+        if failed:
+            raise ZsolveError("Floating point cannot part the unit roots from the others. Use model.solve().")
+    loading, seen, impact = basis.T @ system.loading, system.observation @ basis, system.impact
+    stable = Realization(T[rest, rest], loading[rest], seen[:, rest] - seen[:, first] @ coupling, impact)
+    unit = Realization(T[first, first], loading[first] + coupling @ loading[rest], seen[:, first], 0 * impact)
+    return Modes(stable, unit), rates
+
+
+def reached(lasting: Realization, least: Floats) -> NDArray[np.bool_]:
+    """The entries, variables by innovations, whose lasting response is ever above the `least`."""
+    found = np.zeros(lasting.impact.shape, dtype=bool)
+    for state in orbit(lasting.transition, lasting.loading, len(lasting.transition)):
+        found |= np.abs(lasting.observation @ state) > least
+    return found
+
+
+def with_trends_first(system: Realization) -> tuple[Realization, int]:
+    """The same process, led by so many unit roots that a shock excites and a series shows. The others are dropped.
+
+    The series should be of about unit size. Each trend then has a unit effect on them.
+    """
+    (stable, unit), _ = split_modes(system)
+    if not (count := len(unit.transition)):
+        return system, 0
+    sizes = np.maximum(np.abs(system.loading).max(axis=0), 1e-300)
+    left, values, _ = np.linalg.svd(np.hstack(list(orbit(unit.transition, unit.loading / sizes, count))), False)
+    excited = left[:, values > _NEGLIGIBLE]
+    transition, observation = excited.T @ unit.transition @ excited, unit.observation @ excited
+    left, values, _ = np.linalg.svd(np.hstack(list(orbit(transition.T, observation.T, count))), False)
+    seen = values > _NEGLIGIBLE * largest(system.observation)
+    into, back = (left[:, seen] * values[seen]).T, left[:, seen] / values[seen]
+    trends = Realization(into @ transition @ back, into @ excited.T @ unit.loading, observation @ back, unit.impact)
+    return Modes(stable, trends).joined(), len(into)
