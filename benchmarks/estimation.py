@@ -92,13 +92,13 @@ def median_times(tasks: list[Callable[[], object]]) -> Any:
 
 def bare_filter(likelihood: Likelihood, point: Any, univariate: bool) -> KalmanFilter:
     """statsmodels' filter with its default settings, already holding the data and the solved model's matrices."""
-    sample, law = likelihood.problem.sample, likelihood.law(point)
-    system = law.source
+    sample, draw = likelihood.problem.sample, likelihood.draw(point)
+    system = draw.system
     peer = KalmanFilter(3, *system.loading.shape)
     peer.filter_univariate = univariate
-    peer.bind(sample.values - sample.values.mean(axis=0) - law.mean.level * sample.scales)
+    peer.bind(sample.values - sample.values.mean(axis=0) - draw.mean.level * sample.scales)
     peer["transition"], peer["selection"], peer["state_cov"] = system.transition, system.loading, np.eye(3)
-    peer["design"] = system.design * sample.scales[:, None]
+    peer["design"] = system.observation * sample.scales[:, None]
     peer.initialize_stationary()
     if abs(peer.loglike() - likelihood(point)) > 1e-6:
         raise SystemExit("The peer does not compute the same likelihood.")
@@ -107,7 +107,7 @@ def bare_filter(likelihood: Likelihood, point: Any, univariate: bool) -> KalmanF
 
 def time_one(label: str, model: zs.Model) -> None:
     result = zs.estimate(model, sample(0), fixed=FIXED, starts=1)
-    likelihood, point = result._likelihood, result.params.to_numpy()
+    likelihood, point = result.likelihood, result.params.to_numpy()
     draws = iter(point * np.random.default_rng(0).uniform(0.99, 1.01, (2000, len(point))))
     peers = [bare_filter(likelihood, point, univariate).loglike for univariate in (False, True)]
     ours, default, univariate = median_times([lambda: result.loglike(next(draws)), *peers])

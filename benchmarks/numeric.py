@@ -87,7 +87,9 @@ def report_new_values() -> None:
     )
     print("\nThe three-equation New Keynesian model, solved again at new values:")
     tasks = {
-        "determinate, to its state space": lambda: model.solve_numeric({"phi": 1.7, "rho": 0.8})._solved.unit_process.realization,
+        "determinate, to its state space": lambda: (
+            model.solve_numeric({"phi": 1.7, "rho": 0.8})._solved.unit_process.realization
+        ),
         "indeterminate, to its verdict": lambda: model.solve_numeric({"phi": 0.7, "rho": 0.8}).verdict,
     }
     for name, task in tasks.items():

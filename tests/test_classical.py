@@ -126,7 +126,7 @@ def test_cross_check_shows_itself():
     assert list(check.to_frame()["verdict"]) == ["indeterminate"] * 4
     assert check["Sims"].difference < 1e-9
     assert "The methods agree." in repr(pickle.loads(pickle.dumps(check)))
-    assert check._repr_markdown_().count("\n|") == 5
+    assert "| Binder-Pesaran | indeterminate |" in check._repr_markdown_()
 
 
 def test_cross_check_says_where_a_method_does_not_apply():

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from zsolve.api.policy import optimal_policy
     from zsolve.api.solution import Solution
     from zsolve.api.tranz import tranz
-    from zsolve.display.expressions import typeset
+    from zsolve.display.typeset import typeset
     from zsolve.solution.verdict import Verdict
     from zsolve.theory.prediction import annihilate, discounted_sum, forecast, is_fundamental, wold_form
 
@@ -45,7 +45,7 @@ _HOMES = {
     "restriction_test": "api.estimation",
     "smith_form": "algebra.smith",
     "tranz": "api.tranz",
-    "typeset": "display.expressions",
+    "typeset": "display.typeset",
     "wold_form": "theory.prediction",
     "z": "algebra.expressions",
 }

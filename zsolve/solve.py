@@ -14,8 +14,8 @@ from zsolve.model.planner import Planner
 from zsolve.model.shocks import CovarianceLike
 from zsolve.model.specification import Specification
 from zsolve.rewrite.convexity import require_values, require_well_posed
-from zsolve.rewrite.planner import discounted_by
-from zsolve.rewrite.sunspots import with_sunspot_shocks
+from zsolve.rewrite.innovations import with_sunspot_shocks
+from zsolve.rewrite.policy_model import discounted_by
 from zsolve.solution.answer import Answer
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.solved import Solved

@@ -35,7 +35,7 @@ def printed_equations(latex):
 
 def read_responses(solution, equations, shock, point):
     """C(LAG), from nothing but the printed page and the values of the symbols that the solver names."""
-    write = Notation.of(solution.model)
+    write = Notation.of(solution.model._specification)
     known = {write(symbol).tex: complex(value) for symbol, value in point.items()} | {"L": LAG, r"\exp": cmath.exp}
     for name, function in FUNCTIONS.items():
         known |= {name: sp.Lambda(z, function), f"{name}'": sp.Lambda(z, function.diff(z))}

@@ -103,7 +103,7 @@ def test_two_equations_whose_errors_are_a_vector_moving_average():
 def test_a_closed_form_beyond_its_budget_is_not_needed(monkeypatch):
     data = sample(IC)
     wanted = zs.restriction_test(IC, data, "x").likelihood_ratio.statistic
-    monkeypatch.setattr("zsolve.econometrics.hypotheses.statistics._EXACT_BUDGET", 1e-9)
+    monkeypatch.setattr("zsolve.econometrics.hypotheses.lr_and_wald._EXACT_BUDGET", 1e-9)
     test = zs.restriction_test(IC, data, "x", starts=1)
     assert (test.df, test.likelihood_ratio.statistic) == (1, pytest.approx(wanted, abs=1e-4))
     assert all(value.is_Float for value in test.restrictions.coefficients.values())

@@ -10,7 +10,6 @@ from econometrics.samples import density, loglike, model_of, new_keynesian, quie
 from scipy.stats import multivariate_normal, norm
 
 import zsolve as zs
-from zsolve.econometrics.solving import solve_quietly
 from zsolve.numeric.quick_solver import NotUnique, QuickSolver
 
 
@@ -24,15 +23,13 @@ def noise(periods, names, seed=0):
 
 def quick_responses(model, count=12):
     try:
-        found = QuickSolver(model).solve({})
+        found = QuickSolver(model._specification).solve({})
     except NotUnique:
         assert model.solve_numeric().verdict != "unique"
         return None
     if found is None:
         return None
-    system = found.system
-    powers = (np.linalg.matrix_power(system.transition, horizon) for horizon in range(count))
-    return np.array([system.design @ power @ system.loading for power in powers])[:, : len(model.variables)]
+    return found.system.responses(count + 1)[1:, : len(model.variables)]
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +38,7 @@ def solutions():
     found = {}
     for name in CASES:
         with suppress(zs.ZsolveError):
-            found[name] = solve_quietly(build(name), {})
+            found[name] = build(name).solve_numeric()
     return found
 
 
@@ -90,7 +87,7 @@ def test_the_short_cut_writes_processes_as_equations(wold):
 
 @pytest.mark.parametrize("process", ["1/(1 - 2*z)", "1/z"])
 def test_the_short_cut_does_not_set_a_bad_pole_against_indeterminacy(process):
-    assert QuickSolver(model_of("y = 2*y(+1) + e", wold={"e": process})).solve({}) is None
+    assert QuickSolver(model_of("y = 2*y(+1) + e", wold={"e": process})._specification).solve({}) is None
 
 
 def test_the_short_cut_declines_equations_that_depend_on_one_another():

@@ -64,7 +64,7 @@ def is_true(condition, values):
 
 
 def verdict_at(found, values):
-    return exact_verdict(found, values, 60)
+    return exact_verdict(found._specification, values, 60)
 
 
 def points(regimes, count, seed=0):

@@ -108,7 +108,7 @@ def test_discretion_with_a_state_matches_value_iteration():
 def test_discretion_is_markov_where_its_rule_alone_is_indeterminate(engine):
     values = VALUES | {"sigma": 6, "v": 5, "rho": 0.2}
     best = solved("rate in the loss", "discretion", values=values, engine=engine)
-    assert (best.verdict, best.free, best._whole.verdict, best.verify()) == ("unique", (), "indeterminate", True)
+    assert (best.verdict, best.free, best._solved.whole.verdict, best.verify()) == ("unique", (), "indeterminate", True)
     system = [[1 - 0.99 * 0.2, -0.1275, 0], [-6 * 0.2, 1 - 0.2, 6], [-0.1275 * 6, -0.25 * 6, 5]]
     expected = np.outer(0.2 ** np.arange(5), np.linalg.solve(system, [1, 0, 0]))
     assert best.irf(5).values[:, :, 0] == pytest.approx(expected)

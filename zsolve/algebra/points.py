@@ -17,7 +17,7 @@ _BASE_BITS = 2048
 _BITS_PER_HEIGHT = 32
 
 
-class Named(Protocol):
+class Valued(Protocol):
     """A symbol whose value follows from those of others."""
 
     def value(self, point: Point) -> Number: ...
@@ -40,7 +40,7 @@ class Point:
     A point caches balls, so it serves at one precision only.
     """
 
-    def __init__(self, values: Mapping[sp.Symbol, sp.Expr], named: Mapping[sp.Symbol, Named] | None = None):
+    def __init__(self, values: Mapping[sp.Symbol, sp.Expr], named: Mapping[sp.Symbol, Valued] | None = None):
         self.values = values
         self.named = {} if named is None else named
         self.number = Evaluator(self._lookup)

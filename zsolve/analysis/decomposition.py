@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.results import Result, accuracy_note, described, real_array, rows_of
+from zsolve.analysis.statistic import Result, accuracy_note, described, real_array, rows_of
 from zsolve.base import limits
 from zsolve.base.arguments import horizon_count, whole_number
 from zsolve.base.errors import ZsolveError

@@ -8,7 +8,7 @@ import numpy as np
 
 from zsolve.analysis.structure import last_independent
 from zsolve.linear_systems.arrays import Floats, largest
-from zsolve.model.system import Entry
+from zsolve.model.lag_system import Entry
 
 _SINGULAR, _ROUNDING = 1e-9, 1e-13
 

@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve.analysis import formulas
-from zsolve.analysis.results import Result, accuracy_note, described, rows_of
+from zsolve.analysis import moment_formulas
+from zsolve.analysis.statistic import Result, accuracy_note, described, rows_of
 from zsolve.base import limits
 from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError
@@ -38,7 +38,7 @@ class _Moments(Result):
         names = [self.variables[row] for row in self._pair((first, first if second is None else second))]
         for name in (name for name in names if name in self.nonstationary):
             raise ZsolveError(f"`{name}` is not stationary, so it has no moments.")
-        return formulas.autocovariance(self.solved, names[0], names[1], lag)
+        return moment_formulas.autocovariance(self.solved, names[0], names[1], lag)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +63,7 @@ class Variance(_Moments):
     @cached_property
     def short_formulas(self) -> dict[str, sp.Expr]:
         """The variances that its page shows in symbols: all of them if all are short, and else none."""
-        return formulas.short_variances(
+        return moment_formulas.short_variances(
             self.solved, [name for name in self.variables if name not in self.nonstationary]
         )
 

@@ -18,9 +18,9 @@ from zsolve.analysis.moving_average import coefficient
 from zsolve.analysis.structure import current_information
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
 from zsolve.base.names import NameMap, listed, unused_name
+from zsolve.model.lag_system import Entry
 from zsolve.model.matrices import Arrays, Coefficients, from_arrays
 from zsolve.model.specification import from_coefficients
-from zsolve.model.system import Entry
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.sentences import Sentence, parts_of

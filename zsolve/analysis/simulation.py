@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.analysis.moments import variance
-from zsolve.analysis.results import Result, described
+from zsolve.analysis.statistic import Result, described
 from zsolve.analysis.trend import float_trend
 from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError

@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve.analysis import formulas
-from zsolve.analysis.results import Result, described, real_array, rows_of
+from zsolve.analysis import moment_formulas
+from zsolve.analysis.statistic import Result, described, real_array, rows_of
 from zsolve.base import limits
 from zsolve.base.arguments import require_room, whole_number
 from zsolve.base.errors import ZsolveError
@@ -32,7 +32,7 @@ class _ByFrequency(Result):
     @property
     def omega(self) -> sp.Symbol:
         """The frequency's symbol in formulas."""
-        return formulas.frequency_symbol(self.solved)
+        return moment_formulas.frequency_symbol(self.solved)
 
     def _frame(self, columns: dict[str, Floats]) -> pd.DataFrame:
         import pandas as pd
@@ -70,7 +70,7 @@ class Spectrum(_ByFrequency):
     def formula(self, variable: str, other: str | None = None) -> sp.Expr:
         """A density, or the cross-spectrum with `other`, in `omega` and the symbols of an exact solution."""
         first, second = self._pair((variable, variable if other is None else other))
-        return formulas.spectrum(self.solved, self.variables[first], self.variables[second])
+        return moment_formulas.spectrum(self.solved, self.variables[first], self.variables[second])
 
     def to_frame(self) -> pd.DataFrame:
         return self._frame(dict(zip(self.variables, self.values.T, strict=True)))
@@ -100,7 +100,9 @@ class Coherence(_ByFrequency):
     def formula(self) -> sp.Expr:
         """In `omega` and the symbols of an exact solution."""
         a, b = self.variables
-        cross, back, first, second = (formulas.spectrum(self.solved, *p) for p in ((a, b), (b, a), (a, a), (b, b)))
+        cross, back, first, second = (
+            moment_formulas.spectrum(self.solved, *p) for p in ((a, b), (b, a), (a, a), (b, b))
+        )
         return cross * back / (first * second)
 
     def to_frame(self) -> pd.DataFrame:

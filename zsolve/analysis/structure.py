@@ -6,9 +6,9 @@ import numpy as np
 
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
 from zsolve.linear_systems.arrays import Floats
+from zsolve.model.lag_system import Entry
 from zsolve.model.matrices import Coefficients
 from zsolve.model.specification import Specification
-from zsolve.model.system import Entry
 from zsolve.solution.solved import Solved
 
 _CANCELLED = 1e-14

@@ -11,15 +11,15 @@ from zsolve.base.arguments import whole_number
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names, listed, split_names
 from zsolve.base.results import wrapped
-from zsolve.econometrics.arguments import Bounds, NamedNumbers, intervals, numbers, optional_numbers, search_counts
 from zsolve.econometrics.data.sample import Data, Observed, read_data
 from zsolve.econometrics.estimation.choices import Request
+from zsolve.econometrics.estimation.estimates import EstimatesRecord
 from zsolve.econometrics.estimation.file_settings import file_settings
 from zsolve.econometrics.estimation.fitting import fit_sample
 from zsolve.econometrics.estimation.problems import for_policy
-from zsolve.econometrics.estimation.results import EstimatesRecord
 from zsolve.econometrics.estimation.search import Effort
-from zsolve.econometrics.hypotheses.statistics import RestrictionTest, both_tests
+from zsolve.econometrics.hypotheses.lr_and_wald import RestrictionTest, both_tests
+from zsolve.econometrics.options import Bounds, NamedNumbers, intervals, numbers, optional_numbers, search_counts
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
 

@@ -230,7 +230,7 @@ class Model(Shown):
 
     def cross_check(self, values: Values | None = None) -> CrossCheck:
         """Verdicts and differences of the classical methods, run beside ours."""
-        from zsolve.classical.comparison import compare_methods
+        from zsolve.classical.cross_checks import compare_methods
 
         return compare_methods(self._specification, values)
 
@@ -263,3 +263,7 @@ def _solution(solved: Solved) -> Solution:
     from zsolve.api.solution import Solution
 
     return Solution._of(solved)
+
+
+def specification_of(model: Model) -> Specification:
+    return model._specification

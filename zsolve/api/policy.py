@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import sympy as sp
 
 from zsolve.api.solution import Solution
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names
-from zsolve.dynare.macro_values import cast
 from zsolve.model.calibration import Value, Values
 from zsolve.model.planner import COMMITMENT
 from zsolve.model.shocks import CovarianceLike, WoldLike
 from zsolve.regimes.assumptions import Assumptions
 from zsolve.solution.closed_form import ClosedForm
-from zsolve.theory.policy.outcome import PolicyOutcome, Relations
+from zsolve.theory.policy.optimum import Optimum, Relations
 from zsolve.theory.policy.problem import read_problem, solve_problem
 
 
@@ -27,9 +26,9 @@ class OptimalPolicy(Solution):
     """Policy."""
 
     @cached_property
-    def _outcome(self) -> PolicyOutcome:
+    def _outcome(self) -> Optimum:
         assert self._solved.specification.planner
-        return PolicyOutcome(self._solved, self._solved.specification.planner)
+        return Optimum(self._solved, self._solved.specification.planner)
 
     def _document(self) -> Any:
         return self._outcome._document()

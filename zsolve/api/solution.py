@@ -32,12 +32,11 @@ if TYPE_CHECKING:
     from zsolve.analysis.moments import Autocovariance, Variance
     from zsolve.analysis.simulation import Simulation
     from zsolve.analysis.spectra import Coherence, Spectrum
-    from zsolve.api.forms import LongRun, StateSpace, SteadyState, VarForm
-    from zsolve.api.steps import Steps
+    from zsolve.api.forms import LongRun, StateSpace, SteadyState, Steps, VarForm
     from zsolve.econometrics.forms.expectations import Expectation
     from zsolve.econometrics.forms.reduced_form import ReducedForm
     from zsolve.econometrics.ranks.identification import Identification
-    from zsolve.econometrics.restrictions.results import Restrictions
+    from zsolve.econometrics.restrictions.cross_equation import Restrictions
     from zsolve.regimes.compiled import CompiledSolution
 
 
@@ -190,7 +189,7 @@ class Solution(Shown):
     @cached_property
     def steps(self) -> Steps:
         """The derivation: the Smith form, the roots, S and T, A = -R c and both span tests."""
-        from zsolve.api.steps import Steps
+        from zsolve.api.forms import Steps
         from zsolve.exact import derive
 
         self._form("steps")
@@ -347,7 +346,7 @@ class Solution(Shown):
 
     def restrictions(self, observed: Names | None = None) -> Restrictions:
         """What rational expectations impose on the coefficients of the reduced form."""
-        from zsolve.econometrics.restrictions.results import restrictions
+        from zsolve.econometrics.restrictions.cross_equation import restrictions
 
         return restrictions(self._solved, observed)
 
@@ -356,3 +355,7 @@ class Solution(Shown):
         from zsolve.econometrics.ranks.identification import identification
 
         return identification(self._solved, observed, parameters)
+
+
+def solved_of(solution: Solution) -> Solved:
+    return solution._solved

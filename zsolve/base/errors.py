@@ -64,3 +64,7 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_lower_case = {candidate.lower(): candidate for candidate in known if candidate != name}
     nearest = get_close_matches(name.lower(), by_lower_case, n=1)
     return f" Did you mean `{by_lower_case[nearest[0]]}`?" if nearest else ""
+
+
+# Tracebacks give the names by which users know them.
+ZsolveError.__module__ = BudgetError.__module__ = ZsolveWarning.__module__ = "zsolve"

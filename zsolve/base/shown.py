@@ -51,3 +51,7 @@ class Shown:
     def to_latex(self, *, standalone: bool = False, full: bool = False) -> str:
         """LaTeX to paste into a paper that loads amsmath, or with `standalone` a whole file for pdflatex."""
         return str(self._document().latex(standalone=standalone, full=full))
+
+
+def page_of(result: Shown) -> Any:
+    return result._document()

@@ -33,7 +33,7 @@ def stored(kind: Kind) -> Kind:
 def _reduced(item: Any, protocol: int) -> tuple[Any, ...]:
     kind = type(item)
     # A user's subclass is found by its own path, and keeps the attributes that it has added.
-    if not kind.__module__.startswith("zsolve."):
+    if not _is_ours(kind):
         return restore, (FORMAT, kind, _state(item)), getattr(item, "__dict__", None)
     return restore, (FORMAT, kind.__name__, _state(item))
 
@@ -79,6 +79,10 @@ def stored_class(name: str) -> type:
 
 def _with_subclasses(kinds: Iterable[type]) -> Iterator[type]:
     for kind in kinds:
-        if kind.__module__.startswith("zsolve."):
+        if _is_ours(kind):
             yield kind
             yield from _with_subclasses(kind.__subclasses__())
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] == "zsolve"

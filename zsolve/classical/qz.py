@@ -11,8 +11,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
-from zsolve.classical.common import RootTable, require_unique
-from zsolve.classical.ordering import Ordered, ordered
+from zsolve.classical.common import Ordered, RootTable, ordered, require_unique
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.realization import present_value

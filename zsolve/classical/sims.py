@@ -8,8 +8,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
-from zsolve.classical.common import RootTable
-from zsolve.classical.ordering import Ordered, ordered
+from zsolve.classical.common import Ordered, RootTable, ordered
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.matrices import MatrixLike
 from zsolve.solution.verdict import Verdict

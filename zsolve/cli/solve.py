@@ -2,19 +2,19 @@
 
 import argparse
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy.core.function import AppliedUndef
 
-from zsolve.api.model import Model
-from zsolve.api.solution import Solution
+from zsolve.api.model import Model, specification_of
+from zsolve.api.solution import Solution, solved_of
 from zsolve.base import limits
+from zsolve.base.arguments import horizon_count
 from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base.shown import page_of
 from zsolve.cli.models import add_format_arguments, add_model_arguments, read_model
+from zsolve.solution.responses import Responses
 from zsolve.solution.verdict import Verdict
-
-if TYPE_CHECKING:
-    from zsolve.solution.responses import Responses
 
 _DEFAULT_HORIZONS = 8
 
@@ -37,8 +37,6 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from zsolve.base.arguments import horizon_count
-
     if options.numeric and (options.steps or options.symbols is not None):
         raise ZsolveError("--steps and --symbols need the closed form, so they do not go with --numeric.")
     if options.json and options.steps:
@@ -51,13 +49,13 @@ def _run(options: argparse.Namespace) -> None:
     if options.json:
         from zsolve.display.json_records import solution_record
 
-        print(json.dumps(solution_record(solution._solved, responses, remarks), indent=2, allow_nan=False))
+        print(json.dumps(solution_record(solved_of(solution), responses, remarks), indent=2, allow_nan=False))
         return
-    shown: Any = solution.steps if options.steps else solution
+    shown = solution.steps if options.steps else solution
     from zsolve.display.solution.impulses import responses_document, responses_text
 
     if options.latex:
-        page = shown._document().whole() if options.full else shown._document()
+        page = page_of(shown).whole() if options.full else page_of(shown)
         if responses and options.irf:
             page.extend(responses_document(responses, full=True))
         print(page.latex(standalone=True, full=options.full))
@@ -75,10 +73,10 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     symbols = None if options.symbols is None else " ".join(options.symbols)
     wants_formula = options.steps or symbols is not None or _is_unspecified(model)
     insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
-    if insists or not is_hopeless(model._specification):
+    if insists or not is_hopeless(specification_of(model)):
         try:
             solution: Solution = model.solve(symbols=symbols, budget=options.budget)
-            if solution._solved.closed_form:
+            if solved_of(solution).closed_form:
                 return solution, "Solved by the exact engine."
             if options.steps:
                 raise ZsolveError("This problem has no closed form, so there are no --steps to show.")
@@ -95,7 +93,7 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     )
 
 
-def _responses(solution: Solution, options: argparse.Namespace) -> tuple["Responses | None", list[str]]:
+def _responses(solution: Solution, options: argparse.Namespace) -> tuple[Responses | None, list[str]]:
     """The responses if there are any, and else the reason why those asked for are not there."""
     horizons = _DEFAULT_HORIZONS if options.irf is None else options.irf
     if not horizons:
@@ -110,4 +108,4 @@ def _responses(solution: Solution, options: argparse.Namespace) -> tuple["Respon
 
 
 def _is_unspecified(model: Model) -> bool:
-    return any(process.has(AppliedUndef) for process in model._specification.wold.values())
+    return any(process.has(AppliedUndef) for process in specification_of(model).wold.values())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from zsolve.classical.common import RootTable
-from zsolve.classical.comparison import CrossCheck
+from zsolve.classical.cross_checks import CrossCheck
 from zsolve.classical.iteration import BinderPesaranSolution
 from zsolve.classical.qz import CanonicalForm, KleinSolution
 from zsolve.classical.sims import GensysSolution

@@ -8,7 +8,7 @@ from zsolve.base.names import counted, listed, quoted
 from zsolve.dynare import keywords
 from zsolve.dynare.notes import Notes
 from zsolve.dynare.statements import ASSIGNMENT, MATLAB
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Statement
 
 POLICIES: dict[str, Literal["commitment", "discretion"]] = {
     "ramsey_model": "commitment",

@@ -8,8 +8,7 @@ from zsolve.base.errors import did_you_mean
 from zsolve.dynare import keywords
 from zsolve.dynare.notes import Notes
 from zsolve.equations.grammar import NAME
-from zsolve.equations.source import STRING, Span, options, unquoted
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import STRING, Span, Statement, options, unquoted
 from zsolve.equations.terms import Label
 
 _ITEM = re.compile(rf"""({NAME})\s*(?:\$([^$]*)\$\s*)?(?:\(((?:{STRING}|[^()'"])*+)\))?[\s,]*""")

@@ -13,8 +13,8 @@ from zsolve.base.errors import Location, ZsolveError, did_you_mean
 from zsolve.dynare.macro_expressions import Macros, parse_loop, parse_macro
 from zsolve.dynare.macro_values import Value, require, shown, truth
 from zsolve.dynare.notes import Notes
-from zsolve.equations.files import read_file
 from zsolve.equations.source import Origin, Span, Text
+from zsolve.equations.text_files import read_file
 
 _DIRECTIVE = re.compile(r"^[^\S\n]*+(@#[ \t]*(\w*))((?:\\\\[ \t]*(?://[^\n]*)?\n|[^\n])*+)\n?", re.MULTILINE)
 _SUBSTITUTION = re.compile(r'@\{((?:"[^"\n]*+"|[^}\n])*+)(\}?)')

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from zsolve.base.errors import ZsolveError
-from zsolve.equations.files import read_file
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import STRING, Span
+from zsolve.equations.text_files import read_file
 
 _TARGETS = re.compile(
     rf"(?<![\w.])({NAME})(?:\s*+(?:\.\w++|[({{][^=]{{0,200}}?[)}}])){{0,8}}?\s*+(?:[-+*/^]?=(?!=)|\+\+$|--$)"

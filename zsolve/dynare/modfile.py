@@ -24,15 +24,14 @@ from zsolve.dynare.statements import read_statements
 from zsolve.dynare.value_blocks import follow_steady_state, take_starting_values
 from zsolve.equations.polynomials import Quadratic
 from zsolve.equations.reader import check_lag_name
-from zsolve.equations.source import Text, bracketed
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Statement, Text, bracketed
 from zsolve.equations.terms import Equation, Label, parameter_name, parameter_symbol
 from zsolve.model.calibration import Values
 from zsolve.model.planner import PlannerProblem
 from zsolve.model.shocks import WoldLike, read_wold
 from zsolve.model.specification import Specification, specify
 from zsolve.rewrite.convexity import unbounded_in
-from zsolve.rewrite.planner import specify_policy
+from zsolve.rewrite.policy_model import specify_policy
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,7 @@ from zsolve.dynare.scalars import MATLAB_SYNTAX, Scalars, UnknownValue, Value
 from zsolve.dynare.shock_blocks import ShockBlocks
 from zsolve.dynare.statements import ASSIGNMENT, MATLAB
 from zsolve.equations.grammar import NAME, parse
-from zsolve.equations.source import STRING, Span, bracketed, split, unquoted
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import STRING, Span, Statement, bracketed, split, unquoted
 
 ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
 

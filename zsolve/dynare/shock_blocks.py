@@ -11,8 +11,7 @@ from zsolve.dynare.declarations import Declarations
 from zsolve.dynare.notes import Notes
 from zsolve.dynare.scalars import Scalars, Settled, UnknownValue, Value
 from zsolve.equations.grammar import NAME
-from zsolve.equations.source import Span, split
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Span, Statement, split
 from zsolve.equations.terms import parameter_symbol
 
 _NAMES = re.compile(rf"(var|corr)\s+({NAME})(?:[\s,]+({NAME}))?\s*(=|\Z)", re.IGNORECASE)

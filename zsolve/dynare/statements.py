@@ -5,8 +5,7 @@ import re
 from zsolve.base import limits
 from zsolve.dynare import keywords
 from zsolve.equations.grammar import NAME
-from zsolve.equations.source import STRING, Span, Text, split
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import STRING, Span, Statement, Text, split
 
 MATLAB = "matlab code"
 ASSIGNMENT = "assignment to a parameter"

@@ -13,8 +13,7 @@ from zsolve.dynare.scalars import Scalars, UnknownValue
 from zsolve.dynare.script import ASSIGNS, Script
 from zsolve.dynare.shock_blocks import Moment
 from zsolve.equations.grammar import NAME
-from zsolve.equations.source import Span, split
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Span, Statement, split
 
 
 def take_starting_values(statements: Sequence[Statement], declared: Declarations, script: Script, notes: Notes) -> None:

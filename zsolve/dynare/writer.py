@@ -14,11 +14,11 @@ from zsolve.algebra.floats import float_function
 from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import NameMap, listed, quoted, unused_name
 from zsolve.dynare.reserved import dynare_names
-from zsolve.equations.files import write_file
 from zsolve.equations.terms import Equation, Label, Side
+from zsolve.equations.text_files import write_file
 from zsolve.equations.writing import EquationWriter
 from zsolve.model.specification import Specification
-from zsolve.rewrite.white_noise import with_white_noise
+from zsolve.rewrite.innovations import with_white_noise
 
 _WIDTH = 110
 _WORST_CONDITION = 1e10

@@ -1,4 +1,4 @@
-"""Model text that knows where each of its characters was written."""
+"""Model text that knows where each of its characters was written, and the statements of a file."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -126,3 +126,30 @@ def options(span: Span) -> dict[str, Span]:
 def unquoted(span: Span) -> str:
     text = span.text
     return text[1:-1].replace("''", "'") if text.startswith(("'", '"')) else text
+
+
+_HAS_NO_OPTIONS = ("planner_objective", "sigma_e")
+
+
+@stored
+@dataclass(frozen=True)
+class Statement:
+    """`keyword(options) rest;`, and for a block the statements of its `body`. `span` leaves the body out."""
+
+    keyword: str
+    span: Span
+    body: tuple[Span, ...] = ()
+
+    def _parts(self) -> tuple[Span, Span]:
+        after = self.span.part(len(self.keyword)).stripped()
+        if after.text.startswith("(") and self.keyword not in _HAS_NO_OPTIONS:
+            return bracketed(after)
+        return after.part(0, 0), after
+
+    @property
+    def options(self) -> dict[str, Span]:
+        return options(self._parts()[0])
+
+    @property
+    def rest(self) -> Span:
+        return self._parts()[1]

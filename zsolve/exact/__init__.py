@@ -3,12 +3,12 @@
 Other packages use only the names here.
 """
 
-from zsolve.exact.checks import check_size, is_hopeless
 from zsolve.exact.forward import forward_solution
 from zsolve.exact.patterns import Pattern
+from zsolve.exact.polynomial_system import Factor, PolynomialSystem
+from zsolve.exact.preconditions import check_size, is_hopeless
 from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly, working_bits
 from zsolve.exact.steps import SpanTest, StepsRecord, derive
-from zsolve.exact.system import Factor, PolynomialSystem
 
 __all__ = [
     "Factor",

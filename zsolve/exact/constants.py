@@ -13,9 +13,9 @@ from zsolve.algebra.linear import Row
 from zsolve.algebra.tidy import printed_length
 from zsolve.base.errors import BudgetError
 from zsolve.exact.divisors import Symbols
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Removal, cleared
 from zsolve.exact.spans import Spans
-from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.sentences import Sentence

@@ -8,7 +8,7 @@ from zsolve.algebra.singularities import is_rational
 from zsolve.base.names import NameMap, Names, unused_name
 from zsolve.equations.terms import Equation, Side
 from zsolve.exact.solver import ExactAnswer, kept_names, solve_exactly
-from zsolve.model.planner import Block
+from zsolve.model.planner import Subsystem
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.verdict import Verdict
@@ -16,7 +16,7 @@ from zsolve.solution.verdict import Verdict
 _FAINT = sp.Rational(1, 10**9)
 
 
-def forward_solution(family: ExactAnswer, core: Block, symbols: Names | None) -> ExactAnswer | None:
+def forward_solution(family: ExactAnswer, core: Subsystem, symbols: Names | None) -> ExactAnswer | None:
     """The member that solves the leads in the `core` forward, if it has a formula."""
     specification, old = family.specification, family.calibration
     if not all(map(is_rational, specification.wold.values())):

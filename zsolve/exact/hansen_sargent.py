@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from zsolve.algebra.fractions import Fraction
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans
-from zsolve.exact.system import Key
 
 
 class HansenSargent(NamedTuple):

@@ -21,10 +21,10 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
 from zsolve.base.errors import ZsolveError
 from zsolve.exact.divisors import Symbols
+from zsolve.exact.polynomial_system import Factor, Key
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
 from zsolve.exact.splitting import Split, name_roots
-from zsolve.exact.system import Factor, Key
 from zsolve.exact.workspace import Workspace
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification

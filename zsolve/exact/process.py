@@ -20,9 +20,8 @@ from zsolve.algebra.roots import Located, locate
 from zsolve.algebra.singularities import is_rational, singular_bases
 from zsolve.exact import realizing
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.linear_systems.edges import Edge, edge_from_within
 from zsolve.linear_systems.realization import Modes, Realization, side_by_side
-from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, taylor_series
+from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, Edge, edge_from_within, taylor_series
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process, RationalProcess, SeriesProcess

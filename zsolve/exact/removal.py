@@ -13,8 +13,8 @@ from zsolve.algebra import linear
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.exact.divisors import Divisor, Divisors, Domain
+from zsolve.exact.polynomial_system import Key, Quotient
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key, Quotient
 from zsolve.exact.workspace import Driver, Workspace
 
 Columns = Mapping[int, Mapping[int, Driver]]

@@ -14,17 +14,17 @@ from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.singularities import square_summable
 from zsolve.base.names import NameMap, Names, listed, name_of, split_names
-from zsolve.exact.checks import ADVICE, check_size, check_values, require_real
 from zsolve.exact.method import five_steps
+from zsolve.exact.preconditions import ADVICE, check_size, check_values, require_real
 from zsolve.exact.process import exact_process
 from zsolve.exact.special_values import general_findings, in_most_symbols
 from zsolve.exact.verification import verify
 from zsolve.exact.workspace import Workspace
-from zsolve.exact.writing import written_out
+from zsolve.exact.written_out import written_out
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Value, Values, read_value
+from zsolve.model.lag_system import Entry
 from zsolve.model.specification import Specification
-from zsolve.model.system import Entry
 from zsolve.solution.answer import Answer
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance

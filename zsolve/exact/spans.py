@@ -11,9 +11,9 @@ from zsolve.algebra.balls import is_zero
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.exact.divisors import Domain
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 
 

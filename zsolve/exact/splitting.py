@@ -11,7 +11,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.tidy import printed_length
-from zsolve.exact.system import Factor
+from zsolve.exact.polynomial_system import Factor
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 from zsolve.solution.shortening import Shortener

@@ -21,10 +21,10 @@ from zsolve.base.shown import Shown
 from zsolve.base.storage import stored
 from zsolve.equations.terms import Term
 from zsolve.exact.divisors import Divisors, Symbols
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Condition, cleared, is_rational, unknowns
 from zsolve.exact.spans import lead_rows
 from zsolve.exact.splitting import Split, split_factors
-from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, definitions_of

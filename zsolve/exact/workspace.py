@@ -10,7 +10,7 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.exact.system import PolynomialSystem
+from zsolve.exact.polynomial_system import PolynomialSystem
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification, written_coefficients
 from zsolve.solution.vocabulary import Vocabulary

@@ -12,7 +12,7 @@ import numpy as np
 
 from zsolve.base.errors import warn
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.linear_systems.edges import SAME_FREQUENCY, Edge, Flags
+from zsolve.linear_systems.series import SAME_FREQUENCY, Edge, Flags
 
 _ORDER = 20
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_ORDER)

@@ -1,11 +1,10 @@
 """Parting the unit roots of a linear system from the roots that die out."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit
 
 _NEGLIGIBLE = 1e-9
@@ -31,14 +30,6 @@ def split_modes(system: Realization) -> tuple[Modes, Complexes]:
     stable = Realization(T[rest, rest], loading[rest], seen[:, rest] - seen[:, first] @ coupling, impact)
     unit = Realization(T[first, first], loading[first] + coupling @ loading[rest], seen[:, first], 0 * impact)
     return Modes(stable, unit), rates
-
-
-def reached(lasting: Realization, least: Floats) -> NDArray[np.bool_]:
-    """The entries, variables by innovations, whose lasting response is ever above the `least`."""
-    found = np.zeros(lasting.impact.shape, dtype=bool)
-    for state in orbit(lasting.transition, lasting.loading, len(lasting.transition)):
-        found |= np.abs(lasting.observation @ state) > least
-    return found
 
 
 def with_trends_first(system: Realization) -> tuple[Realization, int]:

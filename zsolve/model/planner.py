@@ -93,14 +93,14 @@ class PlannerProblem:
 
 @stored
 @dataclass(frozen=True)
-class Block:
+class Subsystem:
     """Some variables, and the numbers of some constraints."""
 
     variables: tuple[str, ...]
     rows: tuple[int, ...]
 
-    def without(self, other: "Block") -> "Block":
-        return Block(
+    def without(self, other: "Subsystem") -> "Subsystem":
+        return Subsystem(
             tuple(name for name in self.variables if name not in other.variables),
             tuple(row for row in self.rows if row not in other.rows),
         )
@@ -118,7 +118,7 @@ class Lagrangian:
     """
 
     problem: PlannerProblem
-    core: Block
+    core: Subsystem
     multipliers: Mapping[int, str]
     conditions: tuple[Equation, ...]
     feedback: Feedback = field(default_factory=dict)

@@ -14,13 +14,13 @@ from zsolve.base.errors import Location, ZsolveError
 from zsolve.base.names import NameMap, Names, counted, listed, name_of, quoted, split_names
 from zsolve.base.storage import stored
 from zsolve.equations.parsing import parse_equations
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Statement
 from zsolve.equations.terms import Equation, Label, parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict
+from zsolve.model.lag_system import LagSystem, lag_system
 from zsolve.model.matrices import Coefficients, check_shift
 from zsolve.model.planner import Planner
 from zsolve.model.shocks import CovarianceLike, Entries, WoldLike, over_identity, read_covariance, read_wold
-from zsolve.model.system import LagSystem, lag_system
 
 
 @stored

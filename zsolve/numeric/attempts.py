@@ -12,11 +12,11 @@ import numpy as np
 from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems.arrays import Breakdown, largest
 from zsolve.model.specification import Specification
-from zsolve.numeric import checks, dependence, doubling, schur
+from zsolve.numeric import dependence, doubling, residuals, schur
 from zsolve.numeric.factors import Factors
+from zsolve.numeric.first_order import FirstOrder, System
 from zsolve.numeric.forcing import Wold
 from zsolve.numeric.outcome import Outcome, outcome
-from zsolve.numeric.pattern import FirstOrder, System
 from zsolve.numeric.scaling import Scaled, balanced, unit_free
 from zsolve.solution.verdict import Verdict
 
@@ -44,11 +44,11 @@ def best_outcome(system: System, wold: Wold, specification: Specification) -> Ou
             if (
                 not tolerable
                 and result.is_clear
-                and result.fit.residual <= checks.ACCURATE
+                and result.fit.residual <= residuals.ACCURATE
                 and result.error <= _TRUSTED
             ):
                 return result
-            if result.fit.residual <= checks.TOLERABLE and route is schur.factorise:
+            if result.fit.residual <= residuals.TOLERABLE and route is schur.factorise:
                 tolerable.append(result)
             failure = f"the best solution found misses its equations by {result.fit.residual:.0e}"
     if not tolerable:
@@ -96,7 +96,7 @@ def _error_in(first: Outcome, second: Outcome) -> float:
     if second.verdict == Verdict.NONE:
         return 0.0
     relative = replace(second.scaled, units=second.scaled.units / first.scaled.units)
-    return checks.fit(relative, second.motion, second.start, _COMPARED_HORIZONS).plain
+    return residuals.fit(relative, second.motion, second.start, _COMPARED_HORIZONS).plain
 
 
 def _gap(first: Outcome, second: Outcome) -> float:

@@ -7,9 +7,9 @@ import numpy as np
 from zsolve.base.names import listed
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import largest
-from zsolve.numeric.checks import TOLERABLE
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome
+from zsolve.numeric.residuals import TOLERABLE
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.solution.verdict import Verdict
 

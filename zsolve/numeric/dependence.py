@@ -6,7 +6,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
 from zsolve.linear_systems.arrays import Complexes
 from zsolve.model.specification import Specification
-from zsolve.numeric.pattern import Sparsity, System
+from zsolve.numeric.first_order import Sparsity, System
 
 SINGULAR = 1e-14
 NEARLY_SINGULAR = 1e-10

@@ -12,7 +12,7 @@ import numpy as np
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Breakdown, Floats, generic, largest, solve
 from zsolve.numeric.factors import Factors, from_rule
-from zsolve.numeric.pattern import FirstOrder
+from zsolve.numeric.first_order import FirstOrder
 
 _MOST_DOUBLINGS = 18
 _MOST_SQUARINGS = 13

@@ -16,14 +16,14 @@ from zsolve.linear_systems.ratios import ONE, Factor, NotRational, Ratio, Z, ove
 from zsolve.model.float_values import FloatPoint
 from zsolve.model.shocks import Entries
 from zsolve.numeric.analytic import Analytic
-from zsolve.numeric.pattern import Terms
+from zsolve.numeric.first_order import Terms
 
 Wold = dict[tuple[int, int], Ratio | Analytic]
 """The entries of A(z) that are not zero, by shock and innovation."""
 
 
 class Processes:
-    """A(z), compiled."""
+    """A(z), prepared."""
 
     def __init__(self, entries: Entries, shocks: Sequence[str]) -> None:
         for (row, _), entry in entries.items():

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Floats, largest
+from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import Ratio
-from zsolve.numeric.checks import Fit, fit
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.factors import Factors
-from zsolve.numeric.forcing import Wold, forcing
+from zsolve.numeric.forcing import Wold, forcing, reciprocal_roots
 from zsolve.numeric.motion import Motion, RationalMotion
+from zsolve.numeric.residuals import Fit, fit
 from zsolve.numeric.scaling import Scaled
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.numeric.series_motion import SeriesMotion
@@ -62,6 +62,23 @@ class Outcome:
     @property
     def factors(self) -> Factors:
         return self.motion.factors
+
+    @property
+    def driving_rates(self) -> Complexes:
+        """The reciprocals of the points at which a driving process may be singular."""
+        found = [np.zeros(0, dtype=complex)]
+        for one in self.wold.values():
+            found += (
+                map(reciprocal_roots, one.factors) if isinstance(one, Ratio) else [1 / one.suspects[one.suspects != 0]]
+            )
+        return np.concatenate(found)
+
+    @property
+    def unit_roots(self) -> Complexes:
+        """Those of the model and of the driving processes."""
+        rates = self.driving_rates
+        candidates = np.concatenate([self.factors.near.values, 1 / rates[rates != 0]])
+        return candidates[circle.gaps(candidates) <= circle.ON_CIRCLE]
 
 
 def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -> Outcome:

@@ -10,15 +10,11 @@ import numpy as np
 from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
-from zsolve.linear_systems.edges import Edge, edge_from_within
-from zsolve.linear_systems.ratios import Ratio
-from zsolve.linear_systems.realization import Modes, Realization
-from zsolve.linear_systems.series import fourier_series
-from zsolve.linear_systems.unit_roots import reached, split_modes
-from zsolve.numeric.forcing import reciprocal_roots
+from zsolve.linear_systems.realization import Modes, Realization, orbit
+from zsolve.linear_systems.series import Edge, edge_from_within, fourier_series
+from zsolve.linear_systems.unit_roots import split_modes
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import Outcome
-from zsolve.numeric.persistence import transfer_at
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 
@@ -44,8 +40,9 @@ class Member:
         return self.outcome.motion.responses(self.start, count)[:, : self.rows] * self.units
 
     def transfer_at(self, points: Complexes) -> Complexes:
-        own = transfer_at(self.outcome, self.start, points)[:, : self.rows]
-        return np.multiply(own, self.units, out=own.copy(), where=np.isfinite(own))
+        """It is not accurate at a unit root, even for an entry that the root does not reach."""
+        with np.errstate(invalid="ignore"):
+            return self.outcome.motion.transfer_at(self.start, points)[:, : self.rows] * self.units
 
 
 def numeric_process(variables: tuple[str, ...], covariance: Covariance, member: Member) -> Process:
@@ -61,9 +58,17 @@ class _Numeric(Process):
         return self.member.responses(count)
 
     def transfer_at(self, points: Complexes) -> Complexes:
-        values, factor = self.member.transfer_at(points), self.covariance.factor
-        # A product with the identity would spread an infinite entry along its row.
-        return values if (factor == np.eye(len(factor))).all() else values @ factor
+        with np.errstate(invalid="ignore"):
+            values = self.member.transfer_at(points) @ self.covariance.factor
+        if (
+            at_root := (np.abs(points[:, None] - self.member.outcome.unit_roots) <= circle.ON_CIRCLE).any(axis=1)
+        ).any():
+            angles = -np.angle(points[at_root])
+            for edge in self.edges:
+                is_near = np.abs(np.abs(angles) - edge.frequency) <= _SAME_ROOT
+                angles[is_near] = np.copysign(edge.frequency, angles[is_near])
+            values[at_root] = self.transfer(angles, list(range(len(self.variables))))
+        return np.asarray(values)
 
     @cached_property
     def _probed(self) -> Complexes:
@@ -107,12 +112,7 @@ class _NumericSeries(_Numeric, SeriesProcess):
         found = [
             circle.settled(np.linalg.eigvals(own).astype(complex)) for own in (factors.transition, factors.discount)
         ]
-        for process in self.member.outcome.wold.values():
-            if isinstance(process, Ratio):
-                found += map(reciprocal_roots, process.factors)
-            else:
-                found.append(1 / process.suspects[process.suspects != 0])
-        return _snapped(np.concatenate(found))
+        return _snapped(np.concatenate([*found, self.member.outcome.driving_rates]))
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -129,11 +129,8 @@ class _NumericSeries(_Numeric, SeriesProcess):
         return self._at(np.exp(-1j * frequencies))
 
     def _at(self, points: Complexes) -> Complexes:
-        # The member's own method would take a point that is very near a unit root for the root itself.
-        values = self.member.outcome.motion.transfer_at(self.member.start, points)
         with np.errstate(invalid="ignore"):
-            own = values[:, : len(self._moved)] * self.member.units
-            return np.asarray(own @ self.covariance.factor * self._moved)
+            return np.asarray(self.member.transfer_at(points) @ self.covariance.factor * self._moved)
 
 
 class _NumericRational(_Numeric, RationalProcess):
@@ -166,8 +163,11 @@ class _NumericRational(_Numeric, RationalProcess):
 
     @cached_property
     def diverges(self) -> Floats:
-        lasting = self._split[0].lasting
-        return reached(lasting, self._least_lasting if lasting.transition.size else self.noise)
+        unit = self._split[0].lasting
+        reached = np.zeros(self._sizes.shape, dtype=bool)
+        for state in orbit(unit.transition, unit.loading, len(unit.transition)):
+            reached |= np.abs(unit.observation @ state) > self._least_lasting
+        return reached
 
     @cached_property
     def modes(self) -> Modes:

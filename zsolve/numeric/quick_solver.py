@@ -17,10 +17,10 @@ from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.ratios import ONE
 from zsolve.linear_systems.realization import Realization
 from zsolve.model.specification import Specification
-from zsolve.numeric.compiled import compiled
+from zsolve.numeric.first_order import FirstOrder, Sparsity, System
 from zsolve.numeric.forcing import Forcing, forcing
-from zsolve.numeric.pattern import FirstOrder, Sparsity, System
-from zsolve.rewrite.white_noise import with_white_noise
+from zsolve.numeric.prepared import prepared
+from zsolve.rewrite.innovations import with_white_noise
 
 _LARGEST_PENCIL = 48
 # Rounding moves a double root further than a simple one, and a multiple root further still.
@@ -54,7 +54,7 @@ class QuickSolver:
     def solve(self, values: Mapping[str, float]) -> QuickSolution | None:
         if (specification := self._specification) is None:
             return None
-        ready = compiled(specification)
+        ready = prepared(specification)
         try:
             with np.errstate(all="raise", under="ignore"):
                 system = ready.system(specification, ready.point(specification, values))

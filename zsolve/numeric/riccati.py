@@ -19,10 +19,10 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration
 from zsolve.model.float_values import evaluated, float_matrix, term_paths
-from zsolve.model.planner import Block, PlannerProblem
+from zsolve.model.planner import PlannerProblem, Subsystem
 from zsolve.model.specification import Specification
 from zsolve.numeric.solver import solve_in_floats
-from zsolve.rewrite.helpers import first_order
+from zsolve.rewrite.lagrangian import first_order
 from zsolve.rewrite.policy_reach import controlled, exogenous
 
 _MOST_STEPS = 10_000
@@ -38,7 +38,7 @@ _FADED = (1e-300, 1e-270)
 NOT_CONVERGING = "The Riccati iteration for discretion does not converge"
 
 
-class _Rule(NamedTuple):
+class _Feedback(NamedTuple):
     H: Floats
     P: Floats
 
@@ -48,7 +48,7 @@ class Game:
     """The planners' game in the variables that policy can move."""
 
     problem: PlannerProblem
-    part: Block
+    part: Subsystem
     calibration: Calibration
 
     @classmethod
@@ -67,7 +67,7 @@ class Game:
         return entry if abs(entry) > _SETTLED * largest(self.rule.H) else 0.0
 
     @cached_property
-    def rule(self) -> _Rule:
+    def rule(self) -> _Feedback:
         with np.errstate(all="ignore"):
             rule = next(filter(None, map(self._iterated, _STEP_SIZES)), None)
         if rule is None:
@@ -119,22 +119,22 @@ class Game:
     def _given(self) -> Floats:
         return -np.concatenate([self._W[0][1], self._A[-1]])
 
-    def _system(self, rule: _Rule) -> Floats:
+    def _system(self, rule: _Feedback) -> Floats:
         size, binding = len(rule.H), self._A[0] + self._A[1] @ rule.H
         system = np.zeros((size + len(binding),) * 2)
         system[:size, :size] = self._W[0][0] + self._beta * rule.P
         system[size:, :size], system[:size, size:] = binding, binding.T
         return system
 
-    def _iterated(self, step: float) -> _Rule | None:
+    def _iterated(self, step: float) -> _Feedback | None:
         size = len(self.part.variables)
-        rule, last = _Rule(np.zeros((size, size)), np.zeros((size, size))), np.inf
+        rule, last = _Feedback(np.zeros((size, size)), np.zeros((size, size))), np.inf
         least, since, floors = np.inf, 0, (1.0, largest(self._W[0][0]) + largest(self._W[1][1]))
         for _ in range(_MOST_STEPS):
             found = _solved(self._system(rule), self._given)[0]
             H, M = found[:size], found[size:]
             P = self._W[1][1] + self._W[1][0] @ H + self._A[-1].T @ M
-            new = _Rule(H, (P + P.T) / 2)
+            new = _Feedback(H, (P + P.T) / 2)
             if not (largest(H) < _DIVERGED and largest(P) < _DIVERGED * floors[1]):
                 return None
             change = max(largest(a - b) / (largest(a) + floor) for a, b, floor in zip(new, rule, floors, strict=True))
@@ -143,7 +143,7 @@ class Game:
             least, since = (change, 0) if change < least else (least, since + 1)
             if since > _PATIENCE + size:
                 break
-            rule, last = _Rule(*(step * a + (1 - step) * b for a, b in zip(new, rule, strict=True))), change
+            rule, last = _Feedback(*(step * a + (1 - step) * b for a, b in zip(new, rule, strict=True))), change
         return rule if last < _NOISE else None
 
     def _require_bounded(self, H: Floats) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.linear_systems.arrays import Floats, Indices
-from zsolve.numeric.pattern import System
+from zsolve.numeric.first_order import System
 
 _SWEEPS = 8
 

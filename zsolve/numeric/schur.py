@@ -11,8 +11,7 @@ import numpy as np
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Breakdown, Floats, solve
 from zsolve.numeric.factors import Factors, from_rule
-from zsolve.numeric.pattern import FirstOrder
-from zsolve.numeric.pencil import Pencil, pencil, variables
+from zsolve.numeric.first_order import FirstOrder, Pencil, pencil, variables
 
 RANK_TOLERANCE = 1e-11
 """R is part of an orthogonal matrix, so its singular values lie in [0, 1]. Those below this count as zero."""

@@ -10,9 +10,9 @@ from zsolve.base.errors import ZsolveError
 from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
 from zsolve.linear_systems.realization import orbit, resolvent
 from zsolve.numeric.factors import Factors
+from zsolve.numeric.first_order import Terms
 from zsolve.numeric.forcing import Wold
 from zsolve.numeric.motion import Motion
-from zsolve.numeric.pattern import Terms
 
 _BLOCK = 128
 _SUMMED_WITHIN = 0.999

@@ -13,20 +13,18 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, longest
 from zsolve.model.calibration import Calibration, Value, Values, read_value
 from zsolve.model.float_values import FloatPoint
+from zsolve.model.lag_system import Entry
 from zsolve.model.specification import Specification
-from zsolve.model.system import Entry
-from zsolve.numeric import checks, dependence
+from zsolve.numeric import dependence, residuals
 from zsolve.numeric.attempts import best_outcome
 from zsolve.numeric.caveats import EXACTLY, caveats
-from zsolve.numeric.compiled import compiled
-from zsolve.numeric.family import Directions, directions
-from zsolve.numeric.findings import findings
+from zsolve.numeric.factors import Directions, directions
+from zsolve.numeric.findings import findings, roots
 from zsolve.numeric.forcing import Forcing
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import CLEAR, Outcome
-from zsolve.numeric.persistence import is_stationary
+from zsolve.numeric.prepared import prepared
 from zsolve.numeric.process import Member, numeric_process
-from zsolve.numeric.roots import roots
 from zsolve.solution.answer import Answer
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process
@@ -39,7 +37,7 @@ _MOST_DELAYED_EQUATIONS = 30
 def solve_in_floats(specification: Specification, values: Values | None = None) -> "NumericAnswer":
     """The verdict and the solution, at the model's values overridden by these."""
     with np.errstate(all="raise", under="ignore"):
-        ready = compiled(specification)
+        ready = prepared(specification)
         point = ready.point(specification, values)
         system = ready.system(specification, point)
         dependence.require_full_pattern(system.pattern, specification)
@@ -90,8 +88,11 @@ class NumericAnswer(Answer):
 
     @cached_property
     def stationary(self) -> bool:
-        is_family = self.verdict == Verdict.INDETERMINATE and self.chosen is None
-        return self.verdict != Verdict.NONE and is_stationary(self.outcome, self._member.start, is_family)
+        if self.verdict == Verdict.NONE or not len(self.outcome.unit_roots):
+            return self.verdict != Verdict.NONE
+        if self.constants and self.homogeneous().diverges.any():
+            return False
+        return not self.process(Covariance.identity(self.specification.shocks)).diverges.any()
 
     @property
     def units(self) -> Floats:
@@ -128,7 +129,7 @@ class NumericAnswer(Answer):
 
     def coefficients(self) -> dict[Entry, float]:
         with np.errstate(all="raise", under="ignore"):
-            system = compiled(self.specification).system(self.specification, self.point)
+            system = prepared(self.specification).system(self.specification, self.point)
         return dict(zip(map(tuple, system.pattern.Gamma.tolist()), system.Gamma.tolist(), strict=True))
 
     def responses(self, count: int) -> Floats:
@@ -149,9 +150,9 @@ class NumericAnswer(Answer):
     def verify(self) -> bool:
         if self.verdict == Verdict.NONE:
             return False
-        error = checks.fit(self.outcome.scaled, self.outcome.motion, self._member.start, _VERIFIED_HORIZONS).residual
+        error = residuals.fit(self.outcome.scaled, self.outcome.motion, self._member.start, _VERIFIED_HORIZONS).residual
         growth = circle.settled(np.linalg.eigvals(self.outcome.factors.transition).astype(complex))
-        return error <= checks.TOLERABLE and not circle.is_explosive(growth).any()
+        return error <= residuals.TOLERABLE and not circle.is_explosive(growth).any()
 
     def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
         count = len(self.free_responses)

@@ -6,10 +6,10 @@ import numpy as np
 
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.model.specification import Specification
-from zsolve.numeric.compiled import compiled
 from zsolve.numeric.forcing import Wold
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import Outcome
+from zsolve.numeric.prepared import prepared
 from zsolve.numeric.solver import NumericAnswer
 from zsolve.solution.answer import Answer
 
@@ -63,7 +63,7 @@ def rates_of(answer: Answer) -> Complexes:
 
 def require_numerical(specification: Specification) -> None:
     """Refuse a model that has no numerical value whatever its parameters are, as with an unspecified process."""
-    compiled(specification)
+    prepared(specification)
 
 
 def _outcome(answer: Answer) -> Outcome:

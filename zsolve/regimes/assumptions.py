@@ -16,7 +16,7 @@ from zsolve.equations.polynomials import Form
 from zsolve.equations.reader import Reader
 from zsolve.equations.source import Span, split
 from zsolve.model.calibration import Calibration
-from zsolve.regimes.formulas import (
+from zsolve.regimes.logic import (
     RELATIONS,
     AllOf,
     AnyOf,

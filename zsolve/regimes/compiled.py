@@ -33,7 +33,7 @@ from zsolve.regimes.minors import Minors
 from zsolve.regimes.pointwise import exact_verdict
 from zsolve.regimes.validity import Validity
 from zsolve.rewrite.convexity import admissible
-from zsolve.rewrite.planner import discounted_by
+from zsolve.rewrite.policy_model import discounted_by
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict

@@ -13,7 +13,7 @@ import sympy as sp
 
 from zsolve.base.errors import BudgetError
 from zsolve.regimes.counting import Known, RootCounter
-from zsolve.regimes.formulas import (
+from zsolve.regimes.logic import (
     ANY_SIGN,
     NONZERO,
     ZERO,

@@ -16,9 +16,9 @@ from zsolve.model.calibration import Values
 from zsolve.model.specification import Specification
 from zsolve.regimes.assumptions import Assumptions
 from zsolve.regimes.family import INVALID, UNDECIDED
-from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
 from zsolve.regimes.inequalities import Writer
 from zsolve.regimes.labels import reason_for
+from zsolve.regimes.logic import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.partition import Case, Partition, Piece, exceptions, pruned
 from zsolve.regimes.planners import as_it_varies, require_decided, unassumed
@@ -55,7 +55,7 @@ def regimes(
         check_size(specification)
     try:
         with Oracle(budget) as oracle, oracle.timed():
-            found = _Derivation(specification, assume, symbols, oracle).result()
+            found = _RegimeFinder(specification, assume, symbols, oracle).result()
     except BudgetError as error:
         raise BudgetError(f"{error.message} {_ADVICE}") from None
     if planner:
@@ -98,7 +98,7 @@ class _Examined(NamedTuple):
         return all_of(self.piece.condition, self.exclusions)
 
 
-class _Derivation:
+class _RegimeFinder:
     def __init__(
         self, specification: Specification, assume: Assumptions | None, symbols: Names | None, oracle: Oracle
     ) -> None:

@@ -7,7 +7,7 @@ import sympy as sp
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import Tidier
 from zsolve.regimes.counting import factored
-from zsolve.regimes.formulas import (
+from zsolve.regimes.logic import (
     NONZERO,
     RELATIONS,
     ZERO,

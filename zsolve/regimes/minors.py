@@ -16,7 +16,7 @@ from zsolve.algebra.linear import Row
 from zsolve.base.errors import BudgetError
 from zsolve.exact import Pattern
 from zsolve.regimes.counting import RootCounter, zeros_of
-from zsolve.regimes.formulas import RELATIONS, ZERO, Formula, Literal, all_of, any_of
+from zsolve.regimes.logic import RELATIONS, ZERO, Formula, Literal, all_of, any_of
 from zsolve.solution.definitions import Definition, FactorCoefficient, NamedRoot
 
 Result = TypeVar("Result")

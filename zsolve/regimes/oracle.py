@@ -23,7 +23,7 @@ _DETAIL_SECONDS, _GRACE_SECONDS = 2, 6
 _MOST_TERMS = 100_000
 
 
-class Answer(NamedTuple):
+class ProofAnswer(NamedTuple):
     """`possible` is None if it was not decided. `values` holds numerators and denominators."""
 
     possible: bool | None
@@ -93,12 +93,14 @@ class Oracle:
         finally:
             self._until += held
 
-    def ask(self, text: str, names: list[str], seconds: float) -> Answer:
+    def ask(self, text: str, names: list[str], seconds: float) -> ProofAnswer:
         """Whether the SMT-LIB `text` can be satisfied, and by which values of `names`."""
         for seed, share in enumerate(_SHARES):
             question = json.dumps({"text": text, "names": names, "seconds": seconds * share, "seed": seed})
             reply = self._reply(question)
-            answer = Answer(**json.loads(reply)) if reply else Answer(None, seconds * share + _RESTART_SECONDS)
+            answer = (
+                ProofAnswer(**json.loads(reply)) if reply else ProofAnswer(None, seconds * share + _RESTART_SECONDS)
+            )
             self._origin -= answer.seconds
             if answer.possible is not None or self.spent >= self._until:
                 break

@@ -12,7 +12,7 @@ from zsolve.base.errors import BudgetError, ZsolveError
 from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.covers import Counts, length
-from zsolve.regimes.formulas import NONZERO, ZERO, Formula, Literal, all_of, conjuncts, negated
+from zsolve.regimes.logic import NONZERO, ZERO, Formula, Literal, all_of, conjuncts, negated
 from zsolve.regimes.minors import Minors
 from zsolve.regimes.prover import QUICK, Prover
 from zsolve.regimes.smt import is_radical

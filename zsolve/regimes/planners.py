@@ -12,11 +12,11 @@ from zsolve.exact import check_size
 from zsolve.model.planner import Planner
 from zsolve.model.specification import Specification
 from zsolve.regimes.assumptions import Assumptions, read_assumptions
-from zsolve.regimes.formulas import negated
+from zsolve.regimes.logic import negated
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.scope import Scope
 from zsolve.rewrite.convexity import convexity, require_discount
-from zsolve.rewrite.planner import discounted_by
+from zsolve.rewrite.policy_model import discounted_by
 
 
 def as_it_varies(

@@ -40,21 +40,21 @@ def exact_verdict(specification: Specification, values: Mapping[str, float], sec
         return INVALID
 
 
-class _Numeric(NamedTuple):
+class _Judged(NamedTuple):
     verdict: str
     is_sure: bool = False
     coincidences: int = 0
 
 
-def _numeric(specification: Specification, values: Mapping[str, float]) -> _Numeric:
+def _numeric(specification: Specification, values: Mapping[str, float]) -> _Judged:
     try:
         solved = solve_numeric(specification, values, quiet=True)
     except ZsolveError as error:
-        return _Numeric(UNDECIDED if "floating point" in error.message and not specification.planner else INVALID)
+        return _Judged(UNDECIDED if "floating point" in error.message and not specification.planner else INVALID)
     # The exact engine knows only a planner's first-order conditions, so it is no judge of their doubts.
     if specification.planner:
-        return _Numeric(solved.verdict, is_sure=True)
-    return _Numeric(solved.verdict, not solved.answer.doubts, solved.answer.coincidences)
+        return _Judged(solved.verdict, is_sure=True)
+    return _Judged(solved.verdict, not solved.answer.doubts, solved.answer.coincidences)
 
 
 def _batch(specification: Specification, names: list[str], rows: Floats, seconds: float) -> Batch:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import sympy as sp
 
 from zsolve.regimes.family import Family
-from zsolve.regimes.formulas import ANY_SIGN, Formula, Literal, Signs, all_of, conjuncts
+from zsolve.regimes.logic import ANY_SIGN, Formula, Literal, Signs, all_of, conjuncts
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.smt import Translator
 from zsolve.regimes.witnesses import Witness, wander

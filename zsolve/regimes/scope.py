@@ -17,7 +17,7 @@ from zsolve.regimes.assumptions import Assumption, Assumptions, declared_on, rea
 from zsolve.regimes.counting import RootCounter
 from zsolve.regimes.covers import Counts
 from zsolve.regimes.family import Family
-from zsolve.regimes.formulas import NONZERO, RELATIONS, ZERO, Formula, Literal, all_of, any_of, literals, negated
+from zsolve.regimes.logic import NONZERO, RELATIONS, ZERO, Formula, Literal, all_of, any_of, literals, negated
 from zsolve.regimes.oracle import Oracle
 from zsolve.regimes.prover import Prover
 from zsolve.regimes.smt import is_radical

@@ -8,7 +8,7 @@ import sympy as sp
 from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Polynomial
 from zsolve.regimes.family import Family
-from zsolve.regimes.formulas import RELATIONS, AllOf, Formula, Literal
+from zsolve.regimes.logic import RELATIONS, AllOf, Formula, Literal
 
 _CONSTANT_DIGITS = 40
 _OPERATORS = {signs: {"==": "=", "!=": "distinct"}.get(operator, operator) for operator, signs in RELATIONS.items()}

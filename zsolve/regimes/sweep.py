@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -16,7 +16,6 @@ from zsolve.algebra.budget import budget as allow
 from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import NameMap, counted
 from zsolve.base.shown import Shown, drawn
-from zsolve.dynare.macro_values import cast
 from zsolve.exact import check_size
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
@@ -30,7 +29,7 @@ from zsolve.regimes.grids import Codes, Indices
 from zsolve.regimes.labels import Region, regions_of
 from zsolve.regimes.pointwise import Batch, solve_each
 from zsolve.rewrite.convexity import admissible, require_values
-from zsolve.rewrite.planner import discounted_by
+from zsolve.rewrite.policy_model import discounted_by
 from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:

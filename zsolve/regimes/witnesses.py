@@ -11,7 +11,7 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.points import Point
 from zsolve.regimes.family import Family
-from zsolve.regimes.formulas import Formula, conjuncts, holds
+from zsolve.regimes.logic import Formula, conjuncts, holds
 
 _DENOMINATOR = 1_000_003
 _STEPS_PER_POINT = 12

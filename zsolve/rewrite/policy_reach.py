@@ -4,24 +4,24 @@ from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any
 
 from zsolve.equations.terms import Term, is_forecast
-from zsolve.model.planner import Block, PlannerProblem
-from zsolve.model.system import diagonal_blocks
+from zsolve.model.lag_system import diagonal_blocks
+from zsolve.model.planner import PlannerProblem, Subsystem
 
 Pattern = Mapping[Any, Collection[Any]]
 
 
-def exogenous(problem: PlannerProblem) -> Block:
+def exogenous(problem: PlannerProblem) -> Subsystem:
     """The variables that follow from their own past and the shocks, as u does in u = rho*u(-1) + e."""
     pattern = {row: {term.name for term in terms} - set(problem.shocks) for row, terms in enumerate(problem.rows)}
     rows, names = _closed(pattern, lambda rows, names: _is_solvable(problem, rows, names, _is_known))
-    return Block(tuple(name for name in problem.variables if name in names), tuple(sorted(rows)))
+    return Subsystem(tuple(name for name in problem.variables if name in names), tuple(sorted(rows)))
 
 
-def controlled(problem: PlannerProblem) -> Block:
-    return Block(problem.variables, tuple(range(len(problem.constraints)))).without(exogenous(problem))
+def controlled(problem: PlannerProblem) -> Subsystem:
+    return Subsystem(problem.variables, tuple(range(len(problem.constraints)))).without(exogenous(problem))
 
 
-def passive(problem: PlannerProblem, part: Block, *, static: bool = False) -> Block:
+def passive(problem: PlannerProblem, part: Subsystem, *, static: bool = False) -> Subsystem:
     """The variables outside the loss that take up constraints of their own, as p does in pi = p - p(-1).
 
     With `static`, only those that have no lead or lag there: the multipliers of their constraints are always zero.
@@ -33,10 +33,10 @@ def passive(problem: PlannerProblem, part: Block, *, static: bool = False) -> Bl
             pattern[name].add(row)
     allowed = _is_current if static else lambda term: True
     names, rows = _closed(pattern, lambda names, rows: _is_solvable(problem, rows, names, allowed))
-    return Block(tuple(name for name in part.variables if name in names), tuple(sorted(rows)))
+    return Subsystem(tuple(name for name in part.variables if name in names), tuple(sorted(rows)))
 
 
-def states(problem: PlannerProblem, part: Block) -> tuple[str, ...]:
+def states(problem: PlannerProblem, part: Subsystem) -> tuple[str, ...]:
     """The variables of this part whose past values matter to it."""
     terms = (*problem.targets, *(term for row in part.rows for term in problem.rows[row]))
     lagged = {term.name for term in terms if term.shift < 0 and not term.age}

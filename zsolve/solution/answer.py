@@ -10,8 +10,8 @@ import sympy as sp
 from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Value
+from zsolve.model.lag_system import Entry
 from zsolve.model.specification import Specification
-from zsolve.model.system import Entry
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process

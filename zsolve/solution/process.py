@@ -12,8 +12,8 @@ import numpy as np
 
 from zsolve.base.arguments import require_room
 from zsolve.linear_systems.arrays import Complexes, Floats
-from zsolve.linear_systems.edges import SAME_FREQUENCY, Edge, Flags
 from zsolve.linear_systems.realization import Modes, Realization
+from zsolve.linear_systems.series import SAME_FREQUENCY, Edge, Flags
 from zsolve.solution.covariance import Covariance
 
 Result = TypeVar("Result")

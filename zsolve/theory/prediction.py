@@ -10,16 +10,16 @@ from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
+from zsolve.algebra import univariate
 from zsolve.algebra.balls import real_sign
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
-from zsolve.algebra.singularities import is_rational
+from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.base import limits
 from zsolve.base.arguments import whole_number
 from zsolve.base.errors import ZsolveError
 from zsolve.model.calibration import Value, Values, read_value
-from zsolve.theory.annihilation import divided, without_future
 from zsolve.theory.fundamentalness import WoldForm, flipped, has_inside_zero, require_specified
 from zsolve.theory.scalar_processes import Setting, read_process, worked
 
@@ -163,3 +163,39 @@ def _determinant(process: Any) -> sp.Expr:
 
 def _each(given: Any, compute: Callable[[sp.Expr], sp.Expr]) -> Any:
     return given.applyfunc(compute) if given.is_Matrix else compute(given)
+
+
+def without_future(setting: Setting, function: sp.Expr) -> Fraction:
+    """[f]₊, with the poles placed by the setting's values."""
+    field, rational = setting.field, is_rational(function)
+    analytic, inside = setting.convert(function), field.one
+    roots: list[tuple[Fraction, int]] = []
+    for factor, power in setting.polynomials(analytic):
+        if power < 0 and (parts := setting.split(factor, "roots", by_root=not rational)).inside != 1:
+            analytic *= (factor / parts.outside) ** -power
+            inside *= parts.inside**-power
+            roots += [(root, -power) for root in parts.roots]
+    if not rational and (cause := singularity_inside([analytic.expanded()], setting.point)):
+        raise ZsolveError(f"The annihilator removes the poles of rational factors only, and `{function}` has {cause}.")
+    return divided(setting, analytic, inside, roots)
+
+
+def divided(setting: Setting, analytic: Fraction, inside: Fraction, roots: list[tuple[Fraction, int]]) -> Fraction:
+    """[g/p]₊, for g analytic in the disc and a polynomial p with all its roots inside.
+
+    The roots, each with its multiplicity, are needed only where g is not rational.
+    """
+    field, weights = setting.field, inside.coefficients()
+    if inside.degree() < 1 or not analytic:
+        return analytic / inside
+    if is_rational(analytic.expanded()):
+        below = univariate.divide(analytic.denominator.coefficients(), weights)[1]
+        product = univariate.multiply(analytic.numerator.coefficients(), univariate.inverse(below, weights))
+        return (analytic - field.polynomial(univariate.divide(product, weights)[1])) / inside
+    total = analytic / inside
+    for root, multiplicity in roots:
+        step = field.z - root
+        others = univariate.shifted((inside / step**multiplicity).coefficients(), root, multiplicity)
+        terms = univariate.series(setting.taylor(analytic, root, multiplicity), others, multiplicity)
+        total -= field.polynomial(terms, step) / step**multiplicity
+    return total

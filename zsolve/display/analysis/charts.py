@@ -8,6 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from zsolve.analysis.decomposition import Decomposition
+from zsolve.analysis.moments import Autocovariance, Variance
+from zsolve.analysis.simulation import Simulation
+from zsolve.analysis.spectra import Coherence, Spectrum
+from zsolve.analysis.statistic import Result
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names
 from zsolve.display.analysis.statistics import index_label, largest_shocks
@@ -26,12 +31,6 @@ from zsolve.display.registry import plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from zsolve.analysis.decomposition import Decomposition
-    from zsolve.analysis.moments import Autocovariance, Variance
-    from zsolve.analysis.results import Result
-    from zsolve.analysis.simulation import Simulation
-    from zsolve.analysis.spectra import Coherence, Spectrum
 
 _BUSINESS_CYCLE = (2 * np.pi / 32, 2 * np.pi / 6)
 _QUARTERS = ("0", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$")

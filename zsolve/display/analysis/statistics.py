@@ -10,9 +10,9 @@ import numpy as np
 
 from zsolve.analysis.decomposition import Decomposition, StandardResponses
 from zsolve.analysis.moments import Autocovariance, Variance
-from zsolve.analysis.results import Result
 from zsolve.analysis.simulation import Simulation
 from zsolve.analysis.spectra import Coherence, Spectrum
+from zsolve.analysis.statistic import Result
 from zsolve.base.names import counted
 from zsolve.display.model import add_notes, in_a_list
 from zsolve.display.registry import document

@@ -11,7 +11,7 @@ from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.numerals import rounded
-from zsolve.econometrics.estimation.results import EstimatesRecord, Summary
+from zsolve.econometrics.estimation.estimates import EstimatesRecord, Summary
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 
 # A longer table would be cut, and no estimate may be left out.

@@ -1,16 +1,16 @@
-"""Expectations, reduced forms, their restrictions, and the tests of those."""
+"""Expectations, reduced forms, their restrictions and tests, and which parameters the data can tell apart."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
-from zsolve.display.econometrics.identification import groups_paragraphs, phrase
 from zsolve.display.model import in_a_list
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
+from zsolve.display.typesetting import formulas
 from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
@@ -18,8 +18,9 @@ from zsolve.econometrics.forms.dated_sums import DatedSum
 from zsolve.econometrics.forms.expectations import Expectation
 from zsolve.econometrics.forms.reduced_form import ReducedForm
 from zsolve.econometrics.forms.roles import Regressor, Roles
-from zsolve.econometrics.hypotheses.statistics import RestrictionTest
-from zsolve.econometrics.restrictions.results import Restrictions
+from zsolve.econometrics.hypotheses.lr_and_wald import RestrictionTest
+from zsolve.econometrics.ranks.identification import Identification
+from zsolve.econometrics.restrictions.cross_equation import Restrictions
 from zsolve.solution.definitions import Definition
 
 
@@ -145,3 +146,46 @@ def restriction_test_document(test: RestrictionTest) -> Document:
     for note in test.notes:
         page.paragraph(note)
     return page
+
+
+@document.register
+def identification_document(found: Identification) -> Document:
+    page, total = Document(Notation.of(found.specification)), len(found.parameters)
+    page.heading("Locally identified" if found.identified else "Not identified at the calibration")
+    page.paragraph(
+        "The spectrum of ",
+        *phrase(map(page.write.name, found.observed)),
+        f" has a Jacobian of rank {found.rank} in the {counted(total, 'parameter')} ",
+        *phrase(_parameter(page.write, name) for name in found.parameters),
+        f". The rank is {'exact' if found.exact else 'from floating point'}, and taken at the calibration.",
+    )
+    groups_paragraphs(page, found.groups, "the spectrum")
+    if found.generic_rank > found.rank:
+        page.paragraph(
+            f"The calibration is a special point: at almost all values nearby the rank is {found.generic_rank}."
+        )
+    elif found.groups:
+        page.paragraph(f"The rank is the same nearby. Fix {counted(total - found.rank, 'parameter')}, or observe more.")
+    for note in found.notes:
+        page.paragraph(note)
+    return page
+
+
+def groups_paragraphs(page: Document, groups: Sequence[Sequence[str]], what: str) -> None:
+    idle = [_parameter(page.write, group[0]) for group in groups if len(group) == 1]
+    for group in (group for group in groups if len(group) > 1):
+        page.paragraph(*phrase(_parameter(page.write, name) for name in group), " cannot be told apart.")
+    if idle:
+        page.paragraph(*phrase(idle), f" {'has' if len(idle) == 1 else 'have'} no effect on {what}.")
+
+
+def phrase(items: Iterable[Math]) -> list[Math | str]:
+    """No name is left out: which they are is the result."""
+    return in_a_list(list(items), full=True)
+
+
+def _parameter(write: Notation, name: str) -> Math:
+    moment, _, shocks = name.partition("(")
+    if not shocks:
+        return write.name(name)
+    return formulas.applied(Math(moment, rf"\mathrm{{{moment}}}"), *map(write.innovation, shocks[:-1].split(", ")))

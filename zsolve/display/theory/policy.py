@@ -10,7 +10,7 @@ from zsolve.display.typesetting.document import Document
 from zsolve.display.typesetting.formulas import Math
 from zsolve.display.typesetting.notation import Notation
 from zsolve.equations.terms import Term
-from zsolve.theory.policy.outcome import PolicyOutcome, Relations
+from zsolve.theory.policy.optimum import Optimum, Relations
 
 _MOST_CONDITIONS = 12
 _TITLES = {"commitment": "Optimal policy under commitment", "discretion": "Optimal policy under discretion"}
@@ -25,7 +25,7 @@ def relations_document(relations: Relations) -> Document:
 
 
 @document.register
-def policy_document(outcome: PolicyOutcome, *, full: bool = False) -> Document:
+def policy_document(outcome: Optimum, *, full: bool = False) -> Document:
     page = Document(
         Notation.of(outcome.solved.specification.plain),
         whole=None if full else lambda: policy_document(outcome, full=True),
@@ -42,7 +42,7 @@ def policy_document(outcome: PolicyOutcome, *, full: bool = False) -> Document:
     return page.extend(solution_document(outcome.solved, full=full))
 
 
-def _add_rule(page: Document, outcome: PolicyOutcome) -> None:
+def _add_rule(page: Document, outcome: Optimum) -> None:
     try:
         rule = outcome.targeting_rule
     except ZsolveError as error:
@@ -51,7 +51,7 @@ def _add_rule(page: Document, outcome: PolicyOutcome) -> None:
         add_tagged_equations(page.paragraph("Without multipliers, the targeting rule is"), rule.equations)
 
 
-def _add_loss(page: Document, outcome: PolicyOutcome) -> None:
+def _add_loss(page: Document, outcome: Optimum) -> None:
     try:
         expected, discounted = outcome.expected_loss, outcome.discounted_loss
     except ZsolveError:

@@ -66,7 +66,7 @@ class Document:
     def __init__(self, notation: Notation | None = None, *, whole: Callable[[], Document] | None = None) -> None:
         self.write = notation or Notation()
         self._whole = whole
-        self._blocks: list[Block] = []
+        self.blocks: list[Block] = []
 
     def heading(self, *parts: Any) -> Self:
         return self._add(Heading(self._inline(parts)))
@@ -109,11 +109,11 @@ class Document:
         return self._add(Table(self._cells(header), tuple(map(self._cells, rows))))
 
     def verbatim(self, text: str, typeset: Document | None = None) -> Self:
-        return self._add(Verbatim(text, tuple(typeset._blocks if typeset else ())))
+        return self._add(Verbatim(text, tuple(typeset.blocks if typeset else ())))
 
     def extend(self, other: Document) -> Self:
         """Add the blocks of another document."""
-        self._blocks += other._blocks
+        self.blocks += other.blocks
         return self
 
     def whole(self) -> Document:
@@ -134,10 +134,10 @@ class Document:
 
     def _render(self, medium: Medium, full: bool) -> str:
         source = self.whole() if full else self
-        return "\n\n".join(block.render(medium, full) for block in source._blocks)
+        return "\n\n".join(block.render(medium, full) for block in source.blocks)
 
     def _add(self, block: Block) -> Self:
-        self._blocks.append(block)
+        self.blocks.append(block)
         return self
 
     def _inline(self, parts: Iterable[Any]) -> tuple[Inline, ...]:

@@ -73,7 +73,7 @@ class Printer:
                 factors.append(factor)
         factors.sort(key=self._place)
         above = [factor for factor in factors if not self._divides(factor)]
-        below = [self.flat._power(factor.base, -factor.exp) for factor in factors if self._divides(factor)]
+        below = [self.flat._power(one.base, -one.exp) for one in factors if self._divides(one)]  # noqa: SLF001
         top, bottom = _coefficient(abs(number), bool(below))
         if not (below := bottom + below):
             return number.is_negative, top + list(map(self._factor, above))
@@ -82,7 +82,7 @@ class Printer:
         after = [factor for factor in above if not lag_below and factor.as_base_exp()[0] == self._variable]
         if after != above[len(above) - len(after) :] or (after == above and not top):
             after = []
-        top += [self.flat._factor(factor) for factor in above if factor not in after]
+        top += [self.flat._factor(factor) for factor in above if factor not in after]  # noqa: SLF001
         return number.is_negative, [self._fraction(f.product(top), f.product(below)), *map(self._factor, after)]
 
     def _divides(self, factor: sp.Expr) -> bool:

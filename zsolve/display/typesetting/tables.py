@@ -93,12 +93,12 @@ class Table:
 
     def render(self, medium: Medium, full: bool) -> str:
         table = self if full else replace(self, rows=self.rows[:_MOST_ROWS])
-        panels = table._panels(medium)
+        panels = table.panels_for(medium)
         shown = panels if full or panels is None else panels[:_MOST_PANELS]
         if shown is None:
-            body = "\n\n".join(Paragraph(tuple(table._sentence(cells))).render(medium, full) for cells in table.rows)
+            body = "\n\n".join(Paragraph(tuple(table.as_sentence(cells))).render(medium, full) for cells in table.rows)
         else:
-            body = "\n\n".join(table._panel(columns, medium) for columns in shown)
+            body = "\n\n".join(table.as_panel(columns, medium) for columns in shown)
         missing = {
             "row": len(self.rows) - len(table.rows),
             "column": len(self.header) - 1 - shown[-1][-1] if shown else 0,
@@ -106,7 +106,7 @@ class Table:
         phrase = " and ".join(counted(count, f"more {noun}") for noun, count in missing.items() if count)
         return with_omission(body, f"Left out: {phrase}.", medium) if phrase else body
 
-    def _sentence(self, cells: Sequence[Cell]) -> Iterator[Inline]:
+    def as_sentence(self, cells: Sequence[Cell]) -> Iterator[Inline]:
         yield from (*self.header[0], " ", *cells[0])
         filled = [(title, cell) for title, cell in zip(self.header[1:], cells[1:], strict=True) if any(cell)]
         for index, (title, cell) in enumerate(filled):
@@ -120,7 +120,7 @@ class Table:
 
         return [max(map(size, column)) for column in zip(self.header, *self.rows, strict=True)]
 
-    def _panels(self, medium: Medium) -> list[list[int]] | None:
+    def panels_for(self, medium: Medium) -> list[list[int]] | None:
         """The columns of each panel, or None if some column does not fit beside the first."""
         gap = 2 if medium is Medium.TEXT else 1.2
         widths = [width + gap for width in self._widths(medium)]
@@ -141,7 +141,7 @@ class Table:
 
         return [all(is_number(cells[index]) for cells in self.rows) for index in range(len(self.header))]
 
-    def _panel(self, columns: list[int], medium: Medium) -> str:
+    def as_panel(self, columns: list[int], medium: Medium) -> str:
         lines = [[inline(cells[index], medium) for index in columns] for cells in (self.header, *self.rows)]
         right = [self._is_numeric[index] for index in columns]
         if medium is Medium.TEXT:

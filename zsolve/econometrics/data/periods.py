@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from zsolve.base.errors import ZsolveError
+from zsolve.econometrics.data.cells import is_number
 from zsolve.econometrics.data.dates import Dating, date_text, datings, is_date
-from zsolve.econometrics.data.numerals import is_number
-from zsolve.econometrics.data.tables import Row, Table, header_key
+from zsolve.econometrics.data.sheets import Row, Sheet, header_key
 
 _YEAR = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar")
 _PART = re.compile(r"(?P<q>quarter|qtr|q|quartal|trimestre)|(?P<m>month|mon|m|monat|mois|mes)|period")
@@ -27,7 +27,7 @@ class Timeline:
     labels: tuple[str, ...]
 
 
-def date_columns(table: Table, rows: Sequence[Row], taken: Collection[int]) -> tuple[int, ...]:
+def date_columns(table: Sheet, rows: Sequence[Row], taken: Collection[int]) -> tuple[int, ...]:
     """The column of dates, or those of the year and of its part, or none. The `taken` columns are series."""
     texts = {
         column: [date_text(row.cell(column)) for row in rows[:60]]
@@ -60,7 +60,7 @@ def _is_count(texts: Sequence[str]) -> bool:
     return 2 * sum(bool(re.fullmatch(r"-?\d+", text)) for text in texts) > len(texts)
 
 
-def row_date(table: Table, row: Row, columns: Sequence[int]) -> str:
+def row_date(table: Sheet, row: Row, columns: Sequence[int]) -> str:
     texts = [date_text(row.cell(column)) for column in columns]
     if len(texts) == 2 and texts[1].isdigit():
         part = _PART.fullmatch(header_key(table.header[columns[1]]))
@@ -68,7 +68,7 @@ def row_date(table: Table, row: Row, columns: Sequence[int]) -> str:
     return " ".join(texts).strip()
 
 
-def timeline(table: Table, rows: Sequence[Row], columns: Sequence[int]) -> Timeline:
+def timeline(table: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> Timeline:
     """By the reading of the dates that leaves the fewest gaps."""
     texts = [row_date(table, row, columns) for row in rows]
     heading = table.header[columns[0]]
@@ -108,7 +108,7 @@ def _laid_out(dating: Dating, step: int) -> Timeline:
     return Timeline(tuple((tick - first) // step for tick in dating.ticks), labels)
 
 
-def _unreadable(table: Table, rows: Sequence[Row], texts: Sequence[str], what: str) -> ZsolveError:
+def _unreadable(table: Sheet, rows: Sequence[Row], texts: Sequence[str], what: str) -> ZsolveError:
     """Blames the first row that is no date, or else the first that breaks with the form of those above it."""
     index = bisect_left(range(len(texts)), True, key=lambda last: next(datings(texts[: last + 1]), None) is None)
     fault = f"`{texts[index][:40]}` in {what} is not a date" if texts[index] else f"the date in {what} is missing"
@@ -117,7 +117,7 @@ def _unreadable(table: Table, rows: Sequence[Row], texts: Sequence[str], what: s
 
 
 def _irregular(
-    table: Table, rows: Sequence[Row], texts: Sequence[str], found: Sequence[Dating], what: str
+    table: Sheet, rows: Sequence[Row], texts: Sequence[str], found: Sequence[Dating], what: str
 ) -> ZsolveError:
     def gaps(dating: Dating) -> list[tuple[int, int, int]]:
         order = sorted(range(len(texts)), key=dating.ticks.__getitem__)

@@ -14,9 +14,9 @@ from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
 from zsolve.base.storage import stored
 from zsolve.econometrics.data import screening
-from zsolve.econometrics.data.numerals import is_number, read_numbers
+from zsolve.econometrics.data.cells import is_number, read_numbers
 from zsolve.econometrics.data.periods import Timeline, date_columns, timeline
-from zsolve.econometrics.data.tables import Table, header_key, read_table
+from zsolve.econometrics.data.sheets import Sheet, header_key, read_table
 from zsolve.linear_systems.arrays import Floats
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ def _headings(observed: Observed, known: Sequence[str]) -> dict[str, str]:
     return dict(pairs)
 
 
-def _column(table: Table, heading: str, rivals: Iterable[str]) -> int | None:
+def _column(table: Sheet, heading: str, rivals: Iterable[str]) -> int | None:
     """The column with this heading. Letter case counts only where it tells two names apart."""
     key = header_key(heading)
     alike = [column for column, own in enumerate(table.header) if header_key(own) == key]
@@ -119,14 +119,14 @@ def _column(table: Table, heading: str, rivals: Iterable[str]) -> int | None:
     return found[0] if found else None
 
 
-def _columns_phrase(table: Table) -> str:
+def _columns_phrase(table: Sheet) -> str:
     headings = quoted(heading[:30] for heading in table.header if heading)
     if any(is_number(heading) for heading in table.header) and not table.is_frame:
         return "It needs a row of names above the numbers, with a column for each series."
     return f"The {'only column is' if len(headings) == 1 else 'columns are'} {listed(headings, most=15)}."
 
 
-def _named_columns(table: Table, headings: Mapping[str, str]) -> dict[str, int]:
+def _named_columns(table: Sheet, headings: Mapping[str, str]) -> dict[str, int]:
     columns = {}
     for name, heading in headings.items():
         column = _column(table, heading, headings.values())
@@ -137,7 +137,7 @@ def _named_columns(table: Table, headings: Mapping[str, str]) -> dict[str, int]:
     return columns
 
 
-def _known_columns(table: Table, known: Sequence[str]) -> dict[str, int]:
+def _known_columns(table: Sheet, known: Sequence[str]) -> dict[str, int]:
     keys = set(map(header_key, table.header))
     found = {name: _column(table, name, known) for name in known if header_key(name) in keys}
     columns = {name: column for name, column in found.items() if column is not None}

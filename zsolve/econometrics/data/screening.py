@@ -7,17 +7,17 @@ import numpy as np
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted, listed, quoted
+from zsolve.econometrics.data.cells import is_number, readings
 from zsolve.econometrics.data.dates import is_date
-from zsolve.econometrics.data.numerals import is_number, readings
 from zsolve.econometrics.data.periods import row_date
-from zsolve.econometrics.data.tables import Row, Table, header_key
+from zsolve.econometrics.data.sheets import Row, Sheet, header_key
 from zsolve.linear_systems.arrays import Floats
 
 # In spreads of the middle 80% of a series.
 _OUTLYING = 30
 
 
-def data_rows(table: Table, series: Sequence[int], dates: Sequence[int]) -> tuple[list[Row], list[str], list[str]]:
+def data_rows(table: Sheet, series: Sequence[int], dates: Sequence[int]) -> tuple[list[Row], list[str], list[str]]:
     """The rows that stand for periods, a note on the text that is skipped, and a caution on blank lines."""
     rows = [row for row in table.rows if row.filled]
     remarks = [row for row in rows if _is_remark(table, row, series, dates)]
@@ -42,11 +42,11 @@ def data_rows(table: Table, series: Sequence[int], dates: Sequence[int]) -> tupl
     return rows, notes, cautions if blank else []
 
 
-def _places(table: Table, rows: Sequence[Row]) -> str:
+def _places(table: Sheet, rows: Sequence[Row]) -> str:
     return f"{'line' if table.delimiter else 'row'}{'s' * (len(rows) > 1)} {listed((row.number for row in rows), 4)}"
 
 
-def _is_remark(table: Table, row: Row, series: Sequence[int], dates: Sequence[int]) -> bool:
+def _is_remark(table: Sheet, row: Row, series: Sequence[int], dates: Sequence[int]) -> bool:
     """A comment, a row of units, a repeated header or a footnote."""
     first = row.cells[0]
     # #N/A and #REF! are cells, not comments.
@@ -60,14 +60,14 @@ def _is_remark(table: Table, row: Row, series: Sequence[int], dates: Sequence[in
     return is_footnote and not any(map(str.isdigit, str(first)[:2]))
 
 
-def _require_same_order(table: Table, row: Row, series: Sequence[int]) -> None:
+def _require_same_order(table: Sheet, row: Row, series: Sequence[int]) -> None:
     """Two files that were pasted together may have their columns in different orders."""
     own, keys = [header_key(table.header[column]) for column in series], list(map(header_key, row.cells))
     if set(own) <= set(keys) and own != [header_key(row.cell(column)) for column in series]:
         raise ZsolveError(f"{table.place(row)} is a second header, with the columns in another order.")
 
 
-def _require_width(table: Table, row: Row) -> None:
+def _require_width(table: Sheet, row: Row) -> None:
     """A cell too many or too few may have moved the others into the wrong columns."""
     named = max(column + 1 for column, heading in enumerate(table.header) if heading)
     if table.delimiter and (len(row.cells) < named or any(row.cells[len(table.header) :])):
@@ -77,7 +77,7 @@ def _require_width(table: Table, row: Row) -> None:
         )
 
 
-def require_series(table: Table, series: Sequence[int], values: Floats) -> None:
+def require_series(table: Sheet, series: Sequence[int], values: Floats) -> None:
     if len(values) < 3:
         raise ZsolveError(f"{table.source}: too few rows. There {'is 1' if len(values) == 1 else 'are 2'}.")
     for column, own in zip(series, values.T, strict=True):
@@ -91,7 +91,7 @@ def require_series(table: Table, series: Sequence[int], values: Floats) -> None:
             raise ZsolveError(f"{what} reaches {np.abs(present).max():g}, which is out of range. Rescale it.")
 
 
-def outliers(table: Table, rows: Sequence[Row], series: Sequence[int], values: Floats) -> list[str]:
+def outliers(table: Sheet, rows: Sequence[Row], series: Sequence[int], values: Floats) -> list[str]:
     cautions = []
     for column, own in zip(series, values.T, strict=True):
         low, middle, high = np.nanquantile(own, [0.1, 0.5, 0.9])
@@ -104,7 +104,7 @@ def outliers(table: Table, rows: Sequence[Row], series: Sequence[int], values: F
     return cautions
 
 
-def refuse_totals(table: Table, rows: Sequence[Row], values: Floats) -> None:
+def refuse_totals(table: Sheet, rows: Sequence[Row], values: Floats) -> None:
     """With no dates, only its numbers give away a last row of sums or averages."""
     if len(values) > 8 and values[-1].all():
         sums = np.nansum(values[:-1], axis=0)
@@ -115,7 +115,7 @@ def refuse_totals(table: Table, rows: Sequence[Row], values: Floats) -> None:
                 )
 
 
-def unread_labels(table: Table, rows: Sequence[Row], series: Sequence[int]) -> list[str]:
+def unread_labels(table: Sheet, rows: Sequence[Row], series: Sequence[int]) -> list[str]:
     """They may be dates in a form that is not known, and then neither their order nor their gaps are seen."""
     for column in sorted(set(range(len(table.header))) - set(series)):
         label = rows[0].cell(column)
@@ -124,7 +124,7 @@ def unread_labels(table: Table, rows: Sequence[Row], series: Sequence[int]) -> l
     return []
 
 
-def unused(table: Table, rows: Sequence[Row], used: set[int]) -> list[str]:
+def unused(table: Sheet, rows: Sequence[Row], used: set[int]) -> list[str]:
     """A misspelt heading would otherwise drop its series unseen."""
     taken = {"", *(table.header[column] for column in used)}
     spare = [

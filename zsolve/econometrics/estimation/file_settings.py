@@ -8,11 +8,9 @@ from dataclasses import dataclass, field, replace
 from zsolve.algebra.expressions import substitute
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed, quoted, split_names
-from zsolve.econometrics.dependence import VectorSpan
 from zsolve.econometrics.likelihood.quantities import QuantityKind, quantity_name
 from zsolve.equations.parsing import parse_value
-from zsolve.equations.source import split
-from zsolve.equations.statement import Statement
+from zsolve.equations.source import Span, Statement, split
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
 
@@ -68,7 +66,7 @@ class _SettingsReader:
                 if option in _SAMPLE_OPTIONS and value.text != _DEFAULTS.get(option):
                     yield option
 
-    def _items(self, keyword: str) -> list[VectorSpan]:
+    def _items(self, keyword: str) -> list[Span]:
         return [item for block in self._statements if block.keyword == keyword for item in block.body]
 
     def _estimated(self) -> dict[str, EstimatedLine]:
@@ -86,7 +84,7 @@ class _SettingsReader:
             entries.pop(name, None)
         return entries
 
-    def _named(self, item: VectorSpan) -> tuple[str, list[VectorSpan]]:
+    def _named(self, item: Span) -> tuple[str, list[Span]]:
         """The name of the estimate, and the fields after it."""
         specification, fields = self._specification, split(item)
         count = 2 if re.match(r"corr\s", item.text, re.IGNORECASE) else 1
@@ -105,7 +103,7 @@ class _SettingsReader:
             f"{did_you_mean([first, *owners][-1], known)}"
         )
 
-    def _entry(self, fields: list[VectorSpan]) -> EstimatedLine:
+    def _entry(self, fields: list[Span]) -> EstimatedLine:
         """`start, lower, upper`, and then perhaps a prior, of which only the mean and the support are used."""
         at = next((index for index, part in enumerate(fields) if part.text.lower().endswith("_pdf")), len(fields))
         own, prior = fields[:at], fields[at:]
@@ -115,7 +113,7 @@ class _SettingsReader:
             entry = self._from_prior(entry, prior)
         return _bounded(entry, self._number(own, 1), self._number(own, 2))
 
-    def _from_prior(self, entry: EstimatedLine, prior: list[VectorSpan]) -> EstimatedLine:
+    def _from_prior(self, entry: EstimatedLine, prior: list[Span]) -> EstimatedLine:
         shape = prior[0].text.lower()
         mean, deviation, lower, upper = (self._number(prior, index) for index in range(1, 5))
         if shape == "beta_pdf" or shape in _POSITIVE_PRIORS:
@@ -142,12 +140,12 @@ class _SettingsReader:
                 errors[match[2]] = abs(self._value(after.part(len("stderr"))))
         return errors
 
-    def _number(self, fields: list[VectorSpan], index: int) -> float | None:
+    def _number(self, fields: list[Span], index: int) -> float | None:
         if index >= len(fields) or fields[index].text.lower() in ("", "nan"):
             return None
         return self._value(fields[index])
 
-    def _value(self, place: VectorSpan) -> float:
+    def _value(self, place: Span) -> float:
         if re.fullmatch(r"[+-]?\s*inf", place.text, re.IGNORECASE):
             return float(place.text.replace(" ", ""))
         numbers = self._specification.calibration.numbers

@@ -9,10 +9,10 @@ from zsolve.base.names import NameMap, counted, listed, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation import remarks
 from zsolve.econometrics.estimation.choices import Request
+from zsolve.econometrics.estimation.estimates import Convergence, EstimatesRecord
 from zsolve.econometrics.estimation.optimiser import Summit
 from zsolve.econometrics.estimation.precision import Precision, precision
 from zsolve.econometrics.estimation.problems import set_up
-from zsolve.econometrics.estimation.results import Convergence, EstimatesRecord
 from zsolve.econometrics.estimation.search import Effort, search
 from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
 from zsolve.econometrics.likelihood.quantities import QuantityKind

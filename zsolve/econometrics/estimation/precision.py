@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.dependence import FloatSpan, Rank, column_rank
 from zsolve.econometrics.estimation.optimiser import Summit, edge_steps
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
 from zsolve.econometrics.likelihood.function import Likelihood, beyond_trends
+from zsolve.econometrics.vector_spans import FloatSpan, Rank, column_rank
 from zsolve.linear_systems.arrays import Floats
 
 _NO_EFFECT = 1e-11
@@ -40,7 +40,7 @@ def precision(likelihood: Likelihood, surface: Surface, summit: Summit) -> Preci
     beyond = edge_steps(surface, point, widths)
     near = np.minimum(point - surface.lower, surface.upper - point) < STEP * widths
     on_bound = [index for index in np.flatnonzero(near).tolist() if index not in beyond]
-    _, groups, spare = _Moments(likelihood, surface, point).rank(widths)
+    _, groups, spare = _DrawMoments(likelihood, surface, point).rank(widths)
     beyond = {index: other for index, other in beyond.items() if (index,) not in groups}
     free = [index for index in range(count) if index not in {*on_bound, *beyond, *spare}]
     covariance, shortfall = np.full((count, count), np.nan), 0.0
@@ -65,14 +65,14 @@ def precision(likelihood: Likelihood, surface: Surface, summit: Summit) -> Preci
     return Precision(point, value, covariance, tuple(on_bound), beyond, groups, shortfall)
 
 
-class _Moments:
+class _DrawMoments:
     """The spectrum and the means as one vector, in units in which a change of 1 is large."""
 
     def __init__(self, likelihood: Likelihood, surface: Surface, point: Floats) -> None:
         self._likelihood, self._surface, self._point = likelihood, surface, point
         count = 40 + len(point)
         self._points = np.exp(-1j * np.pi * ((np.arange(count) + 0.618) / count) ** 2)
-        spectrum = likelihood.spectrum(likelihood.law(point), self._points)
+        spectrum = likelihood.spectrum(likelihood.draw(point), self._points)
         variances, directions = np.linalg.eigh(spectrum)
         self._whitener = directions / np.sqrt(np.maximum(variances, 1e-14 * variances[:, -1:]))[:, None]
         self._here = self._at(point)
@@ -80,7 +80,7 @@ class _Moments:
     def _at(self, point: Floats) -> Floats:
         if not ((self._surface.lower <= point) & (point <= self._surface.upper)).all():
             raise ZsolveError("The point is out of bounds.")
-        law = self._likelihood.law(point)
+        law = self._likelihood.draw(point)
         spectrum = self._likelihood.spectrum(law, self._points)
         whitened = (self._whitener.conj().transpose(0, 2, 1) @ spectrum @ self._whitener).ravel()
         drift = np.zeros(len(law.errors)) if law.mean.drift is None else law.mean.drift

@@ -11,17 +11,17 @@ from zsolve.algebra.expressions import substitute, z
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted, listed, name_of, quoted, unused_name
 from zsolve.econometrics.data.sample import Sample
-from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.estimation.choices import Chooser, Request
 from zsolve.econometrics.estimation.search import draws
 from zsolve.econometrics.likelihood.function import Draw, Likelihood, LikelihoodProblem, beyond_trends
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of
 from zsolve.econometrics.solving import solve_quietly
+from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.equations.terms import equality
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.numeric import require_numerical
-from zsolve.rewrite.planner import discounted_by, extended
+from zsolve.rewrite.policy_model import discounted_by, extended
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
 

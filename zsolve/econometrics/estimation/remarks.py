@@ -8,8 +8,8 @@ import numpy as np
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, counted, listed, quoted
+from zsolve.econometrics.estimation.estimates import EstimatesRecord
 from zsolve.econometrics.estimation.precision import Precision
-from zsolve.econometrics.estimation.results import EstimatesRecord
 from zsolve.econometrics.estimation.surface import STEP, Surface, moved
 from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of

@@ -14,9 +14,9 @@ from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
-from zsolve.econometrics.dependence import ExactSpan
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import NoFiniteForm, Signals, Vectors
+from zsolve.econometrics.vector_spans import ExactSpan
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.shortening import relations, shortened
 

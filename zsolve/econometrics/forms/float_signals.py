@@ -9,9 +9,9 @@ import numpy as np
 
 from zsolve.algebra.linear import Row
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Fit, Signals, Vectors
+from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric import driving_processes

@@ -14,8 +14,8 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names, position, split_names, unused_name
 from zsolve.base.storage import stored
 from zsolve.equations.terms import Term
+from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
-from zsolve.model.system import diagonal_blocks
 
 _MOST_EXTRA_LAGS = 24
 
@@ -77,7 +77,7 @@ class Roles:
         return group, regressor.lag, groups[group].index(regressor.name)
 
 
-class _Block(NamedTuple):
+class _Backward(NamedTuple):
     """Equations without expectations that determine `variables`, and the `shocks` that first enter there."""
 
     rows: list[int]
@@ -119,7 +119,7 @@ def assign_roles(specification: Specification, observed: Names | None) -> Roles:
     )
 
 
-def _named(names: Iterable[str], specification: Specification, processes: list[_Block]) -> set[str]:
+def _named(names: Iterable[str], specification: Specification, processes: list[_Backward]) -> set[str]:
     """A shock that only drives an autoregression stands for that variable, since each reveals the other."""
     known = (*specification.shocks, *specification.variables)
     named = {known[position(name, known, "shock or variable")] for name in names}
@@ -129,7 +129,7 @@ def _named(names: Iterable[str], specification: Specification, processes: list[_
     return named
 
 
-def _backward_blocks(terms: list[list[Term]], variables: tuple[str, ...], *, present: bool) -> Iterator[_Block]:
+def _backward_blocks(terms: list[list[Term]], variables: tuple[str, ...], *, present: bool) -> Iterator[_Backward]:
     """The blocks that no expectation reaches. With `present`, it may reach them with a lag."""
     column = {name: index for index, name in enumerate(variables)}
     needs = [
@@ -140,13 +140,13 @@ def _backward_blocks(terms: list[list[Term]], variables: tuple[str, ...], *, pre
     for rows, columns in blocks or ():
         own, held = [variables[index] for index in columns], [term for row in rows for term in terms[row]]
         if not any(t.shift > 0 or t.age for t in held) and all(needs[row] <= settled | set(own) for row in rows):
-            yield _Block(rows, own, {term.name for term in held} - column.keys() - settled, held)
+            yield _Backward(rows, own, {term.name for term in held} - column.keys() - settled, held)
             settled |= {*own, *(term.name for term in held if term.name not in column)}
 
 
-def _processes(terms: list[list[Term]], variables: tuple[str, ...], persistent: set[str]) -> list[_Block]:
+def _processes(terms: list[list[Term]], variables: tuple[str, ...], persistent: set[str]) -> list[_Backward]:
     """The blocks that only write out a driving process: one white noise a variable, and other processes' lags."""
-    found: list[_Block] = []
+    found: list[_Backward] = []
     for block in _backward_blocks(terms, variables, present=False):
         earlier = {name for other in found for name in other.variables}
         parents = [term for term in block.terms if term.name in variables and term.name not in block.variables]
@@ -168,7 +168,7 @@ def _forcing_rows(terms: list[list[Term]], variables: tuple[str, ...], named: se
     return {row for block in blocks if named.issuperset(block.variables) for row in block.rows}
 
 
-def _latent(processes: list[_Block], named: set[str]) -> list[_Block]:
+def _latent(processes: list[_Backward], named: set[str]) -> list[_Backward]:
     """The processes that no data drive."""
     driven, latent = set(named), []
     for block in processes:

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from zsolve.algebra.linear import Row
-from zsolve.econometrics.dependence import VectorSpan
 from zsolve.econometrics.forms.roles import Regressor
+from zsolve.econometrics.vector_spans import VectorSpan
 
 Fit = dict[str, Row]
 """For each series explained, its coefficients by regressor. Those that are zero are left out."""

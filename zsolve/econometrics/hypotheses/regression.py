@@ -9,7 +9,7 @@ import numpy as np
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted, listed, quoted
 from zsolve.econometrics.data.sample import Sample
-from zsolve.econometrics.restrictions.unrestricted import Layout, Slot
+from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted
 from zsolve.linear_systems.arrays import Floats
 
 _SPARE_PERIODS = 5
@@ -23,7 +23,7 @@ class Regression:
     `laws` is where the coefficients of the forcing processes stand.
     """
 
-    def __init__(self, layout: Layout, sample: Sample) -> None:
+    def __init__(self, layout: Unrestricted, sample: Sample) -> None:
         self.layout, roles = layout, layout.roles
         self.names = (*roles.endogenous, *roles.forcing)
         self.blocks = [slice(0, len(roles.endogenous)), slice(len(roles.endogenous), len(self.names))]

@@ -8,8 +8,8 @@ from scipy.linalg import solve_discrete_lyapunov
 from scipy.linalg.lapack import dpotrf
 
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.arguments import require
 from zsolve.econometrics.likelihood.at_draws import Mean
+from zsolve.econometrics.options import require
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.realization import Realization
 

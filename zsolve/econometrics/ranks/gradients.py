@@ -11,7 +11,7 @@ from zsolve.algebra.balls import Number
 from zsolve.algebra.evaluation import Evaluator
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.linear import Echelon, Row, combined
-from zsolve.algebra.points import Named, Point
+from zsolve.algebra.points import Point, Valued
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.shortening import relations
 
@@ -33,7 +33,7 @@ class ParameterSpace:
         self.relations = [zero.expanded() for zero in relations(self.definitions.values(), Field())]
 
     def calibrated(self) -> Point:
-        named: dict[sp.Symbol, Named] = {symbol: Defined(formula) for symbol, formula in self.formulas.items()}
+        named: dict[sp.Symbol, Valued] = {symbol: Defined(formula) for symbol, formula in self.formulas.items()}
         return Point(self.values, {**named, **self.definitions})
 
     def generic(self) -> Point:

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.dependence import FloatSpan
 from zsolve.econometrics.solving import FloatValues, solve_quietly
+from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.linear_systems.arrays import Floats, generic, largest
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict, free_constant_name

@@ -15,10 +15,10 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
-from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.solving import FloatValues
+from zsolve.econometrics.vector_spans import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.numeric import driving_processes
 from zsolve.solution.closed_form import ClosedForm

@@ -15,8 +15,8 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
 from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.econometrics.dependence import ExactSpan
 from zsolve.econometrics.ranks.gradients import Defined, Gradients, ParameterSpace
+from zsolve.econometrics.vector_spans import ExactSpan
 
 # An equation that takes more terms than this on the way is likely to be shorter by the other route.
 _FEW_TERMS = 400

@@ -12,14 +12,14 @@ from zsolve.algebra.points import Point
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
 from zsolve.base.storage import stored
-from zsolve.econometrics.dependence import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Roles
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
-from zsolve.econometrics.restrictions.unrestricted import Layout, Slot, unrestricted
+from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted, unrestricted
 from zsolve.econometrics.solving import FloatValues, primitives
+from zsolve.econometrics.vector_spans import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
@@ -29,7 +29,7 @@ from zsolve.solution.solved import Solved
 class Jacobian(NamedTuple):
     """`whole` is the rank of all the coefficients' Jacobian, and `law_rank` that of the forcing processes' part."""
 
-    layout: Layout
+    layout: Unrestricted
     values: Mapping[Slot, sp.Expr]
     parameters: tuple[str, ...]
     whole: Rank[str]

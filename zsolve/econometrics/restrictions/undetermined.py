@@ -13,13 +13,13 @@ import sympy as sp
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.econometrics.forms.roles import Regressor
-from zsolve.econometrics.restrictions.unrestricted import Layout, Slot
+from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted
 from zsolve.solution.closed_form import ClosedForm
 
 _Path = dict[tuple[str, int], Fraction]
 
 
-def identities(form: ClosedForm, layout: Layout, coefficients: Mapping[Slot, sp.Expr]) -> Iterator[sp.Expr]:
+def identities(form: ClosedForm, layout: Unrestricted, coefficients: Mapping[Slot, sp.Expr]) -> Iterator[sp.Expr]:
     """What is left of each equation along each path that no disturbance moves.
 
     A path from a lag that cannot move by itself may leave something that is not zero, so the caller must check them.
@@ -43,7 +43,7 @@ def identities(form: ClosedForm, layout: Layout, coefficients: Mapping[Slot, sp.
                 yield left.numerator.expanded()
 
 
-def _path(field: Field, layout: Layout, weights: Mapping[Slot, Fraction], start: Regressor, last: int) -> _Path:
+def _path(field: Field, layout: Unrestricted, weights: Mapping[Slot, Fraction], start: Regressor, last: int) -> _Path:
     """From a unit in one lag, or a unit surprise in a forcing variable at date 0."""
     path = {(start.name, -start.lag): field.one}
     for date in range(last + 1):

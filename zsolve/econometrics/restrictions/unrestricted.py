@@ -34,7 +34,7 @@ class Slot(NamedTuple):
 
 @stored
 @dataclass(frozen=True)
-class Layout:
+class Unrestricted:
     """`errors` names the v of each endogenous variable, and `surprises` the w of each variable.
 
     `free` holds the φ and `laws` the γ. `redundant` names the variables with no surprise of
@@ -61,7 +61,7 @@ class Layout:
         return [fit[slot.equation].get(slot.term, 0.0) for slot in self.slots]
 
 
-def unrestricted(signals: Signals, roles: Roles, specification: Specification) -> tuple[Layout, dict[Slot, Any]]:
+def unrestricted(signals: Signals, roles: Roles, specification: Specification) -> tuple[Unrestricted, dict[Slot, Any]]:
     """The layout, and the model's value for each of its coefficients that is not zero."""
     if not signals.rational:
         raise ZsolveError(
@@ -85,7 +85,7 @@ def unrestricted(signals: Signals, roles: Roles, specification: Specification) -
         Slot(name, term) for block, terms in ((fit, regressors), (serial, past)) for name in block for term in terms
     ]
     whole = fit | serial | laws
-    layout = Layout(
+    layout = Unrestricted(
         roles,
         errors,
         surprises,

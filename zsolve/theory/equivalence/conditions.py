@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import Self
+from typing import NamedTuple, Self
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -15,7 +15,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.algebra.tidy import Tidier
+from zsolve.algebra.tidy import Tidier, tidy
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, Names, position, split_names
 from zsolve.base.results import wrapped
@@ -23,8 +23,8 @@ from zsolve.model.calibration import Value
 from zsolve.model.shocks import read_wold
 from zsolve.model.specification import Specification
 from zsolve.solution.solved import Solved
+from zsolve.theory.equivalence.cases import Branch, CaseSplitter
 from zsolve.theory.equivalence.comparison import observed_names, paired_shocks
-from zsolve.theory.equivalence.elimination import Case, Elimination
 from zsolve.theory.equivalence.matching import MatchingRecord
 from zsolve.theory.equivalence.sides import (
     Comparand,
@@ -35,7 +35,6 @@ from zsolve.theory.equivalence.sides import (
     unknowns_of,
     with_general_processes,
 )
-from zsolve.theory.equivalence.wording import Abbreviated, with_named_roots, without_common_factors
 
 _WHICH = ("first", "second")
 
@@ -125,7 +124,7 @@ class ConditionsRecord(Compared):
     def _solutions(self, field: Field, point: Point) -> Iterator[MatchingRecord]:
         pairs = [[field.convert(entry) for entry in pair] for pair in self._entries.values()]
         processes = [field.convert(entry) for side in self.sides for entry in side.wold]
-        elimination = Elimination([field.index(symbol) for symbol in self.unknowns], point)
+        elimination = CaseSplitter([field.index(symbol) for symbol in self.unknowns], point)
         equations = [part for first, second in pairs for part in _coefficients((first - second).numerator)]
         nonzero = [one.denominator for one in (*processes, *(entry for pair in pairs for entry in pair))]
         for case in elimination.cases(equations, nonzero):
@@ -137,7 +136,7 @@ class ConditionsRecord(Compared):
                     yield matching
 
     def _matching(
-        self, case: Case, common: Sequence[Fraction], elimination: Elimination, tidy: Tidier, point: Point
+        self, case: Branch, common: Sequence[Fraction], elimination: CaseSplitter, tidy: Tidier, point: Point
     ) -> MatchingRecord:
         field = common[0].field
 
@@ -197,3 +196,39 @@ def _coefficients(polynomial: Fraction) -> list[Fraction]:
 
 def _below(field: Field, expression: sp.Expr) -> sp.Expr:
     return field.convert(expression).denominator.expanded()
+
+
+_MOST_OPERATIONS = 2
+
+
+class Abbreviated(NamedTuple):
+    equations: list[sp.Eq]
+    roots: dict[sp.Symbol, sp.Expr]
+
+
+def without_common_factors(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Eq:
+    """left = right, divided by their common factors that no process can make zero."""
+    sides = [list(sp.Mul.make_args(side)) for side in (left, right)]
+    common = [part for part in sides[0] if part in sides[1] and not part.has(z, AppliedUndef, *unknowns)]
+    return sp.Eq(*(sp.Mul(*(part for part in side if part not in common)) for side in sides), evaluate=False)
+
+
+def with_named_roots(equations: Sequence[sp.Eq], fresh: Callable[[], sp.Symbol]) -> Abbreviated:
+    """With a name for each long root at which a process is evaluated, or of a factor 1 - c z below the line."""
+    field, roots, changes = Field(), dict[sp.Symbol, sp.Expr](), {}
+
+    def name(root: sp.Expr) -> sp.Symbol:
+        known = (symbol for symbol, value in roots.items() if field.convert(value) == field.convert(root))
+        symbol = next(known, None) or fresh()
+        roots.setdefault(symbol, tidy(root))
+        return symbol
+
+    for part in (part for equation in equations for part in sp.preorder_traversal(equation)):
+        if isinstance(part, AppliedUndef) and sp.count_ops(part.args[0]) > _MOST_OPERATIONS:
+            changes[part] = part.func(name(part.args[0]))
+        elif part.is_Pow and part.exp.is_negative and part.base.is_Add:
+            slope = (part.base - 1) / z
+            if not slope.has(z) and sp.count_ops(slope) > _MOST_OPERATIONS:
+                changes[part] = (1 - z / name(-1 / slope)) ** part.exp
+    sides = ([side.xreplace(changes) for side in equation.args] for equation in equations)
+    return Abbreviated([sp.Eq(*pair, evaluate=False) for pair in sides], roots)

@@ -19,8 +19,8 @@ from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.responses import Responses, responses_of
 from zsolve.solution.solved import Solved
+from zsolve.theory.information.price_search import PriceSearch
 from zsolve.theory.information.prices import Price
-from zsolve.theory.information.search import PriceSearch
 from zsolve.theory.information.symbolic_price import PriceFormulas, derive
 
 _NEEDS_NUMBERS = "This needs numbers: give a process, and values for `beta`, `informed` and any other symbol."

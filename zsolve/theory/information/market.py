@@ -16,7 +16,7 @@ from zsolve.solution.solved import Solved
 from zsolve.solve import solve
 from zsolve.theory.information.equilibrium import EquilibriumRecord, PricesFound
 from zsolve.theory.information.fundamentals import Fundamentals
-from zsolve.theory.information.search import PriceSearch
+from zsolve.theory.information.price_search import PriceSearch
 from zsolve.theory.information.symbolic_price import full_information
 from zsolve.theory.scalar_processes import worked
 

@@ -14,7 +14,7 @@ from zsolve.model.calibration import Value, read_value, require_dict
 from zsolve.model.planner import COMMITMENT, DISCRETION, PlannerProblem
 from zsolve.model.specification import Specification
 from zsolve.regimes.assumptions import Assumptions
-from zsolve.rewrite.planner import specify_policy
+from zsolve.rewrite.policy_model import specify_policy
 from zsolve.solution.solved import Solved
 from zsolve.solve import solve, solve_numeric, solve_within_reach
 

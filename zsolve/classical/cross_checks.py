@@ -12,8 +12,11 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import position
 from zsolve.base.results import ReadOnly
 from zsolve.base.storage import stored
-from zsolve.classical.adapters import MethodAnswer, by_gensys, by_iteration, by_klein
+from zsolve.classical.iteration import binder_pesaran
+from zsolve.classical.qz import klein
+from zsolve.classical.sims import gensys
 from zsolve.linear_systems.arrays import Floats
+from zsolve.linear_systems.realization import orbit
 from zsolve.model.calibration import Values
 from zsolve.model.specification import Specification
 from zsolve.numeric import FirstOrderForm, first_order_form, longest_shift
@@ -27,11 +30,6 @@ if TYPE_CHECKING:
 
 _HORIZONS = 40
 _SAME = 1e-6
-_METHODS: dict[str, Callable[[FirstOrderForm, int], MethodAnswer]] = {
-    "Klein": by_klein,
-    "Binder-Pesaran": by_iteration,
-    "Sims": by_gensys,
-}
 
 
 @stored
@@ -123,3 +121,65 @@ def _difference(ours: Solved, theirs: Floats) -> float:
     sizes = np.abs(own).max(axis=(0, 1))
     # A shock that moves nothing has only rounding error for its largest response.
     return float((np.abs(own - theirs).max(axis=(0, 1)) / np.where(sizes > 1e-14, sizes, 1.0)).max())
+
+
+# Each step of the iteration costs about the cube of the size, so a large model is allowed fewer.
+_WORK, _FEWEST_STEPS, _MOST_STEPS = 2e11, 500, 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class MethodAnswer:
+    """A method's verdict, and the responses of its solution if it gives a bounded one."""
+
+    verdict: Verdict
+    reason: str
+    responses: Floats | None
+
+
+def by_klein(form: FirstOrderForm, horizons: int) -> MethodAnswer:
+    result = klein({-1: form.lag, 0: form.current, 1: form.lead}, form.shock, form.Phi)
+    if result.verdict != Verdict.UNIQUE:
+        return MethodAnswer(result.verdict, result.reason, None)
+    responses = result.Qs @ orbit(form.Phi, form.innovation, horizons)
+    for horizon in range(1, horizons):
+        responses[horizon] += result.Pi[0] @ responses[horizon - 1]
+    return MethodAnswer(result.verdict, result.reason, responses)
+
+
+def by_iteration(form: FirstOrderForm, horizons: int) -> MethodAnswer:
+    A0, A1, B0, D0 = _in_white_noise(form)
+    steps = int(np.clip(_WORK / len(A0) ** 3, _FEWEST_STEPS, _MOST_STEPS))
+    result = binder_pesaran(A0, A1, B0, D0, max_iterations=steps)
+    responses = None if result.verdict == Verdict.NONE else orbit(result.Q, result.G, horizons)
+    return MethodAnswer(result.verdict, result.reason, responses)
+
+
+def by_gensys(form: FirstOrderForm, horizons: int) -> MethodAnswer:
+    """Each expectation is one more variable, and y_t less its last value is a forecast error."""
+    A0, A1, B0, D0 = _in_white_noise(form)
+    expected = np.flatnonzero(B0.any(axis=0))
+    size, count = len(A0), len(expected)
+    Gamma0 = np.block([[A0, -B0[:, expected]], [np.eye(size)[expected], np.zeros((count, count))]])
+    Gamma1 = np.eye(size + count)
+    Gamma1[:size, :size] = A1
+    result = gensys(Gamma0, Gamma1, None, np.pad(D0, ((0, count), (0, 0))), np.eye(size + count)[:, size:])
+    return MethodAnswer(
+        result.verdict, result.reason, orbit(result.G1, result.impact, horizons) if result.exists else None
+    )
+
+
+def _in_white_noise(form: FirstOrderForm) -> tuple[Floats, Floats, Floats, Floats]:
+    """A0, A1, B0 and D0, with z_t among the variables unless it is white noise already."""
+    if not form.Phi.any():
+        return form.current, -form.lag, -form.lead, form.shock @ form.innovation
+    size, count = form.shock.shape
+    A0, A1, B0 = np.eye(size + count), np.pad(-form.lag, (0, count)), np.pad(-form.lead, (0, count))
+    A0[:size], A1[size:, size:] = np.hstack([form.current, -form.shock]), form.Phi
+    return A0, A1, B0, np.pad(form.innovation, ((size, 0), (0, 0)))
+
+
+_METHODS: dict[str, Callable[[FirstOrderForm, int], MethodAnswer]] = {
+    "Klein": by_klein,
+    "Binder-Pesaran": by_iteration,
+    "Sims": by_gensys,
+}

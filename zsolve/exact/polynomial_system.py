@@ -16,8 +16,8 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
 from zsolve.base.errors import ZsolveError
+from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
-from zsolve.model.system import diagonal_blocks
 
 
 class Key(NamedTuple):

@@ -11,13 +11,13 @@ from zsolve.model.calibration import Values
 from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan, are_plain
 from zsolve.model.matrices import Arrays, Coefficients
 from zsolve.model.specification import Specification
+from zsolve.numeric.first_order import Sparsity, System
 from zsolve.numeric.forcing import Processes
-from zsolve.numeric.pattern import Sparsity, System
 
 _MOST_KEPT = 32
 
 
-class Compiled:
+class Prepared:
     """The places of the coefficients of Γ and then of Ψ, and their values or formulas.
 
     It holds no reference to its specification, so that the cache lets go of both together.
@@ -86,11 +86,11 @@ def _nonzero(arrays: Arrays) -> tuple[Indices, Floats]:
     return places, np.concatenate([array.take(own) for array, own in zip(arrays.values(), found, strict=True)])
 
 
-_CACHE: WeakKeyDictionary[Specification, Compiled] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Specification, Prepared] = WeakKeyDictionary()
 
 
-def compiled(specification: Specification) -> Compiled:
+def prepared(specification: Specification) -> Prepared:
     """Kept beside the model and not in it: closures cannot be pickled."""
     if specification not in _CACHE:
-        _CACHE[specification] = Compiled(specification)
+        _CACHE[specification] = Prepared(specification)
     return _CACHE[specification]

@@ -15,8 +15,8 @@ from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import counted
 from zsolve.base.shown import Shown
 from zsolve.base.storage import stored
-from zsolve.econometrics.arguments import numbers
 from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
+from zsolve.econometrics.options import numbers
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.solution.solved import Solved

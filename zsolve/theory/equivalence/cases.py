@@ -12,23 +12,23 @@ from zsolve.algebra.points import Point
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Branch:
     """`values` holds the unknowns that were solved for, by generator. `remaining` are equations of higher degree."""
 
     values: Mapping[int, Fraction]
     remaining: tuple[Fraction, ...]
 
 
-class Elimination:
+class CaseSplitter:
     """`unknowns` are generators, of which the last are solved for first."""
 
     def __init__(self, unknowns: Sequence[int], point: Point) -> None:
         self._unknowns, self._point = list(unknowns), point
 
-    def cases(self, equations: Sequence[Fraction], nonzero: Sequence[Fraction]) -> list[Case]:
+    def cases(self, equations: Sequence[Fraction], nonzero: Sequence[Fraction]) -> list[Branch]:
         """Those in which every equation holds and nothing in `nonzero` vanishes. None is a special case of another."""
         found = sorted(self._cases(equations, nonzero, {}), key=lambda case: len(case.values) + len(case.remaining))
-        kept: list[Case] = []
+        kept: list[Branch] = []
         for case in found:
             if not any(self._includes(general, case) for general in kept):
                 kept.append(case)
@@ -49,7 +49,7 @@ class Elimination:
 
     def _cases(
         self, equations: Sequence[Fraction], nonzero: Sequence[Fraction], values: Mapping[int, Fraction]
-    ) -> Iterator[Case]:
+    ) -> Iterator[Branch]:
         spend()
         if any(map(self._point.vanishes, nonzero)):
             return
@@ -72,7 +72,7 @@ class Elimination:
             yield from self._solved_for(equation, index, products, [*nonzero, slope], values)
             yield from self._cases([constant, slope, *self._others(products, equation)], nonzero, values)
         else:
-            yield Case(values, tuple(one for number, one in enumerate(single) if one not in single[:number]))
+            yield Branch(values, tuple(one for number, one in enumerate(single) if one not in single[:number]))
 
     def _solved_for(
         self,
@@ -81,7 +81,7 @@ class Elimination:
         equations: Sequence[Fraction],
         nonzero: Sequence[Fraction],
         values: Mapping[int, Fraction],
-    ) -> Iterator[Case]:
+    ) -> Iterator[Branch]:
         constant, slope = equation.coefficients(index)
         new = {index: -constant / slope}
         try:
@@ -112,7 +112,7 @@ class Elimination:
     def _holds_unknown(self, fraction: Fraction) -> bool:
         return not set(self._unknowns).isdisjoint(fraction.generators)
 
-    def _includes(self, general: Case, special: Case) -> bool:
+    def _includes(self, general: Branch, special: Branch) -> bool:
         gaps = [value.field.generator(value.field.kernels[index]) - value for index, value in general.values.items()]
         try:
             return all(

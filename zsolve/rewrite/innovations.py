@@ -1,7 +1,8 @@
-"""Rational driving processes as equations in white noise, for Dynare and for the quick solver."""
+"""Other shocks for a model: white noise behind its driving processes, and sunspots, which stand in no equation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -12,7 +13,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import unused_name
 from zsolve.equations.terms import Equation, Side, Term
 from zsolve.model.calibration import Calibration
-from zsolve.model.matrices import check_shift
+from zsolve.model.matrices import Coefficients, check_shift
 from zsolve.model.specification import Specification
 
 # Dynare's own margin: within it, a root is a unit root.
@@ -78,3 +79,20 @@ def _require_no_pole_inside(denominator: list[sp.Expr], calibration: Calibration
         is_inside = bool((np.abs(np.roots(np.array(simple, dtype=float))) < 1 - _UNIT_ROOT_MARGIN).any())
     if is_inside:
         raise ZsolveError(f"The process of `{shock}` has a pole inside the unit circle, so it is not a Wold form.")
+
+
+def with_sunspot_shocks(
+    old: Specification, free_responses: Sequence[tuple[int, int]], covariance: Any
+) -> Specification:
+    """With a further shock for each free response, which is given by its horizon and its variable."""
+    taken = {*old.variables, *old.shocks, *old.calibration.symbols}
+    names = tuple(unused_name(f"sunspot{horizon or ''}_{old.variables[row]}", taken) for horizon, row in free_responses)
+    source = old.source
+    if isinstance(source, Coefficients):
+        padded = {lag: np.hstack([Psi, Psi[:, [0] * len(names)] * 0]) for lag, Psi in source.Psi.items()}
+        source = replace(source, Psi=padded)
+    new = replace(old, source=source, shocks=old.shocks + names, sunspots=names)
+    if covariance is None:
+        return new
+    is_single = not isinstance(covariance, Mapping) and not np.ndim(covariance)
+    return new.updated(covariance=dict.fromkeys(names, covariance) if is_single else covariance)

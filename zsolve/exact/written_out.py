@@ -10,8 +10,8 @@ from zsolve.algebra.tidy import printed_length
 from zsolve.exact.constants import Constants
 from zsolve.exact.hansen_sargent import HansenSargent
 from zsolve.exact.method import Derived
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.splitting import Split
-from zsolve.exact.system import Key
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import FreeConstant

@@ -14,7 +14,7 @@ from zsolve.equations.writing import EquationWriter
 from zsolve.linear_systems.arrays import largest
 from zsolve.model.planner import Lagrangian, Planner
 from zsolve.model.specification import Specification
-from zsolve.rewrite.planner import discounted_by
+from zsolve.rewrite.policy_model import discounted_by
 from zsolve.rewrite.policy_reach import passive
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
@@ -55,7 +55,7 @@ class Relations(Shown, Sequence[str]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PolicyOutcome(Shown):
+class Optimum(Shown):
     solved: Solved
     planner: Planner
 

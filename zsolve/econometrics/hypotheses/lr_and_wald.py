@@ -20,8 +20,8 @@ from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import RestrictedFit, Starts
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 from zsolve.econometrics.ranks.slopes import Neighbours
+from zsolve.econometrics.restrictions.cross_equation import Restrictions, restrictions
 from zsolve.econometrics.restrictions.jacobians import float_jacobian
-from zsolve.econometrics.restrictions.results import Restrictions, restrictions
 from zsolve.econometrics.solving import primitives
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification

@@ -15,8 +15,8 @@ from zsolve.base import limits
 from zsolve.base.errors import BudgetError, Location, ZsolveError
 from zsolve.base.names import listed
 from zsolve.model.calibration import Calibration
+from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
-from zsolve.model.system import diagonal_blocks
 
 ADVICE = "Keep fewer symbols (symbols=[...]), allow more time (budget=...), or use solve_numeric()."
 # Roots times parameters, in one block. Closed forms that fit the default budget come to half of this at most.

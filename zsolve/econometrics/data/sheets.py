@@ -15,8 +15,8 @@ import numpy as np
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
-from zsolve.econometrics.arguments import require
-from zsolve.equations.files import read_file
+from zsolve.econometrics.options import require
+from zsolve.equations.text_files import read_file
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 200
@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class Sheet:
     """The `rows` below the `header`. `delimiter` is empty unless they come from text."""
 
     source: str
@@ -61,7 +61,7 @@ def header_key(name: object) -> str:
     return " ".join(str(name).split()).casefold()
 
 
-def read_table(data: object, names: Sequence[str], sheet: str | None = None) -> Table:
+def read_table(data: object, names: Sequence[str], sheet: str | None = None) -> Sheet:
     """The table whose header holds most of the `names`. A bare array has exactly those columns."""
     keys = set(map(header_key, names))
     if not isinstance(data, str | os.PathLike):
@@ -84,7 +84,7 @@ def _is_archive(path: Path) -> bool:
         return False
 
 
-def _from_frame(data: Any, names: Sequence[str]) -> Table:
+def _from_frame(data: Any, names: Sequence[str]) -> Sheet:
     import pandas as pd
 
     try:
@@ -108,7 +108,7 @@ def _from_frame(data: Any, names: Sequence[str]) -> Table:
     cells = [[np.nan if pd.isna(cell) is True else _cell(cell) for cell in column.tolist()] for column in columns]
     header = tuple("" if name is None else str(name).strip() for name in (*data.index.names, *data.columns))
     rows = tuple(Row(number, row) for number, row in enumerate(zip(*cells, strict=True), 1))
-    return Table("The data", header, rows, is_frame=True)
+    return Sheet("The data", header, rows, is_frame=True)
 
 
 def _cell(value: object) -> Any:
@@ -117,7 +117,7 @@ def _cell(value: object) -> Any:
     return "" if value is None else value
 
 
-def _from_text(text: str, source: str, keys: Collection[str]) -> Table:
+def _from_text(text: str, source: str, keys: Collection[str]) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[ ,;]*\n', text, re.IGNORECASE)
     # The first lines settle the delimiter.
     head = "\n".join(text.split("\n", 2 * _HEADER_WITHIN)[: 2 * _HEADER_WITHIN])
@@ -184,14 +184,14 @@ def _headings(row: Row) -> tuple[str, ...]:
     return (first.removeprefix("#").strip() or first, *others)
 
 
-def _below_header(source: str, rows: Sequence[Row], keys: Collection[str], delimiter: str = "") -> Table:
+def _below_header(source: str, rows: Sequence[Row], keys: Collection[str], delimiter: str = "") -> Sheet:
     if not any(row.filled for row in rows):
         raise ZsolveError(f"{source} is empty.")
     at = _header_index(rows, keys)
-    return Table(source, _headings(rows[at]), tuple(rows[at + 1 :]), delimiter)
+    return Sheet(source, _headings(rows[at]), tuple(rows[at + 1 :]), delimiter)
 
 
-def _from_workbook(path: Path, keys: Collection[str], sheet: str | None) -> Table:
+def _from_workbook(path: Path, keys: Collection[str], sheet: str | None) -> Sheet:
     sheets = _sheets(path)
     if sheet is not None:
         named = {name: rows for name, rows in sheets.items() if header_key(name) == header_key(sheet)}

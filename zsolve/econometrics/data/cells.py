@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.data.tables import Row, Table
+from zsolve.econometrics.data.sheets import Row, Sheet
 from zsolve.linear_systems.arrays import Floats
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "#n/a", "#na", "#nv", "<na>", "null", "none", "nd", ".", "..", "...", ":"}
@@ -55,7 +55,7 @@ def _is_ambiguous(found: Readings) -> bool:
     return len(found) == 2 and abs(found["."] - found[","]) > 0
 
 
-def read_numbers(table: Table, rows: Sequence[Row], columns: Sequence[int], decimal: str | None) -> Floats:
+def read_numbers(table: Sheet, rows: Sequence[Row], columns: Sequence[int], decimal: str | None) -> Floats:
     """The values, rows by columns."""
     cells = {(row, column): readings(rows[row].cell(column)) for row in range(len(rows)) for column in columns}
     reader = _Reader(table, rows, cells)
@@ -69,7 +69,7 @@ def read_numbers(table: Table, rows: Sequence[Row], columns: Sequence[int], deci
 
 
 class _Reader:
-    def __init__(self, table: Table, rows: Sequence[Row], cells: Mapping[tuple[int, int], Readings]) -> None:
+    def __init__(self, table: Sheet, rows: Sequence[Row], cells: Mapping[tuple[int, int], Readings]) -> None:
         self._table, self._rows, self._cells = table, rows, cells
 
     def _text(self, place: tuple[int, int]) -> str:
