@@ -13,16 +13,17 @@ Panels: TypeAlias = "Axes | Sequence[Axes] | NDArray[Any]"
 """The matplotlib axes to draw on, one for each panel."""
 
 
-def _display() -> Any:
+def _display(result: object) -> Any:
     """The one import that runs against the order of the layers."""
     from zsolve.display import registry
 
+    registry.load_for(type(result))
     return registry
 
 
 def drawn(result: object, *arguments: object, **options: object) -> "NDArray[Any]":
     """The axes on which the result has been drawn, by the function that `display.registry.plot` has for its class."""
-    axes: NDArray[Any] = _display().plot(result, *arguments, **options)
+    axes: NDArray[Any] = _display(result).plot(result, *arguments, **options)
     return axes
 
 
@@ -33,7 +34,7 @@ class Shown:
     __slots__ = ()
 
     def _document(self) -> Any:
-        return _display().document(self)
+        return _display(self).document(self)
 
     def __repr__(self) -> str:
         return str(self._document().text())
