@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from zsolve.api.files import example, load
     from zsolve.api.information import information_equilibrium
     from zsolve.api.model import Model
+    from zsolve.api.pickles import read_pickle
     from zsolve.api.plots import plot_responses
     from zsolve.api.policy import optimal_policy
     from zsolve.api.solution import Solution
@@ -42,6 +43,7 @@ _HOMES = {
     "load": "api.files",
     "optimal_policy": "api.policy",
     "plot_responses": "api.plots",
+    "read_pickle": "api.pickles",
     "restriction_test": "api.estimation",
     "smith_form": "algebra.smith",
     "tranz": "api.tranz",
@@ -70,6 +72,7 @@ __all__ = [
     "load",
     "optimal_policy",
     "plot_responses",
+    "read_pickle",
     "restriction_test",
     "smith_form",
     "tranz",

@@ -63,18 +63,16 @@ class Model(Shown):
         covariance: CovarianceLike | None = None,
     ) -> None:
         source = matrices.from_lag_polynomials(Gamma, Psi)
-        self._specification = from_coefficients(
-            source, variables, shocks, values=values, wold=wold, covariance=covariance
-        )
-        _MODELS[self._specification] = self
+        self._bind(from_coefficients(source, variables, shocks, values=values, wold=wold, covariance=covariance))
+
+    def _bind(self, specification: Specification) -> Self:
+        self._specification, _MODELS[specification] = specification, self
+        return self
 
     @classmethod
     def _of(cls, specification: Specification) -> Self:
         model = _MODELS.get(specification)
-        if not isinstance(model, cls):
-            model = _MODELS[specification] = cls.__new__(cls)
-            model._specification = specification
-        return model
+        return model if isinstance(model, cls) else cls.__new__(cls)._bind(specification)
 
     def _stored(self) -> dict[str, object]:
         return {"specification": self._specification}

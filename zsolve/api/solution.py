@@ -68,15 +68,14 @@ class Solution(Shown):
 
     def __init__(self, solved: Solved) -> None:
         self._solved, self._model = solved, Model._of(solved.specification)
+        _SOLUTIONS[solved] = self
 
     @staticmethod
     def _of(solved: Solved) -> Solution:
-        if (solution := _SOLUTIONS.get(solved)) is None:
-            kind = Solution
-            if solved.specification.planner:
-                from zsolve.api.policy import OptimalPolicy as kind
-            solution = _SOLUTIONS[solved] = kind(solved)
-        return solution
+        kind = Solution
+        if solved.specification.planner:
+            from zsolve.api.policy import OptimalPolicy as kind
+        return _SOLUTIONS.get(solved) or kind(solved)
 
     def _stored(self) -> dict[str, object]:
         return {"solved": self._solved}

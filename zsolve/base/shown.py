@@ -46,11 +46,47 @@ class Shown:
         printer.text(repr(self))
 
     def to_text(self, *, full: bool = False) -> str:
-        """What `print` shows."""
+        """The result as plain text: what `print` shows.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Leave nothing out, however long it is.
+
+        Returns
+        -------
+        str
+            Unicode text, with Greek letters and subscripts.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve().to_text().splitlines()[0]
+        'Verdict: unique'
+        """
         return str(self._document().text(full=full))
 
     def to_latex(self, *, standalone: bool = False, full: bool = False) -> str:
-        """LaTeX to paste into a paper that loads amsmath, or with `standalone` a whole file for pdflatex."""
+        """The result as LaTeX, to paste into a paper that loads amsmath.
+
+        Parameters
+        ----------
+        standalone : bool, default False
+            Give a whole file, ready for pdflatex.
+        full : bool, default False
+            Leave nothing out, however long it is.
+
+        Returns
+        -------
+        str
+            LaTeX source.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> "begin{align*}" in zs.example("leeper").solve().to_latex()
+        True
+        """
         return str(self._document().latex(standalone=standalone, full=full))
 
 

@@ -3,7 +3,7 @@
 A result of `zsolve.<package>` is registered in `zsolve.display.<package>`, which is imported when one is first shown.
 """
 
-from functools import cache, singledispatch
+from functools import singledispatch
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -21,7 +21,6 @@ def plot(result: object, *arguments: object, **options: object) -> Any:
     raise NotImplementedError(f"No picture is registered for {type(result).__name__}.")
 
 
-@cache
 def load_for(kind: type) -> None:
     for package, *parts in (base.__module__.split(".") for base in kind.__mro__):
         if package == "zsolve" and parts and find_spec(name := f"zsolve.display.{parts[0]}"):
