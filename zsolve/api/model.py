@@ -37,15 +37,35 @@ _MODELS: WeakValueDictionary[Specification, Model] = WeakValueDictionary()
 
 
 class Model(Shown):
-    """E_t[Γ(L) y_t] = E_t[Ψ(L) x_t], driven by x_t = A(L) ε_t.
+    """A linear rational-expectations model, E_t[Γ(L) y_t] = E_t[Ψ(L) x_t], with shocks x_t = A(L) ε_t.
 
-    `Gamma` and `Psi` are matrices in `z`, where z is the lag and 1/z a lead. `wold` is A(z): a matrix, or a dict by
-    shock in which a shock left out is white noise. `covariance` is that of ε_t: a matrix, or a dict by shock or by
-    pair of shocks. It is the identity by default.
+    This constructor takes Γ and Ψ as matrices of polynomials. To type equations, use `Model.from_equations`; to read a
+    Dynare file, `load`. A model cannot be changed: `replace` gives a changed copy.
 
-    >>> beta, z = sp.symbols("beta z")
-    >>> Model([[1 - beta / z]], [[1]], {"x1": 1 / (1 - z / 2)}, values={beta: 0.9}).solve().verdict.value
-    'unique'
+    Parameters
+    ----------
+    Gamma : matrix
+        Γ(z), equations by variables. In its entries `zsolve.z` is the lag and 1/z a lead. Other symbols are parameters.
+    Psi : matrix
+        Ψ(z), equations by shocks.
+    wold : dict or matrix, optional
+        A(z), the process of the shocks, in which z is the lag: ``{"v": "1/(1 - rho*z)"}`` makes `v` an AR(1). A shock
+        that is left out is white noise, and ``"A(z)"`` leaves a process unspecified. A matrix is shocks by innovations.
+    variables, shocks : str or list of str, optional
+        The names of y and of x, as in ``"pi b"``. By default they are y1, y2, ... and x1, x2, ...
+    values : dict, optional
+        A number for each parameter, or a formula in the others such as ``"1/(1 + r)"``. They can also wait for `solve`.
+    covariance : dict or matrix, optional
+        That of the innovations ε_t: variances by shock and covariances by pair, or a matrix. By default the identity.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> import sympy
+    >>> beta, z = sympy.Symbol("beta"), zs.z
+    >>> model = zs.Model([[1 - beta / z]], [[1]], [[1 + z]], variables="p", shocks="d", values={beta: 0.9})
+    >>> model.solve()["p", "d"]
+    beta + z + 1
     """
 
     __slots__ = ("__weakref__", "_specification")
@@ -93,7 +113,39 @@ class Model(Shown):
         values: Values | None = None,
         covariance: CovarianceLike | None = None,
     ) -> Self:
-        """Σ_k Γ_k E_t y_{t-k} = Σ_k Ψ_k E_t x_{t-k}, from arrays keyed by k: -1 is a lead and 1 a lag."""
+        """A model from its coefficient matrices: Σ_k Γ_k E_t y_{t-k} = Σ_k Ψ_k E_t x_{t-k}.
+
+        Parameters
+        ----------
+        Gamma : dict of int to matrix
+            Γ_k, equations by variables, keyed by k: -1 is a lead and 1 a lag. Entries are floats or SymPy expressions.
+        Psi : dict of int to matrix
+            Ψ_k, equations by shocks, keyed likewise.
+        wold : dict or matrix, optional
+            A(z), the process of the shocks, in which z is the lag: ``{"v": "1/(1 - rho*z)"}`` makes `v` an AR(1). A
+            shock that is left out is white noise, and ``"A(z)"`` leaves a process unspecified. A matrix is shocks by
+            innovations.
+        variables, shocks : str or list of str, optional
+            The names of y and of x, as in ``"pi b"``. By default they are y1, y2, ... and x1, x2, ...
+        values : dict, optional
+            A number for each parameter, or a formula in the others such as ``"1/(1 + r)"``. They can also wait for
+            `solve`.
+        covariance : dict or matrix, optional
+            That of the innovations ε_t: variances by shock and covariances by pair, or a matrix. By default the
+            identity.
+
+        Returns
+        -------
+        Model
+            The model, not yet solved.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_matrices({-1: [[-0.5]], 0: [[1]]}, {0: [[1]]}, {"x1": "1/(1 - 0.8*z)"})
+        >>> model.solve_numeric().irf(3)["y1", "x1"].round(3)
+        array([1.667, 1.333, 1.067])
+        """
         source = matrices.from_arrays(Gamma, Psi)
         return cls._of(from_coefficients(source, variables, shocks, values=values, wold=wold, covariance=covariance))
 
@@ -108,28 +160,105 @@ class Model(Shown):
         wold: WoldLike | None = None,
         covariance: CovarianceLike | None = None,
     ) -> Self:
-        """From equations in Dynare's language: `x(+1)` is E_t x_{t+1}, and `EXPECTATION(-k)(...)` is E_{t-k}.
+        """A model from linear equations, typed in Dynare's language.
 
-        Every name that is not a variable or a shock is a parameter.
+        ``x(+1)`` is the expectation E_t x_{t+1}, ``x(-1)`` is the lag x_{t-1}, and ``EXPECTATION(-1)(x)`` is E_{t-1}
+        x_t. Every product needs its ``*``, and ``^`` is a power. Each name that is not a variable or a shock is a
+        parameter.
+
+        Parameters
+        ----------
+        equations : str or list of str
+            One equation for each variable. In a single text, part them by ``;`` or by line breaks.
+        variables : str or list of str
+            The names of the endogenous variables, as in ``"x pi i"``.
+        shocks : str or list of str
+            The names of the exogenous variables.
+        values : dict, optional
+            A number for each parameter, or a formula in the others such as ``"1/(1 + r)"``. They can also wait for
+            `solve`.
+        wold : dict or matrix, optional
+            A(z), the process of the shocks, in which z is the lag: ``{"v": "1/(1 - rho*z)"}`` makes `v` an AR(1). A
+            shock that is left out is white noise, and ``"A(z)"`` leaves a process unspecified. A matrix is shocks by
+            innovations.
+        covariance : dict or matrix, optional
+            That of the innovations ε_t: variances by shock and covariances by pair, or a matrix. By default the
+            identity.
+
+        Returns
+        -------
+        Model
+            The model. Its `solve` gives the verdict and the formulas, and `solve_numeric` the same in numbers.
+
+        Raises
+        ------
+        ZsolveError
+            For bad syntax, a nonlinear term, or more or fewer equations than variables. The message gives the place.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(
+        ...     ["p = beta*p(+1) + d"],  # A price is the dividend plus the discounted price that is expected.
+        ...     variables="p",
+        ...     shocks="d",
+        ...     values={"beta": 0.9, "rho": 0.5},
+        ...     wold={"d": "1/(1 - rho*z)"},  # d_t = rho d_{t-1} + ε_t
+        ... )
+        >>> solution = model.solve()
+        >>> print(solution.verdict)
+        unique
+
+        Printing the solution shows p_t = d_t/(1 - βρ). Indexing it gives the moving average in the innovation of `d`,
+        as a SymPy formula in the lag z, and `irf` gives the impulse response in numbers.
+
+        >>> solution["p", "d"]
+        1/((-beta*rho + 1)*(-rho*z + 1))
+        >>> solution.irf(3)["p", "d"].round(3)
+        array([1.818, 0.909, 0.455])
         """
         return cls._of(read_equations(equations, variables, shocks, values=values, wold=wold, covariance=covariance))
 
     def replace(
         self, *, values: Values | None = None, wold: WoldLike | None = None, covariance: CovarianceLike | None = None
     ) -> Self:
-        """A copy with these values, driving processes or covariances in place of its own. The others stay."""
+        """A copy with other values, driving processes or covariances. What is not given stays as it is.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values that take the place of the model's own, by parameter.
+        wold : dict or matrix, optional
+            New processes by shock, as in ``{"v": "1/(1 - 0.9*z)"}``, or the whole of A(z).
+        covariance : dict or matrix, optional
+            New variances by shock and covariances by pair, or the whole matrix.
+
+        Returns
+        -------
+        Model
+            The copy. Parameters that are defined from a changed one follow it.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").replace(values={"alpha": 0.5}).values["alpha"]
+        1/2
+        """
         return self._of(self._specification.updated(values, wold, covariance))
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the endogenous variables y."""
         return self._specification.own_variables
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the shocks x."""
         return self._specification.shocks
 
     @property
     def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The parameters, as SymPy symbols."""
         return self._specification.parameters
 
     @property
@@ -144,6 +273,7 @@ class Model(Shown):
 
     @property
     def equations(self) -> tuple[Equation, ...]:
+        """The equations, each as its two sides."""
         return self._specification.own_equations
 
     @property
@@ -153,6 +283,7 @@ class Model(Shown):
 
     @property
     def covariance(self) -> sp.ImmutableMatrix:
+        """The covariance matrix of the innovations ε_t."""
         return self._specification.covariance_matrix
 
     @property
@@ -175,10 +306,42 @@ class Model(Shown):
         assume: Assumptions | None = None,
         budget: float = limits.DEFAULT_BUDGET,
     ) -> Solution:
-        """The verdict at the values, and the closed form of the regime in which they lie.
+        """The verdict, and the solution y_t = C(L) ε_t as formulas in the parameters.
 
-        `symbols` names the parameters to keep as symbols: all by default. `budget` is the time allowed, in seconds.
-        `assume` picks the regime by inequalities instead, as for `regimes`, and then no values are needed.
+        The values decide which roots lie inside the unit circle, and so the verdict. The formulas hold at all values in
+        the same regime.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values that take the place of the model's own, by parameter.
+        symbols : str or list of str, optional
+            The parameters to keep as symbols, by default all. The others take their values, and ``[]`` keeps none.
+        assume : str, SymPy relation or list of them, optional
+            Inequalities that choose the regime, such as ``"0 < beta < 1, alpha > 1"``. No values are then needed.
+        budget : float, default 20
+            The seconds of processor time allowed.
+
+        Returns
+        -------
+        Solution
+            Its `verdict` is "unique", "indeterminate" or "none", and `transfer` is C(z).
+
+        Raises
+        ------
+        BudgetError
+            If the formulas take longer than `budget`. Keep fewer `symbols`, or use `solve_numeric`.
+        ZsolveError
+            If a parameter has no value, or the equations are dependent, or `assume` spans several regimes.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.example("leeper")
+        >>> model.solve()["pi", "theta"]
+        -1/alpha
+        >>> print(model.solve({"alpha": 0.5}).verdict)
+        indeterminate
         """
         if assume is None:
             return _solution(engines.solve(self._specification, values, symbols=symbols, budget=budget))
@@ -189,10 +352,29 @@ class Model(Shown):
     def regimes(
         self, assume: Assumptions | None = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
     ) -> Regimes:
-        """Which values give which verdict: a sequence of regimes, each with a condition and a closed form.
+        """Which values of the parameters give which verdict, as inequalities.
 
-        `assume` is text such as "0 < beta < 1, kappa > 0", or SymPy relations. `symbols` names the parameters that
-        vary: all by default. `budget` is the processor time allowed, in seconds.
+        Parameters
+        ----------
+        assume : str, SymPy relation or list of them, optional
+            What is known of the parameters, such as ``"0 < beta < 1, kappa > 0"``. The more, the shorter the
+            conditions.
+        symbols : str or list of str, optional
+            The parameters that vary, by default all. The others keep their values.
+        budget : float, default 20
+            The seconds of processor time allowed.
+
+        Returns
+        -------
+        Regimes
+            A sequence of regimes, each with a `condition`, a `verdict` and a `solution`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("phi*pi = pi(+1) + v", "pi", "v")
+        >>> model.regimes("phi > 0").where("unique")
+        phi > 1
         """
         from zsolve.api.regimes import Regimes
         from zsolve.regimes.derivation import regimes
@@ -210,9 +392,34 @@ class Model(Shown):
         budget: float = limits.DEFAULT_BUDGET,
         **named: ArrayLike,
     ) -> Sweep:
-        """Verdicts over the grid of the axes, given as keywords or as a dict. Other parameters keep their values.
+        """The verdict at each point of a grid of parameters. Those that are not axes keep their values.
 
-        With `numeric`, or if formulas are out of reach, each point is solved in floating point on joblib's `n_jobs`.
+        Parameters
+        ----------
+        axes : dict, optional
+            The values along each axis, by parameter. A dict serves for names such as ``lambda``, which cannot be
+            keywords.
+        numeric : bool, default False
+            Solve each point in floating point. This is also done where exact sign conditions are out of reach.
+        n_jobs : int, optional
+            The number of processes for points that are solved one by one, as for joblib: -1 uses every core.
+        progress : bool, default True
+            Show a progress bar while points are solved one by one.
+        budget : float, default 20
+            The seconds of processor time allowed.
+        **named : array_like
+            Axes as keywords, such as ``alpha=np.linspace(0, 3, 61)``.
+
+        Returns
+        -------
+        Sweep
+            The `verdicts`, with a dimension for each axis. `plot()` draws the map.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").sweep(alpha=[0.5, 1.5], gamma=[0.5, 1.5]).verdicts.tolist()
+        [['unique', 'indeterminate'], ['none', 'unique']]
         """
         from zsolve.api.regimes import Sweep
         from zsolve.regimes.axes import arrays_by_name
@@ -223,17 +430,73 @@ class Model(Shown):
         return wrapped(Sweep, found)
 
     def solve_numeric(self, values: Values | None = None) -> Solution:
-        """The verdict and the solution in floating point, for a model of any size."""
+        """The verdict and the solution in floating point, for a model of any size.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values that take the place of the model's own, by parameter.
+
+        Returns
+        -------
+        Solution
+            As from `solve`, but without formulas. A `ZsolveWarning` says where rounding could have changed the verdict.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve_numeric({"alpha": 2}).irf(2)["pi", "theta"].round(6)
+        array([-0.5,  0. ])
+        """
         return _solution(engines.solve_numeric(self._specification, values))
 
     def cross_check(self, values: Values | None = None) -> CrossCheck:
-        """Verdicts and differences of the classical methods, run beside ours."""
+        """Solve the model by Klein's, Binder and Pesaran's and Sims's methods too, and compare each with ours.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Values that take the place of the model's own, by parameter.
+
+        Returns
+        -------
+        CrossCheck
+            A table of each method's verdict, and of the largest difference in the responses.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("new_keynesian").cross_check().agree
+        True
+        """
         from zsolve.classical.cross_checks import compare_methods
 
         return compare_methods(self._specification, values)
 
     def to_mod(self, path: str | os.PathLike[str] | None = None, *, overwrite: bool = False) -> str:
-        """The model as the text of a Dynare file, which is also written to `path` if one is given."""
+        """The model as a Dynare file.
+
+        A driving process becomes an equation in white noise, so it must be rational. A planner's problem is written as
+        its constraints and first-order conditions.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            The file to write. By default the text is only returned.
+        overwrite : bool, default False
+            Replace the file if it exists. Otherwise that is an error.
+
+        Returns
+        -------
+        str
+            The text of the file.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> "model(linear);" in zs.example("leeper").to_mod()
+        True
+        """
         from zsolve.dynare.writer import to_mod
 
         specification = self._specification

@@ -69,7 +69,39 @@ _WORKING = re.compile(r"numeric\.(?!solution)|\w+_law\.|\.(Covariance|LagSystem|
 
 
 def read_pickle(path: str | os.PathLike[str]) -> object:
-    """Read."""
+    """The model or result in a pickle, whichever release of zsolve wrote it.
+
+    Opening a pickle runs code that the file names, so open only files that you trust.
+
+    Only the pickles of the first release need this function. Later ones hold versioned plain data, and `pickle.load`
+    opens them too.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `pickle.dump` wrote. It is not changed.
+
+    Returns
+    -------
+    object
+        What was pickled: a model, a solution or any other result, or lists and dicts that hold them.
+
+    Raises
+    ------
+    ZsolveError
+        If the file cannot be read, is no pickle, or has a format newer than this zsolve knows.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> import pathlib, pickle, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "leeper.pickle")
+    ...     _ = path.write_bytes(pickle.dumps(zs.example("leeper").solve()))
+    ...     solution = zs.read_pickle(path)
+    >>> solution["pi", "theta"]
+    -1/alpha
+    """
     try:
         reader = _Reader(io.BytesIO(Path(path).read_bytes()))
         found = reader.load()

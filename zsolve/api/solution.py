@@ -64,7 +64,23 @@ def _needs_closed_form(method: Method) -> Method:
 
 
 class Solution(Shown):
-    """y_t = C(L) ε_t, or the reason why there is no such solution or no single one."""
+    """The solution y_t = C(L) ε_t of a model, or the reason why there is none or no single one.
+
+    `Model.solve` gives it with formulas, and `Model.solve_numeric` in floating point. Only the first kind has
+    `transfer`, `symbols`, `definitions`, `point`, `steps`, `coefficient`, `compile`, and entries such as
+    ``solution["pi", "v"]``. An indeterminate solution is a family: `select` one member before asking for numbers.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> solution = zs.example("leeper").solve()
+    >>> print(solution.verdict)
+    unique
+    >>> solution["pi", "theta"]
+    -1/alpha
+    >>> solution.irf(8).shape
+    (8, 2, 2)
+    """
 
     def __init__(self, solved: Solved) -> None:
         self._solved, self._model = solved, Model._of(solved.specification)
@@ -124,7 +140,7 @@ class Solution(Shown):
 
     @property
     def roots(self) -> tuple[Root, ...]:
-        """The roots of det P(z), by modulus."""
+        """The roots of det P(z), by modulus. Each is the reciprocal of an eigenvalue, so those inside are explosive."""
         return self._solved.roots
 
     @property
@@ -196,92 +212,358 @@ class Solution(Shown):
         return wrapped(Steps, derive(self._solved.whole))
 
     def verify(self) -> bool:
-        """Whether the solution satisfies the original equations and is analytic in the unit disc."""
+        """Put the solution back into the equations, and check that it is analytic in the unit disc.
+
+        Returns
+        -------
+        bool
+            True if it passes both checks. False if it fails one, or if there is no solution.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve().verify()
+        True
+        """
         return self._solved.verify()
 
     def select(self, constants: Values | Value) -> Solution:
-        """One member of an indeterminate family: from a value for each free constant, or one number for them all."""
+        """One member of an indeterminate family.
+
+        Each free constant is a response: ``c_pi_v`` is that of `pi` to `v` on impact. `free` lists them.
+
+        Parameters
+        ----------
+        constants : dict, number or formula
+            A value for each free constant, or one for them all. A value may be a formula in the parameters.
+
+        Returns
+        -------
+        Solution
+            The member, which has no free constants left.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> family = zs.example("leeper").solve({"alpha": 0.5})
+        >>> family.free
+        (c_pi_theta, c_pi_psi)
+        >>> family.select({"c_pi_theta": "-1/alpha", "c_pi_psi": 0})["pi", "theta"]
+        -1/alpha
+        """
         return self._of(self._solved.select(constants))
 
     def irf(self, n: int = 20, *, digits: int | None = None) -> Responses:
-        """Responses to unit impulses at horizons 0 to n - 1: floats, or mpmath numbers correct to `digits`."""
+        """The responses C_0, C_1, ... to a unit impulse in each innovation, where C(z) = Σ C_k z^k.
+
+        Parameters
+        ----------
+        n : int, default 20
+            The number of horizons, which run from 0 to n - 1.
+        digits : int, optional
+            Give mpmath numbers that are correct to so many digits, in place of floats. This needs a closed form.
+
+        Returns
+        -------
+        Responses
+            Of shape (n, variables, shocks), and indexed by name too. It has `to_frame()` and `plot()`.
+
+        Raises
+        ------
+        ZsolveError
+            If there is no solution, or no member of a family has been selected.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().irf(3)["y", "e"]
+        array([1.  , 0.6 , 0.36])
+        """
         return responses_of(self._solved, n, digits)
 
     @_needs_closed_form
     def coefficient(self, k: sp.Symbol | str | int = "k") -> sp.ImmutableMatrix:
-        """C_k, the response at horizon k, as a formula: in the symbol k where C(z) is rational, or for a given k."""
+        """The response C_k at horizon k, as a formula.
+
+        Parameters
+        ----------
+        k : str, Symbol or int, default "k"
+            A name gives the formula for every horizon, which needs a rational C(z). A whole number gives that
+            horizon's.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+            Variables by shocks. Early horizons that break the pattern are cases of a `Piecewise`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().coefficient()[0, 0]
+        rho**k
+        """
         from zsolve.analysis.moving_average import coefficient
 
         return coefficient(self._solved, k)
 
     @_needs_closed_form
     def compile(self) -> CompiledSolution:
-        """A NumPy function from arrays of parameters to responses, which is NaN outside this solution's regime."""
+        """The closed form as a NumPy function, for responses at many values of the parameters at once.
+
+        Returns
+        -------
+        CompiledSolution
+            Call it with arrays by parameter. It gives NaN outside this solution's regime.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> responses = zs.example("leeper").solve().compile()
+        >>> responses(alpha=[0.5, 2, 4], n=1)[:, 0, 0, 0]
+        array([  nan, -0.5 , -0.25])
+        """
         from zsolve.regimes.compiled import compile_solution
 
         return compile_solution(self._solved, self._form("compile"))
 
     def var_form(self) -> VarForm:
-        """y_t = c + Σ Π_i y_{t-i} + Q x_t, with lags of x and innovations only where they are needed."""
+        """The solution as a decision rule, y_t = c + Σ Π_i y_{t-i} + Q x_t.
+
+        Lags of the shocks, and innovations, appear only where they are needed.
+
+        Returns
+        -------
+        VarForm
+            The coefficients, as formulas if the solution has them. ``["y", "y(-1)"]`` is one of them.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().var_form()["y", "y(-1)"]
+        rho
+        """
         from zsolve.analysis.var_form import var_form
         from zsolve.api.forms import VarForm
 
         return wrapped(VarForm, var_form(self._solved))
 
     def state_space(self) -> StateSpace:
-        """s_t = A s_{t-1} + B ε_t and y_t = C s_{t-1} + D ε_t, with constants, in named states."""
-        from zsolve.analysis.state_space import state_space
+        """The solution as a first-order system: s_t = A s_{t-1} + B ε_t and y_t = C s_{t-1} + D ε_t, with constants.
+
+        The driving processes must be rational.
+
+        Returns
+        -------
+        StateSpace
+            The matrices, and the names of the `states`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> system = model.solve().state_space()
+        >>> system.states, system.A
+        (('y',), Matrix([[rho]]))
+        """
+        from zsolve.analysis.var_form import state_space
         from zsolve.api.forms import StateSpace
 
         return wrapped(StateSpace, state_space(self._solved))
 
     def steady_state(self) -> SteadyState:
-        """Where the variables settle without shocks, or how a unit root keeps them from settling."""
-        from zsolve.analysis.steady_state import steady_state
+        """The levels at which the variables settle when the shocks are zero.
+
+        Returns
+        -------
+        SteadyState
+            The level of each variable. Where a unit root keeps one from settling, its drift instead.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = mu + rho*y(-1) + e", "y", "e", values={"mu": 1, "rho": 0.5})
+        >>> model.solve().steady_state()["y"]
+        mu/(1 - rho)
+        """
+        from zsolve.analysis.trend import steady_state
         from zsolve.api.forms import SteadyState
 
         return wrapped(SteadyState, steady_state(self._solved))
 
     def long_run(self) -> LongRun:
-        """The long-run matrix Σ Π_i - I, its rank, and the cointegrating vectors."""
+        """The long-run matrix Σ Π_i - I of the decision rule, and the cointegration that it implies.
+
+        Returns
+        -------
+        LongRun
+            The `matrix`, its `rank`, and the `cointegrating` vectors.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(["y = y(-1) + e", "c = y + u"], "y c", "e u")
+        >>> model.solve().long_run().cointegrating
+        Matrix([[1, -1]])
+        """
         from zsolve.analysis.long_run import long_run
         from zsolve.api.forms import LongRun
 
         return wrapped(LongRun, long_run(self._solved))
 
     def with_sunspots(self, covariance: CovarianceLike | Value | None = None) -> Solution:
-        """An indeterminate family, or a member, with a sunspot shock for each direction in which it is free.
+        """An indeterminate solution with a sunspot shock for each direction in which it is free.
 
-        `covariance` is the variance of each sunspot, 1 by default, or a dict by shock or by pair of shocks.
+        The shock ``sunspot_x`` stands in no equation, and moves `x` by 1 on impact.
+
+        Parameters
+        ----------
+        covariance : number, formula or dict, optional
+            The variance of each sunspot, by default 1. A dict gives variances by shock and covariances by pair.
+
+        Returns
+        -------
+        Solution
+            With the sunspots as its last shocks. `select` still chooses the responses to the model's own.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> family = zs.example("new_keynesian").solve_numeric({"phi_pi": 0.8})
+        >>> family.with_sunspots(0.25).select(0).shocks
+        ('e', 'sunspot_x')
         """
         return self._of(engines.with_sunspots(self._solved, covariance))
 
     def irf_std(self, n: int = 20, *, order: Names | None = None) -> StandardResponses:
-        """Responses to innovations of one standard deviation. Correlated ones are made orthogonal in `order`."""
+        """The responses C_k F to innovations of one standard deviation, where F F′ is their covariance.
+
+        Parameters
+        ----------
+        n : int, default 20
+            The number of horizons, which run from 0 to n - 1.
+        order : str or list of str, optional
+            The shocks to put first when correlated innovations are made orthogonal by Cholesky's factor. What two have
+            in common is credited to the earlier. By default the model's order.
+
+        Returns
+        -------
+        StandardResponses
+            Of shape (n, variables, shocks), and indexed by name too.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.replace(covariance={"e": 4}).solve().irf_std(2)["y", "e"]
+        array([2. , 1.2])
+        """
         from zsolve.analysis.decomposition import standard_responses
 
         return standard_responses(self._solved, n, order)
 
     def variance(self, variables: Names | None = None) -> Variance:
-        """The covariance matrix of the variables."""
+        """The covariance matrix of the variables, Σ_k C_k Σ C_k′, where Σ is that of the innovations.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to include, by default all.
+
+        Returns
+        -------
+        Variance
+            Numbers by name, which are NaN for a variable with a unit root. After `solve`, `formula` gives them in
+            symbols.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> found = model.solve().variance()
+        >>> round(found["y"], 6), found.formula("y")
+        (3.125, 2/(1 - rho**2))
+        """
         from zsolve.analysis.moments import variance
 
         return variance(self._solved, variables)
 
     def autocovariance(self, lags: int = 10, variables: Names | None = None) -> Autocovariance:
-        """Cov(y_t, y_{t-h}) for h from 0 to `lags`."""
+        """The autocovariances Cov(y_t, y_{t-h}).
+
+        Parameters
+        ----------
+        lags : int, default 10
+            The greatest lag h. The first is 0.
+        variables : str or list of str, optional
+            The variables to include, by default all.
+
+        Returns
+        -------
+        Autocovariance
+            Of shape (lags + 1, variables, variables), and indexed by name too.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().autocovariance(2)["y", "y"].round(6)
+        array([3.125, 1.875, 1.125])
+        """
         from zsolve.analysis.moments import autocovariance
 
         return autocovariance(self._solved, lags, variables)
 
     def spectrum(self, frequencies: int | ArrayLike = 201, variables: Names | None = None) -> Spectrum:
-        """The spectral density at these frequencies in radians, or at so many from 0 to π."""
+        """The spectral density S(ω) = C(e^{-iω}) Σ C(e^{iω})′/2π, whose integral from -π to π is the variance.
+
+        Parameters
+        ----------
+        frequencies : int or array_like, default 201
+            Frequencies in radians per period, or a count of evenly spaced ones from 0 to π.
+        variables : str or list of str, optional
+            The variables to include, by default all.
+
+        Returns
+        -------
+        Spectrum
+            Each variable's density. A pair of names gives the cross-spectrum.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().spectrum([0.0])["y"].round(4)
+        array([1.9894])
+        """
         from zsolve.analysis.spectra import spectrum
 
         return spectrum(self._solved, frequencies, variables)
 
     def coherence(self, first: str, second: str, frequencies: int | ArrayLike = 201) -> Coherence:
-        """The squared coherence of two variables, with the gain and the phase."""
+        """The squared coherence of two variables, |S_ab|²/(S_aa S_bb), at each frequency.
+
+        Parameters
+        ----------
+        first, second : str
+            The variables a and b.
+        frequencies : int or array_like, default 201
+            Frequencies in radians per period, or a count of evenly spaced ones from 0 to π.
+
+        Returns
+        -------
+        Coherence
+            The coherence, with the `gain` and the `phase`. The phase is positive where `first` leads.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> solution = zs.Model.from_equations(["a = e + u", "b = e"], "a b", "e u").solve()
+        >>> solution.coherence("a", "b", [1.0]).values.round(6)
+        array([0.5])
+        """
         from zsolve.analysis.spectra import coherence
 
         return coherence(self._solved, first, second, frequencies)
@@ -293,9 +575,30 @@ class Solution(Shown):
         *,
         order: Names | None = None,
     ) -> Decomposition:
-        """Each shock's share of the forecast error variance at these horizons, or at 1 to so many.
+        """Each shock's share of the variance of the forecast error, by horizon.
 
-        `math.inf` is the variance itself. Correlated innovations are made orthogonal in `order`.
+        Parameters
+        ----------
+        horizons : int or list, optional
+            The horizons, or a count n for 1 to n. Horizon 1 is one period ahead, and `math.inf` is the variance itself.
+            By default 1, 4, 8, 16, 32 and `math.inf`.
+        variables : str or list of str, optional
+            The variables to include, by default all.
+        order : str or list of str, optional
+            The shocks to put first when correlated innovations are made orthogonal by Cholesky's factor. What two have
+            in common is credited to the earlier. By default the model's order.
+
+        Returns
+        -------
+        Decomposition
+            Shares of shape (horizons, variables, shocks), which sum to 1 over the shocks.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.replace(covariance={"e": 3}).solve().variance_decomposition([1, 4])["y", "e"].round(6)
+        array([0.75, 0.75])
         """
         from zsolve.analysis.decomposition import by_horizon
 
@@ -308,7 +611,31 @@ class Solution(Shown):
         *,
         order: Names | None = None,
     ) -> Decomposition:
-        """Each shock's share of the variance in bands of periods, such as (6, 32) for the business cycle."""
+        """Each shock's share of the variance that lies in a band of periods, such as 6 to 32 for the business cycle.
+
+        Parameters
+        ----------
+        bands : pair, list of pairs or dict, optional
+            The shortest and the longest period of each band. A dict labels them. By default 2 to 6, 6 to 32, and
+            longer.
+        variables : str or list of str, optional
+            The variables to include, by default all.
+        order : str or list of str, optional
+            The shocks to put first when correlated innovations are made orthogonal by Cholesky's factor. What two have
+            in common is credited to the earlier. By default the model's order.
+
+        Returns
+        -------
+        Decomposition
+            Shares of shape (bands, variables, shocks), which sum to 1 over the shocks.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().band_decomposition((6, 32))["y", "e"].round(6)
+        array([0.5])
+        """
         from zsolve.analysis.decomposition import by_band
 
         return by_band(self._solved, bands, variables, order)
@@ -320,37 +647,166 @@ class Solution(Shown):
         seed: int | np.random.Generator | None = None,
         df: float | Mapping[str, float] | None = None,
     ) -> Simulation:
-        """A path from the stationary distribution. Innovations are normal, or Student's t with `df` degrees."""
+        """A random path of the variables, in levels, that starts from their stationary distribution.
+
+        Parameters
+        ----------
+        periods : int, default 200
+            The length of the path.
+        seed : int or numpy.random.Generator, optional
+            Makes the draws repeatable.
+        df : float or dict, optional
+            Draw Student's t with these degrees of freedom, above 2, for all shocks or by shock. By default they are
+            normal.
+
+        Returns
+        -------
+        Simulation
+            Of shape (periods, variables), with the `innovations` that were drawn.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve().simulate(100, seed=1).shape
+        (100, 2)
+        """
         from zsolve.analysis.simulation import simulate
 
         return simulate(self._solved, periods, seed, df)
 
     def plot_roots(self, ax: Axes | None = None) -> Axes:
-        """The roots of det P(z) against the unit circle."""
+        """Draw the roots of det P(z) against the unit circle. A root inside it is explosive unless it is cancelled.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> from matplotlib.figure import Figure
+        >>> ax = Figure().add_subplot()
+        >>> zs.example("leeper").solve().plot_roots(ax) is ax
+        True
+        """
         return cast("Axes", drawn(self._solved, ax))
 
     def expectation(
         self, variable: str, ahead: int = 0, dated: int = 0, *, observed: Names | None = None
     ) -> Expectation:
-        """E_{t+dated} y_{t+ahead} in observables. `observed` names the shocks that are data."""
+        """The rational expectation E_{t+dated} y_{t+ahead}, written in what can be observed.
+
+        Parameters
+        ----------
+        variable : str
+            The variable or shock y.
+        ahead : int, default 0
+            The date of the variable, counted from t.
+        dated : int, default 0
+            The date of the information, counted from t: -1 is the period before.
+        observed : str or list of str, optional
+            The shocks or forcing variables that are data. By default those that have a process of their own.
+
+        Returns
+        -------
+        Expectation
+            A sum of dated series. ``["d(-1)"]`` is one coefficient.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(
+        ...     "p = beta*p(+1) + d + u", "p", "d u", values={"beta": 0.9, "rho": 0.5}, wold={"d": "1/(1 - rho*z)"}
+        ... )
+        >>> model.solve().expectation("p", ahead=1)["d"]
+        rho/(-beta*rho + 1)
+        """
         from zsolve.econometrics.forms.expectations import expectation
 
         return expectation(self._solved, variable, ahead, dated, observed)
 
     def reduced_form(self, observed: Names | None = None) -> ReducedForm:
-        """y_t on its own lags, on the `observed` shocks and their lags, and on the disturbances."""
+        """The regression that the solution implies: y_t on its own lags, on the observed shocks, and on disturbances.
+
+        Parameters
+        ----------
+        observed : str or list of str, optional
+            The shocks or forcing variables that are data. By default those that have a process of their own.
+
+        Returns
+        -------
+        ReducedForm
+            An equation for each variable. ``["p", "d"]`` is one coefficient.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(
+        ...     "p = beta*p(+1) + d + u", "p", "d u", values={"beta": 0.9, "rho": 0.5}, wold={"d": "1/(1 - rho*z)"}
+        ... )
+        >>> model.solve().reduced_form()["p", "d"]
+        1/(-beta*rho + 1)
+        """
         from zsolve.econometrics.forms.reduced_form import reduced_form
 
         return reduced_form(self._solved, observed)
 
     def restrictions(self, observed: Names | None = None) -> Restrictions:
-        """What rational expectations impose on the coefficients of the reduced form."""
+        """The cross-equation restrictions that rational expectations put on the coefficients of the reduced form.
+
+        Parameters
+        ----------
+        observed : str or list of str, optional
+            The shocks or forcing variables that are data. By default those that have a process of their own.
+
+        Returns
+        -------
+        Restrictions
+            Their `count`, the `equations` themselves, and whether the parameters are `identified`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(
+        ...     "p = beta*p(+1) + d + u", "p", "d u", values={"beta": 0.9, "rho": 0.5}, wold={"d": "1/(1 - rho*z)"}
+        ... )
+        >>> found = model.solve().restrictions()
+        >>> found.count, found.identified
+        (0, True)
+        """
         from zsolve.econometrics.restrictions.cross_equation import restrictions
 
         return restrictions(self._solved, observed)
 
     def identification(self, observed: Names | None = None, *, parameters: Names | None = None) -> Identification:
-        """Which parameters the spectrum of the `observed` variables can tell apart, near the calibration."""
+        """Which parameters the spectrum of the observed series can tell apart, near the calibration.
+
+        Parameters
+        ----------
+        observed : str or list of str, optional
+            The variables and shocks that are data. By default all the variables.
+        parameters : str or list of str, optional
+            Those that move, among them ``var(e)`` and ``cov(e, u)`` for the shocks' moments. By default all that are
+            not defined from others, and each variance or covariance that is a number other than 0.
+
+        Returns
+        -------
+        Identification
+            It is true if they are locally identified. Its `groups` are those that cannot be told apart.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("y = rho*y(-1) + e + u", "y", "e u", values={"rho": 0.6})
+        >>> model.solve().identification().groups
+        (('var(e)', 'var(u)'),)
+        """
         from zsolve.econometrics.ranks.identification import identification
 
         return identification(self._solved, observed, parameters)

@@ -17,19 +17,52 @@ from zsolve.solution.verdict import Verdict
 
 @stored
 class Tranz(NamedTuple):
-    """`eu` is (existence, uniqueness), each 1 or 0. `sol[k]` is C_k; there is no `sol` without existence."""
+    """What `tranz` returns.
+
+    Attributes
+    ----------
+    eu : tuple of int
+        Existence and uniqueness, each 1 or 0.
+    sol : ndarray or None
+        ``sol[k]`` is C_k, variables by shocks. None if no solution exists.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> eu, sol = zs.tranz([[1 - 0.5 / zs.z]], [[1]], [[1 + zs.z]], 1, 3)
+    >>> eu, sol.ravel().tolist()
+    ((1, 1), [1.5, 1.0, 0.0])
+    """
 
     eu: tuple[int, int]
     sol: NDArray[np.float64] | None
 
 
 def tranz(Gamma: MatrixLike, Psi: MatrixLike, A: WoldLike, n: int, T: int) -> Tranz:
-    """The first `T` moving-average matrices of E_t[Γ(L) y_t] = E_t[Ψ(L) A(L) ε_t], which has at most `n` leads.
+    """Solve E_t[Γ(L) y_t] = E_t[Ψ(L) A(L) ε_t] in numbers, with the arguments of Tan and Walker's Appendix B.
 
-    The matrices hold numbers and z. Of an indeterminate family, `sol` is the member whose free constants are zero.
+    Parameters
+    ----------
+    Gamma : matrix
+        Γ(z), equations by variables, in numbers and `zsolve.z`: z is the lag and 1/z a lead.
+    Psi : matrix
+        Ψ(z), equations by shocks.
+    A : matrix
+        A(z), the moving average of the shocks.
+    n : int
+        The number of leads, or more.
+    T : int
+        The number of moving-average matrices to give.
 
-    >>> from zsolve import z
-    >>> eu, sol = tranz([[1 - 0.5 / z]], [[1]], [[1 + z]], 1, 3)
+    Returns
+    -------
+    Tranz
+        The pair ``eu, sol``. Of an indeterminate family, `sol` is the member whose free constants are zero.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> eu, sol = zs.tranz([[1 - 0.5 / zs.z]], [[1]], [[1 + zs.z]], 1, 3)
     >>> eu, sol.ravel().tolist()
     ((1, 1), [1.5, 1.0, 0.0])
     """

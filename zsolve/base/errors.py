@@ -27,7 +27,27 @@ class Location:
 
 @stored
 class ZsolveError(Exception):
-    """The base of every error that input can cause. `location` is the place in the model text, if there is one."""
+    """The base of every error that input can cause.
+
+    Attributes
+    ----------
+    message : str
+        The cause, and often the remedy.
+    location : Location or None
+        The `source`, `line` and `column` in the model's text, if the fault has a place there.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> try:
+    ...     zs.Model.from_equations("y = y(-1)*e", "y", "e")
+    ... except zs.ZsolveError as error:
+    ...     print(error.location.column)
+    5
+    """
+
+    message: str
+    location: Location | None
 
     def __init__(self, message: str, location: Location | None = None) -> None:
         super().__init__(message, location)
@@ -39,12 +59,34 @@ class ZsolveError(Exception):
 
 
 class BudgetError(ZsolveError):
-    """A symbolic computation would take more time or memory than it was allowed."""
+    """A symbolic computation would take more time or memory than it was allowed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.example("new_keynesian")
+    >>> try:
+    ...     solution = model.solve(budget=1e-9)
+    ... except zs.BudgetError:
+    ...     solution = model.solve_numeric()
+    >>> hasattr(solution, "transfer")
+    False
+    """
 
 
 @stored
 class ZsolveWarning(UserWarning):
-    """A result stands, with a caveat that its reader should know."""
+    """A result stands, with a caveat that its reader should know.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     solution = zs.Model.from_equations("y = y(-1)/1.0000000001 + e", "y", "e").solve_numeric()
+    >>> caught[0].category is zs.ZsolveWarning
+    True
+    """
 
 
 def warn(text: str) -> None:

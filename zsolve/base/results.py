@@ -28,6 +28,7 @@ class ArrayResult(ReadOnly):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the array."""
         return self.values.shape
 
     def __len__(self) -> int:

@@ -100,7 +100,7 @@ class Constants:
 
         def meaning(key: Key) -> str:
             part = "the constant term" if carrier is None else f"the weight of {self._field.kernels[carrier]}"
-            return self._response(key, column) if alone else f"{part} in {self._response(key, column)}"
+            return self._response(key, column) if alone else Sentence(part, " in ", self._response(key, column))
 
         rows = [
             [*(row.get(key, self._field.zero) for key in self._bound), b]

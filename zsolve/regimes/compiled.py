@@ -61,10 +61,26 @@ def _point(arrays: Mapping[str, Floats], index: np.intp) -> dict[str, float]:
 
 
 class CompiledSolution(Shown):
-    """Call it with arrays of parameters, which broadcast. It returns an array of shape (..., n, variables, shocks).
+    """A closed form as a NumPy function of its parameters, from `Solution.compile`. Call it with arrays.
 
-    Parameters that are not given keep the model's values. Points outside the solution's regime give NaN.
+    Attributes
+    ----------
+    parameters : tuple of str
+        The symbols of the closed form, and any free constants.
+    variables, shocks : tuple of str
+        The names along the last two axes of the responses.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> responses = zs.example("leeper").solve().compile()
+    >>> responses(alpha=[2, 4], n=3).shape
+    (2, 3, 2, 2)
     """
+
+    parameters: tuple[str, ...]
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
 
     def __init__(self, solved: Solved) -> None:
         self._solved, form = solved, solved.at_sample.closed_form
@@ -73,7 +89,7 @@ class CompiledSolution(Shown):
         form.require_concrete()
         self._form, self._calibration = form, solved.extent.given if solved.extent else form.calibration
         self.variables, self.shocks = solved.variables, solved.shocks
-        self.parameters: tuple[str, ...] = tuple(map(name_of, (*form.symbols, *solved.free)))
+        self.parameters = tuple(map(name_of, (*form.symbols, *solved.free)))
         self._entries = [entry.doit() if entry.has(sp.Subs) else entry for entry in form.transfer]
         for entry in self._entries:
             if entry.has(sp.Subs, sp.Derivative, sp.nan, sp.zoo):
@@ -86,6 +102,29 @@ class CompiledSolution(Shown):
         return {"solved": self._solved}
 
     def __call__(self, values: Arrays | None = None, /, *, n: int = 20, **named: ArrayLike) -> Floats:
+        """The responses to unit impulses at these values. Parameters that are not given keep the model's.
+
+        Parameters
+        ----------
+        values : dict, optional
+            Arrays by parameter, which broadcast together. A dict serves for names such as ``lambda``.
+        n : int, default 20
+            The number of horizons.
+        **named : array_like
+            Arrays as keywords.
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., n, variables, shocks). It is NaN at points outside the solution's regime.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> responses = zs.example("leeper").solve().compile()
+        >>> responses(alpha=[0.5, 2], n=1)[:, 0, 0, 0]
+        array([ nan, -0.5])
+        """
         count, given = horizon_count(n), self._read(arrays_by_name(values, named))
         try:
             shape = np.broadcast_shapes(*(array.shape for array in given.values()))

@@ -25,7 +25,21 @@ _FEWEST_VERTICES = 4
 @stored
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`paths` are the parts of `equation`'s solutions that are boundaries. Each has a column for each varying axis."""
+    """A boundary of a map, on which a root crosses the unit circle.
+
+    Attributes
+    ----------
+    equation : sympy.Eq
+        An equation that holds on it.
+    paths : tuple of ndarray
+        The parts that lie within the map. Each has a row for each point, and a column for each axis that varies.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.example("leeper").sweep(alpha=[0.5, 1.5]).boundaries[0].paths[0].round(6)
+    array([[1.]])
+    """
 
     equation: sp.Basic
     paths: tuple[Floats, ...]

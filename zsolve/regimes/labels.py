@@ -57,7 +57,24 @@ _LONGEST_LABEL = 60
 @stored
 @dataclass(frozen=True)
 class Region:
-    """`label` is the verdict, with what sets the region apart if others share it. `points` is how many it has."""
+    """The points of a map that share a verdict, and if it is unique a regime too.
+
+    Attributes
+    ----------
+    verdict : str
+        A verdict, or "invalid" or "undecided".
+    label : str
+        The verdict, with what sets the region apart if others share it.
+    points : int
+        How many points of the grid it has.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> sweep = zs.example("leeper").sweep(alpha=[0.5, 1.5], gamma=[0.5, 1.5])
+    >>> [region.verdict for region in sweep.regions]
+    ['unique', 'unique', 'indeterminate', 'none']
+    """
 
     verdict: str
     label: str

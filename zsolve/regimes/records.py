@@ -21,7 +21,23 @@ from zsolve.solution.verdict import Verdict
 @stored
 @dataclass(frozen=True)
 class Special:
-    """Values at which the roots alone mislead. `verdict` may also be "invalid" or "undecided"."""
+    """Values at which the roots alone mislead, or at which the model is not defined.
+
+    Attributes
+    ----------
+    condition : sympy boolean
+        The values.
+    verdict : str
+        The verdict there, which may also be "invalid" or "undecided".
+    reason : str
+        Why they are special.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.example("policy_ineffectiveness").regimes().special[0].condition
+    Eq(a, -1)
+    """
 
     condition: sp.Basic
     verdict: str
@@ -31,7 +47,24 @@ class Special:
 @stored
 @dataclass(frozen=True)
 class Boundary:
-    """Where `equation` holds, `root` is on the unit circle, and the verdict is one of `verdicts`."""
+    """Values at which a root lies on the unit circle, where it counts as outside.
+
+    Attributes
+    ----------
+    equation : sympy boolean
+        The boundary.
+    root : str
+        The root that is on the circle there.
+    verdicts : tuple of Verdict
+        Those that occur on it.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> regimes = zs.Model.from_equations("phi*pi = pi(+1) + v", "pi", "v").regimes("phi > 0")
+    >>> regimes.boundaries[0].equation, regimes.boundaries[0].root
+    (Eq(phi, 1), 'z = 1')
+    """
 
     equation: sp.Basic
     root: str
@@ -86,10 +119,7 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RegimeRecord(Shown):
-    """Under the assumptions, and where the model is defined, `condition` implies `verdict`.
-
-    `special` holds the values that have this regime's roots inside the circle, and that `condition` leaves out.
-    """
+    """`recipe` finds the closed form, when it is asked for."""
 
     condition: sp.Basic
     verdict: Verdict
@@ -99,6 +129,7 @@ class RegimeRecord(Shown):
 
     @cached_property
     def solved(self) -> Solved:
+        """The record behind `solution`."""
         return self.recipe.solved(self.condition, self.verdict, self.reason)
 
 
@@ -107,9 +138,7 @@ Item = TypeVar("Item", bound=RegimeRecord, covariant=True)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RegimesRecord(Shown, Sequence[Item]):
-    """The regimes that the `assumptions` allow, the determinate ones first. `domain` is what else must hold for the
-    model to be defined. Unless `notes` say otherwise, each point of it is in one regime or among the `special` values.
-    """
+    """The `regimes` that the `assumptions` allow, the determinate ones first."""
 
     specification: Specification
     symbols: tuple[sp.Symbol, ...]
@@ -133,7 +162,25 @@ class RegimesRecord(Shown, Sequence[Item]):
         return len(self.regimes)
 
     def where(self, verdict: str) -> sp.Basic:
-        """The condition for a verdict: that of any regime, or any special values, with it."""
+        """The condition for a verdict, over all regimes and special values.
+
+        Parameters
+        ----------
+        verdict : str
+            "unique", "indeterminate" or "none".
+
+        Returns
+        -------
+        sympy boolean
+            Under the assumptions and within the domain, it implies the verdict.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> regimes = zs.Model.from_equations("phi*pi = pi(+1) + v", "pi", "v").regimes("phi > 0")
+        >>> regimes.where("indeterminate")
+        phi <= 1
+        """
         if verdict not in list(Verdict):
             raise ZsolveError(f'A verdict is "unique", "indeterminate" or "none", not {verdict!r}.')
         every: list[RegimeRecord | Special] = [*self, *(one for regime in self for one in regime.special)]

@@ -48,10 +48,7 @@ _MOST_SOLVED_EXACTLY = 2000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SweepRecord(Shown):
-    """`region` holds each point's place in `regions`, which tell apart the determinate regimes.
-
-    `engine` is "exact" if the verdicts came from sign conditions, and else "numeric".
-    """
+    """`region` holds each point's place in `regions`, which tell apart the determinate regimes."""
 
     specification: Specification
     axes: NameMap[str, Floats]
@@ -80,11 +77,43 @@ class SweepRecord(Shown):
         return np.array(self.verdicts, dtype=dtype, copy=copy)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The map, with the first axis across."""
+        """Draw the map, with its boundaries. One or two axes must vary, and the first runs across.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> from matplotlib.figure import Figure
+        >>> sweep = zs.example("leeper").sweep(alpha=[0.5, 1.5], gamma=[0.5, 1.5])
+        >>> sweep.plot(Figure().add_subplot()).get_xlim() == (0.5, 1.5)
+        True
+        """
         return cast("Axes", drawn(self, ax))
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each point, with its verdict and its region's label."""
+        """The verdicts as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each point, indexed by the axes, with its `verdict` and the label of its `region`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> sweep = zs.example("leeper").sweep(alpha=[0.5, 1.5], gamma=[0.5, 1.5])
+        >>> sweep.to_frame().loc[(1.5, 0.5), "verdict"]
+        'none'
+        """
         import pandas as pd
 
         index = pd.MultiIndex.from_product(list(self.axes.values()), names=list(self.axes))

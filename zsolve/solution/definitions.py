@@ -18,17 +18,35 @@ from zsolve.base.shown import Shown
 
 @dataclass(frozen=True, repr=False)
 class Definition(Shown, ABC):
-    """What `symbol` stands for: it satisfies `equation`, and `meaning` says which of the solutions it is."""
+    """What a named symbol of a closed form stands for: it solves `equation`, and `meaning` says which solution it is.
+
+    A solution's `definitions` holds one for each such symbol, and its `point` their values.
+
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations("y = a*y(+1) + b*y(-1) + e", "y", "e", values={"a": 0.3, "b": 0.4})
+    >>> (named,) = model.solve().definitions.values()
+    >>> named.equation
+    Eq(a*lambda**2 + b - lambda, 0)
+    """
 
     symbol: sp.Symbol
 
     @property
     @abstractmethod
-    def equation(self) -> sp.Eq: ...
+    def equation(self) -> sp.Eq:
+        """The equation that the symbol solves."""
 
     @property
     @abstractmethod
-    def meaning(self) -> str: ...
+    def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
 
     @property
     @abstractmethod
@@ -51,6 +69,7 @@ class _FromRoots(Definition):
 
     @property
     def polynomial(self) -> sp.Expr:
+        """The polynomial in z whose roots these are."""
         return _in_powers(self.coefficients, z)
 
     @property
@@ -60,6 +79,7 @@ class _FromRoots(Definition):
 
     @property
     def needs(self) -> set[sp.Symbol]:
+        """The parameters and named symbols that the definition holds."""
         return set(self.polynomial.free_symbols) - {z}
 
     def _roots(self, point: Point) -> list[Number]:
@@ -71,16 +91,42 @@ class _FromRoots(Definition):
 
 @dataclass(frozen=True, repr=False)
 class NamedRoot(_FromRoots):
-    """An inside root, or the reciprocal of an outside one. A quadratic's has its formula in `radical`."""
+    """A root inside the unit circle, or the reciprocal of one outside it. Either is less than 1 in modulus.
+
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+    coefficients : tuple of sympy.Expr
+        Those of the polynomial in z whose roots these are, by rising power.
+    side : str
+        "inside" or "outside": which of its roots are meant.
+    count : int
+        How many roots lie on that side.
+    index : int
+        Its place among them, from 0 and by modulus.
+    radical : sympy.Expr or None
+        Its formula, if the polynomial is a quadratic.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations("y = a*y(+1) + b*y(-1) + e", "y", "e", values={"a": 0.3, "b": 0.4})
+    >>> (named,) = model.solve().definitions.values()
+    >>> named.symbol, named.side
+    (lambda, 'outside')
+    """
 
     radical: sp.Expr | None = None
 
     @property
     def equation(self) -> sp.Eq:
+        """The equation that it solves."""
         return sp.Eq(_in_powers(self.ordered, self.symbol), 0, evaluate=False)
 
     @property
     def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
         which = "the root" if self.count == 1 else f"root {self.index + 1}, by modulus, of the {self.count}"
         return f"{which} of least modulus of"
 
@@ -90,9 +136,33 @@ class NamedRoot(_FromRoots):
 
 @dataclass(frozen=True, repr=False)
 class FactorCoefficient(_FromRoots):
-    """A coefficient of `factor`, which is z² - b_1 z - b_2 for inside roots and 1 - a_1 z - a_2 z² for the others.
+    """A coefficient of the factor that holds a polynomial's roots on one side of the unit circle.
 
-    `equation` holds for all z.
+    The factor is z² - b_1 z - b_2 for two inside roots, and 1 - a_1 z - a_2 z² for two outside.
+
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+    coefficients : tuple of sympy.Expr
+        Those of the polynomial in z whose roots these are, by rising power.
+    side : str
+        "inside" or "outside": which of its roots are meant.
+    count : int
+        How many roots lie on that side.
+    index : int
+        Which coefficient it is, from 0.
+    factor, cofactor : sympy.Expr
+        The factor and the rest of the polynomial. `equation` says that their product is the polynomial, for all z.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(
+    ...     "y = a*y(+2) + b*y(-2) + c*y(-1) + e", "y", "e", values={"a": 0.2, "b": 0.3, "c": 0.1}
+    ... )
+    >>> model.solve().definitions["a_1"].factor
+    -a_1*z - a_2*z**2 + 1
     """
 
     factor: sp.Expr
@@ -100,14 +170,17 @@ class FactorCoefficient(_FromRoots):
 
     @property
     def equation(self) -> sp.Eq:
+        """The equation that it solves."""
         return sp.Eq(self.polynomial, sp.Mul(self.factor, self.cofactor, evaluate=False), evaluate=False)
 
     @property
     def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
         return f"a coefficient of the factor with the {counted(self.count, 'root')} {self.side} the unit circle in"
 
     @property
     def needs(self) -> set[sp.Symbol]:
+        """The parameters and named symbols that the definition holds."""
         return set(self.equation.free_symbols) - {z}
 
     def value(self, point: Point) -> Number:
@@ -119,9 +192,28 @@ class FactorCoefficient(_FromRoots):
 
 @dataclass(frozen=True, repr=False)
 class NamedConstant(Definition):
-    """A constant that is too long to write out: `response` says what it is.
+    """A constant that is too long to write out. With the other `unknowns` it solves matrix × unknowns = right.
 
-    With the other `unknowns` it solves matrix × unknowns = right. Where it has a formula, the matrix is [1].
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+    unknowns : tuple of sympy.Symbol
+        The constants that are solved for together.
+    matrix, right : sympy.ImmutableMatrix
+        The linear system. Where the constant has a formula, the matrix is [1] and `right` holds the formula.
+    response : str
+        What the constant is, in words.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(
+    ...     ["x = x(+1) - i + pi(+1)", "pi = beta*pi(+1) + kappa*x", "i = r*i(-1) + phi*pi + v"], "x pi i", "v",
+    ...     values={"beta": 0.99, "kappa": 0.1, "r": 0.5, "phi": 1.5, "rho": 0.5}, wold={"v": "1/(1 - rho*z)"},
+    ... )
+    >>> model.solve().definitions["c_x_v"].response
+    'the response of x to v on impact'
     """
 
     unknowns: tuple[sp.Symbol, ...]
@@ -131,6 +223,7 @@ class NamedConstant(Definition):
 
     @property
     def equations(self) -> tuple[sp.Eq, ...]:
+        """The linear system, a row at a time."""
         left = (sp.Add(*(a * b for a, b in zip(row, self.unknowns, strict=True))) for row in self.matrix.tolist())
         return tuple(sp.Eq(*sides, evaluate=False) for sides in zip(left, self.right, strict=True))
 
@@ -141,12 +234,14 @@ class NamedConstant(Definition):
 
     @property
     def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
         if len(self.unknowns) == 1:
             return f"{self.response}:"
         return f"{self.response}; {listed(self.unknowns)} solve linear equations, one of which is"
 
     @property
     def needs(self) -> set[sp.Symbol]:
+        """The parameters and named symbols that the definition holds."""
         return {*self.matrix.free_symbols, *self.right.free_symbols, *self.unknowns}
 
     def value(self, point: Point) -> Number:

@@ -11,7 +11,15 @@ from zsolve.base.storage import stored
 
 @stored
 class Verdict(StrEnum):
-    """How many solutions are analytic in the unit disc."""
+    """How many bounded solutions a model has. It is equal to its text: "unique", "indeterminate" or "none".
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> verdict = zs.example("leeper").solve().verdict
+    >>> verdict == "unique", verdict is zs.Verdict.UNIQUE
+    (True, True)
+    """
 
     UNIQUE = "unique"
     INDETERMINATE = "indeterminate"
@@ -23,8 +31,27 @@ class Verdict(StrEnum):
 class Root:
     """A root of det P(z), where P is Γ with each row multiplied by z to the power of its longest lead.
 
-    `side` is "inside", "on" or "outside" the unit circle. `equations` are the rows, from 0, of the smallest block of
-    equations that has the root. `expression` is its formula, if it has one.
+    It is the reciprocal of an eigenvalue, so a root inside the unit circle is explosive unless expectations cancel it.
+
+    Attributes
+    ----------
+    value : complex
+        The root z.
+    multiplicity : int
+        How often it is repeated.
+    side : str
+        "inside", "on" or "outside" the unit circle.
+    equations : tuple of int
+        The rows, from 0, of the smallest block of equations that has the root.
+    expression : sympy.Expr or None
+        Its formula, if it has one.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> root = zs.example("leeper").solve().roots[0]
+    >>> root.expression, root.side
+    (1/alpha, 'inside')
     """
 
     value: complex
@@ -35,6 +62,7 @@ class Root:
 
     @property
     def modulus(self) -> float:
+        """|z|."""
         return abs(self.value)
 
 
