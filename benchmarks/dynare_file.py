@@ -19,9 +19,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import zsolve as zs
-from zsolve.dynare import keywords
+from zsolve.dynare.commands import SOLVING, Notes
 from zsolve.dynare.macros import expand
-from zsolve.dynare.notes import Notes
 from zsolve.dynare.statements import read_statements
 
 HORIZONS = 20
@@ -31,7 +30,7 @@ SAVE_IMPACT = "impact = oo_.dr.ghu(oo_.dr.inv_order_var, :); save -ascii -double
 def copy_for_dynare(path: Path, model: zs.Model) -> str:
     """Parameters that only `estimated_params` gives are assigned, as `stoch_simul` needs them."""
     text = expand(path, {}, Notes())
-    solving = [statement.span.start for statement in read_statements(text) if statement.keyword in keywords.SOLVING]
+    solving = [statement.span.start for statement in read_statements(text) if statement.keyword in SOLVING]
     fill = "if any(isnan(M_.params(strcmp(M_.param_names, '{0}')))), set_param_value('{0}', {1!r}); end\n"
     values = "".join(fill.format(name, float(value)) for name, value in model.values.items() if value.is_Rational)
     command = f"stoch_simul(order=1, irf={HORIZONS}, nograph, noprint, nomoments, nocorr);"

@@ -197,7 +197,7 @@ def test_a_planners_problem_is_read_uncounted(tmp_path):
         "var pi x; varexo u; parameters beta w; beta = 0.99; w = 0.25;\nmodel(linear); pi = beta*pi(+1) + x + u; end;\n"
         "planner_objective pi^2 + w*x^2;\ndiscretionary_policy(instruments=(x), planner_discount=beta);"
     )
-    file = modfile.read_file(path)
-    assert (file.policy.kind, file.policy.instruments, str(file.policy.discount)) == ("discretion", ("x",), "beta")
-    assert list(file.policy.objective.quadratic.values()) == [1, sp.Symbol("w")]
-    assert (len(file.equations), file.variables) == (1, ("pi", "x"))
+    problem = modfile.read_mod(path).planner.problem
+    assert (problem.policy, problem.instruments, str(problem.discount)) == ("discretion", ("x",), "beta")
+    assert list(problem.loss.quadratic.values()) == [1, sp.Symbol("w")]
+    assert (len(problem.constraints), problem.variables) == (1, ("pi", "x"))

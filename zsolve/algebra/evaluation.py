@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable
 from functools import reduce
+from operator import methodcaller
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -24,16 +25,9 @@ _CONSTANTS: dict[sp.Expr, Callable[[], Number]] = {
     sp.E: lambda: acb(1).exp(),
     sp.I: lambda: acb(0, 1),
 }
+_AS_IN_FLINT = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
 _ANALYTIC: dict[Any, Callable[[Any], Any]] = {
-    sp.exp: lambda x: x.exp(),
-    sp.log: lambda x: x.log(),
-    sp.sin: lambda x: x.sin(),
-    sp.cos: lambda x: x.cos(),
-    sp.tan: lambda x: x.tan(),
-    sp.atan: lambda x: x.atan(),
-    sp.erf: lambda x: x.erf(),
-    sp.erfc: lambda x: x.erfc(),
-    sp.gamma: lambda x: x.gamma(),
+    **{function: methodcaller(function.__name__) for function in _AS_IN_FLINT},
     sp.sinh: lambda x: (x.exp() - (-x).exp()) / 2,
     sp.cosh: lambda x: (x.exp() + (-x).exp()) / 2,
     sp.tanh: lambda x: 1 - 2 / ((2 * x).exp() + 1),

@@ -116,3 +116,8 @@ def substitute(expression: sp.Expr, replacements: Mapping[sp.Expr, sp.Expr]) -> 
         return done[node]
 
     return rebuild(expression) if replacements else expression
+
+
+def names_in(*expressions: sp.Expr) -> set[str]:
+    """The names of the symbols that the expressions hold."""
+    return {symbol.name for expression in expressions for symbol in expression.free_symbols}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -77,10 +78,7 @@ class Field:
         return sum(fractions, self.zero)
 
     def product(self, fractions: Iterable[Fraction]) -> Fraction:
-        total = self.one
-        for fraction in fractions:
-            total *= fraction
-        return total
+        return reduce(Fraction.__mul__, fractions, self.one)
 
     def common_denominator(self, fractions: Iterable[Fraction]) -> Fraction:
         """The least one."""

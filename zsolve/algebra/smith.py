@@ -1,10 +1,11 @@
 """The Smith canonical form U P V = D of a matrix of polynomials."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import precisely
@@ -22,20 +23,83 @@ Grid = list[list[Fraction]]
 
 @stored
 class SmithForm(NamedTuple):
-    """U P V = D. det U and det V do not hold z, and each monic entry on D's diagonal divides the next."""
+    """The Smith canonical form of a matrix of polynomials P(z), as `smith_form` gives it::
+
+        U(z) P(z) V(z) = D(z)
+
+    It is a named tuple, so ``U, D, V = zs.smith_form(P)`` unpacks it.
+
+    Attributes
+    ----------
+    U : sympy.ImmutableMatrix
+        The row operations: a square matrix of polynomials whose determinant is not zero and does not hold z.
+    D : sympy.ImmutableMatrix
+        A diagonal matrix of the shape of P. Each entry on the diagonal has the leading coefficient 1 and divides the
+        next. If P has less than full rank, the last ones are zero.
+    V : sympy.ImmutableMatrix
+        The column operations: a square matrix of polynomials whose determinant is not zero and does not hold z.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> form = zs.smith_form([[zs.z, 1], [0, zs.z]])
+    >>> form.D.tolist()
+    [[1, 0], [0, z**2]]
+    >>> form.U.det().is_number, form.V.det().is_number
+    (True, True)
+    """
 
     U: sp.ImmutableMatrix
     D: sp.ImmutableMatrix
     V: sp.ImmutableMatrix
 
 
-def smith_form(matrix: Any, z: sp.Symbol | None = None, *, budget: float = limits.DEFAULT_BUDGET) -> SmithForm:
-    """U, D and V with U·matrix·V = D, for polynomials in `z` of any shape and rank.
+def smith_form(
+    matrix: sp.MatrixBase | ArrayLike | Sequence[Sequence[float | sp.Expr]],
+    z: sp.Symbol | None = None,
+    *,
+    budget: float = limits.DEFAULT_BUDGET,
+) -> SmithForm:
+    """Diagonalise a matrix of polynomials P(z) by row and column operations that polynomials can undo::
 
-    Other symbols are general: the form holds wherever no denominator in U, D or V is zero.
+        U(z) P(z) V(z) = D(z)
 
-    >>> smith_form([[z, 1], [0, z]]).D.diagonal()
-    Matrix([[1, z**2]])
+    D is the Smith canonical form of P. If P is square, the product of D's diagonal is det P up to a constant, so D
+    shows how the roots of det P are shared among independent combinations of the rows.
+
+    Parameters
+    ----------
+    matrix : SymPy matrix, array or list of rows
+        P, of any shape and rank. Its entries are polynomials in `z`, with no negative powers. A float is read as the
+        decimal that it prints as. Other symbols stand for general values: the form holds wherever no denominator in
+        U, D or V is zero.
+    z : sympy.Symbol, optional
+        The variable of the polynomials. By default it is the symbol named z.
+    budget : float, default 20
+        The seconds of processor time to allow.
+
+    Returns
+    -------
+    SmithForm
+        The named tuple (U, D, V) of SymPy matrices.
+
+    Raises
+    ------
+    ZsolveError
+        If an entry is not a polynomial in `z`, or if `z` is not given and the matrix has symbols but none named z.
+    BudgetError
+        If the form is too large for the budget.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> import sympy as sp
+    >>> P = sp.Matrix([[1 - zs.z / 2, 1], [0, 1 - 2 * zs.z]])
+    >>> U, D, V = zs.smith_form(P)
+    >>> sp.roots(D[1, 1])
+    {2: 1, 1/2: 1}
+    >>> (U * P * V - D).expand().is_zero_matrix
+    True
     """
     entries = _read(matrix)
     variable = _variable(entries, z)
@@ -44,18 +108,15 @@ def smith_form(matrix: Any, z: sp.Symbol | None = None, *, budget: float = limit
         field = Field(variable)
         grid = [[_polynomial(entry, field) for entry in row] for row in entries.tolist()]
         tidy, point = Tidier(field), Point({})
-        parts = Reduction(grid, entries.cols, field, point.vanishes).reduced()
-        sizes = (entries.rows, entries.rows), entries.shape, (entries.cols, entries.cols)
-        return SmithForm(
-            *(sp.ImmutableMatrix(*size, printed(part, tidy)) for size, part in zip(sizes, parts, strict=True))
-        )
+        U, D, V = Reduction(grid, entries.cols, field, point.vanishes).reduced()
+        return SmithForm(printed(U, entries.rows, tidy), printed(D, entries.cols, tidy), printed(V, entries.cols, tidy))
 
     with allow(budget, "The Smith form", "Put numbers for some symbols, or allow more time (budget=...)."):
         return precisely(compute, working_bits(height(entries)))
 
 
-def printed(grid: Grid, tidy: Tidier) -> list[sp.Expr]:
-    return [tidy(entry) for row in grid for entry in row]
+def printed(grid: Grid, columns: int, tidy: Tidier) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(len(grid), columns, [tidy(entry) for row in grid for entry in row])
 
 
 def _variable(entries: sp.ImmutableMatrix, given: object) -> sp.Symbol:
@@ -71,7 +132,7 @@ def _variable(entries: sp.ImmutableMatrix, given: object) -> sp.Symbol:
     return own[0] if own else variable
 
 
-def _read(matrix: Any) -> sp.ImmutableMatrix:
+def _read(matrix: object) -> sp.ImmutableMatrix:
     entries = np.array(matrix, dtype=object)
     if entries.ndim != 2:
         raise ZsolveError("`smith_form` takes a matrix: a SymPy matrix, an array, or rows of equal length.")
@@ -86,9 +147,8 @@ def _entry(entry: object) -> sp.Expr:
 
 def _polynomial(entry: sp.Expr, field: Field) -> Fraction:
     fraction, variable = field.convert(entry), field.kernels[0]
-    if fraction.denominator.degree() or any(
-        field.kernels[index].has(variable) for index in fraction.generators if index
-    ):
+    others = [field.kernels[index] for index in fraction.generators if index]
+    if fraction.denominator.degree() or any(kernel.has(variable) for kernel in others):
         raise ZsolveError(f"`{entry}` is not a polynomial in {variable}. Multiply out any leads first.")
     return fraction
 

@@ -20,7 +20,7 @@ class Tidier:
 
     def __init__(self, field: Field, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = ()) -> None:
         self._written = [(field.convert(formula), formula) for formula in written if formula.has(sp.Add)]
-        self._field, self._sign = field, sign
+        self._field, self._sign, self._z = field, sign, field.kernels[0]
         self._grouped: dict[str, sp.Expr] = {}
 
     def __call__(self, fraction: Fraction, *others: sp.Expr) -> sp.Expr:
@@ -76,10 +76,6 @@ class Tidier:
 
     def in_powers(self, coefficients: list[Fraction], variable: sp.Expr) -> sp.Expr:
         return sp.Add(*(self(weight, variable**power) for power, weight in enumerate(coefficients)))
-
-    @property
-    def _z(self) -> sp.Symbol:
-        return self._field.kernels[0]
 
     def _moves_with_z(self, factor: Fraction) -> bool:
         return any(self._z in self._field.kernels[index].free_symbols for index in factor.generators)

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from zsolve.base.errors import did_you_mean
-from zsolve.dynare import keywords
-from zsolve.dynare.notes import Notes
+from zsolve.dynare.commands import DECLARATIONS, Notes
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import STRING, Span, Statement, options, unquoted
 from zsolve.equations.terms import Label
@@ -27,6 +26,12 @@ class Declarations:
     def named(self, *kinds: str) -> tuple[str, ...]:
         return tuple(name for name, kind in self.kinds.items() if kind in kinds)
 
+    def add(self, place: Span, kind: str) -> None:
+        earlier = self.kinds.setdefault(place.text, kind)
+        if earlier != kind:
+            raise place.error(f"{place.quoted} is declared both as a {earlier} and as a {kind}.")
+        self.places.setdefault(place.text, place)
+
     def require(self, place: Span, *kinds: str) -> str:
         """The name at this place, which must be of one of these kinds."""
         if self.kinds.get(place.text) not in kinds:
@@ -39,7 +44,7 @@ def read_declarations(statements: Iterable[Statement], notes: Notes) -> Declarat
     declared = Declarations()
     predetermined = []
     for statement in statements:
-        if statement.keyword not in keywords.DECLARATIONS:
+        if statement.keyword not in DECLARATIONS:
             continue
         if any(statement.options):
             raise statement.span.error(f"`{statement.keyword}(...)` makes a model nonlinear, and is not supported.")
@@ -49,20 +54,13 @@ def read_declarations(statements: Iterable[Statement], notes: Notes) -> Declarat
             if statement.keyword == "predetermined_variables":
                 predetermined.append(place)
             elif statement.keyword in _KINDS:
-                _declare(declared, place, _KINDS[statement.keyword])
+                declared.add(place, _KINDS[statement.keyword])
             if label != Label():
                 declared.labels[place.text] = label
     declared.predetermined = {declared.require(place, "variable") for place in predetermined}
     if predetermined:
         notes.add("Predetermined variables are dated, as in Dynare's output, when they are chosen.", predetermined[0])
     return declared
-
-
-def _declare(declared: Declarations, place: Span, kind: str) -> None:
-    earlier = declared.kinds.setdefault(place.text, kind)
-    if earlier != kind:
-        raise place.error(f"{place.quoted} is declared both as a {earlier} and as a {kind}.")
-    declared.places.setdefault(place.text, place)
 
 
 def items(span: Span) -> Iterator[tuple[Span, Label]]:
@@ -75,7 +73,7 @@ def items(span: Span) -> Iterator[tuple[Span, Label]]:
             place = span.part(position)
             raise place.error(f"A name is expected at {place.quoted}. Is a `;` missing before it?")
         place = span.part(*item.span(1))
-        if item[1].lower() in (*keywords.DECLARATIONS, "model"):
+        if item[1].lower() in (*DECLARATIONS, "model"):
             raise place.error(f"A `;` is missing before {place.quoted}.")
         long_name = options(span.part(*item.span(3))).get("long_name") if item[3] else None
         yield place, Label((item[2] or "").strip() or None, unquoted(long_name) if long_name else None)

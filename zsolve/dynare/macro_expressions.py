@@ -110,7 +110,8 @@ class Macros:
         if head.data != "within":
             raise ZsolveError("A macro loop is written `name in array`.")
         target, items = head.children
-        names = self._unpacked(target) if target.data == "tuple" else [target]
+        first, others = target.children if target.data == "tuple" else (target, None)
+        names = [first, *(others.children if others else [])]
         if any(name.data != "name" for name in names):
             raise ZsolveError("A macro loop runs over a name, or a tuple of names.")
         for item in require(self.evaluate(items, scope), list):
@@ -120,11 +121,6 @@ class Macros:
             scope.update(zip((str(name.children[0]) for name in names), parts, strict=True))
             if condition is None or truth(self.evaluate(condition, scope)):
                 yield item
-
-    @staticmethod
-    def _unpacked(tree: Syntax) -> list[Syntax]:
-        first, others = tree.children
-        return [first, *(others.children if others else [])]
 
     def _number(self, scope: Scope, text: str) -> Value:
         return float(text.lower().replace("d", "e"))

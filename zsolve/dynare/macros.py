@@ -10,9 +10,9 @@ from pathlib import Path
 
 from zsolve.base import limits
 from zsolve.base.errors import Location, ZsolveError, did_you_mean
+from zsolve.dynare.commands import Notes
 from zsolve.dynare.macro_expressions import Macros, parse_loop, parse_macro
 from zsolve.dynare.macro_values import Value, require, shown, truth
-from zsolve.dynare.notes import Notes
 from zsolve.equations.source import Origin, Span, Text
 from zsolve.equations.text_files import read_file
 
@@ -91,6 +91,7 @@ def _outline(file: Span) -> list[_Directive | Span]:
         position = match.end()
         directive = _Directive(match[2].lower(), match[3], file.part(match.start(1), match.end(3)))
         closer = _CLOSERS.get(opened[-1].word)
+        has_else = any(branch.word == "else" for branch in opened[-1].otherwise[-1:])
         if directive.word in _CLOSERS or directive.word in _PLAIN:
             body().append(directive)
             opened += [directive] * (directive.word in _CLOSERS)
@@ -98,7 +99,7 @@ def _outline(file: Span) -> list[_Directive | Span]:
                 raise directive.place.error(f"Macros are nested more than {limits.MAX_NESTING} deep, the limit.")
         elif directive.word == closer:
             opened.pop()
-        elif directive.word in ("else", "elseif") and closer == "endif" and not _has_else(opened[-1]):
+        elif directive.word in ("else", "elseif") and closer == "endif" and not has_else:
             if directive.word == "else" and re.match(r"\s*if\b", directive.argument):
                 raise directive.place.error("`@#else if` is written `@#elseif`.")
             opened[-1].otherwise.append(directive)
@@ -110,14 +111,6 @@ def _outline(file: Span) -> list[_Directive | Span]:
     if opened[-1] is not root:
         raise opened[-1].place.error(f"This `@#{opened[-1].word}` has no `@#{_CLOSERS[opened[-1].word]}`.")
     return [*root.body, file.part(position)]
-
-
-def _cost_of_reading(text: str) -> float:
-    return sum(cost * len(re.findall(part, text)) for part, cost in _COST_OF_REPEATED_TEXT.items())
-
-
-def _has_else(directive: _Directive) -> bool:
-    return bool(directive.otherwise) and directive.otherwise[-1].word == "else"
 
 
 class _Expansion:
@@ -250,7 +243,8 @@ class _Expansion:
             location = place.location
             # Or a short file could write more than can be read in good time.
             if location in self._written:
-                self.macros.spend(_cost_of_reading(text))
+                costs = _COST_OF_REPEATED_TEXT.items()
+                self.macros.spend(sum(cost * len(re.findall(part, text)) for part, cost in costs))
             self._written.add(location)
             self.origins.append(Origin(self._length, location))
             self.pieces.append(text)

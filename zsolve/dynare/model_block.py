@@ -8,9 +8,9 @@ import sympy as sp
 from zsolve.base import limits
 from zsolve.base.errors import did_you_mean
 from zsolve.base.names import unused_name
+from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
-from zsolve.dynare.notes import Notes
-from zsolve.equations.grammar import NAME, Node
+from zsolve.equations.grammar import NAME, Node, lead_or_lag
 from zsolve.equations.polynomials import Form, constant, shifted
 from zsolve.equations.reader import Nonlinear, Reader
 from zsolve.equations.source import Span, bracketed, options, unquoted
@@ -90,7 +90,7 @@ class ModelReader(Reader):
         if node.word in self.locals or node.word in self._nonlinear_locals or node.word in self._declared.kinds:
             # Dynare lets a parameter have a lead or lag, which changes nothing.
             return shifted(self.parameter(node.word, self.place(node)), self.shift(node))
-        if self.is_dated(node):
+        if lead_or_lag(node) is not None:
             raise self.place(node).error(f"`{node.word}` is not declared.{self._near(node.word)}")
         return super().unknown_call(node)
 

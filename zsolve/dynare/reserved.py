@@ -5,16 +5,13 @@ import unicodedata
 from collections.abc import Sequence
 
 from zsolve.base.names import unused_name
-from zsolve.dynare import keywords
+from zsolve.dynare.commands import BLOCKS, COMMANDS, words
 
 _LONGEST_NAME = 60
 
 # Dynare's options and functions, which it does not take as names in any case of letters.
-_OF_DYNARE = (
-    keywords.COMMANDS
-    | keywords.BLOCKS
-    | keywords.words(
-        """
+_OPTIONS = words(
+    """
     abs acos acosh adaptive_mh_draws add_flags add_libs additional_optimizer_steps adl advanced aim_solver
     all_values_required alpha2_redform alpha2_rmse alpha2_stab alpha_rmse amisanotristani analytic_derivation
     analytic_derivation_mode analytic_jacobian analytic_standard_errors analytical_girf aoa apband ar asin asinh atan
@@ -92,10 +89,10 @@ _OF_DYNARE = (
     weighting_matrix_scaling_factor with_epilogue write_equation_tags write_xls xls_range xls_sheet yoy
     zero_moments_tolerance
     """
-    )
 )
+_OF_DYNARE = COMMANDS | BLOCKS | _OPTIONS
 # A parameter is also a MATLAB variable, so it must not hide what Dynare's script uses.
-_OF_MATLAB = keywords.words(
+_OF_MATLAB = words(
     """break case catch classdef continue do else elseif end_try_catch end_unwind_protect endarguments endclassdef
     endenumeration endevents endfor endfunction endif endmethods endparfor endproperties endspmd endswitch endwhile for
     global if otherwise parfor persistent return spmd switch try until unwind_protect unwind_protect_cleanup while

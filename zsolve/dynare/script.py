@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
-from zsolve.dynare import keywords, matlab
+from zsolve.base.names import listed
+from zsolve.dynare.commands import ASSIGNMENT, CHECKING, MATLAB, SOLVING, Notes
 from zsolve.dynare.declarations import Declarations
-from zsolve.dynare.flow import CONTROL, Flow
-from zsolve.dynare.notes import Notes
+from zsolve.dynare.matlab import CONTROL, Flow, MatlabFile, assigned_names, inspect_m_file
 from zsolve.dynare.scalars import MATLAB_SYNTAX, Scalars, UnknownValue, Value
 from zsolve.dynare.shock_blocks import ShockBlocks
-from zsolve.dynare.statements import ASSIGNMENT, MATLAB
 from zsolve.equations.grammar import NAME, parse
 from zsolve.equations.source import STRING, Span, Statement, bracketed, split, unquoted
 
@@ -41,19 +39,20 @@ class Script:
         self._declared = declared
         self._notes = notes
         self._path = path
-        self._files: dict[str, matlab.MatlabFile | None] = {}
+        self._files: dict[str, MatlabFile | None] = {}
         self._flow = Flow(self.workspace, notes)
         self._fixed_by: Span | None = None
         self._solved = False
         self._too_late: dict[str, None] = {}
 
     def follow(self, statements: Sequence[Statement]) -> None:
-        fixing = keywords.SOLVING if any(map(_solves, statements)) else keywords.CHECKING
+        fixing = SOLVING if any(map(_solves, statements)) else CHECKING
         for statement in statements:
             if statement.keyword != MATLAB and not self._solved:
                 self._flow.note_choice()
             if statement.keyword == MATLAB:
-                self._matlab(statement.span)
+                for part in [statement.span] if self._solved else self._flow.to_follow(statement.span):
+                    self._code(part)
             elif self._flow.is_passed_over:
                 continue
             elif statement.keyword == ASSIGNMENT:
@@ -64,18 +63,16 @@ class Script:
             if self._fixed_by is None and (self._solved or statement.keyword in fixing):
                 self._fixed_by = statement.span
         if self._too_late:
-            changes = listed(self._too_late)
-            self._notes.add(
-                f"The values are those at this command. Later changes to {changes} are skipped.", self._fixed_by
-            )
+            sentence = f"The values are those at this command. Later changes to {listed(self._too_late)} are skipped."
+            self._notes.add(sentence, self._fixed_by)
 
     def follow_steady_state_file(self) -> None:
         """Dynare runs `NAME_steadystate.m` before it solves, and takes the parameters that it hands back."""
         name = f"{self._path.stem}_steadystate"
-        if file := matlab.inspect(self._path.parent, name):
+        if file := inspect_m_file(self._path.parent, name):
             self._forget_parameters(file, Span.of(f"{name}.m", str(self._path.with_name(f"{name}.m"))))
 
-    def _forget_parameters(self, file: matlab.MatlabFile, call: Span) -> None:
+    def _forget_parameters(self, file: MatlabFile, call: Span) -> None:
         for name, place in file.parameters.items():
             if name in self.workspace.parameters:
                 self.workspace.assign(name, UnknownValue.from_matlab(place), place)
@@ -86,10 +83,10 @@ class Script:
         """What the .m files that this statement calls would set is not known from here on."""
         for name in dict.fromkeys(re.findall(NAME, span.text if re.match(r"run\b", code) else code)):
             if name not in self._files:
-                self._files[name] = matlab.inspect(self._path.parent, name)
+                self._files[name] = inspect_m_file(self._path.parent, name)
             if (file := self._files[name]) and not self.workspace.has_value(name) and not re.match(r"load\b", code):
                 self._forget_parameters(file, span)
-                for scalar, place in {} if file.is_function else file.assigned.items():
+                for scalar, place in file.variables.items():
                     self._set_in_matlab(scalar, None, place, span)
 
     def _command(self, statement: Statement) -> None:
@@ -119,14 +116,10 @@ class Script:
     def _set(self, name: str, formula: Span | None, place: Span, in_matlab: bool = False) -> None:
         if self._solved or (self._fixed_by and self.workspace.has_value(name)):
             if name in self.workspace.parameters:
-                self._too_late.update(dict.fromkeys(quoted([name])))
+                self._too_late[f"`{name}`"] = None
             return
         value = self.workspace.attempt(formula, in_matlab) if formula else UnknownValue.from_matlab(place)
         self.workspace.assign(name, self._flow.doubt(place) or value, place)
-
-    def _matlab(self, span: Span) -> None:
-        for part in [span] if self._solved else self._flow.to_follow(span):
-            self._code(part)
 
     def _code(self, span: Span) -> None:
         code = re.sub(STRING, "''", span.text)
@@ -147,7 +140,7 @@ class Script:
             self._other_code(span, code)
 
     def _other_code(self, span: Span, code: str) -> None:
-        targets = matlab.targets(code)
+        targets = assigned_names(code)
         for name in targets:
             self._set_in_matlab(name, None, span)
         call = None if targets or code.count("]") > code.count("[") else _CALL.match(code)
@@ -158,15 +151,13 @@ class Script:
 
     def _set_in_matlab(self, name: str, formula: Span | None, place: Span, call: Span | None = None) -> None:
         """MATLAB's own assignments do not reach a parameter of the model."""
-        if self._is_parameter(name, call or place) and self.workspace.has_value(name):
+        is_parameter = name in self.workspace.parameters and self._declared.places[name].start < (call or place).start
+        if is_parameter and self.workspace.has_value(name):
             self.workspace.stale.add(name)
             sentence = f"{place.quoted} is on a line of MATLAB code, so, as in Dynare, the model's `{name}` stays."
             self._notes.add(sentence, place, caution=True)
         else:
             self._set(name, formula, place, in_matlab=True)
-
-    def _is_parameter(self, name: str, place: Span) -> bool:
-        return name in self.workspace.parameters and self._declared.places[name].start < place.start
 
     def _set_param_value(self, span: Span) -> bool:
         """Whether the call names its parameter outright."""
@@ -201,7 +192,7 @@ class Script:
 def _solves(statement: Statement) -> bool:
     if statement.keyword == MATLAB:
         return bool(_SOLVES.search(re.sub(STRING, "", statement.span.text)))
-    return statement.keyword in keywords.SOLVING
+    return statement.keyword in SOLVING
 
 
 def _check_syntax(formula: Span) -> None:

@@ -1,14 +1,14 @@
 """The covariance of the shocks, from a Dynare file's `shocks` blocks."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from zsolve.algebra.expressions import power
 from zsolve.base.names import listed, quoted, unused_name
+from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
-from zsolve.dynare.notes import Notes
 from zsolve.dynare.scalars import Scalars, Settled, UnknownValue, Value
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import Span, Statement, split
@@ -68,7 +68,7 @@ class ShockBlocks:
             self._notes.add(f"The measurement error of {listed(quoted(moment.shocks))} is skipped.", moment.place)
             return
         scales = tuple(self._moments.get(frozenset([name])) for name in moment.shocks if moment.kind == "corr")
-        self._moments[frozenset(moment.shocks)] = Moment(moment.kind, moment.shocks, moment.value, moment.place, scales)
+        self._moments[frozenset(moment.shocks)] = replace(moment, scales=scales)
 
     def has(self, shocks: tuple[str, ...]) -> bool:
         return frozenset(shocks) in self._moments
@@ -80,20 +80,15 @@ class ShockBlocks:
         cells = [[cell for cell in split(row, ", \t\n") if cell.text] for row in rows if row.text]
         lengths, rising = list(map(len, cells)), list(range(1, len(shocks) + 1))
         if lengths not in (rising, rising[::-1], [len(shocks)] * len(shocks)):
-            self.forget(assignment)
+            sentence = f"{assignment.quoted} is not read, so the covariance of the shocks is not known."
+            self._notes.add(sentence, assignment)
+            unknown = UnknownValue.from_matlab(assignment)
+            self._moments = {frozenset([name]): Moment("stderr", (name,), unknown, assignment) for name in shocks}
             return
         for row, found in enumerate(cells):
             for column, cell in enumerate(found, row if lengths == rising[::-1] else 0):
                 value = doubt or self._workspace.attempt(cell, in_matlab=assignment.text.startswith("M_"))
                 self.set(Moment("var", tuple(dict.fromkeys((shocks[row], shocks[column]))), value, cell))
-
-    def forget(self, place: Span) -> None:
-        """Code that is not read sets the covariance here."""
-        self._notes.add(f"{place.quoted} is not read, so the covariance of the shocks is not known.", place)
-        shocks = self._declared.named("shock")
-        self._moments = {
-            frozenset([name]): Moment("stderr", (name,), UnknownValue.from_matlab(place), place) for name in shocks
-        }
 
     def entries(self, settled: Settled, values: dict[str, Value]) -> dict[tuple[str, str], sp.Expr]:
         """The covariance by pair of shocks. A moment that is not known is put into `values` as a parameter."""
@@ -120,12 +115,11 @@ class ShockBlocks:
             self._notes.add(f"The file gives no variance for {listed(quoted(silent))}. As in Dynare, it is 0.")
         entries = {(name, name): sp.S.Zero for name in silent}
         for moment in self._moments.values():
-            entry = (
-                size(moment) ** 2 if moment.kind == "stderr" else size(moment) * sp.Mul(*map(deviation, moment.scales))
-            )
+            given = size(moment)
+            entry = given**2 if moment.kind == "stderr" else given * sp.Mul(*map(deviation, moment.scales))
             if len(moment.shocks) == 1 and entry.is_Rational and entry < 0:
                 raise moment.place.error(f"The variance of `{moment.shocks[0]}` is negative.")
-            if moment.kind == "corr" and size(moment).is_Rational and abs(size(moment)) > 1:
+            if moment.kind == "corr" and given.is_Rational and abs(given) > 1:
                 raise moment.place.error("A correlation must lie between -1 and 1.")
             entries[moment.shocks[0], moment.shocks[-1]] = entry
         return entries

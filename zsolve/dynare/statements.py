@@ -3,12 +3,9 @@
 import re
 
 from zsolve.base import limits
-from zsolve.dynare import keywords
+from zsolve.dynare.commands import ASSIGNMENT, BLOCKS, COMMANDS, DECLARATIONS, MATLAB
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import STRING, Span, Statement, Text, split
-
-MATLAB = "matlab code"
-ASSIGNMENT = "assignment to a parameter"
 
 _COMMENT = r"(?P<comment>(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z))"
 _GAP = re.compile(rf"[\s;]+|{_COMMENT}")
@@ -55,15 +52,14 @@ class _Scanner:
             word = _WORD.match(self._text, self._position)
             name, assigns = (word[1], bool(word[2])) if word else ("", False)
             keyword = "" if assigns and name.lower() != "sigma_e" else name.lower()
-            if name in self._parameters and (assigns or keyword not in keywords.COMMANDS | keywords.BLOCKS):
+            sigma_without_matrix = keyword == "sigma_e" and not _SIGMA_E.match(self._text, self._position)
+            if name in self._parameters and (assigns or keyword not in COMMANDS | BLOCKS):
                 self.found.append((ASSIGNMENT, self._statement(), []))
-            elif (keyword == "sigma_e" and not _SIGMA_E.match(self._text, self._position)) or _NEEDS_NO_SEMICOLON.match(
-                self._text, self._position
-            ):
+            elif sigma_without_matrix or _NEEDS_NO_SEMICOLON.match(self._text, self._position):
                 self._matlab_line()
-            elif keyword in keywords.BLOCKS:
+            elif keyword in BLOCKS:
                 self._block(keyword)
-            elif keyword in keywords.COMMANDS:
+            elif keyword in COMMANDS:
                 self._command(keyword)
             elif keyword == "verbatim":
                 self._verbatim()
@@ -123,7 +119,7 @@ class _Scanner:
         if end == len(self._text) and not last_may_be_open:
             place = self._whole.part(start)
             word = place.text.split("(")[0].split()[0].lower()
-            if word not in keywords.COMMANDS - keywords.DECLARATIONS:
+            if word not in COMMANDS - DECLARATIONS:
                 raise place.error(f"{place.quoted} has no `;` at its end.")
         return start, end
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import sympy as sp
 
+from zsolve.algebra.expressions import names_in
 from zsolve.algebra.floats import float_function
 from zsolve.base.errors import ZsolveError, warn
 from zsolve.base.names import NameMap, listed, quoted, unused_name
@@ -47,16 +48,12 @@ class _File:
     def __init__(self, model: Specification) -> None:
         self._model = model
         calibration = model.calibration
-        formulas = [
-            *(part for equation in model.equations for part in equation.expressions),
-            *model.covariance.values(),
-        ]
-        used = calibration.sources(symbol.name for formula in formulas for symbol in formula.free_symbols)
+        in_equations = [part for equation in model.equations for part in equation.expressions]
+        used = calibration.sources(names_in(*in_equations, *model.covariance.values()))
         self.missing = sorted(used - set(calibration.assigned))
         self._parameters = [name for name in calibration.symbols if name in used or name in calibration.valued]
-        dated, parameters = dynare_names((*model.variables, *model.shocks), self._parameters)
-        self._dated, self._named = dated, parameters
-        self._printer = EquationWriter(parameters, dated)
+        self._dated, self._named = dynare_names((*model.variables, *model.shocks), self._parameters)
+        self._printer = EquationWriter(self._named, self._dated)
 
     def text(self, remarks: list[str]) -> str:
         model = self._model
@@ -138,8 +135,7 @@ def _with_quantiles_named(model: Specification) -> Specification:
     def named(side: Side) -> Side:
         return Side(tuple((term, weight.xreplace(names)) for term, weight in side.terms), side.constant.xreplace(names))
 
-    equations = tuple(replace(each, left=named(each.left), right=named(each.right)) for each in model.equations)
-    return replace(model, source=equations, calibration=calibration)
+    return replace(model, source=tuple(each.with_sides(named) for each in model.equations), calibration=calibration)
 
 
 def _has_steady_state(model: Specification) -> bool:
@@ -168,5 +164,4 @@ def _in_deviations(model: Specification) -> Specification:
     def moving(side: Side) -> Side:
         return Side(tuple((term, weight) for term, weight in side.terms if not term.steady))
 
-    equations = tuple(replace(each, left=moving(each.left), right=moving(each.right)) for each in model.equations)
-    return replace(model, source=equations)
+    return replace(model, source=tuple(each.with_sides(moving) for each in model.equations))

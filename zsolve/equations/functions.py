@@ -31,29 +31,17 @@ def _norminv(share: sp.Expr, mean: sp.Expr = sp.S.Zero, deviation: sp.Expr = sp.
     return mean + deviation * sp.sqrt(2) * sp.erfinv(2 * share - 1)
 
 
+_AS_IN_SYMPY = "exp log sign sin cos tan asin acos atan sinh cosh tanh erf erfc"
 FUNCTIONS = {
-    "exp": Function(sp.exp),
-    "log": Function(sp.log),
+    **{name: Function(getattr(sp, name)) for name in _AS_IN_SYMPY.split()},
     "ln": Function(sp.log),
     "log10": Function(lambda x: sp.log(x) / sp.log(10)),
     "sqrt": Function(_sqrt),
     "cbrt": Function(lambda x: sp.sign(x) * power(sp.Abs(x), sp.Rational(1, 3))),
     "abs": Function(sp.Abs),
-    "sign": Function(sp.sign),
-    "sin": Function(sp.sin),
-    "cos": Function(sp.cos),
-    "tan": Function(sp.tan),
-    "asin": Function(sp.asin),
-    "acos": Function(sp.acos),
-    "atan": Function(sp.atan),
-    "sinh": Function(sp.sinh),
-    "cosh": Function(sp.cosh),
-    "tanh": Function(sp.tanh),
     "asinh": Function(lambda x: sp.log(x + _sqrt(x * x + 1))),
     "acosh": Function(lambda x: sp.log(x + _sqrt(x * x - 1))),
     "atanh": Function(lambda x: sp.log((1 + x) / (1 - x)) / 2),
-    "erf": Function(sp.erf),
-    "erfc": Function(sp.erfc),
     "max": Function(sp.Max, (2,)),
     "min": Function(sp.Min, (2,)),
     "normcdf": Function(_normcdf, (1, 3)),

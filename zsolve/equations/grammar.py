@@ -22,8 +22,8 @@ _GRAMMAR = rf"""
 ?factor: power | SIGN factor -> signed
 ?power: atom | atom POWER exponent
 ?exponent: atom | SIGN exponent -> signed
-?atom: NUMBER -> number
-     | NAME -> name
+?atom: NUMBER -> leaf
+     | NAME -> leaf
      | OPEN expression CLOSE -> group
      | NAME OPEN expression ("," expression)* CLOSE -> call
      | NAME OPEN expression CLOSE OPEN expression CLOSE -> expectation
@@ -42,7 +42,7 @@ NAME: /{NAME}/
 
 
 class Node(NamedTuple):
-    """`kind` is the grammar's rule. `word` is the name, the number, or the operators between the children."""
+    """`kind` is "name", "number" or the grammar's rule. `word` is the token, or the operators between the children."""
 
     kind: str
     word: str
@@ -62,11 +62,8 @@ def _chain(kind: str, items: list[Any]) -> Node:
 
 
 class _Builder(Transformer[Token, Node]):
-    def number(self, items: list[Any]) -> Node:
-        return Node("number", items[0].value, (), items[0].start_pos, items[0].end_pos)
-
-    def name(self, items: list[Any]) -> Node:
-        return Node("name", items[0].value, (), items[0].start_pos, items[0].end_pos)
+    def leaf(self, items: list[Any]) -> Node:
+        return Node(items[0].type.lower(), items[0].value, (), items[0].start_pos, items[0].end_pos)
 
     def group(self, items: list[Any]) -> Node:
         inner: Node = items[1]
@@ -173,18 +170,19 @@ def _unexpected(span: Span, token: Token) -> ZsolveError:
     return place.error(f"{place.quoted} is not expected here.{hint}")
 
 
-def whole_number(node: Node) -> int | None:
-    """The value of a tree that could be a lead or lag."""
-    if node.kind == "signed":
-        size = whole_number(node.children[0])
-        return size if size is None or node.word == "+" else -size
-    if node.kind == "sum":
-        # Macros write such lags: y(-@{k} + 1).
-        parts = [whole_number(child) for child in node.children]
-        signed = [
-            part if sign == "+" else -part
-            for sign, part in zip("+" + node.word, parts, strict=True)
-            if part is not None
-        ]
-        return sum(signed) if len(signed) == len(parts) else None
+def lead_or_lag(call: Node) -> int | None:
+    """The whole number in `name(...)`, if that is all that the brackets hold."""
+    return _integer(call.children[0]) if len(call.children) == 1 else None
+
+
+def _integer(node: Node) -> int | None:
+    if node.kind in ("signed", "sum"):
+        # Macros write such lags as y(-@{k} + 1).
+        signs = node.word if node.kind == "signed" else "+" + node.word
+        total = 0
+        for sign, part in zip(signs, map(_integer, node.children), strict=True):
+            if part is None:
+                return None
+            total += part if sign == "+" else -part
+        return total
     return int(node.word.lstrip("0")[:20] or 0) if node.kind == "number" and node.word.isdigit() else None

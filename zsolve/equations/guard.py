@@ -1,16 +1,26 @@
-"""Irrational values at the end of a long chain of definitions, such as a steady state worked out step by step."""
+"""Limits on the size of formulas, which input could otherwise make too large to evaluate.
+
+`SizeGuard` refuses a formula that is too long, too deep or not a finite real number. `Sealed` wraps a number whose
+formula is long but allowed, such as a steady state worked out step by step, so that SymPy stays quick with it.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import sympy as sp
+from flint import acb
 
+from zsolve.algebra.balls import is_zero, precisely
+from zsolve.algebra.evaluation import Evaluator
 from zsolve.algebra.expressions import RealPower, power
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 
 _SPARE_BITS = 512
+_DIGITS = 30
+_LARGEST_OPEN_NUMBER = 30
+_LARGEST = sp.Float(10) ** limits.MAX_DIGITS
 
 
 class Sealed(RealPower):
@@ -46,27 +56,17 @@ class Sealed(RealPower):
 
 @lru_cache(maxsize=4096)
 def _rounded(number: sp.Expr, bits: int) -> sp.Expr:
-    from flint import acb
-
-    from zsolve.algebra.balls import is_zero, precisely
-    from zsolve.algebra.evaluation import Evaluator
-
     def compute() -> sp.Expr:
         ball = acb(Evaluator({}.__getitem__)(number)).real
         mantissa, exponent = map(int, ball.mid().man_exp())
-        return (
-            sp.S.Zero if is_zero(ball) else sp.Float(mantissa, precision=bits) * sp.Float(2, precision=bits) ** exponent
-        )
+        if is_zero(ball):
+            return sp.S.Zero
+        return sp.Float(mantissa, precision=bits) * sp.Float(2, precision=bits) ** exponent
 
     try:
         return precisely(compute, bits)
     except ZeroDivisionError:
         return sp.nan
-
-
-_DIGITS = 30
-_LARGEST_OPEN_NUMBER = 30
-_LARGEST = sp.Float(10) ** limits.MAX_DIGITS
 
 
 class NoRealValue(ZsolveError):

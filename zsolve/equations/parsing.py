@@ -39,14 +39,14 @@ def parse_equations(
     return tuple(parsed), {parameter_name(name): place.location for name, place in reader.uses.items()}
 
 
-def parse_loss(text: str, variables: Names, shocks: Names = (), *, source: str = "the loss") -> Quadratic:
+def parse_loss(text: str, variables: Names, shocks: Names = ()) -> Quadratic:
     """A polynomial of degree two at most in dated variables.
 
     >>> list(parse_loss("pi^2 + lambda*(x - 1)^2", "pi x").quadratic.values())
     [1, lambda]
     """
     reader = Reader((*_names(variables), *_names(shocks)), degree=2)
-    return Quadratic.of(reader.form(_uncommented(text, source)))
+    return Quadratic.of(reader.form(_uncommented(text, "the loss")))
 
 
 def _names(given: Names) -> tuple[str, ...]:

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sympy as sp
 
 from zsolve.base.storage import stored
 from zsolve.equations.terms import Side, Term
+
+Key = TypeVar("Key")
 
 Form = dict[tuple[Term, ...], sp.Expr]
 """Coefficients by their sorted product of terms. The constant's key is ()."""
@@ -16,15 +19,16 @@ def constant(value: sp.Expr) -> Form:
     return {(): value}
 
 
-def collected(parts: Iterable[tuple[tuple[Term, ...], sp.Expr]]) -> Form:
-    groups: dict[tuple[Term, ...], list[sp.Expr]] = {}
-    for terms, coefficient in parts:
-        groups.setdefault(terms, []).append(coefficient)
-    return {terms: sp.Add(*group) if group[1:] else group[0] for terms, group in groups.items()}
+def summed(parts: Iterable[tuple[Key, sp.Expr]]) -> dict[Key, sp.Expr]:
+    """The total of the coefficients under each key. Totals of zero stay."""
+    groups: dict[Key, list[sp.Expr]] = {}
+    for key, coefficient in parts:
+        groups.setdefault(key, []).append(coefficient)
+    return {key: sp.Add(*group) if group[1:] else group[0] for key, group in groups.items()}
 
 
 def mapped(form: Form, change: Callable[[Term], Term]) -> Form:
-    return collected((tuple(sorted(map(change, terms))), weight) for terms, weight in form.items())
+    return summed((tuple(sorted(map(change, terms))), weight) for terms, weight in form.items())
 
 
 def degree_of(form: Form) -> int:

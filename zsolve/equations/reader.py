@@ -9,13 +9,11 @@ from zsolve.algebra.expressions import power
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.equations.functions import FUNCTIONS, Function, compare
-from zsolve.equations.grammar import Node, parse, whole_number
+from zsolve.equations.grammar import Node, lead_or_lag, parse
 from zsolve.equations.guard import SizeGuard, applied
-from zsolve.equations.polynomials import Form, as_side, collected, constant, degree_of, mapped, shifted
+from zsolve.equations.polynomials import Form, as_side, constant, degree_of, mapped, shifted, summed
 from zsolve.equations.source import Span
 from zsolve.equations.terms import Equation, Side, Term, parameter_symbol
-
-__all__ = ["Form", "Nonlinear", "Reader", "check_lag_name"]
 
 
 class Nonlinear(ZsolveError):
@@ -53,11 +51,10 @@ class Reader:
             tree = self._parse(span)
             sides = [as_side(self._evaluate(side)) for side in (tree.children if tree.kind == "equals" else [tree])]
         except ZsolveError as error:
-            raise ZsolveError(
-                f"In equation '{tag}': {error.message}" if tag else error.message, error.location
-            ) from None
+            message = f"In equation '{tag}': {error.message}" if tag else error.message
+            raise ZsolveError(message, error.location) from None
         equation = Equation(sides[0], sides[1] if sides[1:] else Side(), tag, span.stripped().location)
-        if all(term.steady for term, _ in equation.terms):
+        if not equation.dated_terms:
             raise span.stripped().error(f"No variable is left in the equation {span.quoted}.")
         return equation
 
@@ -71,7 +68,7 @@ class Reader:
 
     def unknown_call(self, node: Node) -> Form:
         """The meaning of `name(...)` where the name is no variable, shock or function."""
-        if self.is_dated(node):
+        if lead_or_lag(node) is not None:
             hint = did_you_mean(node.word, self.dated)
             raise self.place(node).error(f"`{node.word}` has a lead or lag, but it is not a variable or a shock.{hint}")
         hint = did_you_mean(node.word, [*FUNCTIONS, "EXPECTATION", "STEADY_STATE"]) or " A product needs its `*`."
@@ -118,7 +115,7 @@ class Reader:
         return form if node.word == "+" else {terms: -weight for terms, weight in form.items()}
 
     def _sum(self, node: Node) -> Form:
-        return collected(
+        return summed(
             (terms, weight if sign == "+" else -weight)
             for sign, child in zip("+" + node.word, node.children, strict=True)
             for terms, weight in self._evaluate(child).items()
@@ -150,7 +147,7 @@ class Reader:
                 raise self._nonlinear(node)
             if len(product) * len(form) > limits.MAX_EXPRESSION_SIZE:
                 raise ZsolveError(f"This product has more than {limits.MAX_EXPRESSION_SIZE} terms, which is the limit.")
-            product = collected(
+            product = summed(
                 (tuple(sorted(left + right)), first * second)
                 for left, first in product.items()
                 for right, second in form.items()
@@ -176,7 +173,7 @@ class Reader:
             return mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:
             form = self._evaluate(node.children[0])
-            return collected([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
+            return summed([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
         return self.unknown_call(node)
 
     def call(self, function: Function, node: Node) -> Form:
@@ -205,13 +202,9 @@ class Reader:
             raise ZsolveError("EXPECTATION of a product of variables is not supported.")
         return mapped(form, lambda term: term.expected(age))
 
-    def is_dated(self, node: Node) -> bool:
-        """Whether a call has the look of a lead or lag."""
-        return len(node.children) == 1 and whole_number(node.children[0]) is not None
-
     def shift(self, node: Node) -> int:
         """The lead or lag in `name(...)`."""
-        shift = whole_number(node.children[0]) if len(node.children) == 1 else None
+        shift = lead_or_lag(node)
         if shift is None:
             raise ZsolveError(
                 f"{self.place(node).quoted} needs a whole number as its lead or lag, as in {node.word}(+1) or "
@@ -234,7 +227,7 @@ class Reader:
         if not any(term.steady for terms in form for term in terms):
             return form
         place = self.place(within)
-        return collected(
+        return summed(
             (
                 tuple(term for term in terms if not term.steady),
                 sp.Mul(weight, *(self.steady_value(term.name, place) for term in terms if term.steady)),

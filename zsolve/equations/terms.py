@@ -1,7 +1,7 @@
 """Linear equations in dated variables, as their author wrote them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -52,10 +52,12 @@ class Equation:
     @cached_property
     def terms(self) -> tuple[tuple[Term, sp.Expr], ...]:
         """The terms of left - right, each once."""
-        totals: dict[Term, sp.Expr] = {}
-        for term, coefficient in (*self.left.terms, *((term, -weight) for term, weight in self.right.terms)):
-            totals[term] = totals[term] + coefficient if term in totals else coefficient
-        return tuple((term, total) for term, total in totals.items() if total != 0)
+        return tuple(collected((*self.left.terms, *((term, -weight) for term, weight in self.right.terms))).items())
+
+    @property
+    def dated_terms(self) -> dict[Term, sp.Expr]:
+        """The same without steady states, which are constants."""
+        return {term: weight for term, weight in self.terms if not term.steady}
 
     @property
     def constant(self) -> sp.Expr:
@@ -67,6 +69,14 @@ class Equation:
         """Every coefficient and constant as written."""
         sides = (self.left, self.right)
         return [*(weight for side in sides for _, weight in side.terms), *(side.constant for side in sides)]
+
+    def with_sides(self, change: Callable[[Side], Side]) -> "Equation":
+        return replace(self, left=change(self.left), right=change(self.right))
+
+    def with_terms(self, change: Callable[[Term], Term]) -> "Equation":
+        return self.with_sides(
+            lambda side: replace(side, terms=tuple((change(term), weight) for term, weight in side.terms))
+        )
 
 
 def equality(left: str, right: str) -> Equation:
@@ -85,7 +95,7 @@ class Label:
 
 def parameter_symbol(name: str) -> sp.Symbol:
     """The symbol of a parameter named in text. A parameter `z` is `z_` in formulas, where z is the lag."""
-    return sp.Symbol("z_" if name == "z" else name)
+    return sp.Symbol(parameter_name(name))
 
 
 def parameter_name(key: object) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from zsolve.base import limits
-from zsolve.base.errors import Location, ZsolveError
+from zsolve.base.errors import ZsolveError
 from zsolve.equations.source import Span
 
 _MARKS = {
@@ -16,18 +16,18 @@ _MARKS = {
 }
 
 
-def read_file(path: Path, asked_at: Location | None = None) -> Span:
+def read_file(path: Path) -> Span:
     try:
         with path.open("rb") as file:
             data = file.read(limits.MAX_FILE_SIZE + 1)
     except (OSError, ValueError) as error:
-        raise ZsolveError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.", asked_at) from None
+        raise ZsolveError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
     if len(data) > limits.MAX_FILE_SIZE:
-        raise ZsolveError(f"{path} is larger than the limit of {limits.MAX_FILE_SIZE} bytes.", asked_at)
+        raise ZsolveError(f"{path} is larger than the limit of {limits.MAX_FILE_SIZE} bytes.")
     # DOS editors end a file with Ctrl-Z.
     text = decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise ZsolveError(f"{path} is not a text file.", asked_at)
+        raise ZsolveError(f"{path} is not a text file.")
     return Span.of(text, str(path))
 
 

@@ -236,4 +236,4 @@ class _Derivation:
         return [[row.get(key, self.field.zero) for key in keys] for row in rows]
 
     def _printed(self, grid: Grid, columns: int) -> sp.ImmutableMatrix:
-        return sp.ImmutableMatrix(len(grid), columns, printed(grid, self.workspace.tidy))
+        return printed(grid, columns, self.workspace.tidy)

@@ -86,13 +86,8 @@ class _Rule:
     def __init__(
         self, process: Spectral, rows: list[int], diverges: Flags, summand: Summand | None, widest: float
     ) -> None:
-        self._process, self._rows, self._diverges, self._summand, self._widest = (
-            process,
-            rows,
-            diverges,
-            summand,
-            widest,
-        )
+        self._process, self._rows, self._diverges = process, rows, diverges
+        self._summand, self._widest = summand, widest
         rates = process.singularities[np.abs(process.singularities) > 0.1]
         self._poles = np.abs(np.angle(rates)) + 1j * np.abs(np.log(np.abs(rates)))
         self._spare = _MOST_PANELS + 2 * np.pi / widest

@@ -91,9 +91,7 @@ def over_common_denominator(ratios: Sequence[Ratio]) -> tuple[list[Floats], tupl
 
 
 def _times(polynomial: Floats, factors: Iterable[Factor]) -> Floats:
-    for factor in factors:
-        polynomial = np.convolve(polynomial, factor)
-    return polynomial
+    return reduce(np.convolve, factors, polynomial)
 
 
 def ratio_function(expression: sp.Expr) -> RatioFunction:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from zsolve.algebra.expressions import exact_number, substitute
+from zsolve.algebra.expressions import exact_number, names_in, substitute
 from zsolve.base.errors import Location, ZsolveError, did_you_mean
 from zsolve.base.names import NameMap, listed, name_of, quoted
 from zsolve.base.storage import stored
@@ -75,7 +75,7 @@ class Calibration:
     @cached_property
     def order(self) -> tuple[str, ...]:
         """The assigned names, each after those that it is defined from."""
-        needs = {name: sorted(map(name_of, value.free_symbols)) for name, value in self.assigned.items()}
+        needs = {name: sorted(names_in(value)) for name, value in self.assigned.items()}
         try:
             return tuple(name for name in TopologicalSorter(needs).static_order() if name in needs)
         except CycleError as error:
@@ -98,7 +98,7 @@ class Calibration:
         """The parameters whose definitions rest on numbers alone."""
         found: set[str] = set()
         for name in self.order:
-            if all(symbol.name in found for symbol in self.assigned[name].free_symbols):
+            if names_in(self.assigned[name]) <= found:
                 found.add(name)
         return frozenset(found)
 
@@ -121,8 +121,7 @@ class Calibration:
 
     def values_for(self, expressions: Iterable[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         """The values of only those parameters that the expressions need."""
-        needed = self.sources(symbol.name for expression in expressions for symbol in expression.free_symbols)
-        return self.in_terms_of(self.assigned.keys() - needed)
+        return self.in_terms_of(self.assigned.keys() - self.sources(names_in(*expressions)))
 
     def at_values(self, expression: sp.Expr) -> sp.Expr:
         """The expression at the exact values."""
@@ -133,7 +132,7 @@ class Calibration:
         found = set(names)
         for name in reversed(self.order):
             if name in found:
-                found.update(map(name_of, self.assigned[name].free_symbols))
+                found |= names_in(self.assigned[name])
         return found
 
     def require_assigned(self, names: Iterable[str]) -> None:

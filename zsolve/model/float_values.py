@@ -1,7 +1,5 @@
 """Parameters and coefficients as floats. What is compiled once serves every later set of values."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,11 +9,11 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.balls import precisely, to_complex
-from zsolve.algebra.expressions import RealPower
+from zsolve.algebra.expressions import RealPower, names_in
 from zsolve.algebra.floats import FloatFunction, float_function
 from zsolve.algebra.points import Point
 from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import listed, name_of
+from zsolve.base.names import listed
 from zsolve.equations.terms import Term
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Values
@@ -67,14 +65,12 @@ class FloatPoint:
 
 def _rounded(value: sp.Expr) -> complex:
     """NaN where it has no finite value. mpmath raises outside a function's domain."""
+    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
+        return math.nan
     try:
-        return complex(value.evalf(17, chop=not value.is_Rational and 1e-100)) if _is_finite(value) else math.nan
+        return complex(value.evalf(17, chop=not value.is_Rational and 1e-100))
     except ValueError:
         return math.nan
-
-
-def _is_finite(value: sp.Expr) -> bool:
-    return not value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
 
 
 class FloatFormulas:
@@ -132,7 +128,7 @@ def are_plain(values: object) -> bool:
 
 
 def evaluated(expressions: Sequence[sp.Expr], calibration: Calibration, location: Location | None = None) -> Floats:
-    needed = sorted({symbol.name for expression in expressions for symbol in expression.free_symbols})
+    needed = sorted(names_in(*expressions))
     with np.errstate(all="raise", under="ignore"):
         point = FloatPoint(Plan(calibration, needed, ()).floats(()), calibration, None)
         return FloatFormulas(expressions).at(point, lambda index: (f"The coefficient `{expressions[index]}`", location))
@@ -166,7 +162,7 @@ def real_value(expression: sp.Expr, calibration: Calibration, what: str) -> floa
     """The float nearest to the exact value, or an error that says why there is none."""
     try:
         if expression.free_symbols:
-            calibration.require_assigned([name_of(symbol) for symbol in expression.free_symbols])
+            calibration.require_assigned(names_in(expression))
     except ZsolveError as error:
         raise ZsolveError(f"{what} is `{expression}`, and {error.message}") from None
     try:

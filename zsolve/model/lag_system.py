@@ -43,9 +43,8 @@ def lag_system(equations: Sequence[Equation], variables: Sequence[str], shocks: 
             Gamma[row, column[term.name], -term.shift] = coefficient
 
     for row, equation in enumerate(equations):
-        for term, coefficient in equation.terms:
-            if not term.steady:
-                enter(row, term, coefficient)
+        for term, coefficient in equation.dated_terms.items():
+            enter(row, term, coefficient)
     for forecast, row in helpers.items():
         Gamma[row, row, 0] = sp.S.One
         enter(row, forecast, sp.S.NegativeOne)
@@ -60,16 +59,21 @@ def diagonal_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[tuple
     >>> diagonal_blocks(2, [(0, 0), (0, 1), (1, 1)])
     [([1], [1]), ([0], [0])]
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     pattern = sorted(set(entries))
-    rows, columns = [row for row, _ in pattern], [column for _, column in pattern]
-    graph = csr_array(([1] * len(pattern), (rows, columns)), shape=(size, size))
-    owner = maximum_bipartite_matching(graph, perm_type="row").tolist()
+    owner = matched_rows((size, size), pattern)
     if -1 in owner:
         return None
     needs = [(row, owner[column]) for row, column in pattern]
     groups = sp.utilities.iterables.strongly_connected_components((list(range(size)), needs))
     solves = {row: column for column, row in enumerate(owner)}
     return [(sorted(group), sorted(solves[row] for row in group)) for group in groups]
+
+
+def matched_rows(shape: tuple[int, int], entries: Sequence[tuple[int, int]]) -> list[int]:
+    """A row of its own for as many columns as can have one, and -1 for the others."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    rows, columns = [row for row, _ in entries], [column for _, column in entries]
+    graph = csr_array(([1] * len(entries), (rows, columns)), shape=shape)
+    return list(maximum_bipartite_matching(graph, perm_type="row").tolist())

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from zsolve.algebra.expressions import exact_number, z
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.storage import stored
+from zsolve.equations.polynomials import summed
 from zsolve.equations.terms import Equation, Side, Term
 
 Arrays = Mapping[int, NDArray[Any]]
@@ -97,14 +99,10 @@ def read_matrix(matrix: Any, name: str) -> NDArray[Any]:
             row, column = np.argwhere(~np.isfinite(array))[0]
             exact_number(array[row, column], f"{name}[{row}, {column}]")
     else:
-        entries = [_entry(entry, f"{name}[{row}, {column}]") for (row, column), entry in np.ndenumerate(array)]
-        array = np.array(entries, dtype=object).reshape(array.shape)
+        entries = [exact_number(entry, f"{name}[{row}, {column}]") for (row, column), entry in np.ndenumerate(array)]
+        array = np.array([with_our_z(entry) for entry in entries], dtype=object).reshape(array.shape)
     array.flags.writeable = False
     return array
-
-
-def _entry(entry: object, what: str) -> sp.Expr:
-    return with_our_z(exact_number(entry, what))
 
 
 def with_our_z(expression: sp.Expr) -> sp.Expr:
@@ -141,9 +139,9 @@ def _laurent(entry: sp.Expr, what: str) -> dict[int, sp.Expr]:
     if entry == z:
         return {1: sp.S.One}
     if entry.is_Add:
-        return _summed([pair for term in entry.args for pair in _laurent(term, what).items()])
+        return summed(pair for term in entry.args for pair in _laurent(term, what).items())
     if entry.is_Mul:
-        return _product([_laurent(factor, what) for factor in entry.args])
+        return reduce(_product, [_laurent(factor, what) for factor in entry.args])
     if entry.is_Pow and entry.exp.is_Integer:
         check_shift(int(entry.exp))
         base = _laurent(entry.base, what)
@@ -159,12 +157,5 @@ def _laurent(entry: sp.Expr, what: str) -> dict[int, sp.Expr]:
     raise ZsolveError(f"{what} holds `{entry}`, which is not a polynomial in z and 1/z.")
 
 
-def _product(factors: list[dict[int, sp.Expr]]) -> dict[int, sp.Expr]:
-    total = factors[0]
-    for factor in factors[1:]:
-        total = _summed([(i + j, left * right) for i, left in total.items() for j, right in factor.items()])
-    return total
-
-
-def _summed(pairs: list[tuple[int, sp.Expr]]) -> dict[int, sp.Expr]:
-    return {lag: sp.Add(*(weight for other, weight in pairs if other == lag)) for lag in dict(pairs)}
+def _product(left: dict[int, sp.Expr], right: dict[int, sp.Expr]) -> dict[int, sp.Expr]:
+    return summed((i + j, first * second) for i, first in left.items() for j, second in right.items())

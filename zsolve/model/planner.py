@@ -42,7 +42,7 @@ class PlannerProblem:
     @cached_property
     def rows(self) -> list[dict[Term, sp.Expr]]:
         """Each constraint's dated terms."""
-        return [{term: weight for term, weight in one.terms if not term.steady} for one in self.constraints]
+        return [one.dated_terms for one in self.constraints]
 
     @cached_property
     def squared(self) -> list[Term]:

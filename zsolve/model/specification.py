@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.algebra.expressions import substitute, z
+from zsolve.algebra.expressions import names_in, substitute, z
 from zsolve.base import limits
 from zsolve.base.errors import Location, ZsolveError
 from zsolve.base.names import NameMap, Names, counted, listed, name_of, quoted, split_names
@@ -107,8 +107,7 @@ class Specification:
         """The parameters that stand in Γ, Ψ or A(z), and so can reach C(z)."""
         if not self.calibration.symbols:
             return ()
-        expressions = (*self.system.Gamma.values(), *self.system.Psi.values(), *self.wold.values())
-        used = {symbol.name for expression in expressions for symbol in expression.free_symbols}
+        used = names_in(*self.system.Gamma.values(), *self.system.Psi.values(), *self.wold.values())
         return tuple(name for name in self.calibration.symbols if name in used)
 
     def equation_label(self, row: int) -> str:
@@ -196,8 +195,8 @@ def _written(
             )
         arrays = (*source.Gamma.values(), *source.Psi.values())
         return [entry for array in arrays if array.dtype == object for entry in array.flat]
-    terms = [term for equation in source for term, _ in equation.terms if not term.steady]
-    absent = quoted(name for name in sorted(set(variables) - {term.name for term in terms}, key=variables.index))
+    terms = [term for equation in source for term in equation.dated_terms]
+    absent = quoted(sorted(set(variables) - {term.name for term in terms}, key=variables.index))
     nowhere = f"No equation holds {listed(absent)}." if absent else ""
     if len(source) != len(variables):
         raise ZsolveError(

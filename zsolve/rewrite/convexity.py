@@ -9,7 +9,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.budget import spend
-from zsolve.algebra.expressions import substitute
+from zsolve.algebra.expressions import names_in, substitute
 from zsolve.algebra.floats import float_function
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted
@@ -56,13 +56,12 @@ def admissible(problem: PlannerProblem, calibration: Calibration, arrays: Mappin
 
     def over_arrays(weights: Sequence[sp.Expr]) -> Floats:
         formulas = [substitute(weight, known) for weight in weights]
-        missing = {symbol.name for formula in formulas for symbol in formula.free_symbols} - set(arrays)
-        calibration.require_assigned(missing)
+        calibration.require_assigned(names_in(*formulas) - set(arrays))
         found = np.stack(np.broadcast_arrays(*(float_function(one)(arrays) for one in formulas)), axis=-1)
         return np.where(found.imag == 0, found.real, np.nan)
 
     with np.errstate(all="ignore"):
-        unvalued = {symbol.name for symbol in substitute(problem.discount, known).free_symbols} - set(arrays)
+        unvalued = names_in(substitute(problem.discount, known)) - set(arrays)
         discounts = np.True_ if unvalued else _is_discount(problem, over_arrays([problem.discount])[..., 0])
         return np.asarray(discounts & ~_falls(problem, over_arrays).any(axis=-1))
 
@@ -116,6 +115,6 @@ def _falls(problem: PlannerProblem, in_floats: Callable[[Sequence[sp.Expr]], Flo
 
 def require_values(specification: Specification, planner: Planner, calibration: Calibration) -> None:
     """Refuse unless the equations and the loss have a value for each of the user's parameters."""
-    problem, feedback = planner.problem, {symbol.name for symbol in planner.lagrangian.feedback.values()}
-    in_loss = {symbol.name for weight in (*problem.weights, problem.discount) for symbol in weight.free_symbols}
+    feedback = names_in(*planner.lagrangian.feedback.values())
+    in_loss = names_in(*planner.problem.weights, planner.problem.discount)
     calibration.require_assigned({*specification.dynamic_parameters, *in_loss} - feedback)

@@ -30,12 +30,10 @@ def with_white_noise(model: Specification, *, check_poles: bool) -> Specificatio
     laws = [
         _law(model, model.shocks[row], names[model.shocks[row]], list(wold.row(row)), check_poles) for row in changed
     ]
-
-    def renamed(side: Side) -> Side:
-        terms = ((term._replace(name=names.get(term.name, term.name)), weight) for term, weight in side.terms)
-        return Side(tuple(terms), side.constant)
-
-    equations = [replace(old, left=renamed(old.left), right=renamed(old.right)) for old in model.equations]
+    equations = [
+        equation.with_terms(lambda term: term._replace(name=names.get(term.name, term.name)))
+        for equation in model.equations
+    ]
     return replace(model, source=(*equations, *laws), variables=(*model.variables, *names.values()), wold={})
 
 

@@ -90,11 +90,7 @@ def _require_determined(problem: PlannerProblem, conditions: Mapping[str, Equati
 def first_order(problem: PlannerProblem, chosen: Collection[str], taken: Collection[str]) -> PlannerProblem:
     """With helper variables, so that those `chosen` have one lead and one lag at most, and no lead in the loss."""
     helpers = _Helpers(chosen, {*taken, *problem.variables, *problem.shocks})
-
-    def side(old: Side) -> Side:
-        return replace(old, terms=tuple((helpers.near(term), weight) for term, weight in old.terms))
-
-    constraints = [replace(one, left=side(one.left), right=side(one.right)) for one in problem.constraints]
+    constraints = [equation.with_terms(helpers.near) for equation in problem.constraints]
     pairs = problem.loss.quadratic.items()
     loss = Quadratic(
         {(helpers.known(first), helpers.known(second)): weight for (first, second), weight in pairs},
@@ -130,9 +126,8 @@ class _Helpers:
         if term not in self.names:
             value = self.near(term)
             date = f"{'lead' if is_forecast(term) else 'lag'}{abs(term.shift + term.age)}"
-            name = self.names[term] = unused_name(
-                f"{term.name}_{date}{f'_lag{term.age}' * bool(term.age)}", self._taken
-            )
+            delay = f"_lag{term.age}" if term.age else ""
+            name = self.names[term] = unused_name(f"{term.name}_{date}{delay}", self._taken)
             self._taken.add(name)
             self.equations.append(Equation(Side(((Term(name), sp.S.One),)), Side(((value, sp.S.One),))))
         return self.names[term]

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from zsolve.algebra.expressions import names_in
 from zsolve.base.names import unused_name
 from zsolve.equations.terms import Equation, Label, parameter_name
 from zsolve.model.planner import COMMITMENT, Planner, PlannerProblem
@@ -20,7 +21,7 @@ def specify_policy(problem: PlannerProblem, declared: tuple[str, ...] = (), **pa
     """The constraints and the first-order conditions together. `parts` are those of `specify`."""
     problem.check()
     written = [*problem.weights, problem.discount, *(e for one in problem.constraints for e in one.expressions)]
-    used = sorted({symbol.name for expression in written for symbol in expression.free_symbols})
+    used = sorted(names_in(*written))
     values = parts.get("values") or {}
     taken = {*declared, *used, *map(parameter_name, values)}
     numbered = problem.discount.is_number and problem.discount != 1

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any
 
 from zsolve.equations.terms import Term, is_forecast
-from zsolve.model.lag_system import diagonal_blocks
+from zsolve.model.lag_system import diagonal_blocks, matched_rows
 from zsolve.model.planner import PlannerProblem, Subsystem
 
 Pattern = Mapping[Any, Collection[Any]]
@@ -81,14 +81,10 @@ def _closed(pattern: Pattern, accept: Callable[[list[Any], list[Any]], bool]) ->
 
 def _matching(pattern: Pattern) -> dict[Hashable, Hashable]:
     """A row of its own for as many columns as can have one."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
-
     rows, columns = list(pattern), sorted({column for needed in pattern.values() for column in needed})
     if not columns:
         return {}
     number = {column: index for index, column in enumerate(columns)}
     places = [(index, number[column]) for index, row in enumerate(rows) for column in pattern[row]]
-    graph = csr_array(([1] * len(places), tuple(zip(*places, strict=True))), shape=(len(rows), len(columns)))
-    owners = maximum_bipartite_matching(graph, perm_type="row")
+    owners = matched_rows((len(rows), len(columns)), places)
     return {column: rows[owner] for column, owner in zip(columns, owners, strict=True) if owner >= 0}
