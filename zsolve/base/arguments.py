@@ -1,7 +1,5 @@
 """Reading the arguments of public calls, with an error that says what each may be."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Sequence
 

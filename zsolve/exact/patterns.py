@@ -24,26 +24,12 @@ from zsolve.exact.divisors import Symbols
 from zsolve.exact.polynomial_system import Factor, Key
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
-from zsolve.exact.splitting import Split, name_roots
+from zsolve.exact.splitting import split_factors
 from zsolve.exact.workspace import Workspace
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import FactorCoefficient, NamedRoot
 from zsolve.solution.verdict import Findings, Verdict
-
-
-class _ChosenSplit(Split):
-    """With the `count` smallest roots taken to be inside."""
-
-    def __init__(self, factor: Factor, workspace: Workspace, count: int) -> None:
-        super().__init__(factor, workspace)
-        self.count, self.values = count, smallest(workspace.point.coefficients(self.polynomial), count)
-        whole, one = self.polynomial, workspace.field.one
-        self.inside, self.outside = (whole, one) if count else (one, whole)
-
-    @property
-    def modulus(self) -> Fraction:
-        return self.inside
 
 
 class _PlainWorkspace(Workspace):
@@ -73,12 +59,7 @@ class Pattern:
 
     def _test(self, workspace: Workspace) -> None:
         self._workspace, self.field, self.definitions = workspace, workspace.field, workspace.definitions
-        lag = workspace.field.z
-        factors = [factor for factor in workspace.system.factors if factor.polynomial != lag]
-        origin = next((factor for factor in workspace.system.factors if factor.polynomial == lag), Factor(lag, 0, ()))
-        chosen = (_ChosenSplit(factor, workspace, count) for factor, count in zip(factors, self.counts, strict=True))
-        self._splits = [Split(origin, workspace), *chosen]
-        name_roots(self._splits, workspace)
+        self._splits = split_factors(workspace.system.factors, workspace, self.counts)
         self._removal = Removal(workspace, self._splits, dict(enumerate(workspace.columns)), workspace.system.leads)
         self._point = next(self._choices())
         self._spans = run_span_tests(self._removal, self._point)

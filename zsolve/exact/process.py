@@ -1,7 +1,5 @@
 """The process of a closed form, in certified arithmetic."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 
 import sympy as sp
 
 from zsolve.algebra.balls import Number, is_zero, to_complex
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
-from zsolve.algebra.roots import locate
+from zsolve.algebra.roots import locate, smallest
 from zsolve.algebra.tidy import printed_length
 from zsolve.exact.polynomial_system import Factor
 from zsolve.exact.workspace import Workspace
@@ -22,12 +23,17 @@ from zsolve.solution.vocabulary import LONGEST_UNNAMED
 class Split:
     """polynomial = inside × outside. Where it has roots on both sides, the smaller side is written in named symbols,
     and the product holds only by their definitions.
+
+    Given a `count`, so many of the smallest roots are taken to be inside, wherever they lie.
     """
 
-    def __init__(self, factor: Factor, workspace: Workspace) -> None:
+    def __init__(self, factor: Factor, workspace: Workspace, count: int | None = None) -> None:
         self.factor, self.polynomial, self._workspace = factor, factor.polynomial, workspace
-        self.roots = locate(workspace.point.coefficients(self.polynomial))
+        self._is_chosen, weights = count is not None, workspace.point.coefficients(self.polynomial)
+        self.roots = locate(weights)
         self.values = [root.value for root in self.roots if root.side == "inside" for _ in range(root.multiplicity)]
+        if count is not None:
+            self.values = smallest(weights, count)
         self.count, self.degree = len(self.values), self.polynomial.degree()
         self.inside, self.outside = self.polynomial, workspace.field.one
         if not self.count:
@@ -76,7 +82,7 @@ class Split:
     @property
     def modulus(self) -> Fraction:
         """The inside part up to a constant, in the symbols that keep remainders shortest."""
-        return self._short_inside or self.inside
+        return self.inside if self._is_chosen else self._short_inside or self.inside
 
     def _monic(self, symbols: Sequence[sp.Symbol], side: str) -> list[Fraction]:
         """1 - a_1 z - a_2 z² for the outside, and z² - b_1 z - b_2 for the inside."""
@@ -145,23 +151,22 @@ class Split:
         return root
 
 
-def split_factors(factors: Sequence[Factor], workspace: Workspace) -> list[Split]:
-    """The first is always z itself, whose power in det P may be 0."""
+def split_factors(factors: Sequence[Factor], workspace: Workspace, counts: Sequence[int] | None = None) -> list[Split]:
+    """The first is always z itself, whose power in det P may be 0. `counts` are those of `Split`, for the others."""
     lag = workspace.field.z
     at_zero = next((factor for factor in factors if factor.polynomial == lag), Factor(lag, 0, ()))
-    splits = [Split(factor, workspace) for factor in (at_zero, *(f for f in factors if f is not at_zero))]
-    name_roots(splits, workspace)
-    return splits
-
-
-def name_roots(splits: Sequence[Split], workspace: Workspace) -> None:
-    """Give names to what has no formula: parts of mixed factors, and the roots at which a process is evaluated."""
+    others = [factor for factor in factors if factor is not at_zero]
+    splits = [
+        Split(factor, workspace, count) for factor, count in zip_longest([at_zero, *others], [None, *(counts or ())])
+    ]
+    # What has no formula gets a name: parts of mixed factors, and the roots at which a process is evaluated.
     for split in splits:
         if split.is_mixed:
             split.name_smaller_side(only_lambda=sum(other.names_lambda for other in splits) == 1)
     if not all(process.rational for column in workspace.columns for process in column.values()):
         for split in splits:
             split.name_inside_roots()
+    return splits
 
 
 def root_table(splits: Sequence[Split], workspace: Workspace) -> tuple[Root, ...]:

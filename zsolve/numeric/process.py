@@ -1,7 +1,5 @@
 """The process of a numeric solution."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 

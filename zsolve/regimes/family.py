@@ -1,7 +1,5 @@
 """A model with some parameters left to vary: the factors of det P, and where the model is defined."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -70,7 +68,7 @@ class Family:
             self._fractions[expression] = self.system.convert(expression)
         return self._fractions[expression]
 
-    def restricted(self, elimination: Elimination) -> Family:
+    def restricted(self, elimination: Elimination) -> "Family":
         """The family in which that parameter follows from the others."""
         name = elimination.symbol.name
         calibration = self.calibration.updated({name: elimination.value})

@@ -1,7 +1,5 @@
 """A solution as a stochastic process: y_t = C(L) F η_t, where F F′ = Σ and η_t has the identity for covariance."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
