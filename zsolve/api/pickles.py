@@ -64,6 +64,8 @@ _FIELDS = {
     "terms": ("formula",),
     "unrestricted": ("free",),
 }
+# Each of these is read while later ones are upgraded.
+_ORDER = {"Calibration": 0, "PlannerProblem": 1, "Specification": 2, "Model": 3, "Solution": 4, "OptimalPolicy": 4}
 # Caches, and the numeric engine's working.
 _WORKING = re.compile(r"numeric\.(?!solution)|\w+_law\.|\.(Covariance|LagSystem|Realization|Formulas|_Samples)$")
 
@@ -160,24 +162,17 @@ def _maker(make: Callable[..., Any]) -> type:
 
 
 def _upgrade(made: list[tuple[Any, str, tuple[Any, ...]]]) -> None:
-    """Specifications come first, then models, then solutions, and then the results that hold those."""
-    old = {
-        id(item): {key.lstrip("_"): value for key, value in getattr(item, "__dict__", {}).items()} for item, *_ in made
-    }
-    order = ("Calibration", "PlannerProblem", "Specification", "Model", "Solution", "OptimalPolicy")
-    for item, name, arguments in sorted(
-        made, key=lambda one: (*order, type(one[0]).__name__).index(type(one[0]).__name__)
-    ):
-        state = old[id(item)]
+    held = ((item, getattr(item, "__dict__", {})) for item, *_ in made)
+    old = {id(item): {key.lstrip("_"): value for key, value in state.items()} for item, state in held}
+    for item, name, arguments in sorted(made, key=lambda one: _ORDER.get(type(one[0]).__name__, len(_ORDER))):
         if isinstance(item, Model):
             item._bind(item._specification if name == "PolicyModel" else item._specification.plain)
-            continue
-        if isinstance(item, NameMap) or name == "Roots":
-            vars(item).update({"specification": vars(item).pop("_model")._specification} if "model" in state else {})
-            continue
-        parts = _arguments(item, state, arguments, old)
-        vars(item).clear()
-        item.__init__(**parts)
+        elif not isinstance(item, NameMap | tuple):
+            parts = _arguments(item, old[id(item)], arguments, old)
+            vars(item).clear()
+            item.__init__(**parts)
+        elif model := vars(item).pop("_model", None):
+            vars(item)["specification"] = model._specification
 
 
 def _arguments(item: Any, state: State, arguments: tuple[Any, ...], old: Mapping[int, State]) -> State:
