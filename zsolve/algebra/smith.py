@@ -1,11 +1,13 @@
 """The Smith canonical form U P V = D of a matrix of polynomials."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import precisely
@@ -55,7 +57,7 @@ class SmithForm(NamedTuple):
 
 
 def smith_form(
-    matrix: sp.MatrixBase | ArrayLike | Sequence[Sequence[float | sp.Expr]],
+    matrix: sp.MatrixBase | NDArray[np.generic] | Sequence[Sequence[float | sp.Expr]],
     z: sp.Symbol | None = None,
     *,
     budget: float = limits.DEFAULT_BUDGET,
