@@ -7,7 +7,7 @@ from reading import from_tex, from_text
 import zsolve as zs
 from zsolve import z
 from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.lines import TEXT, TYPESET, broken
+from zsolve.display.typesetting.lines import LATEX, TEXT, broken
 from zsolve.display.typesetting.notation import Notation
 from zsolve.equations.terms import Label, Term
 
@@ -64,7 +64,7 @@ def test_what_is_printed_reads_back_whole_or_broken(seed):
         printed, value = Notation()(formula), pytest.approx(complex(formula.xreplace(POINT)), rel=1e-3)
         for lines in ([printed], broken(printed, TEXT, 50)):
             assert from_text(" ".join(line.text for line in lines), IN_TEXT.__getitem__) == value, printed.text
-        for lines in ([printed], broken(printed, TYPESET, 18)):
+        for lines in ([printed], broken(printed, LATEX, 18)):
             assert from_tex(" ".join(line.tex for line in lines), IN_TEX.__getitem__) == value, printed.tex
         assert all(len(line.text) <= TEXT.width for line in broken(printed, TEXT))
 

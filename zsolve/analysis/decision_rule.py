@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.balls import is_zero, to_complex
@@ -14,9 +13,8 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor
 from zsolve.analysis import moving_average
-from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups
+from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups, memory
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.structure import memory
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
 from zsolve.analysis.trend import trend
 from zsolve.base.errors import ZsolveError
@@ -29,14 +27,8 @@ _ROUNDING, _TOLERABLE = 1e-12, 1e-7
 Columns = dict[Dated, NDArray[Any]]
 
 
-class DecisionRule(NamedTuple):
-    """y_t = Σ columns[term] × term. Entries are fractions for an exact solution, and else floats."""
-
-    columns: Columns
-    notes: tuple[str, ...]
-
-
-def decision_rule(solved: Solved, algebra: Algebra) -> DecisionRule:
+def decision_rule(solved: Solved, algebra: Algebra) -> tuple[Columns, tuple[str, ...]]:
+    """y_t = Σ columns[term] × term, and the notes. Entries are fractions for an exact solution, and else floats."""
     rule, drivers = recursion(solved, algebra), groups(solved.specification, algebra)
     lags = {Dated("variable", *place): column for place, column in rule.columns.items()}
     shock_lags, age = memory(solved.specification)
@@ -57,7 +49,7 @@ def decision_rule(solved: Solved, algebra: Algebra) -> DecisionRule:
     if not isinstance(algebra, SymbolicAlgebra):
         sizes = abs(path.at(0)) + sum(abs(column * path.at(-term.lag)[term.number]) for term, column in lags.items())
         constant = np.where(abs(constant) > _ROUNDING * sizes, constant, 0.0)
-    return DecisionRule({CONSTANT: constant, **columns}, (*rule.notes, *path.notes))
+    return {CONSTANT: constant, **columns}, (*rule.notes, *path.notes)
 
 
 def _no_form(solved: Solved, drivers: Sequence[ShockGroup], innovation: int) -> ZsolveError:
@@ -154,21 +146,17 @@ def _numbers(columns: Columns, point: Point) -> Columns:
 
 def process_laws(solved: Solved, algebra: Algebra) -> Columns:
     """x_t = Σ columns[term] × term, over lags of the shocks and over innovations."""
-    exact, columns = isinstance(algebra, SymbolicAlgebra), {}
+    columns: Columns = {}
     for group in groups(solved.specification, algebra):
         for (shock, _), entry in group.entries.items():
-            require_rational(solved.shocks[shock], entry)
+            if not is_rational(entry):
+                raise ZsolveError(
+                    f"The process of `{solved.shocks[shock]}`, `{entry}`, is not rational, so the solution has no "
+                    "finite state. It is the moving average y_t = C(L) ε_t."
+                )
         for term, row in group.own_law().items():
-            column = columns[term] = np.zeros(len(solved.shocks), dtype=object if exact else float)
+            column = columns[term] = np.zeros(len(solved.shocks), algebra.dtype)
             for shock in group.shocks:
                 total = algebra.field.sum(w * group.responses(shock, k, h + 1)[h] for (k, h), w in row.items())
-                column[shock] = total if exact else algebra.number(total)
+                column[shock] = total if isinstance(algebra, SymbolicAlgebra) else algebra.number(total)
     return columns
-
-
-def require_rational(shock: str, process: sp.Expr) -> None:
-    if not is_rational(process):
-        raise ZsolveError(
-            f"The process of `{shock}`, `{process}`, is not rational, so the solution has no finite state. "
-            "It is the moving average y_t = C(L) ε_t."
-        )

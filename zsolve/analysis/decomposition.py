@@ -21,7 +21,7 @@ from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.quadrature import integrate
 from zsolve.solution.process import Process, RationalProcess
-from zsolve.solution.responses import Responses
+from zsolve.solution.responses import Index, Responses
 from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
@@ -34,46 +34,132 @@ _BANDS = ((2, 6), (6, 32), (32, math.inf))
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StandardResponses(Responses):
-    """Responses to orthogonal innovations of one standard deviation."""
+    """Responses to orthogonal innovations of one standard deviation. `Solution.irf_std` gives them.
+
+    They are C_k F, where F F′ is the covariance of the innovations and F is Cholesky's factor, in the order of the
+    shocks unless another was asked for. They are indexed as `Responses` are: `["pi", "v"]` is one path.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        Horizons by variables by shocks. Horizon 0 is the impact.
+    variables, shocks : tuple of str
+        The names along the second and the third axis.
+    notes : tuple of str
+        Caveats, which are also printed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(["y = 0.5*y(-1) + e"], variables="y", shocks="e", covariance={"e": 4})
+    >>> model.solve_numeric().irf_std(3)["y", "e"]
+    array([2. , 1. , 0.5])
+    """
 
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition(Result):
-    """Shares of variance, of shape (`index`, variables, shocks). `by` says whether `index` holds horizons or bands.
+    """Each shock's share of each variable's variance, by forecast horizon or by band of periods.
 
-    `["pi"]` has a column for each shock, and `["pi", "v"]` is one of them. `variances` holds the totals that are
-    shared out. Shares are NaN where the total is zero or infinite.
+    `Solution.variance_decomposition` and `Solution.band_decomposition` give it. Shares sum to 1 over the shocks, and
+    are NaN where the variance is zero or infinite. `["pi", "v"]` is the share of `v` at each horizon or in each band,
+    and `["pi"]` has a column for each shock. Numbers and slices index `values`, which `np.asarray` gives.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The shares: `index` by variables by shocks.
+    by : str
+        "horizon" or "band".
+    index : tuple
+        The horizons, where 1 is a forecast one period ahead and infinity the variance itself; or the bands' labels.
+    variances : numpy.ndarray
+        The totals that are shared out: `index` by variables.
+    variables : tuple of str
+        The names along the second axis.
+    nonstationary : tuple of str
+        The variables that a unit root leaves with no variance.
+    accuracy : float
+        The estimated error where the spectrum had to be integrated, relative to the variances. Else 0.
+    notes : tuple of str
+        Caveats, which are also printed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> equations = ["y = rho*y(-1) + e", "w = y + u"]
+    >>> model = zs.Model.from_equations(equations, variables="y w", shocks="e u", values={"rho": 0.5})
+    >>> shares = model.solve_numeric().variance_decomposition([1, float("inf")])
+    >>> shares.index, shares["w", "e"].round(3)
+    ((1, inf), array([0.5  , 0.571]))
     """
 
     by: str
-    index: tuple[Any, ...]
+    index: tuple[float | str, ...]
     variances: Floats
     accuracy: float
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names along the last axis."""
         return self.solved.shocks
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Index) -> Floats:
         if not by_name(key):
-            return self.values[key]
+            return self.values[key]  # type: ignore[index]
         if not isinstance(key, tuple):
             return self.values[:, self._row(key)]
         variable, shock = name_pair(key, f'"{self.variables[0]}", "{self.shocks[0]}"')
         return self.values[:, self._row(variable), position(shock, self.shocks, "shock")]
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each variable and each horizon or band, and a column for each shock."""
+        """The shares as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair of a variable and a horizon or band, and a column for each shock.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> equations = ["y = rho*y(-1) + e", "w = y + u"]
+        >>> model = zs.Model.from_equations(equations, variables="y w", shocks="e u", values={"rho": 0.5})
+        >>> model.solve_numeric().variance_decomposition(2).to_frame().loc["w"].round(3)
+        shock        e      u
+        horizon
+        1        0.500  0.500
+        2        0.556  0.444
+        """
         import pandas as pd
 
         rows = pd.MultiIndex.from_product([self.variables, self.index], names=["variable", self.by])
         shares = self.values.transpose(1, 0, 2).reshape(len(rows), -1)
         return pd.DataFrame(shares, rows, pd.Index(self.shocks, name="shock"), copy=True)
 
-    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[Any]:
-        """A panel of stacked bars for each variable."""
+    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[np.object_]:
+        """Draw the shares as stacked bars, with a panel for each variable.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to draw, as in "pi x". By default, all.
+        ax : matplotlib Axes or a sequence of them, optional
+            Where to draw, one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        numpy.ndarray of Axes
+            One for each variable.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve_numeric().variance_decomposition().plot("b")[0].get_ylabel()
+        'share of variance, %'
+        """
         return drawn(self, variables, ax)
 
 
@@ -111,7 +197,13 @@ def _in_band(process: Process, rows: list[int], band: tuple[float, float]) -> tu
 
 
 def _shares(
-    solved: Solved, process: Process, rows: list[int], parts: Floats, by: str, index: tuple[Any, ...], error: float
+    solved: Solved,
+    process: Process,
+    rows: list[int],
+    parts: Floats,
+    by: str,
+    index: tuple[float | str, ...],
+    error: float,
 ) -> Decomposition:
     totals = parts.sum(axis=2)
     shares = parts / np.where((totals > 0) & np.isfinite(totals), totals, np.nan)[:, :, None]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 
 from zsolve.algebra import univariate
@@ -14,6 +15,7 @@ from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.analysis.symbolic import Algebra
 from zsolve.base.storage import stored
+from zsolve.model.matrices import Coefficients
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
 
@@ -126,3 +128,16 @@ def groups(specification: Specification, algebra: Algebra) -> list[ShockGroup]:
         ShockGroup(sorted(members), {place: entry for place, entry in entries.items() if place[0] in members}, algebra)
         for members in sp.utilities.iterables.connected_components((list(shocks), list(entries)))
     ]
+
+
+def memory(specification: Specification) -> tuple[list[int], int]:
+    """The longest lag of each shock, and the age of the oldest expectation."""
+    lags = [0] * len(specification.shocks)
+    if isinstance(specification.source, Coefficients):
+        for lag, matrix in specification.source.Psi.items():
+            for shock in np.flatnonzero((matrix != 0).any(axis=0)).tolist():
+                lags[shock] = max(lags[shock], lag)
+        return lags, 0
+    for _, shock, lag in specification.system.Psi:
+        lags[shock] = max(lags[shock], lag)
+    return lags, max(term.age for equation in specification.source for term, _ in equation.terms)

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zsolve.analysis.structure import last_independent
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.lag_system import Entry
 
-_SINGULAR, _ROUNDING = 1e-9, 1e-13
+_SINGULAR, _ROUNDING, _INDEPENDENT = 1e-9, 1e-13, 1e-4
 
 
 class FloatPaths(NamedTuple):
@@ -100,3 +99,13 @@ def anchored(paths: Floats, noise: Floats, scales: Floats) -> tuple[Floats, Floa
 
 def _cleaned(values: Floats) -> Floats:
     return np.where(abs(values) > 1e-2 * _ROUNDING * largest(values), values, 0.0)
+
+
+def last_independent(basis: Floats) -> list[int]:
+    """As many rows as the orthonormal `basis` has columns, independent and each as late as it can be."""
+    rest, found = basis.copy(), []
+    for _ in range(basis.shape[1]):
+        lengths = np.linalg.norm(rest, axis=1)
+        found.append(row := int(np.flatnonzero(lengths > _INDEPENDENT * lengths.max())[-1]))
+        rest -= np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
+    return sorted(found)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -20,11 +20,15 @@ from zsolve.base.shown import Shown
 from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
-from zsolve.solution.definitions import Definition
+from zsolve.solution.definitions import Definition, definitions_of
 from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Coefficient: TypeAlias = sp.Expr | float
+FormMatrix: TypeAlias = sp.ImmutableMatrix | Floats
+"""SymPy's from the exact engine, and NumPy's from the numeric one or after `numeric()`."""
 
 
 @stored
@@ -41,10 +45,10 @@ class FormEntries:
     def of(cls, matrix: NDArray[Any], algebra: Algebra) -> FormEntries:
         """From floats, or from fractions among which whole numbers and SymPy's may stand."""
         if not isinstance(algebra, SymbolicAlgebra):
-            return cls(None, read_only(matrix + 0.0))
+            return cls(None, _read_only(matrix + 0.0))
         items = [w if isinstance(w, int | sp.Basic) else algebra.formula(w) for w in matrix.flat]
         formulas = sp.ImmutableMatrix(*matrix.shape, items)
-        definitions = algebra.definitions([formulas])
+        definitions = NameMap(definitions_of([formulas], algebra.named))
         known = (symbol for symbol, own in definitions.items() if not own.needs & {*algebra.solved.free})
         point = {symbol: _value(symbol, algebra) for symbol in known if not formulas.has(AppliedUndef)}
         unknown = formulas.free_symbols - {*algebra.point.values, *definitions}
@@ -54,7 +58,7 @@ class FormEntries:
                 formulas, f"There are no numbers without a value for {listed(quoted(names))}.", definitions, point
             )
         floats = [float(w) if w.is_Number else to_complex(algebra.point.number(w)).real for w in formulas]
-        return cls(formulas, read_only(np.reshape(floats, matrix.shape)), definitions, point)
+        return cls(formulas, _read_only(np.reshape(floats, matrix.shape)), definitions, point)
 
     def refusing(self, refusal: str) -> FormEntries:
         """Without the numbers of a regime's sample, if there is a `refusal` to give them."""
@@ -67,18 +71,18 @@ class FormEntries:
         return self.floats
 
     @property
-    def values(self) -> Any:
+    def values(self) -> FormMatrix:
         return self.numbers if self.formulas is None else self.formulas
 
-    def block(self, rows: Sequence[int], columns: Sequence[int | None]) -> Any:
+    def block(self, rows: Sequence[int], columns: Sequence[int | None]) -> FormMatrix:
         """A column that is None is filled with zeros."""
         if self.formulas is not None:
             items = [0 if column is None else self.formulas[row, column] for row in rows for column in columns]
             return sp.ImmutableMatrix(len(rows), len(columns), items)
         padded = np.pad(self.numbers[list(rows)], ((0, 0), (0, 1)))
-        return read_only(padded[:, [-1 if column is None else column for column in columns]])
+        return _read_only(padded[:, [-1 if column is None else column for column in columns]])
 
-    def entry(self, row: int, column: int) -> Any:
+    def entry(self, row: int, column: int) -> Coefficient:
         return float(self.numbers[row, column]) if self.formulas is None else self.formulas[row, column]
 
 
@@ -92,10 +96,12 @@ class Form(Shown):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables, in the order of y_t. A planner's multipliers are among them."""
         return self.solved.variables
 
     @property
     def specification(self) -> Specification:
+        """The record behind `model`."""
         return self.solved.specification
 
     @property
@@ -104,16 +110,68 @@ class Form(Shown):
         return self.entries.definitions
 
     def numeric(self) -> Self:
-        """The same in floats, at the calibration."""
+        """The same result with floats in place of formulas, at the calibration.
+
+        Returns
+        -------
+        VarForm, StateSpace, SteadyState or LongRun
+            Of the same class, with NumPy arrays for matrices.
+
+        Raises
+        ------
+        ZsolveError
+            If some symbol has no value, as a free constant of an indeterminate family has none.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+        >>> form = model.solve().var_form()
+        >>> form["y", "y(-1)"], form.numeric()["y", "y(-1)"]
+        (rho, 0.5)
+        """
         return replace(self, entries=FormEntries(None, self.entries.numbers))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.entries.numbers, dtype=dtype, copy=copy)
 
-    def _frame(self, numbers: Floats, rows: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
+    def to_frame(self) -> pd.DataFrame:
+        """The numbers at the calibration, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each variable, and in a `StateSpace` also for each other state. The columns are the terms of a
+            `VarForm` or a `StateSpace`, "level" and "drift" in a `SteadyState`, and the variables in a `LongRun`.
+
+        Raises
+        ------
+        ZsolveError
+            If some symbol has no value, as a free constant of an indeterminate family has none.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+        >>> model.solve().var_form().to_frame()
+                  constant  y(-1)    e
+        variable
+        y              0.0    0.5  1.0
+        """
         import pandas as pd
 
-        return pd.DataFrame(numbers, index=pd.Index(rows, name="variable"), columns=list(columns), copy=True)
+        rows, columns = self._labels()
+        return pd.DataFrame(
+            self.entries.numbers[: len(rows)], pd.Index(rows, name="variable"), list(columns), copy=True
+        )
+
+    def _labels(self) -> tuple[Sequence[str], Sequence[str]]:
+        """The names of the rows and of the columns in `to_frame`."""
+        raise NotImplementedError
+
+    @property
+    def _variable_rows(self) -> range:
+        return range(len(self.variables))
 
 
 def _value(symbol: sp.Symbol, algebra: Algebra) -> sp.Expr:
@@ -121,12 +179,16 @@ def _value(symbol: sp.Symbol, algebra: Algebra) -> sp.Expr:
     return sp.Float(value.real) + sp.I * value.imag
 
 
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
 
 
-def term_name(term: Dated, solved: Solved) -> str:
+def term_names(terms: Iterable[Dated], solved: Solved) -> tuple[str, ...]:
+    return tuple(_term_name(term, solved) for term in terms)
+
+
+def _term_name(term: Dated, solved: Solved) -> str:
     """As in equations: `pi(-1)`. The innovation of `v` is `eps_v`."""
     if term.kind == "variable":
         name = solved.variables[term.number]

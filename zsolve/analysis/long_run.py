@@ -1,9 +1,8 @@
 """The long-run matrix Π(1) - I, and the combinations of variables that share no stochastic trend."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -11,10 +10,11 @@ from numpy.typing import DTypeLike, NDArray
 
 from zsolve.algebra.linear import reduced
 from zsolve.analysis.drivers import groups
-from zsolve.analysis.forms import Form, FormEntries
+from zsolve.analysis.float_paths import last_independent
+from zsolve.analysis.forms import Coefficient, Form, FormEntries, FormMatrix
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.structure import last_independent, roots_at_one
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
+from zsolve.analysis.trend import roots_at_one
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import position
 from zsolve.base.results import name_pair
@@ -24,59 +24,53 @@ from zsolve.linear_systems.realization import orbit
 from zsolve.solution.process import RationalProcess
 from zsolve.solution.solved import Solved
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 _SINGULAR, _ROUNDING = 1e-9, 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LongRunRecord(Form):
-    """Δy_t = `matrix` y_{t-1} + lagged differences + shocks, where `matrix` = Σ Π_i - I.
-
-    `["pi", "s"]` is one of its entries, and `np.asarray` gives it in floats. `trends` is the number of common trends,
-    which a unit root in a shock's own process adds to.
-    """
+    """The record of `LongRun`. The entries are the matrix, and under it a vector for each of the `_pivots`."""
 
     rank: int
     _pivots: tuple[int, ...]
 
     @property
-    def matrix(self) -> Any:
-        return self.entries.block(range(len(self.variables)), range(len(self.variables)))
+    def matrix(self) -> FormMatrix:
+        """Σ Π_i - I: variables by variables."""
+        return self.entries.block(self._variable_rows, self._variable_rows)
 
     @property
     def unit_roots(self) -> int:
-        """The rank that `matrix` lacks."""
+        """The number of unit roots: the rank that `matrix` lacks."""
         return len(self.variables) - self.rank
 
     @property
     def trends(self) -> int:
+        """The number of common trends. A unit root in a shock's own process adds to it."""
         return len(self.variables) - len(self._pivots)
 
     @property
-    def cointegrating(self) -> Any:
+    def cointegrating(self) -> FormMatrix:
         """β′, with a row for each combination of the variables that holds no trend, in reduced echelon form."""
         size = len(self.variables)
         return self.entries.block(range(size, size + len(self._pivots)), range(size))
 
     @property
-    def adjustment(self) -> Any:
-        """α, with `matrix` = α β′."""
+    def adjustment(self) -> FormMatrix:
+        """α, with `matrix` = α β′. It raises `ZsolveError` if a shock's own process adds a trend."""
         if self.trends != self.unit_roots:
             raise ZsolveError("A shock's own process has a unit root, so the long-run matrix is not α β′.")
-        return self.entries.block(range(len(self.variables)), self._pivots)
+        return self.entries.block(self._variable_rows, self._pivots)
 
-    def __getitem__(self, key: tuple[str, str]) -> Any:
+    def __getitem__(self, key: tuple[str, str]) -> Coefficient:
         names = name_pair(key, f'"{self.variables[0]}", "{self.variables[-1]}"')
         return self.entries.entry(*(position(name, self.variables, "variable") for name in names))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.entries.numbers[: len(self.variables)], dtype=dtype, copy=copy)
 
-    def to_frame(self) -> pd.DataFrame:
-        return self._frame(np.asarray(self), self.variables, self.variables)
+    def _labels(self) -> tuple[Sequence[str], Sequence[str]]:
+        return self.variables, self.variables
 
 
 def long_run(solved: Solved) -> LongRunRecord:
@@ -85,7 +79,7 @@ def long_run(solved: Solved) -> LongRunRecord:
 
     def compute(algebra: Algebra) -> LongRunRecord:
         rule, size, exact = recursion(solved, algebra), len(solved.variables), isinstance(algebra, SymbolicAlgebra)
-        matrix = -np.eye(size, dtype=object if exact else float)
+        matrix: NDArray[Any] = -np.eye(size, dtype=algebra.dtype)
         for (variable, _), column in rule.columns.items():
             matrix[:, variable] += column
         vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solved), ())

@@ -1,7 +1,5 @@
 """The moving-average coefficient C_k as a formula."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from collections.abc import Sequence

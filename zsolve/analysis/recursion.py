@@ -15,8 +15,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.analysis.moving_average import coefficient
-from zsolve.analysis.structure import current_information
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, current_information
 from zsolve.base.names import NameMap, listed, unused_name
 from zsolve.model.lag_system import Entry
 from zsolve.model.matrices import Arrays, Coefficients, from_arrays
@@ -39,7 +38,7 @@ class Recursion(NamedTuple):
 
     columns: dict[Place, NDArray[Any]]
     delay: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
 
 
 class _Paths(NamedTuple):
@@ -73,7 +72,7 @@ def recursion(solved: Solved, algebra: Algebra) -> Recursion:
         paths = _exact_paths(unforced, states, algebra, names)
     else:
         paths = _numeric_paths(unforced, states, solved.units)
-    columns, delay, _ = _read_off(paths)
+    columns, delay = _read_off(paths)
     return Recursion(columns, max(delay - shift, 0), notes)
 
 
@@ -182,7 +181,7 @@ def _coordinates(states: list[Place], named: Iterable[Place]) -> list[Place]:
     return [*((column, -back) for column, back in states), *((column, horizon) for horizon, column in named)]
 
 
-def _read_off(paths: _Paths) -> Recursion:
+def _read_off(paths: _Paths) -> tuple[dict[Place, NDArray[Any]], int]:
     """Each variable's first date that is not a coordinate, in terms of those before it."""
     size, free = paths.values.shape[1], set(paths.coordinates)
     delays = [next(date for date in range(len(paths.values)) if (row, date) not in free) for row in range(size)]
@@ -198,4 +197,4 @@ def _read_off(paths: _Paths) -> Recursion:
         weights = columns.pop((variable, 0))
         for column in columns.values():
             column += weights * column[variable]
-    return Recursion({place: column for place, column in columns.items() if any(column)}, max(delays))
+    return {place: column for place, column in columns.items() if any(column)}, max(delays)

@@ -22,6 +22,7 @@ from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.realization import Realization
 from zsolve.solution.process import RationalProcess, SeriesProcess
+from zsolve.solution.responses import Index
 from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
@@ -36,24 +37,81 @@ _BLOCK = 4096
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Result):
-    """y_t, of shape (periods, variables). `["pi"]` is one path. `innovations` is ε_t, periods by shocks.
+    """A random path of the variables, in levels around their steady state or trend. `Solution.simulate` gives it.
 
-    `accuracy` bounds the error in the path's second moments, relative to the variances. It is 0 for a rational C(z).
+    `["pi"]` is one variable's path. Numbers and slices index `values`, which `np.asarray` gives.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        y_t: periods by variables.
+    innovations : numpy.ndarray
+        ε_t: periods by shocks.
+    variables : tuple of str
+        The names of the columns of `values`.
+    nonstationary : tuple of str
+        The variables that a unit root leaves with no variance.
+    accuracy : float
+        The error in the path's second moments, relative to the variances. It is 0 for a rational C(z).
+    notes : tuple of str
+        Caveats, which are also printed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+    >>> path = model.solve_numeric().simulate(100, seed=1)
+    >>> y, e = path["y"], path.innovations[:, 0]
+    >>> path.shape, bool(abs(y[1:] - 0.5 * y[:-1] - e[1:]).max() < 1e-12)
+    ((100, 1), True)
     """
 
     innovations: Floats
     accuracy: float
 
-    def __getitem__(self, key: Any) -> Any:
-        return self.values[:, self._row(key)] if by_name(key) else self.values[key]
+    def __getitem__(self, key: Index) -> Floats:
+        return self.values[:, self._row(key)] if by_name(key) else self.values[key]  # type: ignore[index]
 
     def to_frame(self) -> pd.DataFrame:
+        """The path as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each period from 0, and a column for each variable.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> data = zs.example("leeper").solve_numeric().simulate(50, seed=1).to_frame()
+        >>> len(data), list(data)
+        (50, ['pi', 'b'])
+        """
         import pandas as pd
 
         return pd.DataFrame(self.values, pd.RangeIndex(len(self), name="period"), list(self.variables), copy=True)
 
-    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[Any]:
-        """A panel for each variable."""
+    def plot(self, variables: Names | None = None, *, ax: Panels | None = None) -> NDArray[np.object_]:
+        """Draw each variable's path in a panel of its own.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to draw, as in "pi x". By default, all.
+        ax : matplotlib Axes or a sequence of them, optional
+            Where to draw, one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        numpy.ndarray of Axes
+            One for each variable.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("new_keynesian").solve_numeric().simulate(seed=1).plot("pi x").shape
+        (2,)
+        """
         return drawn(self, variables, ax)
 
 

@@ -19,6 +19,7 @@ from zsolve.base.names import Names, name_of
 from zsolve.base.results import by_name
 from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Complexes, Floats
+from zsolve.solution.responses import Index
 from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
@@ -42,10 +43,32 @@ class _ByFrequency(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(_ByFrequency):
-    """S(ω) = C(e^{-iω}) Σ C(e^{iω})′/2π, whose integral from -π to π is the covariance.
+    """The spectral density S(ω) = C(e^{-iω}) Σ C(e^{iω})′/2π. `Solution.spectrum` gives it.
 
-    The array holds each variable's own density, frequencies by variables. `["pi"]` is one of those, and `["pi", "x"]`
-    a complex cross-spectrum. At the frequency of a unit root a density is infinite, and a cross-spectrum NaN.
+    Σ is the covariance of the innovations, and the integral of S from -π to π is that of the variables. `["pi"]` is a
+    variable's own density at each frequency, and `["pi", "x"]` a complex cross-spectrum. Numbers and slices index
+    `values`, which `np.asarray` gives. At the frequency of a unit root a density is infinite, and a cross-spectrum NaN.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        Each variable's own density: frequencies by variables.
+    frequencies : numpy.ndarray
+        The ω of each row, in radians per period. A cycle of n periods has ω = 2π/n.
+    variables : tuple of str
+        The names of the columns.
+    nonstationary : tuple of str
+        The variables that a unit root leaves with no variance.
+    notes : tuple of str
+        Caveats, which are also printed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+    >>> spectrum = model.solve_numeric().spectrum(3)
+    >>> spectrum.frequencies.round(3), spectrum["y"].round(3)
+    (array([0.   , 1.571, 3.142]), array([0.637, 0.127, 0.071]))
     """
 
     _factor: Complexes
@@ -59,46 +82,157 @@ class Spectrum(_ByFrequency):
         whole[:, own, own] = self.values
         return whole
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Index) -> Floats | Complexes:
         if not by_name(key):
-            return self.values[key]
+            return self.values[key]  # type: ignore[index]
         first, second = self._pair(key)
         if first == second:
             return self.values[:, first]
-        return (_marked(self._factor[:, first]) * _marked(self._factor[:, second]).conj()).sum(axis=1) / (2 * np.pi)
+        products = _marked(self._factor[:, first]) * _marked(self._factor[:, second]).conj()
+        return np.asarray(products.sum(axis=1) / (2 * np.pi))
 
     def formula(self, variable: str, other: str | None = None) -> sp.Expr:
-        """A density, or the cross-spectrum with `other`, in `omega` and the symbols of an exact solution."""
+        """A density or a cross-spectrum, in the frequency `omega` and the symbols of an exact solution.
+
+        Parameters
+        ----------
+        variable : str
+            The name of a variable.
+        other : str, optional
+            A second variable, for the cross-spectrum of the two. By default, the first again.
+
+        Returns
+        -------
+        sympy.Expr
+            That entry of S(ω).
+
+        Raises
+        ------
+        ZsolveError
+            If the solution is from `solve_numeric`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+        >>> model.solve().spectrum().formula("y")
+        1/(2*pi*(rho**2 - 2*rho*cos(omega) + 1))
+        """
         first, second = self._pair((variable, variable if other is None else other))
         return moment_formulas.spectrum(self.solved, self.variables[first], self.variables[second])
 
     def to_frame(self) -> pd.DataFrame:
+        """Each variable's own density, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each frequency, and a column for each variable.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations(["y = rho*y(-1) + e"], variables="y", shocks="e", values={"rho": 0.5})
+        >>> model.solve_numeric().spectrum([0, 1]).to_frame().round(3)
+                       y
+        frequency
+        0.0        0.637
+        1.0        0.224
+        """
         return self._frame(dict(zip(self.variables, self.values.T, strict=True)))
 
     def plot(
         self, variables: Names | None = None, *, log: bool | None = None, ax: Panels | None = None
-    ) -> NDArray[Any]:
-        """A panel for each variable, with the periods from 6 to 32 shaded. Wide ranges get `log` axes by default."""
+    ) -> NDArray[np.object_]:
+        """Draw each variable's density in a panel of its own, with the periods from 6 to 32 shaded.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to draw, as in "pi x". By default, all.
+        log : bool, optional
+            Whether the vertical axes are logarithmic. By default they are if a density varies more than 200-fold.
+        ax : matplotlib Axes or a sequence of them, optional
+            Where to draw, one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        numpy.ndarray of Axes
+            One for each variable.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("new_keynesian").solve_numeric().spectrum().plot("pi")[0].get_ylabel()
+        'spectral density'
+        """
         return drawn(self, variables, log, ax)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coherence(_ByFrequency):
-    """|S_ab|²/(S_aa S_bb) at each frequency: NaN where either density is zero or infinite.
+    """The squared coherence |S_ab|²/(S_aa S_bb) of two variables, at each frequency. `Solution.coherence` gives it.
 
-    `gain` is |S_ab|/S_bb, and `phase` is the argument of S_ab, which is positive where the first variable leads.
+    S is the spectral density. The coherence is NaN where either variable's density is zero or infinite. Numbers and
+    slices index `values`, which `np.asarray` gives.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The squared coherence, from 0 to 1.
+    gain : numpy.ndarray
+        |S_ab|/S_bb.
+    phase : numpy.ndarray
+        The argument of S_ab in radians. It is positive where a leads b.
+    frequencies : numpy.ndarray
+        The ω of each row, in radians per period. A cycle of n periods has ω = 2π/n.
+    variables : tuple of str
+        The names of a and b.
+    nonstationary : tuple of str
+        The variables that a unit root leaves with no variance.
+    notes : tuple of str
+        Caveats, which are also printed.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> equations = ["y = rho*y(-1) + e", "w = y + u"]
+    >>> model = zs.Model.from_equations(equations, variables="y w", shocks="e u", values={"rho": 0.5})
+    >>> found = model.solve_numeric().coherence("y", "w", 3)
+    >>> found.values.round(3)
+    array([0.8  , 0.444, 0.308])
     """
 
     gain: Floats
     phase: Floats
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Index) -> Floats:
         if by_name(key):
             raise ZsolveError("A coherence is one series. Take `np.asarray` of it, or its `gain` or `phase`.")
-        return self.values[key]
+        return self.values[key]  # type: ignore[index]
 
     def formula(self) -> sp.Expr:
-        """In `omega` and the symbols of an exact solution."""
+        """The squared coherence, in the frequency `omega` and the symbols of an exact solution.
+
+        Returns
+        -------
+        sympy.Expr
+            S_ab S_ba/(S_aa S_bb), not simplified.
+
+        Raises
+        ------
+        ZsolveError
+            If the solution is from `solve_numeric`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> equations = ["y = rho*y(-1) + e", "w = y + u"]
+        >>> model = zs.Model.from_equations(equations, variables="y w", shocks="e u", values={"rho": 0.5})
+        >>> found = model.solve().coherence("y", "w")
+        >>> found.formula().subs({found.omega: 0, "rho": 0.5}).round(3)
+        0.800
+        """
         a, b = self.variables
         cross, back, first, second = (
             moment_formulas.spectrum(self.solved, *p) for p in ((a, b), (b, a), (a, a), (b, b))
@@ -106,10 +240,44 @@ class Coherence(_ByFrequency):
         return cross * back / (first * second)
 
     def to_frame(self) -> pd.DataFrame:
+        """The coherence, the gain and the phase as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each frequency.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> equations = ["y = rho*y(-1) + e", "w = y + u"]
+        >>> model = zs.Model.from_equations(equations, variables="y w", shocks="e u", values={"rho": 0.5})
+        >>> model.solve_numeric().coherence("y", "w", [0]).to_frame().round(3)
+                   coherence  gain  phase
+        frequency
+        0.0              0.8   0.8    0.0
+        """
         return self._frame({"coherence": self.values, "gain": self.gain, "phase": self.phase})
 
-    def plot(self, *, ax: Panels | None = None) -> NDArray[Any]:
-        """Three panels: coherence, gain and phase."""
+    def plot(self, *, ax: Panels | None = None) -> NDArray[np.object_]:
+        """Draw the coherence, the gain and the phase in three panels.
+
+        Parameters
+        ----------
+        ax : sequence of three matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        numpy.ndarray of Axes
+            The three panels.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> zs.example("leeper").solve_numeric().coherence("pi", "b").plot().shape
+        (3,)
+        """
         return drawn(self, ax)
 
 

@@ -1,9 +1,6 @@
 """What the results about moments, spectra and paths share, and the reading of their arguments."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +8,8 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
 from zsolve.base.results import ArrayResult, name_pair
 from zsolve.linear_systems.arrays import Floats
+from zsolve.solution.process import Process
 from zsolve.solution.solved import Solved
-
-if TYPE_CHECKING:
-    from zsolve.solution.process import Process
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,21 +17,25 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
 from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, name_of
+from zsolve.base.names import name_of
 from zsolve.model.calibration import Calibration
+from zsolve.model.lag_system import Entry
 from zsolve.solution.closed_form import ClosedForm
-from zsolve.solution.definitions import Definition, NamedRoot, definitions_of
+from zsolve.solution.definitions import Definition, NamedRoot
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.solved import Solved
 from zsolve.solution.vocabulary import Vocabulary
 
 Result = TypeVar("Result")
 
-FEWER_SYMBOLS = "Solve again with fewer symbols, as in model.solve(symbols=[]), or use model.solve_numeric()."
+_CANCELLED = 1e-14
+_FEWER_SYMBOLS = "Solve again with fewer symbols, as in model.solve(symbols=[]), or use model.solve_numeric()."
 
 
 class Algebra:
     """Fractions at the calibration. No parameter is a symbol: this much serves a numeric solution too."""
+
+    dtype: type = float
 
     def __init__(self, calibration: Calibration) -> None:
         self.calibration, self.field = calibration, Field()
@@ -41,15 +45,14 @@ class Algebra:
         """An expression of the model's, in the parameters that are symbols."""
         return self.calibration.at_values(expression)
 
-    def convert(self, expression: sp.Expr) -> Fraction:
-        return self.field.convert(self.written(expression))
-
     def number(self, fraction: Fraction) -> float:
         return to_complex(self.point.scalar(fraction)).real
 
 
 class SymbolicAlgebra(Algebra):
     """Fractions in an exact solution's symbols, and in the parameters that stand only in constants or covariances."""
+
+    dtype = object
 
     def __init__(self, solved: Solved, form: ClosedForm) -> None:
         super().__init__(solved.calibration)
@@ -65,8 +68,8 @@ class SymbolicAlgebra(Algebra):
         if kept or not specification.dynamic_parameters:
             reach = calibration.sources(specification.dynamic_parameters)
             kept += [name for name in calibration.symbols if name not in reach]
-        self._substitution, self._named = calibration.in_terms_of(kept), self._vocabulary.definitions
-        self._vocabulary.point = self.point = Point(form.point().values, self._named)
+        self._substitution, self.named = calibration.in_terms_of(kept), self._vocabulary.definitions
+        self._vocabulary.point = self.point = Point(form.point().values, self.named)
         self._tidy = Tidier(self.field, self.point.sign, form.written)
         self.move([calibration.symbols[name] for name in kept if name in calibration.numbers])
         for definition in form.definitions.values():
@@ -96,30 +99,27 @@ class SymbolicAlgebra(Algebra):
             fraction = Shortener(self._vocabulary).rewritten(fraction)
         return self._tidy.coefficient(fraction)
 
-    def definitions(self, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:
-        return NameMap(definitions_of(expressions, self._named))
-
     def adopt(self, other: ClosedForm) -> dict[sp.Symbol, sp.Symbol]:
         """Our name for each symbol that another solution defines: that of its equal, or else a new one."""
         theirs = [Point(point.values, other.definitions) for point in (self.point, self.nearby)]
 
         def is_same(symbol: sp.Symbol, own: sp.Symbol) -> bool:
             pairs = zip(theirs, (self.point, self.nearby), strict=True)
-            alike = type(other.definitions[symbol]) is type(self._named[own])
+            alike = type(other.definitions[symbol]) is type(self.named[own])
             return alike and all(is_zero(first.number(symbol) - second.number(own)) for first, second in pairs)
 
         equals = {
-            symbol: next((own for own in self._named if is_same(symbol, own)), None) for symbol in other.definitions
+            symbol: next((own for own in self.named if is_same(symbol, own)), None) for symbol in other.definitions
         }
         names = {symbol: own or self._vocabulary.name(symbol.name) for symbol, own in equals.items()}
         for symbol, definition in other.definitions.items():
-            if names[symbol] not in self._named:
+            if names[symbol] not in self.named:
                 parts = {part.name: _renamed(getattr(definition, part.name), names) for part in fields(definition)}
                 self._define(replace(definition, **parts))
         return names
 
     def _define(self, definition: Definition) -> None:
-        self._named[definition.symbol] = definition
+        self.named[definition.symbol] = definition
         if isinstance(definition, NamedRoot):
             minimal = [self.field.convert(weight) for weight in definition.ordered]
             self._vocabulary.equations[self.field.index(definition.symbol)] = minimal
@@ -143,8 +143,29 @@ def with_formulas(
 ) -> Result:
     if (form := solved.closed_form) is None:
         raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
-    with budget(seconds or form.budget, what, FEWER_SYMBOLS):
+    with budget(seconds or form.budget, what, _FEWER_SYMBOLS):
         try:
             return precisely(lambda: compute(SymbolicAlgebra(solved, form)), form.bits)
         except ZeroDivisionError:
-            raise ZsolveError(f"{what} has no general formula that holds at these values. {FEWER_SYMBOLS}") from None
+            raise ZsolveError(f"{what} has no general formula that holds at these values. {_FEWER_SYMBOLS}") from None
+
+
+def current_information(solved: Solved, algebra: Algebra) -> dict[Entry, Any]:
+    """Γ with each E_{t-k} read as E_t, in SymPy expressions or floats.
+
+    The two forecasts differ by the innovations of the last k periods, so the models have the same lag matrices.
+    """
+    specification, size = solved.specification, len(solved.variables)
+    parts: dict[Entry, list[Any]] = {}
+    for (row, column, lag), weight in solved.answer.coefficients().items():
+        if column >= size:
+            forecast = specification.system.helpers[column - size]
+            if forecast.name in solved.shocks:
+                continue
+            column, lag = solved.variables.index(forecast.name), lag - forecast.shift
+        if row < size:
+            parts.setdefault((row, column, lag), []).append(weight)
+    if isinstance(algebra, SymbolicAlgebra):
+        totals = {place: algebra.written(sum(weights)) for place, weights in parts.items()}
+        return {place: total for place, total in totals.items() if algebra.field.convert(total)}
+    return {place: sum(own) for place, own in parts.items() if abs(sum(own)) > _CANCELLED * sum(map(abs, own))}

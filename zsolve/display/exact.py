@@ -8,16 +8,19 @@ from zsolve.algebra.expressions import z
 from zsolve.analysis.moving_average import coefficient
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
-from zsolve.display.model import add_equations, add_notes, add_processes, add_values, in_a_list
-from zsolve.display.registry import document
+from zsolve.display.model import add_equations, add_processes, add_values
+from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.solution.transfer import add_closed_form, node_count
 from zsolve.display.solution.verdicts import add_free_constants, add_roots, add_verdict, solution_notation
+from zsolve.display.typesetting import (
+    WHOLE,
+    Document,
+    Math,
+    beside_circle,
+    in_a_list,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.blocks import WHOLE
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.numerals import beside_circle
 from zsolve.exact import SpanTest, StepsRecord
 from zsolve.solution.verdict import Verdict
 
@@ -28,7 +31,7 @@ _MOST_NODES = 700
 @document.register
 def steps_document(steps: StepsRecord, *, full: bool = False) -> Document:
     write = solution_notation(steps.solved, list(steps.definitions))
-    page = Document(write, whole=None if full else lambda: steps_document(steps, full=True))
+    page = new_page(steps, write, full)
     lesson = _Lesson(steps, page, full)
     for step in (lesson.model, lesson.transform, lesson.smith, lesson.roots, lesson.split, lesson.removal):
         step()
@@ -43,7 +46,7 @@ def steps_document(steps: StepsRecord, *, full: bool = False) -> Document:
 def _method(text: str) -> Math:
     """A formula in the method's matrices. They are bold, as a model may have its own A, R or T."""
     letters = "".join(rf"\mathbf{{{mark}}}" if mark in "ACDFNPQRSTUVc" else mark for mark in text)
-    for mark, tex in (("⁻¹", "^{-1}"), ("−", "-"), ("′", "'"), ("⊂", r"\subset"), ("⊄", r"\not\subset"), ("₀", "_0")):
+    for mark, tex in (("⁻¹", "^{-1}"), ("−", "-"), ("′", "'"), ("⊂", r"\subset"), ("⊄", r"\not\subset")):
         letters = letters.replace(mark, tex)
     for word in ("span", "rank", "det"):
         letters = letters.replace(word, rf"\operatorname{{{word}}}")
@@ -77,12 +80,9 @@ class _Lesson:
         formulas = [*(entry for matrix in shown.values() for entry in matrix), *roots]
         derived = self.solved.calibration.definitions
         self._glossary = Glossary(self.write, formulas, definitions, derived, known, every_root=True)
-        short = self._glossary.names.short
-        self._short = {name: [list(map(short, row)) for row in matrix.tolist()] for name, matrix in shown.items()}
-        self._roots = [
-            replace(r, expression=None if r.expression is None else short(r.expression)) for r in steps.roots
-        ]
-        self._glossary.close()
+        short = self._glossary.short
+        self._short = {name: [[short[e] for e in row] for row in matrix.tolist()] for name, matrix in shown.items()}
+        self._roots = [replace(root, expression=short.get(root.expression)) for root in steps.roots]
 
     def model(self) -> None:
         model = self.solved.specification
@@ -90,7 +90,7 @@ class _Lesson:
         add_equations(self.page, model, self.full)
         add_processes(self.page, model)
         add_values(self.page, self.solved.calibration, "Roots and ranks are those at ", full=self.full)
-        add_notes(self.page, self.steps.notes, self.full)
+        self.page.notes(self.steps.notes, self.full)
 
     def transform(self) -> None:
         steps, write = self.steps, self.write
@@ -163,11 +163,11 @@ class _Lesson:
             self.page.paragraph("The ranks agree, so a solution exists.")
             return
         roots = [self.write.relation(z, beside_circle(root.value)) for root in findings.blocking]
-        shocks = list(map(self.write.name, findings.blocked))
+        shocks = self.write.names(findings.blocked, last=" or ")
         self.page.paragraph(
             "The test fails: ", _method("span A ⊄ span R"), ". No choice of early responses cancels ",
             *([f"the root{'s' * (len(roots) > 1)} ", *in_a_list(roots)] if roots else ["every inside root"]),
-            " at once" * (len(roots) > 1), *([" after a shock to ", *in_a_list(shocks, last=" or ")] if shocks else []),
+            " at once" * (len(roots) > 1), *([" after a shock to ", *shocks] if shocks else []),
             ", so a pole stays in the disc and there is no closed form to give.",
         )  # fmt: skip
 
@@ -186,11 +186,11 @@ class _Lesson:
         if test:
             self.page.paragraph("The ranks agree, so the solution is unique.")
             return
-        loose = list(map(self.write.name, self.solved.findings.loose))
+        loose = self.write.names(self.solved.findings.loose)
         self.page.paragraph(
             "The test fails: ", _method("span Q′ ⊄ span R′"), ". For each shock the conditions leave ",
             f"{counted(test.joined_rank - test.rank, 'direction')} free",
-            *([", in ", *in_a_list(loose)] if loose else []), ".",
+            *([", in ", *loose] if loose else []), ".",
         )  # fmt: skip
 
     def formula(self) -> None:
@@ -207,10 +207,7 @@ class _Lesson:
             add_free_constants(self.page, self.solved, self.full)
 
     def _ranks(self, test: SpanTest, joined: str) -> None:
-        ranks = [
-            self.write.relation(_method("rank R"), test.rank),
-            self.write.relation(_method(joined), test.joined_rank),
-        ]
+        ranks = map(self.write.relation, (_method("rank R"), _method(joined)), (test.rank, test.joined_rank))
         self.page.equation(f.separated(ranks, Math(",    ", r",\qquad", 2.3)))
 
     def _matrices(self, *names: str) -> None:

@@ -6,13 +6,17 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zsolve.base.names import counted, with_joints
+from zsolve.base.names import counted
+from zsolve.display.registry import document, new_page
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    in_a_list,
+    words,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.equations.terms import Equation, Side
+from zsolve.equations.terms import Equation
 from zsolve.model.calibration import Calibration
 from zsolve.model.matrices import Coefficients
 from zsolve.model.planner import PlannerProblem
@@ -21,15 +25,14 @@ from zsolve.solution.sentences import Numeral, Part, parts_of
 
 _MOST_EQUATIONS = 30
 _MOST_TERMS = 1000
-_MOST_NAMES = 24
-_MOST_NOTES = 5
 
 
+@document.register
 def model_document(model: Specification, *, full: bool = False) -> Document:
     if model.planner:
         return _problem_document(model, model.planner.problem)
     write = Notation.of(model)
-    page = Document(write, whole=None if full else lambda: model_document(model, full=True))
+    page = new_page(model, write, full)
     counts = f"{counted(len(model.own_variables), 'equation')} in "
     driven = f", driven by the shock{'s' * (len(model.shocks) > 1)} "
     page.paragraph(
@@ -42,14 +45,13 @@ def model_document(model: Specification, *, full: bool = False) -> Document:
     add_values(page, model.calibration, "Values: ", full=full)
     if unassigned := [symbol for symbol in model.parameters if symbol not in model.calibration.assigned]:
         page.paragraph("No value is given for ", *in_a_list(list(map(write, unassigned)), full), ".")
-    add_notes(page, model.notes, full)
-    return page
+    return page.notes(model.notes, full)
 
 
 def add_equations(page: Document, model: Specification, full: bool) -> None:
     equations = model.own_equations if full else _first_equations(model)
     page.equations(
-        [(written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations],
+        [_sides(page.write, equation) for equation in equations],
         [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
         omitted=len(model.own_variables) - len(equations),
     )
@@ -90,23 +92,6 @@ def add_values(page: Document, calibration: Calibration, opening: str, *, full: 
         page.paragraph(opening, *in_a_list(values, full, last=", "), ".")
 
 
-def add_notes(page: Document, notes: Sequence[str], full: bool) -> None:
-    for note in notes if full else notes[:_MOST_NOTES]:
-        page.paragraph("Note. ", note)
-    if not full and len(notes) > _MOST_NOTES:
-        page.paragraph(f"`.notes` has {len(notes) - _MOST_NOTES} more.")
-
-
-def in_a_list(
-    items: Sequence[Math | tuple[Math | str, ...]], full: bool = False, last: str = " and "
-) -> list[Math | str]:
-    """The parts of a paragraph that lists these."""
-    joined = with_joints(items, len(items) if full else _MOST_NAMES)
-    if len(items) > 1 and joined[-1] is items[-1]:
-        joined[-2] = last
-    return [part for item in joined for part in (item if isinstance(item, tuple) else [item])]
-
-
 def _names(model: Specification, write: Notation, names: Iterable[str], full: bool) -> list[Math | str]:
     labels = model.labels
     meanings = {name: labels[name].long_name if name in labels else None for name in names}
@@ -121,17 +106,19 @@ def _remark(tag: str | None, number: int, count: int) -> str | None:
     return f"({number})" if count > 1 else None
 
 
-def written_side(write: Notation, side: Side) -> Math:
-    return write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
+def _sides(write: Notation, equation: Equation) -> tuple[Math, ...]:
+    return tuple(
+        write.combination(((weight, write.term(term)) for term, weight in side.terms), side.constant)
+        for side in (equation.left, equation.right)
+    )
 
 
 def _add_covariance(page: Document, model: Specification, full: bool) -> None:
     write, moments = page.write, []
     for (row, column), entry in sorted(model.covariance.items()):
         if row <= column and entry != int(row == column):
-            series = [write.innovation(model.shocks[index]) for index in dict.fromkeys((row, column))]
-            name = "var" if row == column else "cov"
-            moments.append(write.relation(f.applied(Math(name, rf"\mathrm{{{name}}}"), *series), entry))
+            shocks = [model.shocks[index] for index in dict.fromkeys((row, column))]
+            moments.append(write.relation(write.moment("var" if row == column else "cov", shocks), entry))
     if moments:
         page.paragraph("The innovations have ", *in_a_list(moments, full), ".")
 
@@ -143,19 +130,16 @@ def _problem_document(model: Specification, problem: PlannerProblem) -> Document
         f"A planner under {problem.policy}, with the discount factor ", problem.discount, ", minimises the loss"
     )
     page.equation(_loss(write, problem))
-    page.paragraph("by choosing ", *in_a_list([write.name(name) for name in model.own_variables]), ", subject to")
+    page.paragraph("by choosing ", *write.names(model.own_variables), ", subject to")
     add_tagged_equations(page, model.own_equations)
     add_processes(page, model)
     page.where(model.calibration.definitions.items(), "Derived parameters:")
     add_values(page, model.calibration, "Values: ")
-    add_notes(page, model.notes, full=False)
-    return page
+    return page.notes(model.notes)
 
 
 def add_tagged_equations(page: Document, equations: Sequence[Equation]) -> None:
-    sides = [
-        (written_side(page.write, equation.left), written_side(page.write, equation.right)) for equation in equations
-    ]
+    sides = [_sides(page.write, equation) for equation in equations]
     page.equations(sides, [equation.tag and _condition_remark(page.write, equation.tag) for equation in equations])
 
 

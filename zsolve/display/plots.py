@@ -19,8 +19,10 @@ from zsolve.base.arguments import horizon_count
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import Names, counted, position, split_names
 from zsolve.display.registry import plot
-from zsolve.display.typesetting.escapes import printable
-from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting import (
+    Notation,
+    printable,
+)
 from zsolve.equations.terms import Label
 from zsolve.solution.responses import Responses, responses_of
 from zsolve.solution.solved import Solved
@@ -45,16 +47,19 @@ def plain(text: object) -> str:
 
 def symbol_label(name: str, labels: Mapping[str, Label] | None = None) -> str:
     """The name as a formula, from its TeX label if it has one; or as text if matplotlib cannot set it."""
+    tex = Notation([name], {name: labels[name]} if labels and name in labels else {}).name(name).tex
+    return plain(name) if r"\texttt" in tex or r"\$" in tex else _if_it_parses(f"${tex}$", name)
+
+
+def _if_it_parses(label: str, fallback: str) -> str:
+    """A label may hold math, as anywhere in matplotlib, but a broken formula gives way to plain text."""
     from matplotlib.mathtext import MathTextParser
 
-    tex = Notation([name], {name: labels[name]} if labels and name in labels else {}).name(name).tex
-    if r"\texttt" in tex or r"\$" in tex:
-        return plain(name)
     try:
-        MathTextParser("path").parse(f"${tex}$")
+        MathTextParser("path").parse(label)
     except ValueError:
-        return plain(name)
-    return f"${tex}$"
+        return plain(fallback)
+    return label
 
 
 def axis_label(name: str, labels: Mapping[str, Label] | None = None, width: int = 28) -> str:
@@ -74,7 +79,7 @@ def chosen(names: Names | None, known: Sequence[str], kind: str) -> tuple[str, .
     return picked
 
 
-def axes_grid(rows: int, columns: int, ax: Any = None, **sharing: Any) -> NDArray[Any]:
+def axes_grid(rows: int, columns: int, ax: Any = None) -> NDArray[Any]:
     """A rows × columns array of axes: those of `ax`, which must be as many, or those of a new figure."""
     from matplotlib.axes import Axes
 
@@ -94,7 +99,7 @@ def axes_grid(rows: int, columns: int, ax: Any = None, **sharing: Any) -> NDArra
     import matplotlib.pyplot as plt
 
     size = (max(4.8, _PANEL_INCHES[0] * columns), max(3.0, _PANEL_INCHES[1] * rows + 0.4))
-    grid: NDArray[Any] = plt.subplots(rows, columns, squeeze=False, figsize=size, layout="constrained", **sharing)[1]
+    grid: NDArray[Any] = plt.subplots(rows, columns, squeeze=False, figsize=size, layout="constrained")[1]
     return grid
 
 
@@ -115,6 +120,23 @@ def wrapped_grid(count: int, ax: Any = None) -> NDArray[Any]:
     for spare in axes[count:]:
         spare.remove()
     return axes[:count]
+
+
+def mark_periods(panel: Axes, label: str) -> None:
+    """A line at zero, and whole numbers along the horizontal axis."""
+    from matplotlib.ticker import MaxNLocator
+
+    panel.axhline(0, **GUIDE)
+    panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    panel.set_xlabel(label)
+
+
+def add_legend(first: Axes, handles: Sequence[Any], labels: Sequence[str], *, columns: int, own_figure: bool) -> None:
+    """Under a figure of our own, in at most so many columns. On the user's axes, in the `first` panel."""
+    if own_figure:
+        first.figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), columns), frameon=False)
+    else:
+        first.legend(handles, labels, fontsize="small")
 
 
 @plot.register(Solved)
@@ -178,7 +200,7 @@ def draw_responses(
             if column == 0 or transposed or is_leftmost(axes[row, column]):
                 axes[row, column].set_ylabel(f"response to\n{axis_label(shock, labels, 20)}")
     if len(series) > 1 or isinstance(results, Mapping):
-        _legend(axes, lines, own_figure=ax is None)
+        add_legend(axes[0, 0], list(lines.values()), list(lines), columns=4, own_figure=ax is None)
     return axes
 
 
@@ -188,30 +210,18 @@ def is_leftmost(panel: Axes) -> bool:
 
 
 def _panel(axes: Axes, series: Mapping[str, Responses], variable: str, shock: str) -> dict[str, Any]:
-    from matplotlib.ticker import MaxNLocator
-
     lines = {}
     for index, (label, responses) in enumerate(series.items()):
         if variable in responses.variables and shock in responses.shocks:
             path = np.asarray(responses[variable, shock], dtype=float)
             style: dict[str, Any] = {"color": f"C{index}", "linestyle": _LINE_STYLES[index % len(_LINE_STYLES)]}
             (lines[label],) = axes.plot(path, label=label, marker="o" if len(path) == 1 else "", **style)
-    axes.axhline(0, **GUIDE)
+    mark_periods(axes, "horizon")
     # Rounding error in a response that is zero would otherwise fill its panel.
     floor = 1e-12 * max(float(np.abs(np.asarray(r.values, dtype=float)).max()) for r in series.values())
     if all(np.abs(np.asarray(line.get_ydata())).max() <= floor for line in lines.values()):
         axes.set_ylim(-1, 1)
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set_xlabel("horizon")
     return lines
-
-
-def _legend(axes: NDArray[Any], lines: Mapping[str, Any], own_figure: bool) -> None:
-    handles, texts = list(lines.values()), list(lines)
-    if own_figure:
-        axes[0, 0].figure.legend(handles, texts, loc="outside lower center", ncols=min(len(lines), 4), frameon=False)
-    else:
-        axes[0, 0].legend(handles, texts, fontsize="small")
 
 
 def _labelled(results: Any, n: int | None) -> dict[str, Responses]:
@@ -222,18 +232,10 @@ def _labelled(results: Any, n: int | None) -> dict[str, Responses]:
         pairs = [(f"solution {number}", item) for number, item in enumerate(items, 1)]
     if not pairs:
         raise ZsolveError("There is nothing to draw: give a solution, or several in a list or a dict.")
-    return {_legend_text(label): _responses(item, n, label if len(pairs) > 1 else None) for label, item in pairs}
-
-
-def _legend_text(label: object) -> str:
-    """A user's label may hold math, as anywhere in matplotlib, but a broken formula is shown as text."""
-    from matplotlib.mathtext import MathTextParser
-
-    try:
-        MathTextParser("path").parse(str(label))
-    except ValueError:
-        return plain(label)
-    return str(label)
+    return {
+        _if_it_parses(str(label), str(label)): _responses(item, n, label if len(pairs) > 1 else None)
+        for label, item in pairs
+    }
 
 
 def _responses(item: object, n: int | None, label: object) -> Responses:

@@ -8,17 +8,25 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from zsolve.display.typesetting.document import Document
+from zsolve.display.typesetting import (
+    Document,
+    Notation,
+)
 
 
 @singledispatch
-def document(result: object) -> Document:
+def document(result: object, **options: object) -> Document:
     raise NotImplementedError(f"No page is registered for {type(result).__name__}.")
 
 
 @singledispatch
 def plot(result: object, *arguments: object, **options: object) -> Any:
     raise NotImplementedError(f"No picture is registered for {type(result).__name__}.")
+
+
+def new_page(result: object, write: Notation, full: bool, **options: object) -> Document:
+    """An empty page for a result that is abridged unless `full`. Asked for the whole, it builds the page again."""
+    return Document(write, whole=None if full else lambda: document(result, full=True, **options))
 
 
 def load_for(kind: type) -> None:

@@ -1,19 +1,37 @@
 """Any SymPy result, written as zsolve writes its own."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.shown import Shown
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting import (
+    Document,
+    Notation,
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Typeset(Shown):
-    """A formula or a matrix, and the name that it is set equal to."""
+    """A formula or a matrix that prints as zsolve's own results do. `typeset` gives it.
+
+    It is text when printed and mathematics in a notebook, and `to_latex` gives it for a paper.
+
+    Attributes
+    ----------
+    expression : sympy.Basic
+        The formula, relation or matrix.
+    name : str or None
+        What it is set equal to.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> shown = zs.typeset(1 - zs.z / 2, "A")
+    >>> shown.name, shown.expression
+    ('A', 1 - z/2)
+    """
 
     expression: sp.Basic
     name: str | None
@@ -25,11 +43,27 @@ class Typeset(Shown):
         return page.equation(self.name, self.expression) if self.name else page.equation(self.expression)
 
 
-def typeset(expression: Any, name: str | None = None) -> Typeset:
-    """A SymPy expression, relation or matrix for the page: with Greek letters, 1 − ρz, and lines that fit.
+def typeset(expression: sp.Basic | sp.MatrixBase, name: str | None = None) -> Typeset:
+    """Write any SymPy result as zsolve writes its own: with Greek letters, rising powers of z, and lines that fit.
 
-    >>> rho, z = sp.symbols("rho z")
-    >>> typeset(rho / (1 - rho * z), "F")
+    Parameters
+    ----------
+    expression : SymPy expression, relation or matrix
+        What to show.
+    name : str, optional
+        A name to set it equal to, such as "phi_pi". By default a formula has none, and a matrix is called M.
+
+    Returns
+    -------
+    Typeset
+        It prints as text, shows as mathematics in a notebook, and has `to_latex`.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> import sympy as sp
+    >>> rho = sp.Symbol("rho")
+    >>> zs.typeset(rho / (1 - rho * zs.z), "F")
         F = ρ/(1 − ρz)
     """
     if isinstance(expression, sp.MatrixBase):

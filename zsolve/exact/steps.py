@@ -46,13 +46,31 @@ class Unknown(NamedTuple):
 
 @stored
 class SpanTest(NamedTuple):
-    """`rank` is that of R, and `joined_rank` that of R with A beside it or Q below it, at the calibration."""
+    """A test of existence or of uniqueness, as two ranks at the calibration. It is true if they are equal.
+
+    `Steps.existence` tests span A ⊂ span R, and `Steps.uniqueness` tests span Q′ ⊂ span R′.
+
+    Attributes
+    ----------
+    rank : int
+        The rank of R.
+    joined_rank : int
+        The rank of R with A beside it, or with Q below it.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> steps = zs.example("leeper").solve({"alpha": 0.5}).steps
+    >>> steps.uniqueness, bool(steps.uniqueness)
+    (SpanTest(rank=0, joined_rank=1), False)
+    """
 
     rank: int
     joined_rank: int
 
     @property
     def holds(self) -> bool:
+        """Whether the ranks are equal."""
         return self.rank == self.joined_rank
 
     def __bool__(self) -> bool:
@@ -61,14 +79,7 @@ class SpanTest(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StepsRecord(Shown):
-    """P(z) C(z) = F(z) + N(z) c, U P V = D, P = S T, and A = -R c.
-
-    Row i of P is equation i times z to the power `leads[i]`. `columns` says what each row of C(z) is: the variables,
-    and then each forecast E_t y_{t+j} that the model uses with a delay. c has a row for each of `unknowns`, and a
-    column for each shock. S holds the roots inside the circle and T the rest. `existence` is span A ⊂ span R, and
-    `uniqueness` is span Q′ ⊂ span R′. `definitions` covers the named symbols here, and `notes` says which parameters
-    were replaced by their values, and why.
-    """
+    """The record of `Steps`: P(z) C(z) = F(z) + N(z) c, U P V = D, P = S T, and A = -R c."""
 
     solved: Solved
     form: ClosedForm
@@ -91,10 +102,12 @@ class StepsRecord(Shown):
 
     @property
     def roots(self) -> tuple[Root, ...]:
+        """The roots of det P(z)."""
         return self.solved.roots
 
     @property
     def verdict(self) -> Verdict:
+        """What the two span tests imply."""
         return Verdict.NONE if not self.existence else Verdict.UNIQUE if self.uniqueness else Verdict.INDETERMINATE
 
 

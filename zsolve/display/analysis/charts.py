@@ -19,9 +19,11 @@ from zsolve.display.analysis.statistics import index_label, largest_shocks
 from zsolve.display.plots import (
     GUIDE,
     MOST_PANELS,
+    add_legend,
     axis_label,
     chosen,
     is_leftmost,
+    mark_periods,
     plain,
     single_axes,
     symbol_label,
@@ -50,10 +52,6 @@ def _panels(result: Result, variables: Names | None, ax: Any) -> tuple[NDArray[A
     return axes, zip(axes, names, strict=True)
 
 
-def _say(panel: Axes, text: str) -> None:
-    panel.text(0.5, 0.5, text, transform=panel.transAxes, ha="center", va="center", color="0.4")
-
-
 @plot.register(Variance)
 def plot_deviations(result: Variance, variables: Names | None, ax: Axes | None) -> Axes:
     names = chosen(variables, result.variables, "variable")
@@ -71,19 +69,17 @@ def plot_deviations(result: Variance, variables: Names | None, ax: Axes | None) 
 
 @plot.register(Autocovariance)
 def plot_autocorrelations(result: Autocovariance, variables: Names | None, ax: Any) -> NDArray[Any]:
-    from matplotlib.ticker import MaxNLocator
-
     axes, panels = _panels(result, variables, ax)
     for panel, name in panels:
         own = result[name]
         if own[0] > 0:
             panel.plot(own / own[0], marker="o" if len(own) <= 25 else "", markersize=3)
         else:
-            _say(panel, "not stationary" if name in result.nonstationary else "constant")
-        panel.axhline(0, **GUIDE)
-        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            reason = "not stationary" if name in result.nonstationary else "constant"
+            panel.text(0.5, 0.5, reason, transform=panel.transAxes, ha="center", va="center", color="0.4")
+        mark_periods(panel, "lag")
         lowest = min(0.0, own.min() / own[0]) if own[0] > 0 else 0.0
-        panel.set(xlabel="lag", xlim=(-0.03 * len(own), 1.03 * len(own) - 1), ylim=(lowest - 0.08, 1.08))
+        panel.set(xlim=(-0.03 * len(own), 1.03 * len(own) - 1), ylim=(lowest - 0.08, 1.08))
         panel.set_ylabel("autocorrelation" * is_leftmost(panel))
     return axes
 
@@ -166,11 +162,7 @@ def plot_shares(result: Decomposition, variables: Names | None, ax: Any) -> NDAr
         panel.set(ylim=(0, 100), xlabel="horizon" if result.by == "horizon" else "band of periods")
         panel.set_ylabel("share of variance, %" * is_leftmost(panel))
     labels += ["others"] * (len(bars) > len(shocks))
-    if ax is None:
-        columns = min(len(labels), 3 if len(names) == 1 else 5)
-        axes[0].figure.legend(bars, labels, loc="outside lower center", ncols=columns, frameon=False)
-    else:
-        axes[0].legend(bars, labels, fontsize="small")
+    add_legend(axes[0], bars, labels, columns=3 if len(names) == 1 else 5, own_figure=ax is None)
     return axes
 
 

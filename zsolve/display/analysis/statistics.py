@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,23 +13,26 @@ from zsolve.analysis.simulation import Simulation
 from zsolve.analysis.spectra import Coherence, Spectrum
 from zsolve.analysis.statistic import Result
 from zsolve.base.names import counted
-from zsolve.display.model import add_notes, in_a_list
-from zsolve.display.registry import document
+from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.solution.impulses import add_omissions, cleaned
+from zsolve.display.solution.impulses import add_omissions, response_tables
+from zsolve.display.typesetting import (
+    Abbreviations,
+    Document,
+    Math,
+    Notation,
+    words,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES, _MOST_FREQUENCIES = 24, 8, 4, 9
 _MOST_PERIODS = 6
 _BLANK = "-"
+_NO_MOMENTS = "Such a variable has no moments."
 
 
-def _page(result: Result, whole: Any, full: bool) -> Document:
-    return Document(Notation.of(result.solved.specification, result.solved.definitions), whole=None if full else whole)
+def _page(result: Result, full: bool) -> Document:
+    return new_page(result, Notation.of(result.solved.specification, result.solved.definitions), full)
 
 
 def _cells(values: Iterable[float]) -> list[Any]:
@@ -46,9 +48,8 @@ def _closed(page: Document, result: Result, consequence: str, full: bool, **left
     """With a word on what was cut and on the variables that are not stationary, and the notes."""
     add_omissions(page, left_out)
     if names := result.nonstationary:
-        page.paragraph("Not stationary: ", *in_a_list(list(map(page.write.name, names)), full), f". {consequence}")
-    add_notes(page, result.notes, full)
-    return page
+        page.paragraph("Not stationary: ", *page.write.names(names, full), f". {consequence}")
+    return page.notes(result.notes, full)
 
 
 def _count(size: int, most: int, full: bool) -> int:
@@ -57,13 +58,12 @@ def _count(size: int, most: int, full: bool) -> int:
 
 @document.register
 def variance_document(result: Variance, full: bool = False) -> Document:
-    page, size = _page(result, partial(variance_document, result, True), full), len(result.variables)
+    page, size = _page(result, full), len(result.variables)
     formulas, form = result.short_formulas, result.solved.closed_form
     if formulas and form:
-        derived = form.calibration.definitions
-        glossary = Glossary(page.write, list(formulas.values()), form.definitions, derived, form.values)
-        short = {name: glossary.names.spelled(formula) for name, formula in formulas.items()}
-        glossary.close()
+        known = form.definitions, form.calibration.definitions, form.values
+        glossary = Glossary(page.write, list(formulas.values()), *known, shorten=Abbreviations.spelled)
+        short = {name: glossary.short[formula] for name, formula in formulas.items()}
         page.equations((f.applied(words("Var"), page.write.dated(name)), own) for name, own in short.items())
         glossary.explain(page)
     names = list(map(page.write.name, result.variables[: _count(size, _MOST_ROWS, full)]))
@@ -80,24 +80,22 @@ def variance_document(result: Variance, full: bool = False) -> Document:
     if not formulas and form and form.symbols and not result.accuracy and np.isfinite(variances).any():
         example = next(name for name in result.variables if name not in result.nonstationary)
         page.paragraph(f'`.formula("{example}")` works out a variance in symbols.')
-    return _closed(page, result, "Such a variable has no moments.", full, variable=size - len(names))
+    return _closed(page, result, _NO_MOMENTS, full, variable=size - len(names))
 
 
 @document.register
 def autocovariance_document(result: Autocovariance, full: bool = False) -> Document:
-    page, size = _page(result, partial(autocovariance_document, result, True), full), len(result.variables)
+    page, size = _page(result, full), len(result.variables)
     lags, columns = _count(len(result), _MOST_ROWS, full), _count(size, _MOST_COLUMNS, full)
     own = result.values[:lags].diagonal(axis1=1, axis2=2)[:, :columns]
     page.paragraph("Each variable's covariance with its own past:")
     header = ["lag", *map(page.write.name, result.variables[:columns])]
     tiny = np.abs(own) < 1e-14 * own[0]
     page.table(header, [[lag, *_cells(row)] for lag, row in enumerate(np.where(tiny, 0.0, own))])
-    return _closed(
-        page, result, "Such a variable has no moments.", full, lag=len(result) - lags, variable=size - columns
-    )
+    return _closed(page, result, _NO_MOMENTS, full, lag=len(result) - lags, variable=size - columns)
 
 
-def _by_frequency(page: Document, result: Spectrum | Coherence, header: Sequence[Any], values: Any, full: bool) -> None:
+def _by_frequency(page: Document, result: Spectrum | Coherence, header: Iterable[Any], values: Any, full: bool) -> None:
     count = len(result.frequencies)
     rows = np.unique(np.linspace(0, count - 1, _count(count, _MOST_FREQUENCIES, full)).round().astype(int))
     with np.errstate(divide="ignore"):
@@ -109,12 +107,10 @@ def _by_frequency(page: Document, result: Spectrum | Coherence, header: Sequence
 
 @document.register
 def spectrum_document(result: Spectrum, full: bool = False) -> Document:
-    page, size = _page(result, partial(spectrum_document, result, True), full), len(result.variables)
+    page, size = _page(result, full), len(result.variables)
     columns = _count(size, _MOST_COLUMNS, full)
     page.paragraph("Spectral densities:")
-    _by_frequency(
-        page, result, list(map(page.write.name, result.variables[:columns])), result.values[:, :columns], full
-    )
+    _by_frequency(page, result, map(page.write.name, result.variables[:columns]), result.values[:, :columns], full)
     return _closed(
         page, result, "Such a variable has a pseudo-spectrum, with no integral.", full, variable=size - columns
     )
@@ -122,7 +118,7 @@ def spectrum_document(result: Spectrum, full: bool = False) -> Document:
 
 @document.register
 def coherence_document(result: Coherence, full: bool = False) -> Document:
-    page = _page(result, partial(coherence_document, result, True), full)
+    page = _page(result, full)
     first, second = map(page.write.name, result.variables)
     page.paragraph("Squared coherence of ", first, " with ", second, ". The phase is positive where ", first, " leads:")
     values = np.column_stack([result.values, result.gain, result.phase])
@@ -144,7 +140,7 @@ def largest_shocks(shares: Any, most: int) -> list[int]:
 
 @document.register
 def decomposition_document(result: Decomposition, full: bool = False) -> Document:
-    page, size = _page(result, partial(decomposition_document, result, True), full), len(result.variables)
+    page, size = _page(result, full), len(result.variables)
     steps = _count(len(result), _MOST_ROWS, full)
     count = _count(size, max(1, _MOST_ROWS // steps), full)
     shares = result.values[:steps, :count]
@@ -160,21 +156,15 @@ def decomposition_document(result: Decomposition, full: bool = False) -> Documen
             )
     of = "forecast error variance" if result.by == "horizon" else "variance in each band of periods"
     page.paragraph(f"Shares of the {of}, in per cent:")
-    header = [
-        "variable",
-        result.by,
-        "variance",
-        *(page.write.name(result.shocks[k]) for k in shocks),
-        *["others"] * has_rest,
-    ]
-    page.table(header, rows)
+    names = [page.write.name(result.shocks[shock]) for shock in shocks]
+    page.table(["variable", result.by, "variance", *names, *["others"] * has_rest], rows)
     left_out = {"variable": size - count, result.by: len(result) - steps}
     return _closed(page, result, "An infinite variance has no shares.", full, **left_out)
 
 
 @document.register
 def simulation_document(result: Simulation, full: bool = False) -> Document:
-    page, size = _page(result, partial(simulation_document, result, True), full), len(result.variables)
+    page, size = _page(result, full), len(result.variables)
     periods, columns = _count(len(result), _MOST_PERIODS, full), _count(size, _MOST_COLUMNS, full)
     path = result.values[:, :columns]
     rows: list[list[Any]] = [[period, *_cells(row)] for period, row in enumerate(path[:periods])]
@@ -189,17 +179,5 @@ def simulation_document(result: Simulation, full: bool = False) -> Document:
 
 @document.register
 def standard_responses_document(responses: StandardResponses, full: bool = False) -> Document:
-    write = Notation([*responses.variables, *responses.shocks], responses.labels)
-    page = Document(write, whole=None if full else partial(standard_responses_document, responses, True))
-    most = [
-        _count(*pair, full) for pair in zip(responses.shape, (_MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES), strict=True)
-    ]
-    header: list[Math | str] = ["horizon", *map(write.name, responses.variables[: most[1]])]
-    for column, shock in enumerate(responses.shocks[: most[2]]):
-        page.paragraph("Responses to one standard deviation of ", write.name(shock), ":")
-        page.table(header, [[h, *cleaned(row)] for h, row in enumerate(responses.values[: most[0], : most[1], column])])
-    add_omissions(
-        page, dict(zip(("horizon", "variable", "shock"), np.subtract(responses.shape, most).tolist(), strict=True))
-    )
-    add_notes(page, responses.notes, full)
-    return page
+    page = response_tables(responses, "one standard deviation of ", (_MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES), full)
+    return page.notes(responses.notes, full)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -10,18 +9,20 @@ import sympy as sp
 from zsolve.analysis.drivers import Dated
 from zsolve.analysis.forms import Form
 from zsolve.analysis.long_run import LongRunRecord
-from zsolve.analysis.state_space import StateSpaceRecord
-from zsolve.analysis.steady_state import SteadyStateRecord
-from zsolve.analysis.var_form import VarFormRecord
+from zsolve.analysis.trend import SteadyStateRecord
+from zsolve.analysis.var_form import StateSpaceRecord, VarFormRecord, state_layout
 from zsolve.base.names import counted, listed
-from zsolve.display.model import add_notes, in_a_list
-from zsolve.display.registry import document
+from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
+from zsolve.display.typesetting import (
+    Abbreviations,
+    Document,
+    Math,
+    Notation,
+    in_a_list,
+    rounded,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import rounded
 
 _MOST_ROWS, _MOST_TERMS = 20, 12
 _LARGEST_MATRIX = 8
@@ -31,21 +32,18 @@ _DIGITS = 5
 class _Writer:
     """A page, and the rows of a form's entries that are shown on it, with their long parts named."""
 
-    def __init__(self, form: Form, builder: Any, rows: Sequence[int], full: bool) -> None:
+    def __init__(self, form: Form, rows: Sequence[int], full: bool) -> None:
         self.form, self.full, entries = form, full, form.entries
-        others = [*form.definitions, *form.solved.free]
-        self.page = Document(
-            Notation.of(form.solved.specification, others), whole=None if full else partial(builder, form, True)
-        )
-        self.write, self.rows = self.page.write, {row: list(entries.values[row, :]) for row in rows}
+        self.write = Notation.of(form.specification, [*form.definitions, *form.solved.free])
+        self.page = new_page(form, self.write, full)
+        self.rows = {row: list(entries.values[row, :]) for row in rows}
         self._glossary: Glossary | None = None
         self._is_cut = False
         if entries.formulas is not None:
             formulas = [entry for row in self.rows.values() for entry in row]
-            derived = form.solved.at_sample.calibration.definitions
-            self._glossary = glossary = Glossary(self.write, formulas, form.definitions, derived, entries.point)
-            self.rows = {row: list(map(glossary.names.coefficient, own)) for row, own in self.rows.items()}
-            glossary.close()
+            known = form.definitions, form.solved.at_sample.calibration.definitions, entries.point
+            self._glossary = Glossary(self.write, formulas, *known, shorten=Abbreviations.coefficient)
+            self.rows = {row: [self._glossary.short[entry] for entry in own] for row, own in self.rows.items()}
 
     def number(self, entry: Any) -> Math:
         return self.write(entry) if isinstance(entry, sp.Basic) else rounded(entry, _DIGITS)
@@ -66,17 +64,13 @@ class _Writer:
         dated = self.write.innovation if term.kind == "innovation" else self.write.dated
         return dated(self.form.solved.shocks[term.number], -term.lag)
 
-    def names(self, names: Sequence[str]) -> list[Any]:
-        return in_a_list(list(map(self.write.name, names)), self.full)
-
     def closed(self, left_out: int = 0, noun: str = "equation") -> Document:
         missing = ["some terms"] * self._is_cut + [counted(left_out, f"more {noun}")] * bool(left_out)
         if missing:
             self.page.paragraph(f"Left out: {listed(missing)}. `.to_frame()` and `.to_text(full=True)` give the whole.")
         if self._glossary is not None:
             self._glossary.explain(self.page)
-        add_notes(self.page, self.form.notes, self.full)
-        return self.page
+        return self.page.notes(self.form.notes, self.full)
 
 
 def _scaled(size: float, series: Math) -> Math:
@@ -84,13 +78,13 @@ def _scaled(size: float, series: Math) -> Math:
     return series if number.text == "1" else f.product([number, series], spaced=True)
 
 
-def _first(count: int, full: bool) -> range:
-    return range(count if full else min(count, _MOST_ROWS))
+def _first(rows: Sequence[int], full: bool) -> Sequence[int]:
+    return rows if full else rows[:_MOST_ROWS]
 
 
 @document.register
 def var_document(form: VarFormRecord, full: bool = False) -> Document:
-    writer = _Writer(form, var_document, _first(len(form.variables), full), full)
+    writer = _Writer(form, _first(range(len(form.variables)), full), full)
     series = list(map(writer.series, form.dated_terms[1:]))
     writer.page.equations(
         (writer.write.dated(form.variables[row]), writer.combination(own[1:], series, own[0]))
@@ -101,11 +95,11 @@ def var_document(form: VarFormRecord, full: bool = False) -> Document:
 
 @document.register
 def state_space_document(form: StateSpaceRecord, full: bool = False) -> Document:
-    terms, states = form.rows, form.state_rows
+    terms, columns, states = state_layout(form.solved, form.dated_states)
     others = sorted(set(range(len(form.variables))) - set(states))
-    shown = [[rows[index] for index in _first(len(rows), full)] for rows in (states, others)]
-    writer = _Writer(form, state_space_document, [*shown[0], *shown[1]], full)
-    series = list(map(writer.series, form.columns[1:]))
+    shown = [_first(rows, full) for rows in (states, others)]
+    writer = _Writer(form, [*shown[0], *shown[1]], full)
+    series = list(map(writer.series, columns[1:]))
     listing = in_a_list([writer.series(state) for state in form.dated_states], full)
     writer.page.paragraph(*(("The state is ", *listing, ":") if states else ("There is no state:",)))
     for title, rows in zip(("", "The other variables are" * bool(states)), shown, strict=True):
@@ -123,18 +117,18 @@ def steady_state_document(form: SteadyStateRecord, full: bool = False) -> Docume
     moving = {*form.undetermined, *form.drifting}
     settled = [row for row, name in enumerate(form.variables) if name not in moving]
     drifting = [row for row, name in enumerate(form.variables) if name in form.drifting and _is_known(form.drift[name])]
-    shown = [[rows[index] for index in _first(len(rows), full)] for rows in (settled, drifting)]
-    writer = _Writer(form, steady_state_document, [*shown[0], *shown[1]], full)
+    shown = [_first(rows, full) for rows in (settled, drifting)]
+    writer = _Writer(form, [*shown[0], *shown[1]], full)
     page, write = writer.page, writer.write
     page.where([(form.variables[row], writer.number(writer.rows[row][0])) for row in shown[0]], "In the steady state,")
     if form.undetermined:
         level = "level of " if len(form.undetermined) == 1 else "levels of "
-        page.paragraph(f"A unit root leaves the {level}", *writer.names(form.undetermined), " undetermined.")
+        page.paragraph(f"A unit root leaves the {level}", *write.names(form.undetermined, full), " undetermined.")
     if form.drifting:
         verb = " drifts" if len(form.drifting) == 1 else " drift"
         faster = "" if len(drifting) == len(form.drifting) else ", at a rate that need not be constant"
         opening = "A unit root cumulates a constant, so there is no steady state for "
-        page.paragraph(opening, *writer.names(form.drifting), f", which{verb}{faster}{':' if drifting else '.'}")
+        page.paragraph(opening, *write.names(form.drifting, full), f", which{verb}{faster}{':' if drifting else '.'}")
         changes = (f.row(Math("Δ", r"\Delta "), write.dated(form.variables[row])) for row in shown[1])
         page.equations(zip(changes, (writer.number(writer.rows[row][1]) for row in shown[1]), strict=True))
     return writer.closed(len(settled) + len(drifting) - len(writer.rows), "variable")
@@ -148,14 +142,14 @@ def _is_known(value: Any) -> bool:
 def long_run_document(form: LongRunRecord, full: bool = False) -> Document:
     size, count = len(form.variables), len(form.variables) - form.trends
     own = range(size if full or size <= _LARGEST_MATRIX else 0)
-    relations = [size + row for row in _first(count if form.trends else 0, full)]
-    writer = _Writer(form, long_run_document, [*own, *relations], full)
+    relations = _first(range(size, size + count) if form.trends else (), full)
+    writer = _Writer(form, [*own, *relations], full)
     page, name = writer.page, Math("Π(1) − I", r"\Pi(1) - I", 4.0)
     lacking = f"so there {'is' if form.unit_roots == 1 else 'are'} {counted(form.unit_roots, 'unit root')}"
     rank = f"has rank {form.rank} of {size}, {lacking}" if form.unit_roots else "has full rank"
     page.paragraph(
         f"The long-run matrix {rank}",
-        *((". With rows and columns for ", *writer.names(form.variables), ",") if own else "."),
+        *((". With rows and columns for ", *writer.write.names(form.variables, full), ",") if own else "."),
     )
     if own:
         page.matrix(name, [list(map(writer.number, writer.rows[row])) for row in own])

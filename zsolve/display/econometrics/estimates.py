@@ -1,4 +1,4 @@
-"""EstimatesRecord as a summary table, and as a record for JSON."""
+"""Estimates as a summary table, and as a record for JSON."""
 
 import math
 from dataclasses import asdict
@@ -7,10 +7,12 @@ from typing import Any
 from zsolve.base.names import counted, listed, quoted
 from zsolve.display.json_records import finite
 from zsolve.display.registry import document
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import rounded
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    rounded,
+)
 from zsolve.econometrics.estimation.estimates import EstimatesRecord, Summary
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 
@@ -48,9 +50,7 @@ def estimates_document(result: EstimatesRecord, alpha: float = 0.05) -> Document
     for first in range(0, len(rows), _ROWS_IN_A_TABLE):
         page.table(header, rows[first : first + _ROWS_IN_A_TABLE])
     page.paragraph(" ".join(_sentences(result)))
-    for note in result.notes:
-        page.paragraph(note)
-    return page
+    return page.paragraphs(result.notes)
 
 
 def _description(result: EstimatesRecord) -> str:

@@ -7,13 +7,15 @@ import sympy as sp
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
-from zsolve.display.model import in_a_list
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import formulas
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting import (
+    Abbreviations,
+    Document,
+    Math,
+    Notation,
+    in_a_list,
+)
 from zsolve.econometrics.forms.dated_sums import DatedSum
 from zsolve.econometrics.forms.expectations import Expectation
 from zsolve.econometrics.forms.reduced_form import ReducedForm
@@ -22,6 +24,8 @@ from zsolve.econometrics.hypotheses.lr_and_wald import RestrictionTest
 from zsolve.econometrics.ranks.identification import Identification
 from zsolve.econometrics.restrictions.cross_equation import Restrictions
 from zsolve.solution.definitions import Definition
+
+_LEAST_P = 1e-4
 
 
 @document.register
@@ -40,11 +44,11 @@ def reduced_form_document(form: ReducedForm) -> Document:
     parts: list[Any] = []
     for noun, names in (("Forcing variable", form.observed), ("Disturbance", form.disturbances)):
         if names:
-            parts += [" " * bool(parts), f"{noun}{'s' * (len(names) > 1)}: ", *phrase(map(write.name, names)), "."]
+            parts += [" " * bool(parts), f"{noun}{'s' * (len(names) > 1)}: ", *write.names(names, full=True), "."]
     return page.paragraph(*parts)
 
 
-def restrictions_notation(found: Restrictions) -> Notation:
+def _notation(found: Restrictions) -> Notation:
     layout = found.jacobian.layout
     series = [*layout.errors.values(), *layout.surprises.values()]
     return Notation.of(found.solved.specification, [*found.definitions, *found.coefficients, *found.given, *series])
@@ -52,7 +56,7 @@ def restrictions_notation(found: Restrictions) -> Notation:
 
 @document.register
 def restrictions_document(found: Restrictions) -> Document:
-    page, total = Document(restrictions_notation(found)), len(found.coefficients)
+    page, total = Document(_notation(found)), len(found.coefficients)
     page.heading(f"{counted(found.count, 'restriction') if found.count else 'No restriction'} on the reduced form")
     _add_unrestricted(page, found)
     _add_coefficients(page, found)
@@ -66,10 +70,8 @@ def restrictions_document(found: Restrictions) -> Document:
         page.paragraph(str(error))
     if found.identified:
         page.paragraph("The reduced form identifies the parameters locally.")
-    groups_paragraphs(page, found.groups, "the coefficients")
-    for note in found.notes:
-        page.paragraph(note)
-    return page
+    _add_groups(page, found.groups, "the coefficients")
+    return page.paragraphs(found.notes)
 
 
 def _add_formulas(
@@ -83,10 +85,9 @@ def _add_formulas(
 
     glossary = Glossary(write, [weight for _, row in rows for weight in row.weights.values()], definitions)
     sums = [
-        [(float(w) if w.is_Float else glossary.names.short(w), series(term)) for term, w in row.weights.items()]
+        [(float(w) if w.is_Float else glossary.short[w], series(term)) for term, w in row.weights.items()]
         for _, row in rows
     ]
-    glossary.close()
     page.equations((left, write.combination(terms)) for (left, _), terms in zip(rows, sums, strict=True))
     glossary.explain(page)
 
@@ -99,30 +100,25 @@ def _add_unrestricted(page: Document, found: Restrictions) -> None:
     last = {**layout.errors, **{error: layout.surprises[name] for name, error in layout.errors.items()}}
     page.paragraph("The unrestricted reduced form is")
     page.equations((write.dated(n), write.combination([*row, (1, write.dated(last[n]))])) for n, row in rows.items())
-    noises = [write.name(last[name]) for name in rows if last[name] not in rows and name not in layout.redundant]
-    if noises:
-        page.paragraph("with ", *phrase(noises), " white noise.")
-    if tied := [write.name(name) for name in layout.roles.endogenous if name in layout.redundant]:
-        page.paragraph("The model has no separate disturbance for ", *phrase(tied), ".")
+    if noises := [last[name] for name in rows if last[name] not in rows and name not in layout.redundant]:
+        page.paragraph("with ", *write.names(noises, full=True), " white noise.")
+    if tied := [name for name in layout.roles.endogenous if name in layout.redundant]:
+        page.paragraph("The model has no separate disturbance for ", *write.names(tied, full=True), ".")
 
 
 def _add_coefficients(page: Document, found: Restrictions) -> None:
     values = {**found.coefficients, **{symbol: value for symbol, value in found.given.items() if symbol != value}}
-    glossary = Glossary(page.write, list(values.values()), found.definitions)
-    short = {symbol: float(v) if v.is_Float else glossary.names.spelled(v) for symbol, v in values.items()}
-    glossary.close()
+    glossary = Glossary(page.write, list(values.values()), found.definitions, shorten=Abbreviations.spelled)
+    short = {symbol: float(v) if v.is_Float else glossary.short[v] for symbol, v in values.items()}
     page.where([(symbol, short.pop(symbol)) for symbol in found.coefficients], "In the model,")
     page.where(short.items(), "and the forcing variables' own processes have the coefficients")
     glossary.explain(page)
 
 
-_LEAST_P = 1e-4
-
-
 @document.register
 def restriction_test_document(test: RestrictionTest) -> Document:
     found = test.restrictions
-    page = Document(restrictions_notation(found))
+    page = Document(_notation(found))
     write, statistics = page.write, {"Likelihood ratio": test.likelihood_ratio, "Wald": test.wald}
     page.heading("Tests of the rational-expectations restrictions")
     page.table(
@@ -143,9 +139,7 @@ def restriction_test_document(test: RestrictionTest) -> Document:
     )
     estimates = [write.relation(name, value) for name, value in test.params.items()]
     page.paragraph("Under the restrictions, ", *in_a_list(estimates, full=True), ".")
-    for note in test.notes:
-        page.paragraph(note)
-    return page
+    return page.paragraphs(test.notes)
 
 
 @document.register
@@ -154,38 +148,30 @@ def identification_document(found: Identification) -> Document:
     page.heading("Locally identified" if found.identified else "Not identified at the calibration")
     page.paragraph(
         "The spectrum of ",
-        *phrase(map(page.write.name, found.observed)),
+        *page.write.names(found.observed, full=True),
         f" has a Jacobian of rank {found.rank} in the {counted(total, 'parameter')} ",
-        *phrase(_parameter(page.write, name) for name in found.parameters),
+        *_parameters(page.write, found.parameters),
         f". The rank is {'exact' if found.exact else 'from floating point'}, and taken at the calibration.",
     )
-    groups_paragraphs(page, found.groups, "the spectrum")
+    _add_groups(page, found.groups, "the spectrum")
     if found.generic_rank > found.rank:
         page.paragraph(
             f"The calibration is a special point: at almost all values nearby the rank is {found.generic_rank}."
         )
     elif found.groups:
         page.paragraph(f"The rank is the same nearby. Fix {counted(total - found.rank, 'parameter')}, or observe more.")
-    for note in found.notes:
-        page.paragraph(note)
-    return page
+    return page.paragraphs(found.notes)
 
 
-def groups_paragraphs(page: Document, groups: Sequence[Sequence[str]], what: str) -> None:
-    idle = [_parameter(page.write, group[0]) for group in groups if len(group) == 1]
+def _add_groups(page: Document, groups: Sequence[Sequence[str]], what: str) -> None:
     for group in (group for group in groups if len(group) > 1):
-        page.paragraph(*phrase(_parameter(page.write, name) for name in group), " cannot be told apart.")
-    if idle:
-        page.paragraph(*phrase(idle), f" {'has' if len(idle) == 1 else 'have'} no effect on {what}.")
+        page.paragraph(*_parameters(page.write, group), " cannot be told apart.")
+    if idle := [group[0] for group in groups if len(group) == 1]:
+        page.paragraph(*_parameters(page.write, idle), f" {'has' if len(idle) == 1 else 'have'} no effect on {what}.")
 
 
-def phrase(items: Iterable[Math]) -> list[Math | str]:
-    """No name is left out: which they are is the result."""
-    return in_a_list(list(items), full=True)
-
-
-def _parameter(write: Notation, name: str) -> Math:
-    moment, _, shocks = name.partition("(")
-    if not shocks:
-        return write.name(name)
-    return formulas.applied(Math(moment, rf"\mathrm{{{moment}}}"), *map(write.innovation, shocks[:-1].split(", ")))
+def _parameters(write: Notation, names: Iterable[str]) -> list[Math | str]:
+    """A list of names such as "rho" and "cov(u, v)". None is left out: which they are is the result."""
+    parts = (name.removesuffix(")").partition("(") for name in names)
+    symbols = [write.moment(name, shocks.split(", ")) if shocks else write.name(name) for name, _, shocks in parts]
+    return in_a_list(symbols, full=True)

@@ -7,16 +7,20 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base.names import counted
-from zsolve.display.model import in_a_list, with_symbols
+from zsolve.display.model import with_symbols
 from zsolve.display.registry import document
-from zsolve.display.typesetting.abbreviations import Abbreviations
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import beside_circle
+from zsolve.display.typesetting import (
+    Abbreviations,
+    Document,
+    Notation,
+    beside_circle,
+    in_a_list,
+)
 from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 from zsolve.solution.listings import Definitions
 
 _LONGEST_RADICAL = 36
+_SIDES = {"inside": "inside", "outside": "on or outside"}
 
 
 class _Clause(NamedTuple):
@@ -26,10 +30,10 @@ class _Clause(NamedTuple):
 
 
 class Glossary:
-    """Shortens `formulas` through `names`, and then explains every symbol in them that is not a plain parameter.
+    """Gives each of the `formulas` a `short` form, and explains every symbol in those that is not a plain parameter.
 
     `definitions` are those of named symbols, `derived` the parameters defined from others, and `point` has values to
-    quote. Shorten everything first, then call `close` before printing, and `explain` where the clauses belong.
+    quote. `shorten` is the method of `Abbreviations` that suits the formulas. Call `explain` where the clauses belong.
     """
 
     def __init__(
@@ -40,6 +44,7 @@ class Glossary:
         derived: Mapping[sp.Symbol, sp.Expr] | None = None,
         point: Mapping[Any, sp.Expr] | None = None,
         *,
+        shorten: Callable[[Abbreviations, sp.Expr], sp.Expr] = Abbreviations.short,
         every_root: bool = False,
     ) -> None:
         self._write, self._point, self._derived = write, point or {}, derived or {}
@@ -49,25 +54,23 @@ class Glossary:
                 s for s, other in definitions.items() if _family(other) == _family(definition)
             }
         self._used = _reached(_symbols(formulas), needs)
-        self._groups: dict[object, list[Definition]] = {}
+        groups: dict[object, list[Definition]] = {}
         for symbol, definition in definitions.items():
             if symbol in self._used:
                 has_formula = isinstance(definition, NamedConstant) and len(definition.unknowns) == 1
-                self._groups.setdefault("formulas" if has_formula else _family(definition), []).append(definition)
-        families = {_family(item): item for group in self._groups.values() for item in group}
+                groups.setdefault("formulas" if has_formula else _family(definition), []).append(definition)
+        families = {_family(item): item for group in groups.values() for item in group}
         held = [part for item in families.values() for part in _formulas(item)]
-        self.names = Abbreviations(write, [*formulas, *held], every_root=every_root)
+        self._names = Abbreviations(write, [*formulas, *held], every_root=every_root)
+        self.short = {formula: shorten(self._names, formula) for formula in formulas}
         self._clauses: list[_Clause] = []
-        self._parts: dict[sp.Symbol, sp.Expr] = {}
-        self._explained: set[sp.Symbol] = set()
-
-    def close(self) -> None:
-        for group in self._groups.values():
-            first = len(self.names.mentions)
+        for group in groups.values():
+            first = len(self._names.mentions)
             add = self._clause(group)
-            needs = {*self.names.mentions[first:], *(symbol for item in group for symbol in item.needs)}
-            self._clauses.append(_Clause({item.symbol for item in group}, needs, add))
-        self._parts = dict(self.names.finished())
+            mentioned = {*self._names.mentions[first:], *(symbol for item in group for symbol in item.needs)}
+            self._clauses.append(_Clause({item.symbol for item in group}, mentioned, add))
+        self._parts = dict(self._names.finished())
+        self._explained: set[sp.Symbol] = set()
 
     def explain(self, page: Document, shown: Iterable[sp.Expr] | None = None, opening: str = "where") -> None:
         """The clauses for these shortened formulas, or for all, but for those given before."""
@@ -94,15 +97,13 @@ class Glossary:
                 first.factor,
                 f", the factor that has the {counted(first.count, 'root')} {_SIDES[first.side]} the unit circle of",
             ).equation(polynomial)
-        if isinstance(first, NamedConstant):
-            return self._constants(first, group)
-        return lambda page: page.paragraph(*self._subject(group), first.meaning).equation(first.equation)
+        return self._constants([item for item in group if isinstance(item, NamedConstant)])
 
     def _roots(self, first: NamedRoot, group: list[Definition]) -> Callable[[Document], object]:
         unknown = first.symbol if len(group) == 1 else z
         polynomial = self._polynomial(first.ordered, unknown)
         which = first.meaning if len(group) == 1 else f"the {len(group)} roots of least modulus, in order, of"
-        has_radical = first.radical is not None and self.names.size(first.radical) <= _LONGEST_RADICAL
+        has_radical = first.radical is not None and self._names.size(first.radical) <= _LONGEST_RADICAL
 
         def clause(page: Document) -> None:
             page.paragraph(*self._subject(group), which)
@@ -112,31 +113,25 @@ class Glossary:
 
         return clause
 
-    def _constants(self, first: NamedConstant, group: list[Definition]) -> Callable[[Document], object]:
+    def _constants(self, group: list[NamedConstant]) -> Callable[[Document], object]:
+        first = group[0]
+        meanings = [(*self._subject([item]), *with_symbols(item.response, self._write)) for item in group]
         if len(first.unknowns) == 1:
-            return self._with_formulas([item for item in group if isinstance(item, NamedConstant)])
-        rows = [list(map(self.names.coefficient, row)) for row in first.matrix.tolist()]
-        rights = list(map(self.names.spelled, first.right))
+            pairs = [(item.symbol, self._names.spelled(_solved(item))) for item in group]
+            return lambda page: page.paragraph(*in_a_list(meanings, last=", and "), ":").equations(pairs)
+        rows = [list(map(self._names.coefficient, row)) for row in first.matrix.tolist()]
+        rights = list(map(self._names.spelled, first.right))
 
         def clause(page: Document) -> None:
-            meanings = [(*self._subject([item]), *self._response(item)) for item in group]
             page.paragraph(*in_a_list(meanings), ". Together they solve")
             lefts = (self._write.combination(zip(row, map(self._write, first.unknowns), strict=True)) for row in rows)
             page.equations(zip(lefts, rights, strict=True))
 
         return clause
 
-    def _with_formulas(self, group: list[NamedConstant]) -> Callable[[Document], object]:
-        pairs = [(item.symbol, self.names.spelled(_solved(item))) for item in group]
-        meanings = [(*self._subject([item]), *self._response(item)) for item in group]
-        return lambda page: page.paragraph(*in_a_list(meanings, last=", and "), ":").equations(pairs)
-
-    def _response(self, constant: Definition) -> list[Any]:
-        return with_symbols(constant.response, self._write) if isinstance(constant, NamedConstant) else []
-
     def _polynomial(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> sp.Expr:
         terms = [
-            sp.Mul(*sp.Mul.make_args(self.names.coefficient(weight)), variable**power, evaluate=False)
+            sp.Mul(*sp.Mul.make_args(self._names.coefficient(weight)), variable**power, evaluate=False)
             for power, weight in enumerate(coefficients)
             if weight != 0
         ]
@@ -153,16 +148,11 @@ class Glossary:
         return [*in_a_list(named), " is " if len(group) == 1 else " are "]
 
 
-_SIDES = {"inside": "inside", "outside": "on or outside"}
-
-
 def definitions_document(definitions: Mapping[sp.Symbol, Definition], write: Notation | None = None) -> Document:
     page = Document(write or Notation(definitions))
     if not definitions:
         return page.paragraph("No symbol is named: the formulas hold parameters alone.")
-    glossary = Glossary(page.write, list(definitions), definitions)
-    glossary.close()
-    glossary.explain(page, opening="With the abbreviations")
+    Glossary(page.write, list(definitions), definitions).explain(page, opening="With the abbreviations")
     return page
 
 

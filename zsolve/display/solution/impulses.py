@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from zsolve.base.names import counted
-from zsolve.display.registry import document
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import rounded
+from zsolve.display.registry import document, new_page
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    rounded,
+)
 from zsolve.solution.responses import Responses
 
 _MOST_SHOCKS = 4
@@ -24,14 +26,18 @@ _NEGLIGIBLE = 1e-14
 
 @document.register
 def responses_document(responses: Responses, *, full: bool = False) -> Document:
-    """A table for each shock, with a row for each horizon."""
+    return response_tables(responses, "a unit impulse in ", (_MOST_HORIZONS, _MOST_VARIABLES, _MOST_SHOCKS), full)
+
+
+def response_tables(responses: Responses, impulse: str, most: tuple[int, int, int], full: bool) -> Document:
+    """A table for each shock, with a row for each horizon. `most` is the largest shape that is shown unless `full`."""
     write = Notation([*responses.variables, *responses.shocks], responses.labels)
-    page = Document(write, whole=None if full else lambda: responses_document(responses, full=True))
-    most = responses.shape if full else (_MOST_HORIZONS, _MOST_VARIABLES, _MOST_SHOCKS)
-    values = np.asarray(responses.values[: most[0], : most[1], : most[2]], dtype=float)
-    header = ["horizon", *map(write.name, responses.variables[: most[1]])]
+    page = new_page(responses, write, full)
+    horizons, variables, shocks = responses.shape if full else most
+    values = np.asarray(responses.values[:horizons, :variables, :shocks], dtype=float)
+    header = ["horizon", *map(write.name, responses.variables[:variables])]
     for shock, table in zip(responses.shocks, values.transpose(2, 0, 1), strict=False):
-        page.paragraph("Responses to a unit impulse in ", write.name(shock), ":")
+        page.paragraph(f"Responses to {impulse}", write.name(shock), ":")
         page.table(header, [[horizon, *cleaned(row)] for horizon, row in enumerate(table)])
     missing = np.subtract(responses.shape, values.shape).tolist()
     add_omissions(page, dict(zip(("horizon", "variable", "shock"), missing, strict=True)))

@@ -4,22 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from zsolve.display.model import in_a_list
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    in_a_list,
+    words,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
 
 _LONGEST_LINE = 60
-
-
-_SIGNS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
-
-
 _UPPER = {"<": "<", "<=": "≤"}
-
-
 _LOWER = {">": "<", ">=": "≤"}
 
 
@@ -55,7 +50,7 @@ def written_relation(condition: sp.Basic, write: Notation) -> Math:
     if len(terms) < 2 or not all(term.is_Mul and not term.could_extract_minus_sign() for term in terms):
         return write(condition)
     left = f.summed([(False, write(term)) for term in terms])
-    return write.relation(left, condition.rhs, _SIGNS[condition.rel_op])
+    return write.relation(left, condition.rhs, f.RELATIONS[condition.rel_op])
 
 
 def _word(condition: sp.Basic) -> str:

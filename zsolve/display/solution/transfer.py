@@ -9,9 +9,11 @@ import sympy as sp
 from zsolve.algebra.expressions import substitute, z
 from zsolve.display.model import add_processes
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+)
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
 
@@ -33,7 +35,7 @@ class Summand(NamedTuple):
         return (write.innovation if self.is_innovation else write.dated)(self.name, -self.lag)
 
 
-def summands(solved: Solved, form: ClosedForm, transfer: sp.ImmutableMatrix) -> list[list[Summand]]:
+def _summands(solved: Solved, form: ClosedForm, transfer: sp.ImmutableMatrix) -> list[list[Summand]]:
     """For each of these first rows of C(z), the terms of its variable's equation."""
     carriers = [list(_carriers(solved, form, column)) for column in range(len(solved.shocks))]
     return [
@@ -85,15 +87,14 @@ def node_count(matrix: sp.ImmutableMatrix) -> int:
 
 def add_closed_form(page: Document, solved: Solved, form: ClosedForm, full: bool, *, processes: bool = True) -> None:
     write, shown = page.write, len(solved.variables) if full else _readable_rows(form.transfer)
-    rows = summands(solved, form, form.transfer[:shown, :])
+    rows = _summands(solved, form, form.transfer[:shown, :])
     values = {} if form.refusal else form.values
     is_rounded = not full and not form.refusal and _is_all_numbers(solved, form)
     if is_rounded:
         rows = [[term._replace(weight=_in_decimals(term.weight, values)) for term in terms] for terms in rows]
     weights = [term.weight for terms in rows for term in terms]
     glossary = Glossary(write, weights, solved.definitions, form.calibration.definitions, values)
-    short = [[(glossary.names.short(term.weight), term.series(write)) for term in terms] for terms in rows]
-    glossary.close()
+    short = [[(glossary.short[term.weight], term.series(write)) for term in terms] for terms in rows]
     page.equations(
         [(write.dated(name), write.combination(terms)) for name, terms in zip(solved.variables, short, strict=False)],
         omitted=len(solved.variables) - shown,
@@ -101,17 +102,13 @@ def add_closed_form(page: Document, solved: Solved, form: ClosedForm, full: bool
     if is_rounded:
         page.paragraph("These numbers are rounded. `.transfer` and `.to_text(full=True)` give them exactly.")
     glossary.explain(page)
-    if _has_constants(solved):
+    if any(equation.constant != 0 for equation in solved.specification.own_equations):
         page.paragraph("The model's constants are left out: variables are deviations from their path without shocks.")
     if processes:
         wold = solved.specification.wold
         add_processes(
             page, solved.specification, {place: substitute(A, form.substitution) for place, A in wold.items()}
         )
-
-
-def _has_constants(solved: Solved) -> bool:
-    return any(equation.constant != 0 for equation in solved.specification.own_equations)
 
 
 def _is_all_numbers(solved: Solved, form: ClosedForm) -> bool:

@@ -7,15 +7,18 @@ from typing import Any
 import sympy as sp
 
 from zsolve.base.names import counted
-from zsolve.display.model import add_notes, add_values, in_a_list, with_symbols
-from zsolve.display.registry import document
+from zsolve.display.model import add_values, with_symbols
+from zsolve.display.registry import document, new_page
 from zsolve.display.solution.impulses import cleaned
 from zsolve.display.solution.inequalities import add_condition
 from zsolve.display.solution.transfer import add_closed_form
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import beside_circle
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    beside_circle,
+    in_a_list,
+)
 from zsolve.solution.listings import Roots, SymbolValues
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict
@@ -31,7 +34,7 @@ def solution_notation(solved: Solved, others: Sequence[object] = ()) -> Notation
 
 @document.register
 def solution_document(solved: Solved, *, full: bool = False) -> Document:
-    page = Document(solution_notation(solved), whole=None if full else lambda: solution_document(solved, full=True))
+    page = new_page(solved, solution_notation(solved), full)
     add_verdict(page, solved)
     if extent := solved.extent:
         if solved.verdict != Verdict.NONE:
@@ -43,8 +46,7 @@ def solution_document(solved: Solved, *, full: bool = False) -> Document:
     if not solved.refusal:
         opening = "Numbers are at the model's values, " if extent else "The verdict holds at "
         add_values(page, solved.calibration, opening, full=full)
-    add_notes(page, solved.notes, full)
-    return page
+    return page.notes(solved.notes, full)
 
 
 def _add_solution(page: Document, solved: Solved, full: bool) -> None:

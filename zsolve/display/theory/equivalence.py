@@ -6,16 +6,19 @@ from typing import Any
 import sympy as sp
 
 from zsolve.base.errors import BudgetError
-from zsolve.display.model import in_a_list
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import definitions_document
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math, row
-from zsolve.display.typesetting.notation import Notation
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    in_a_list,
+    words,
+)
+from zsolve.display.typesetting import formulas as f
 from zsolve.solution.definitions import definitions_of
 from zsolve.theory.equivalence.comparison import Equivalence
-from zsolve.theory.equivalence.conditions import ConditionsRecord
+from zsolve.theory.equivalence.conditions import ConditionsRecord, abbreviated
 from zsolve.theory.equivalence.matching import MatchingRecord
 from zsolve.theory.equivalence.sides import Compared
 
@@ -26,12 +29,12 @@ def equivalence_document(result: Equivalence) -> Document:
     page = Document(Notation([*result.observed, *shocks]))
     write = page.write
     page.heading("Observationally equivalent" if result else "Not observationally equivalent")
-    observed = _names(write, result.observed)
+    observed = write.names(result.observed)
     spectrum = "spectrum" if result.stationary else "pseudo-spectrum"
     if result:
         page.paragraph(f"The two solutions give the same {spectrum} for ", *observed, ".")
     elif own := [first for first, second in result.spectrum_differs if first == second]:
-        page.paragraph(f"The {spectrum} differs for ", *_names(write, own), ".")
+        page.paragraph(f"The {spectrum} differs for ", *write.names(own), ".")
     else:
         pairs = _pairs(write, result.spectrum_differs, " with ")
         page.paragraph(f"Each variable has the same {spectrum}, but the cross-spectrum differs for ", *pairs, ".")
@@ -52,13 +55,13 @@ def equivalence_document(result: Equivalence) -> Document:
 @document.register
 def conditions_document(conditions: ConditionsRecord) -> Document:
     page, restrictions = Document(_notation(conditions)), conditions.restrictions
-    write, observed = page.write, _names(page.write, conditions.observed)
+    write, observed = page.write, page.write.names(conditions.observed)
     page.heading("Conditions for the same responses")
     if not restrictions:
         page.paragraph("The responses of ", *observed, " are the same already.")
     else:
         page.paragraph("The responses of ", *observed, " are the same if and only if, for all ", write.name("z"), ",")
-        equations, roots = conditions.abbreviated()
+        equations, roots = abbreviated(conditions)
         page.equations(equations, [_remark(write, *key.split(", ")) for key in restrictions]).where(roots.items())
         _add_symbols(page, conditions, list(restrictions.values()))
     if restrictions and not conditions.functions:
@@ -116,11 +119,7 @@ def _notation(conditions: Compared) -> Notation:
 
 
 def _remark(write: Notation, variable: str, shock: str) -> Math:
-    return row(write.name(variable), words(" to "), write.name(shock))
-
-
-def _names(write: Notation, names: Iterable[str]) -> list[Any]:
-    return in_a_list([write.name(name) for name in names])
+    return f.row(write.name(variable), words(" to "), write.name(shock))
 
 
 def _pairs(write: Notation, pairs: Iterable[tuple[str, str]], word: str) -> list[Any]:

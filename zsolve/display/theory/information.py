@@ -1,4 +1,4 @@
-"""An equilibrium with traders who see only prices."""
+"""What observers can learn: the Wold form of a process, and an equilibrium with traders who see only prices."""
 
 from typing import Any
 
@@ -6,14 +6,17 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base.names import counted
-from zsolve.display.model import in_a_list
-from zsolve.display.plots import GUIDE, axes_grid
+from zsolve.display.plots import axes_grid, mark_periods
 from zsolve.display.registry import document, plot
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
-from zsolve.display.typesetting.numerals import beside_circle
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+    beside_circle,
+    in_a_list,
+)
 from zsolve.solution.responses import responses_of
+from zsolve.theory.fundamentalness import WoldForm
 from zsolve.theory.information.equilibrium import EquilibriumRecord, ForecastError
 
 _SHOCK = Math("ε_t", r"\varepsilon_{t}", 0.9)
@@ -70,10 +73,10 @@ def _add_numbers(page: Document, equilibrium: EquilibriumRecord) -> None:
     else:
         page.paragraph(opening, "no zero inside the unit circle, and is that under full information.")
     blaschke = sp.Function(write.fresh("B").name)(z) if zeros else sp.S.One
-    page.equation(write.dated("p"), write.combination([(equilibrium.in_floats(blaschke), _SHOCK)]))
+    page.equation(write.dated("p"), write.combination([(equilibrium.numbers.in_floats(blaschke), _SHOCK)]))
     if zeros:
         page.paragraph("The uninformed learn only ", write.combination([(blaschke, _SHOCK)]), ", where")
-        page.equation(blaschke, equilibrium.blaschke)
+        page.equation(blaschke, equilibrium.numbers.blaschke)
     informed, rest = equilibrium.forecast_errors.values()
     transfers = (informed, informed.transfer), (rest, sp.Float(equilibrium.numbers.price.surprise) * blaschke)
     rows = [(error.group, write.combination([(transfer, _SHOCK)]), error.variance) for error, transfer in transfers]
@@ -91,8 +94,6 @@ def _add_numbers(page: Document, equilibrium: EquilibriumRecord) -> None:
 
 @plot.register
 def plot_equilibrium(equilibrium: EquilibriumRecord, count: int, ax: Any) -> Any:
-    from matplotlib.ticker import MaxNLocator
-
     prices = {
         f"{100 * equilibrium.numbers.informed:g}% informed": equilibrium.irf(count),
         "full information": responses_of(equilibrium.numbers.benchmark, count),
@@ -102,10 +103,28 @@ def plot_equilibrium(equilibrium: EquilibriumRecord, count: int, ax: Any) -> Any
     for panel, title, series in zip(axes, ("price", "forecast error"), (prices, errors), strict=True):
         for (label, responses), style in zip(series.items(), ("-", "--"), strict=True):
             panel.plot(responses.values.ravel(), style, label=label)
-        panel.axhline(0, **GUIDE)
-        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        panel.set_xlabel("horizon")
+        mark_periods(panel, "horizon")
         panel.set_title(title, fontsize="medium")
         panel.legend(fontsize="small", frameon=False)
     axes[0].set_ylabel("response to a unit shock")
     return axes
+
+
+@document.register
+def wold_document(form: WoldForm) -> Document:
+    write = Notation(form.process.free_symbols)
+    data, shock, innovation = (write.dated(write.fresh(*names).name) for names in ("xy", ("varepsilon", "e"), "uw"))
+    page = Document(write)
+    if form.blaschke.is_number:
+        page.paragraph("The process is fundamental as it stands:")
+    else:
+        page.paragraph("The past of ", data, " reveals ", innovation, ", but not ", shock, ". The Wold form is")
+    page.equations(
+        [
+            (data, write.combination([(form.wold, innovation)])),
+            (innovation, write.combination([(form.blaschke, shock)])),
+        ]
+    )
+    return page.paragraph(
+        "If ", shock, " has variance 1, the one-step forecast error has variance ", form.variance, "."
+    )

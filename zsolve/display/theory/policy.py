@@ -3,12 +3,14 @@
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.display.model import add_tagged_equations
-from zsolve.display.registry import document
+from zsolve.display.registry import document, new_page
 from zsolve.display.solution.verdicts import solution_document
+from zsolve.display.typesetting import (
+    Document,
+    Math,
+    Notation,
+)
 from zsolve.display.typesetting import formulas as f
-from zsolve.display.typesetting.document import Document
-from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.notation import Notation
 from zsolve.equations.terms import Term
 from zsolve.theory.policy.optimum import Optimum, Relations
 
@@ -26,10 +28,7 @@ def relations_document(relations: Relations) -> Document:
 
 @document.register
 def policy_document(outcome: Optimum, *, full: bool = False) -> Document:
-    page = Document(
-        Notation.of(outcome.solved.specification.plain),
-        whole=None if full else lambda: policy_document(outcome, full=True),
-    )
+    page = new_page(outcome, Notation.of(outcome.solved.specification.plain), full)
     conditions = outcome.first_order_conditions
     page.heading(_TITLES[outcome.planner.problem.policy])
     if full or len(conditions) <= _MOST_CONDITIONS:
@@ -53,7 +52,7 @@ def _add_rule(page: Document, outcome: Optimum) -> None:
 
 def _add_loss(page: Document, outcome: Optimum) -> None:
     try:
-        expected, discounted = outcome.expected_loss, outcome.discounted_loss
+        expected, discounted = outcome.accounts.expected, outcome.accounts.discounted
     except ZsolveError:
         return
     first, second = ("infinite" if abs(loss) == float("inf") else loss for loss in (expected, discounted))

@@ -4,32 +4,21 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from enum import Enum
 from typing import NamedTuple, Protocol
 
 from zsolve.base.names import counted
 from zsolve.display.typesetting import escapes
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Binding, Math, row
-from zsolve.display.typesetting.lines import TEXT, TYPESET, Page, broken
+from zsolve.display.typesetting.lines import LATEX, MARKDOWN, TEXT, Medium, broken
 
 WHOLE = "`.to_text(full=True)` and `.to_latex(full=True)` give the whole."
-MOST_LINES = 40
+_MOST_LINES = 40
 _MOST_LINES_OF_ONE = 12
 _WIDEST_INLINE = 0.6
 _UNBREAKABLE = "\x00"
 
 Inline = str | Math
-
-
-class Medium(Enum):
-    TEXT = "text"
-    MARKDOWN = "markdown"
-    LATEX = "latex"
-
-    @property
-    def page(self) -> Page:
-        return TEXT if self is Medium.TEXT else TYPESET
 
 
 class Block(Protocol):
@@ -44,11 +33,11 @@ class Verbatim:
     typeset: tuple[Block, ...]
 
     def render(self, medium: Medium, full: bool) -> str:
-        if medium is Medium.TEXT:
+        if medium is TEXT:
             return self.text
         if self.typeset:
             return "\n\n".join(block.render(medium, full) for block in self.typeset)
-        opening, closing = ("```", "```") if medium is Medium.MARKDOWN else (r"\begin{verbatim}", r"\end{verbatim}")
+        opening, closing = ("```", "```") if medium is MARKDOWN else (r"\begin{verbatim}", r"\end{verbatim}")
         return f"{opening}\n{self.text}\n{closing}"
 
 
@@ -58,21 +47,21 @@ def inline(parts: Sequence[Inline], medium: Medium) -> str:
 
 
 def _formula(formula: Math, medium: Medium) -> str:
-    if medium is Medium.TEXT:
+    if medium is TEXT:
         return formula.text
     return f"${math_source(formula.tex, medium)}$" if formula.tex else ""
 
 
 def math_source(tex: str, medium: Medium) -> str:
-    return escapes.markdown_math(tex) if medium is Medium.MARKDOWN else escapes.latex_math(tex)
+    return escapes.markdown_math(tex) if medium is MARKDOWN else escapes.latex_math(tex)
 
 
 def _prose(text: str, medium: Medium) -> str:
     text = escapes.printable(text)
-    if medium is Medium.TEXT:
+    if medium is TEXT:
         return text
     runs = re.split(r"`([^`]+)`", text)
-    if medium is Medium.LATEX:
+    if medium is LATEX:
         escaped = map(escapes.latex_prose, runs)
         return "".join(_latex_code(run) if index % 2 else run for index, run in enumerate(escaped))
     escaped = map(escapes.markdown_prose, runs)
@@ -85,7 +74,7 @@ def _latex_code(escaped: str) -> str:
 
 def displayed(rows: Sequence[str], medium: Medium) -> str:
     """Rows of LaTeX with alignment marks, as one display."""
-    if medium is Medium.LATEX:
+    if medium is LATEX:
         return "\\begin{align*}\n" + math_source(" \\\\\n".join(rows), medium) + "\n\\end{align*}"
     gap = r" \\[1ex] " if any(r"\frac" in line for line in rows) else r" \\ "
     return r"$$\begin{aligned} " + math_source(gap.join(rows), medium) + r" \end{aligned}$$"
@@ -97,9 +86,9 @@ class Heading:
 
     def render(self, medium: Medium, full: bool) -> str:
         title = inline(self.parts, medium)
-        if medium is Medium.TEXT:
+        if medium is TEXT:
             return f"{title}\n{'-' * min(len(title), int(TEXT.width))}"
-        return f"**{title.strip()}**" if medium is Medium.MARKDOWN else rf"\subsubsection*{{{title}}}"
+        return f"**{title.strip()}**" if medium is MARKDOWN else rf"\subsubsection*{{{title}}}"
 
 
 @dataclass(frozen=True)
@@ -109,12 +98,12 @@ class Paragraph:
     parts: tuple[Inline, ...]
 
     def render(self, medium: Medium, full: bool) -> str:
-        page, pieces = medium.page, []
+        pieces = []
         run: list[Inline] = []
         rest = list(self.parts)
         while rest:
             part = rest.pop(0)
-            if isinstance(part, str) or page.measure(part) <= _WIDEST_INLINE * page.width:
+            if isinstance(part, str) or medium.measure(part) <= _WIDEST_INLINE * medium.width:
                 run.append(part)
                 continue
             if rest and isinstance(rest[0], str) and rest[0].startswith((".", ",", ";")):
@@ -122,16 +111,16 @@ class Paragraph:
             pieces += [self._running(run, medium), Equations((part,)).render(medium, full)]
             run = []
         pieces.append(self._running(run, medium))
-        return ("\n" if medium is Medium.LATEX else "\n\n").join(filter(None, pieces))
+        return ("\n" if medium is LATEX else "\n\n").join(filter(None, pieces))
 
     @staticmethod
     def _running(parts: Sequence[Inline], medium: Medium) -> str:
-        if medium is Medium.TEXT:
+        if medium is TEXT:
             glued = (_prose(p, medium) if isinstance(p, str) else p.text.replace(" ", _UNBREAKABLE) for p in parts)
             text = textwrap.fill("".join(glued).strip(), int(TEXT.width), break_on_hyphens=False)
             return text.replace(_UNBREAKABLE, " ")
         text = inline(parts, medium).strip()
-        if medium is Medium.LATEX:
+        if medium is LATEX:
             return text and rf"\noindent {text}"
         return re.sub(r"^(\d*)([-+=.)])", r"\1\\\2", text)
 
@@ -146,8 +135,8 @@ class Equations:
 
     def render(self, medium: Medium, full: bool) -> str:
         groups, margin, is_cut = self._broken(medium, full)
-        remarks, key = self._fitting_remarks(groups, medium.page, margin)
-        if medium is Medium.TEXT:
+        remarks, key = self._fitting_remarks(groups, medium, margin)
+        if medium is TEXT:
             body = "\n".join(_text_rows(groups, remarks, int(margin)))
         else:
             body = displayed(list(_typeset_rows(groups, remarks)), medium)
@@ -159,15 +148,15 @@ class Equations:
 
     def _broken(self, medium: Medium, full: bool) -> tuple[list["_Lines"], float, bool]:
         """The formulas that are shown, the width of their left sides, and whether one was cut short."""
-        shown, page = self.formulas if full else self.formulas[:MOST_LINES], medium.page
-        lefts = [page.measure(formula.parts[0]) for formula in shown if formula.binding == Binding.RELATION]
-        margin = max(lefts) if len(lefts) == len(shown) and max(lefts) <= page.width / 4 else 0
-        used = margin + 4 * (medium is Medium.TEXT) + page.indent * any(self.remarks)
+        shown = self.formulas if full else self.formulas[:_MOST_LINES]
+        lefts = [medium.measure(formula.parts[0]) for formula in shown if formula.binding == Binding.RELATION]
+        margin = max(lefts) if len(lefts) == len(shown) and max(lefts) <= medium.width / 4 else 0
+        used = margin + 4 * (medium is TEXT) + medium.indent * any(self.remarks)
         groups, count, is_cut = [], 0, False
         for formula in shown:
-            if not full and count >= MOST_LINES:
+            if not full and count >= _MOST_LINES:
                 break
-            lines = broken(row(*formula.parts[1:], binding=Binding.RELATION) if margin else formula, page, used)
+            lines = broken(row(*formula.parts[1:], binding=Binding.RELATION) if margin else formula, medium, used)
             if not full and len(lines) > _MOST_LINES_OF_ONE:
                 lines, is_cut = [*lines[: _MOST_LINES_OF_ONE // 3], Math("…", r"\cdots")], True
             groups.append(_Lines(formula.parts[0] if margin else row(), lines))
@@ -175,13 +164,13 @@ class Equations:
         return groups, margin, is_cut
 
     def _fitting_remarks(
-        self, groups: list["_Lines"], page: Page, margin: float
+        self, groups: list["_Lines"], medium: Medium, margin: float
     ) -> tuple[list[Math | None], tuple[Inline, ...]]:
         """Remarks that do not fit beside the formulas give way to numbers, and to a key below."""
         remarks = [*self.remarks, *[None] * len(groups)][: len(groups)]
-        widest = max(page.measure(line) + page.indent * bool(i) for g in groups for i, line in enumerate(g.lines))
-        longest = max((page.measure(remark) for remark in remarks if remark), default=0)
-        if margin + widest + longest + page.indent <= page.width:
+        widest = max(medium.measure(line) + medium.indent * bool(i) for g in groups for i, line in enumerate(g.lines))
+        longest = max((medium.measure(remark) for remark in remarks if remark), default=0)
+        if margin + widest + longest + medium.indent <= medium.width:
             return remarks, ()
         numbers = [words(f"({number})") if remark else None for number, remark in enumerate(remarks, 1)]
         keyed = [(a, b) for a, b in zip(numbers, remarks, strict=True) if a and b and a.text != b.text]

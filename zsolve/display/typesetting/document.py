@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
-from zsolve.display.typesetting.blocks import Block, Equations, Heading, Inline, Medium, Paragraph, Verbatim
+from zsolve.display.typesetting.blocks import Block, Equations, Heading, Inline, Paragraph, Verbatim
 from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.formulas import Math
+from zsolve.display.typesetting.lines import LATEX, MARKDOWN, TEXT, Medium
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.tables import Matrices, Matrix, Table
 
+_MOST_NOTES = 5
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \usepackage[margin=1.2in]{geometry}
@@ -75,9 +76,21 @@ class Document:
         """Prose and formulas, run together with no space added."""
         return self._add(Paragraph(self._inline(parts))) if any(part != "" for part in parts) else self
 
-    def equation(self, left: Any, right: Any = None, sign: str = "=") -> Self:
+    def paragraphs(self, texts: Iterable[str]) -> Self:
+        for text in texts:
+            self.paragraph(text)
+        return self
+
+    def notes(self, notes: Sequence[str], full: bool = False) -> Self:
+        """A result's `notes`: the first few, unless `full`."""
+        self.paragraphs(f"Note. {note}" for note in (notes if full else notes[:_MOST_NOTES]))
+        if not full and len(notes) > _MOST_NOTES:
+            self.paragraph(f"`.notes` has {len(notes) - _MOST_NOTES} more.")
+        return self
+
+    def equation(self, left: Any, right: Any = None) -> Self:
         """left = right, or a single formula."""
-        return self.equations([left if right is None else self.write.relation(left, right, sign)])
+        return self.equations([left if right is None else self.write.relation(left, right)])
 
     def equations(self, items: Iterable[Any], remarks: Iterable[Any] = (), *, omitted: int = 0) -> Self:
         """One aligned display. An item is a formula or a pair (left, right). A remark, or None, stands beside each.
@@ -99,10 +112,9 @@ class Document:
         """name = a SymPy matrix, a two-dimensional array or a list of rows."""
         return self.matrices([(name, entries)])
 
-    def matrices(self, named: Iterable[tuple[Any, Any]] | Mapping[Any, Any]) -> Self:
+    def matrices(self, named: Iterable[tuple[Any, Any]]) -> Self:
         """Several, side by side if there is room."""
-        pairs = named.items() if isinstance(named, Mapping) else named
-        return self._add(Matrices(tuple(self._matrix(name, entries) for name, entries in pairs)))
+        return self._add(Matrices(tuple(self._matrix(name, entries) for name, entries in named)))
 
     def table(self, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Self:
         """A cell is prose, a formula, a number (a float gets four digits), None, or a tuple of these."""
@@ -121,15 +133,15 @@ class Document:
         return self._whole() if self._whole else self
 
     def text(self, *, full: bool = False) -> str:
-        return self._render(Medium.TEXT, full)
+        return self._render(TEXT, full)
 
     def markdown(self, *, full: bool = False) -> str:
-        return self._render(Medium.MARKDOWN, full)
+        return self._render(MARKDOWN, full)
 
     def latex(self, *, standalone: bool = False, full: bool = False) -> str:
         """LaTeX that needs only amsmath, or with `standalone` a whole file."""
         # A blank line before a display would leave an empty line of type above it.
-        body = self._render(Medium.LATEX, full).replace("\n\n\\begin{align*}", "\n\\begin{align*}")
+        body = self._render(LATEX, full).replace("\n\n\\begin{align*}", "\n\\begin{align*}")
         return f"{_PREAMBLE}{body}\n\\end{{document}}\n" if standalone else body
 
     def _render(self, medium: Medium, full: bool) -> str:
@@ -149,6 +161,3 @@ class Document:
     def _matrix(self, name: Any, entries: Any) -> Matrix:
         rows = entries.tolist() if hasattr(entries, "tolist") else entries
         return Matrix(self.write(name), tuple(tuple(map(self.write, entries)) for entries in rows))
-
-
-__all__ = ["Document", "Math", "Notation"]

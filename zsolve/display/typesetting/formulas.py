@@ -8,9 +8,11 @@ SCRIPT_SCALE = 0.72
 _SHORT_FACTOR = 12
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _OPERATORS = {
-    "+": "+", "−": "-", "±": r"\pm", "×": r"\times", "=": "=", "≠": r"\neq", "≈": r"\approx", "<": "<", ">": ">",
-    "≤": r"\leq", "≥": r"\geq", "⊂": r"\subset", "⊄": r"\not\subset", "∈": r"\in", "→": r"\to",
+    "+": "+", "−": "-", "×": r"\times", "=": "=", "≠": r"\neq", "≈": r"\approx", "<": "<", ">": ">",
+    "≤": r"\leq", "≥": r"\geq",
 }  # fmt: skip
+RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+"""The sign for each of SymPy's relations."""
 
 
 class Binding(IntEnum):
@@ -55,7 +57,6 @@ _TIMES = Math("·", r"\cdot", 0.75)
 _NOTHING = Math("", "", 0.0)
 _AFTER_COMMA = Math("", "", 0.0, leads=True)
 BETWEEN_FACTORS = Math("", "", 0.0, leads=True)
-ZERO = Math("0", "0")
 
 
 def row(*parts: Math, binding: Binding = Binding.ATOM) -> Math:
@@ -75,15 +76,15 @@ def operator(sign: str) -> Math:
     return Math(f" {sign} ", _OPERATORS[sign], 1.3, leads=True)
 
 
-def separated(items: Iterable[Math], separator: Math | None = None, binding: Binding = Binding.LOGIC) -> Math:
+def separated(items: Iterable[Math], separator: Math | None = None) -> Math:
     """Items with commas, or another separator, between them."""
     between = (separator,) if separator else (Math(", ", r",\ ", 0.8), _AFTER_COMMA)
     parts = [part for item in items for part in (*between, item)]
-    return row(*parts[len(between) :], binding=binding)
+    return row(*parts[len(between) :], binding=Binding.LOGIC)
 
 
 def related(left: Math, sign: str, right: Math) -> Math:
-    """`sign` is one of = ≠ ≈ < > ≤ ≥ ⊂ ⊄ ∈ →."""
+    """`sign` is one of = ≠ ≈ < > ≤ ≥."""
     if left.binding == Binding.RELATION:
         return row(*left.parts, operator(sign), right, binding=Binding.RELATION)
     return row(left, operator(sign), right, binding=Binding.RELATION)
@@ -113,7 +114,7 @@ def negated(formula: Math) -> Math:
 def summed(terms: Sequence[tuple[bool, Math]]) -> Math:
     """The sum of terms, each with whether it is subtracted."""
     if not terms:
-        return ZERO
+        return Math("0", "0")
     (negative, first), *others = terms
     parts = [negated(first) if negative else first]
     for negative, term in others:

@@ -1,42 +1,43 @@
 """Breaking a formula into lines that fit the page."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from zsolve.display.typesetting.formulas import BETWEEN_FACTORS, Binding, Math, operator, row
 
 
-@dataclass(frozen=True)
-class Page:
-    """How wide a line may be, how a formula is measured against it, and how far later lines are indented."""
+@dataclass(frozen=True, eq=False)
+class Medium:
+    """Text, Markdown or LaTeX: the width of a line, a formula's width, and the indent of later lines."""
 
     width: float
     measure: Callable[[Math], float]
     indent: float
 
 
-TEXT = Page(88, lambda formula: len(formula.text), 6)
+TEXT = Medium(88, lambda formula: len(formula.text), 6)
 # In ems: the line of a LaTeX article with its default margins, which is also narrower than a notebook's.
-TYPESET = Page(33, lambda formula: formula.width, 2.5)
+LATEX = Medium(33, lambda formula: formula.width, 2.5)
+MARKDOWN = replace(LATEX)
 
 
-def broken(formula: Math, page: Page, used: float = 0) -> list[Math]:
+def broken(formula: Math, medium: Medium, used: float = 0) -> list[Math]:
     """Lines that fit where `used` of the width is taken. The outermost operators are the first places to break."""
-    room = page.width - used
-    if page.measure(formula) <= room:
+    room = medium.width - used
+    if medium.measure(formula) <= room:
         return [formula]
     lines: list[list[Math]] = [[]]
     filled = 0.0
     for term in _terms(formula):
-        is_long = page.measure(term) + page.indent > room
-        words = _words(term, page, room - 3 * page.indent) if is_long else [list(term.parts)]
+        is_long = medium.measure(term) + medium.indent > room
+        words = _words(term, medium, room - 3 * medium.indent) if is_long else [list(term.parts)]
         # A term that has to be broken starts its own line, unless it follows a short left side.
         is_fresh = is_long and filled > room / 4
         for word in words:
-            size = sum(map(page.measure, word))
+            size = sum(map(medium.measure, word))
             if lines[-1] and (is_fresh or filled + size > room):
                 lines.append([])
-                filled = page.indent
+                filled = medium.indent
             lines[-1] += word
             filled, is_fresh = filled + size, False
     return [_marked(line) if number else row(*line) for number, line in enumerate(lines)]
@@ -65,19 +66,19 @@ def _marked(line: list[Math]) -> Math:
     return row(operator("×"), *line) if line[0] is BETWEEN_FACTORS else row(*line)
 
 
-def _words(formula: Math, page: Page, room: float) -> list[list[Math]]:
+def _words(formula: Math, medium: Medium, room: float) -> list[list[Math]]:
     """Runs of pieces between which a line may break."""
     words: list[list[Math]] = [[]]
-    for piece in _pieces(formula, page, room):
+    for piece in _pieces(formula, medium, room):
         if piece.leads and any(not earlier.leads for earlier in words[-1]):
             words.append([])
         words[-1].append(piece)
     return words
 
 
-def _pieces(formula: Math, page: Page, room: float) -> Iterator[Math]:
-    if not formula.parts or page.measure(formula) <= room:
+def _pieces(formula: Math, medium: Medium, room: float) -> Iterator[Math]:
+    if not formula.parts or medium.measure(formula) <= room:
         yield formula
     else:
         for part in formula.parts:
-            yield from _pieces(part, page, room)
+            yield from _pieces(part, medium, room)

@@ -13,7 +13,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
-from zsolve.base.names import name_of
+from zsolve.base.names import name_of, with_joints
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math
@@ -24,6 +24,7 @@ from zsolve.display.typesetting.tex_labels import labelled
 from zsolve.equations.terms import Label, Term
 from zsolve.model.specification import Specification
 
+_MOST_NAMES = 24
 _EXPECTATION = Glyph(Math("E", r"\mathrm{E}", 0.7))
 
 
@@ -64,9 +65,12 @@ class Notation:
             return self.in_powers(item, z)
         return self(sp.Integer(int(item))) if isinstance(item, numbers.Integral) else rounded(complex(item))
 
-    def name(self, name: str, *subscripts: Any) -> Math:
-        """The symbol for a name, with any further subscripts."""
-        return self._glyph(name).math(*map(self, subscripts))
+    def name(self, name: str) -> Math:
+        return self._glyph(name).math()
+
+    def names(self, names: Iterable[str], full: bool = False, last: str = " and ") -> list[Math | str]:
+        """The parts of a paragraph that lists these names."""
+        return in_a_list(list(map(self.name, names)), full, last)
 
     def in_powers(self, expression: sp.Basic, variable: sp.Symbol) -> Math:
         """With sums in rising powers of this variable."""
@@ -104,6 +108,10 @@ class Notation:
             return self.dated(shock, shift)
         return self._innovation_letter.math(self.name(shock), self._date(shift))
 
+    def moment(self, name: str, shocks: Iterable[str]) -> Math:
+        """As in var(ε_t), of these shocks' innovations."""
+        return f.applied(Math(name, rf"\mathrm{{{name}}}"), *map(self.innovation, shocks))
+
     def combination(self, terms: Iterable[tuple[Any, Math]], constant: Any = 0) -> Math:
         """Σ weight × series + constant. A weight is a number or an expression, in which z is shown as the lag L."""
         signed = []
@@ -119,7 +127,7 @@ class Notation:
     def fresh(self, *wanted: str) -> sp.Symbol:
         """A new symbol that looks like no other: the first of those wanted that is free, or else the first numbered."""
         numbered = (f"{wanted[0]}_{number}" for number in count(1))
-        name = next(name for names in (wanted, numbered) for name in names if self.is_free(name))
+        name = next(name for names in (wanted, numbered) for name in names if self._is_free(name))
         self._glyphs[name] = glyph(name)
         self._looks.add(glyph(name).math().text)
         return sp.Symbol(name)
@@ -137,13 +145,13 @@ class Notation:
         names = (f"{letter}_{number}" for number in count(1))
         for symbol in symbols:
             alone = len(symbols) == 1 and glyph(letter).stem.text not in stems
-            name = self.fresh(letter if alone else next(filter(self.is_free, names))).name
+            name = self.fresh(letter if alone else next(filter(self._is_free, names))).name
             self._glyphs[symbol.name] = self._glyphs[name]
 
     def knows(self, name: str) -> bool:
         return name in self._names
 
-    def is_free(self, name: str) -> bool:
+    def _is_free(self, name: str) -> bool:
         return name not in self._glyphs and glyph(name).math().text not in self._looks
 
     @cached_property
@@ -193,3 +201,13 @@ class Notation:
         stems = {shape.stem.text for shape in self._glyphs.values()}
         free = [name for name in ("varepsilon", "eta", "nu", "xi", "zeta") if glyph(name).stem.text not in stems]
         return glyph(free[0] if free else "innovation")
+
+
+def in_a_list(
+    items: Sequence[Math | tuple[Math | str, ...]], full: bool = False, last: str = " and "
+) -> list[Math | str]:
+    """The parts of a paragraph that lists these."""
+    joined = with_joints(items, len(items) if full else _MOST_NAMES)
+    if len(items) > 1 and joined[-1] is items[-1]:
+        joined[-2] = last
+    return [part for item in joined for part in (item if isinstance(item, tuple) else [item])]

@@ -12,7 +12,6 @@ from zsolve.display.typesetting import numerals
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Binding, Math
 
-_RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _CONSTANTS = {
     sp.pi: Math("π", r"\pi"), sp.E: Math("exp(1)", r"\mathrm{e}"), sp.I: Math("i", r"\mathrm{i}"),
     sp.oo: Math("∞", r"\infty"), -sp.oo: f.negated(Math("∞", r"\infty")), sp.true: words("always"),
@@ -53,7 +52,7 @@ class Printer:
             negative, factors = self.signed(node)
             return f.summed([(negative, f.product(factors))])
         if node.is_Relational:
-            return f.related(self(node.lhs), _RELATIONS[node.rel_op], self(node.rhs))
+            return f.related(self(node.lhs), f.RELATIONS[node.rel_op], self(node.rhs))
         if isinstance(node, sp.And | sp.Or):
             clauses = sorted((f.bound(self(part), Binding.RELATION) for part in node.args), key=_simplest)
             word = words(" and " if isinstance(node, sp.And) else " or ")

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from zsolve.base.names import counted
-from zsolve.display.typesetting.blocks import Equations, Inline, Medium, Paragraph, displayed, inline, with_omission
+from zsolve.display.typesetting.blocks import Equations, Inline, Paragraph, displayed, inline, with_omission
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math, fenced, related, row
 from zsolve.display.typesetting.glyphs import Glyph
+from zsolve.display.typesetting.lines import MARKDOWN, TEXT, Medium
 
 _MOST_ROWS = 25
 _MOST_PANELS = 3
@@ -26,12 +27,12 @@ class Matrix:
     rows: tuple[tuple[Math, ...], ...]
 
     def fits(self, medium: Medium) -> bool:
-        return len(self.rows) <= _TALLEST_MATRIX and self.width(medium) <= medium.page.width
+        return len(self.rows) <= _TALLEST_MATRIX and self.width(medium) <= medium.width
 
     def width(self, medium: Medium) -> float:
-        page, gap = medium.page, 3 if medium is Medium.TEXT else 1
-        columns = sum(max(map(page.measure, column)) + gap for column in zip(*self.rows, strict=True))
-        return page.measure(self.name) + columns + (8 if medium is Medium.TEXT else 2.5)
+        gap = 3 if medium is TEXT else 1
+        columns = sum(max(map(medium.measure, column)) + gap for column in zip(*self.rows, strict=True))
+        return medium.measure(self.name) + columns + (8 if medium is TEXT else 2.5)
 
     @property
     def is_empty(self) -> bool:
@@ -49,7 +50,7 @@ class Matrix:
             return Paragraph((self.name, " is empty.")).render(medium, full)
         if not self.fits(medium):
             return self._by_entry(medium, full)
-        if medium is not Medium.TEXT:
+        if medium is not TEXT:
             return displayed([self.tex], medium)
         widths = [max(len(entry.text) for entry in column) for column in zip(*self.rows, strict=True)]
         lines = ("   ".join(map(str.center, map(str, entries), widths)) for entries in self.rows)
@@ -78,8 +79,8 @@ class Matrices:
 
     def render(self, medium: Medium, full: bool) -> str:
         whole = all(matrix.fits(medium) and not matrix.is_empty for matrix in self.matrices)
-        room = sum(matrix.width(medium) + 1 for matrix in self.matrices) <= medium.page.width
-        if medium is not Medium.TEXT and whole and room:
+        room = sum(matrix.width(medium) + 1 for matrix in self.matrices) <= medium.width
+        if medium is not TEXT and whole and room:
             return displayed([r", \qquad ".join(matrix.tex for matrix in self.matrices)], medium)
         return "\n\n".join(matrix.render(medium, full) for matrix in self.matrices)
 
@@ -116,15 +117,15 @@ class Table:
     def _widths(self, medium: Medium) -> list[float]:
         def size(cell: Cell) -> float:
             parts = [words(part) if isinstance(part, str) else part for part in cell]
-            return medium.page.measure(parts[0] if len(parts) == 1 else row(*parts))
+            return medium.measure(parts[0] if len(parts) == 1 else row(*parts))
 
         return [max(map(size, column)) for column in zip(self.header, *self.rows, strict=True)]
 
     def panels_for(self, medium: Medium) -> list[list[int]] | None:
         """The columns of each panel, or None if some column does not fit beside the first."""
-        gap = 2 if medium is Medium.TEXT else 1.2
+        gap = 2 if medium is TEXT else 1.2
         widths = [width + gap for width in self._widths(medium)]
-        room = medium.page.width * (1.5 if medium is Medium.MARKDOWN else 1)
+        room = medium.width * (1.5 if medium is MARKDOWN else 1)
         if widths[0] + max(widths[1:], default=0) > room:
             return None
         panels = [[0]]
@@ -137,19 +138,19 @@ class Table:
     @cached_property
     def _is_numeric(self) -> list[bool]:
         def is_number(cell: Cell) -> bool:
-            return not inline(cell, Medium.TEXT).strip("0123456789.−-+…×⁰¹²³⁴⁵⁶⁷⁸⁹⁻e%∞")
+            return not inline(cell, TEXT).strip("0123456789.−-+…×⁰¹²³⁴⁵⁶⁷⁸⁹⁻e%∞")
 
         return [all(is_number(cells[index]) for cells in self.rows) for index in range(len(self.header))]
 
     def as_panel(self, columns: list[int], medium: Medium) -> str:
         lines = [[inline(cells[index], medium) for index in columns] for cells in (self.header, *self.rows)]
         right = [self._is_numeric[index] for index in columns]
-        if medium is Medium.TEXT:
+        if medium is TEXT:
             widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
             pads = [str.rjust if numeric else str.ljust for numeric in right]
             padded = ((pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)) for line in lines)
             return "\n".join(f"  {'  '.join(cells)}".rstrip() for cells in padded)
-        if medium is Medium.MARKDOWN:
+        if medium is MARKDOWN:
             lines.insert(1, ["--:" if numeric else ":--" for numeric in right])
             return "\n".join(f"| {' | '.join(line)} |" for line in lines)
         header, *body = ("{}" + " & ".join(line) + r" \\" for line in lines)
