@@ -63,7 +63,7 @@ def test_the_price_is_a_fixed_point_of_projection_on_past_prices(wold, discount,
     assert len(equilibrium.zeros) == zeros
     assert miss(equilibrium, wold, discount, informed) < 1e-9
     at_a_point = responses(equilibrium) @ 0.3 ** np.arange(COUNT)
-    for formula in {equilibrium.transfer, equilibrium.in_floats(equilibrium.blaschke)}:
+    for formula in {equilibrium.transfer, equilibrium.numbers.in_floats(equilibrium.numbers.blaschke)}:
         assert complex(formula.subs(z, 0.3)) == pytest.approx(at_a_point)
 
 

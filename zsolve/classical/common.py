@@ -10,26 +10,53 @@ from zsolve.base.results import ReadOnly
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.model.matrices import read_matrix
-from zsolve.solution.verdict import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def require_unique(verdict: Verdict, reason: str) -> None:
-    if verdict != Verdict.UNIQUE:
-        raise ZsolveError(f'The verdict is "{verdict}", so there is no single solution to give. {reason}')
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class RootTable(ReadOnly):
-    """The generalised eigenvalues alpha/beta, by modulus. Each is a rate of growth: the reciprocal of a root z."""
+    """The generalised eigenvalues alpha/beta, by rising modulus: the `roots` of `klein`'s and `gensys`'s results.
+
+    Each is a rate of growth, the reciprocal of a root z, so one with a modulus above 1 is explosive.
+
+    Attributes
+    ----------
+    alpha : array of complex
+        The numerators.
+    beta : array of float
+        The denominators, none of which is negative.
+    modulus : array of float
+        The modulus of alpha/beta. It is infinite where beta is zero.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> result = zs.classical.klein({1: -0.5, 0: 1, -1: -0.3}, Phi=0.8)
+    >>> result.roots.modulus.round(4)
+    array([0.3675, 1.6325])
+    """
 
     alpha: Complexes
     beta: Floats
     modulus: Floats
 
     def to_frame(self) -> "pd.DataFrame":
+        """The table, for pandas.
+
+        Returns
+        -------
+        DataFrame
+            A row for each eigenvalue, with the columns "alpha", "beta" and "modulus".
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> result = zs.classical.klein({1: -0.5, 0: 1, -1: -0.3}, Phi=0.8)
+        >>> result.roots.to_frame()["modulus"].round(4).tolist()
+        [0.3675, 1.6325]
+        """
         import pandas as pd
 
         return pd.DataFrame({"alpha": self.alpha, "beta": self.beta, "modulus": self.modulus})
@@ -98,9 +125,14 @@ def ordered(later: Floats, earlier: Floats) -> Ordered:
 
 def _require_regular(later: Floats, earlier: Floats) -> None:
     for point in np.exp([1.2345678j, 2.3456789j]):
-        matrix = point * later - earlier
-        for axis in (1, 0):
-            matrix /= np.maximum(np.abs(matrix).max(axis=axis, keepdims=True), 1e-300)
-        if np.linalg.svd(matrix, compute_uv=False)[-1] > 1e-14 * largest(matrix):
+        pencil = equilibrated(point * later - earlier)
+        if np.linalg.svd(pencil, compute_uv=False)[-1] > 1e-14 * largest(pencil):
             return
     raise ZsolveError("The equations are not independent: the pencil is singular at every point.")
+
+
+def equilibrated(array: Floats) -> Floats:
+    """With each row, and then each column, scaled to a largest entry of 1."""
+    for axis in (1, 0):
+        array = array / np.maximum(np.abs(array).max(axis=axis, keepdims=True), 1e-300)
+    return array

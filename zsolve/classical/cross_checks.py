@@ -1,8 +1,6 @@
 """The classical methods beside ours: their verdicts, and how far their responses differ."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
@@ -35,9 +33,27 @@ _SAME = 1e-6
 @stored
 @dataclass(frozen=True)
 class Comparison:
-    """One method's result. It has no `verdict` where it fails or does not apply, and then `note` says why.
+    """One method's row in a `CrossCheck`.
 
-    `difference` is the largest gap between its responses and ours, as a share of the largest response to that shock.
+    Attributes
+    ----------
+    method : str
+        "zsolve", "Klein", "Binder-Pesaran" or "Sims".
+    verdict : Verdict or None
+        The method's verdict, or None where it fails or does not apply.
+    difference : float or None
+        The largest gap between its responses and zsolve's, as a share of the largest response to that shock. It is None
+        where there are no responses to compare.
+    note : str
+        The method's reason for its verdict, or why it has none.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> check = zs.classical.cross_check(zs.example("new_keynesian"))
+    >>> row = check["Sims"]
+    >>> print(row.verdict, row.difference < 1e-10)
+    unique True
     """
 
     method: str
@@ -48,7 +64,24 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossCheck(ReadOnly):
-    """A row for each of "zsolve", "Klein", "Binder-Pesaran" and "Sims", with responses compared over `horizons`."""
+    """The verdicts and responses of the classical methods beside zsolve's, from `Model.cross_check`.
+
+    Index it by method, as in `check["Klein"]`, or loop over it, for each `Comparison`.
+
+    Attributes
+    ----------
+    rows : tuple of Comparison
+        One for each of "zsolve", "Klein", "Binder-Pesaran" and "Sims".
+    horizons : int
+        The number of periods over which responses are compared.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> check = zs.classical.cross_check(zs.example("new_keynesian"))
+    >>> check.agree, [row.method for row in check]
+    (True, ['zsolve', 'Klein', 'Binder-Pesaran', 'Sims'])
+    """
 
     rows: tuple[Comparison, ...]
     horizons: int
@@ -70,7 +103,21 @@ class CrossCheck(ReadOnly):
             row.verdict == self.rows[0].verdict and (row.difference or 0.0) <= _SAME for row in others
         )
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
+        """The table, for pandas.
+
+        Returns
+        -------
+        DataFrame
+            A row for each method, with the columns "verdict", "difference" and "note".
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> check = zs.classical.cross_check(zs.example("new_keynesian"))
+        >>> check.to_frame()["verdict"].tolist()
+        ['unique', 'unique', 'unique', 'unique']
+        """
         import pandas as pd
 
         columns = {
@@ -88,7 +135,30 @@ class Checkable(Protocol):
 
 
 def cross_check(model: Checkable, values: Values | None = None) -> CrossCheck:
-    """Cross."""
+    """Solve a model by Klein's QZ, Binder and Pesaran's iteration and Sims's gensys, and compare each with zsolve.
+
+    It is the same as `model.cross_check(values)`. An indeterminate model's responses are compared with the member of
+    zsolve's family that has the same free responses. The three methods need rational driving processes.
+
+    Parameters
+    ----------
+    model : Model
+        The model to solve, in floating point.
+    values : dict, optional
+        Parameter values in place of the model's own, which are the default.
+
+    Returns
+    -------
+    CrossCheck
+        Each method's verdict, and how far its responses are from zsolve's.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> check = zs.classical.cross_check(zs.example("new_keynesian"))
+    >>> check.agree, check["Klein"].difference < 1e-10
+    (True, True)
+    """
     return model.cross_check(values)
 
 
@@ -105,9 +175,9 @@ def compare_methods(specification: Specification, values: Values | None) -> Cros
     return CrossCheck(tuple(rows), horizons)
 
 
-def _compare(name: str, forms: FirstOrderForm, ours: Solved, horizons: int) -> Comparison:
+def _compare(name: str, form: FirstOrderForm, ours: Solved, horizons: int) -> Comparison:
     try:
-        answer = _METHODS[name](forms, horizons)
+        answer = _METHODS[name](form, horizons)
     except ZsolveError as error:
         return Comparison(name, None, None, error.message)
     if answer.responses is None or ours.verdict == Verdict.NONE:
@@ -163,9 +233,8 @@ def by_gensys(form: FirstOrderForm, horizons: int) -> MethodAnswer:
     Gamma1 = np.eye(size + count)
     Gamma1[:size, :size] = A1
     result = gensys(Gamma0, Gamma1, None, np.pad(D0, ((0, count), (0, 0))), np.eye(size + count)[:, size:])
-    return MethodAnswer(
-        result.verdict, result.reason, orbit(result.G1, result.impact, horizons) if result.exists else None
-    )
+    responses = orbit(result.G1, result.impact, horizons) if result.exists else None
+    return MethodAnswer(result.verdict, result.reason, responses)
 
 
 def _in_white_noise(form: FirstOrderForm) -> tuple[Floats, Floats, Floats, Floats]:
@@ -178,8 +247,4 @@ def _in_white_noise(form: FirstOrderForm) -> tuple[Floats, Floats, Floats, Float
     return A0, A1, B0, np.pad(form.innovation, ((size, 0), (0, 0)))
 
 
-_METHODS: dict[str, Callable[[FirstOrderForm, int], MethodAnswer]] = {
-    "Klein": by_klein,
-    "Binder-Pesaran": by_iteration,
-    "Sims": by_gensys,
-}
+_METHODS = {"Klein": by_klein, "Binder-Pesaran": by_iteration, "Sims": by_gensys}

@@ -1,5 +1,7 @@
 """Binder and Pesaran's method: a quadratic matrix equation, solved by iteration."""
 
+from __future__ import annotations
+
 import numbers
 from dataclasses import dataclass
 
@@ -19,9 +21,29 @@ _STALLED = 1e-10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BinderPesaranSolution(ReadOnly):
-    """y_t = C + Q y_{t-1} + G ε_t. `F` is the weight of the expected future, (I - B Q)⁻¹ B.
+    """What `zs.classical.binder_pesaran` finds: y_t = C + Q y_{t-1} + G ε_t.
 
     Under the verdict "indeterminate" this is one solution of many, and under "none" it is explosive.
+
+    Attributes
+    ----------
+    verdict : Verdict
+        "unique", "indeterminate" or "none", from the eigenvalues of Q and F.
+    reason : str
+        The moduli of their largest eigenvalues, as a sentence.
+    C, Q, G : array
+        The constants, the matrix on y_{t-1} and the matrix on ε_t.
+    F : array
+        The weight of the expected future, (I - B Q)⁻¹ B, where B = A0⁻¹ B0.
+    iterations : int
+        The number of steps that the iteration took.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> result = zs.classical.binder_pesaran(1, 0.3, 0.4, 1)
+    >>> print(result.verdict, result.Q.round(4), result.G.round(4))
+    unique [[0.3486]] [[1.162]]
     """
 
     verdict: Verdict
@@ -42,12 +64,39 @@ def binder_pesaran(
     *,
     max_iterations: int = 20_000,
 ) -> BinderPesaranSolution:
-    """A0 y_t = C0 + A1 y_{t-1} + B0 E_t y_{t+1} + D0 ε_t.
+    """Solve a model by Binder and Pesaran's iteration on a quadratic matrix equation.
 
-    Q solves B Q² - Q + A = 0, with A = A0⁻¹ A1 and B = A0⁻¹ B0. It is the limit of Q ← (A0 - B0 Q)⁻¹ A1, which needs
-    no inverse of A0. The verdict comes from the eigenvalues of Q and F.
+        A0 y_t = C0 + A1 y_{t-1} + B0 E_t y_{t+1} + D0 ε_t.
 
-    >>> binder_pesaran(1, 0.3, 0.4, 1).Q.round(4)
+    The solution's matrix Q solves B Q² - Q + A = 0, with A = A0⁻¹ A1 and B = A0⁻¹ B0. It is the limit of
+    Q ← (A0 - B0 Q)⁻¹ A1, which needs no inverse of A0. The verdict comes from the eigenvalues of Q and of
+    F = (I - B Q)⁻¹ B.
+
+    Parameters
+    ----------
+    A0, A1, B0 : matrix
+        The square matrices on y_t, y_{t-1} and E_t y_{t+1}.
+    D0 : matrix
+        The matrix on the shocks ε_t, which are white noise.
+    C0 : vector, optional
+        The constants. By default they are zero.
+    max_iterations : int, default 20000
+        The most steps to take from each of two first guesses.
+
+    Returns
+    -------
+    BinderPesaranSolution
+        The verdict, and y_t = C + Q y_{t-1} + G ε_t.
+
+    Raises
+    ------
+    ZsolveError
+        If a matrix has the wrong shape or holds a symbol, or if the iteration breaks down or does not converge.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.classical.binder_pesaran(1, 0.3, 0.4, 1).Q.round(4)
     array([[0.3486]])
     """
     A0 = common.square(A0, "A0")
@@ -63,7 +112,7 @@ def binder_pesaran(
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 Q, iterations = _iterate(A0, A1, B0, guess, max_iterations)
                 F, G, flow = (np.linalg.solve(A0 - B0 @ Q, part) for part in (B0, D0, C0))
-                if np.linalg.cond(_equilibrated(A0 - B0 @ Q)) > 1e13:
+                if np.linalg.cond(common.equilibrated(A0 - B0 @ Q)) > 1e13:
                     continue
         except (np.linalg.LinAlgError, FloatingPointError):
             continue
@@ -94,12 +143,6 @@ def _iterate(A0: Floats, A1: Floats, B0: Floats, guess: Floats, most: int) -> tu
             Q[:, lagged] = columns
             return Q, iteration
     raise ZsolveError(f"The iteration has not converged in {most} steps.")
-
-
-def _equilibrated(matrix: Floats) -> Floats:
-    for axis in (1, 0):
-        matrix = matrix / np.abs(matrix).max(axis=axis, keepdims=True)
-    return matrix
 
 
 def _judge(Q: Floats, F: Floats) -> tuple[Verdict, str]:

@@ -1,5 +1,7 @@
 """Klein's method, as Mavroeidis (2003, section 3) sets it out."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +13,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.base.names import counted
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
-from zsolve.classical.common import Ordered, RootTable, ordered, require_unique
+from zsolve.classical.common import Ordered, RootTable, ordered
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.realization import present_value
@@ -21,9 +23,25 @@ from zsolve.solution.verdict import Verdict
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CanonicalForm(ReadOnly):
-    """A E_t x_{t+1} = B x_t + Q z_t, in x_t = (y_{t-k}, …, y_t, …, E_t y_{t+l-1}).
+    """The first-order form that `klein` decomposes. It is `KleinSolution.canonical`.
 
-    The first `predetermined` entries of x_t are the lags.
+        A E_t x_{t+1} = B x_t + Q z_t,        x_t = (y_{t-k}, …, y_t, …, E_t y_{t+l-1}),
+
+    where k is the longest lag and l the longest lead.
+
+    Attributes
+    ----------
+    A, B, Q : array
+        The matrices.
+    predetermined : int
+        The number of entries at the start of x_t that are lags.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> result = zs.classical.klein({1: -0.5, 0: 1, -1: -0.3}, Phi=0.8)
+    >>> result.canonical.A.tolist(), result.canonical.predetermined
+    ([[1.0, -0.5], [1.0, 0.0]], 1)
     """
 
     A: Floats
@@ -34,7 +52,32 @@ class CanonicalForm(ReadOnly):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KleinSolution(ReadOnly):
-    """y_t = Pi[0] y_{t-1} + … + Pi[k-1] y_{t-k} + Qs z_t + c. Those three are there if the verdict is "unique"."""
+    """What `zs.classical.klein` finds.
+
+        y_t = Pi[0] y_{t-1} + … + Pi[k-1] y_{t-k} + Qs z_t + c.
+
+    `Pi`, `Qs` and `c` raise `ZsolveError` unless the verdict is "unique".
+
+    Attributes
+    ----------
+    verdict : Verdict
+        "unique", "indeterminate" or "none", from the count of roots and the rank condition.
+    reason : str
+        That count, as a sentence.
+    canonical : CanonicalForm
+        The first-order form that was decomposed.
+    roots : RootTable
+        Its generalised eigenvalues.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> result = zs.classical.klein({1: -0.5, 0: 1, -1: -0.3}, Phi=0.8)
+    >>> result.reason
+    '1 explosive root for 1 non-predetermined variable.'
+    >>> result.Pi[0].round(4), result.Qs.round(4)
+    (array([[0.3675]]), array([[2.4025]]))
+    """
 
     verdict: Verdict
     reason: str
@@ -42,31 +85,61 @@ class KleinSolution(ReadOnly):
     roots: RootTable
     _rule: tuple[Floats, ...] = ()
 
+    def _unique_rule(self) -> tuple[Floats, ...]:
+        if self.verdict != Verdict.UNIQUE:
+            raise ZsolveError(f'The verdict is "{self.verdict}", so there is no single solution to give. {self.reason}')
+        return self._rule
+
     @property
     def Pi(self) -> tuple[Floats, ...]:
-        require_unique(self.verdict, self.reason)
-        return self._rule[:-2]
+        """The matrices on y_{t-1}, …, y_{t-k}, in that order."""
+        return self._unique_rule()[:-2]
 
     @property
     def Qs(self) -> Floats:
-        require_unique(self.verdict, self.reason)
-        return self._rule[-2]
+        """The matrix on the forcing variables z_t."""
+        return self._unique_rule()[-2]
 
     @property
     def c(self) -> Floats:
-        require_unique(self.verdict, self.reason)
-        return self._rule[-1]
+        """The vector of constants."""
+        return self._unique_rule()[-1]
 
 
 def klein(
     A: Mapping[int, MatrixLike], Q: MatrixLike | None = None, Phi: MatrixLike | None = None, c: MatrixLike | None = None
 ) -> KleinSolution:
-    """Σ_j A_j E_t y_{t+j} = Q z_t, with z_t = c + Phi z_{t-1} + u_t.
+    """Solve a model by Klein's QZ method, as Mavroeidis (2003, section 3) sets it out.
 
-    `A` is keyed by j, so 1 is a lead and -1 a lag. `Q` is the identity by default, and `Phi` and `c` are zero. The
-    verdict comes from counting roots, as in his Proposition 3.1.
+        Σ_j A_j E_t y_{t+j} = Q z_t,        z_t = c + Phi z_{t-1} + u_t.
 
-    >>> klein({0: 1, 1: -0.5}, Phi=0.8).Qs.round(4)
+    The verdict comes from counting roots, as in his Proposition 3.1.
+
+    Parameters
+    ----------
+    A : dict of int to matrix
+        The square matrices A_j by j, so 1 is a lead and -1 a lag. That is the opposite sign to `Model.from_matrices`.
+    Q : matrix, optional
+        The weights of the forcing variables z_t. By default it is the identity.
+    Phi : matrix, optional
+        Their autoregressive matrix. By default it is zero.
+    c : vector, optional
+        Their constants. By default they are zero.
+
+    Returns
+    -------
+    KleinSolution
+        The verdict, the roots, and the solution if it is unique.
+
+    Raises
+    ------
+    ZsolveError
+        If a matrix has the wrong shape or holds a symbol, if Phi is explosive, or if the equations are not independent.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.classical.klein({0: 1, 1: -0.5}, Phi=0.8).Qs.round(4)
     array([[1.6667]])
     """
     matrices = _read(A)

@@ -1,5 +1,7 @@
 """Sims's method, in which the forecast errors must offset every explosive root."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,10 +20,30 @@ _ZERO = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GensysSolution(ReadOnly):
-    """y_t = G1 y_{t-1} + C + impact z_t + ywt Σ_{s≥1} fmat^{s-1} fwt E_t z_{t+s} + loose ζ_t.
+    """What `zs.classical.gensys` finds.
 
-    ζ_t is any sunspot, with an entry for each direction of indeterminacy. `exists` and `unique` are his two span
-    tests. The first takes z_t to be serially uncorrelated, and the matrices are there only if it holds.
+        y_t = G1 y_{t-1} + C + impact z_t + ywt Σ_{s≥1} fmat^{s-1} fwt E_t z_{t+s} + loose ζ_t,
+
+    where ζ_t is any sunspot, with an entry for each direction of indeterminacy. The matrices raise `ZsolveError` unless
+    a solution `exists`.
+
+    Attributes
+    ----------
+    exists : bool
+        Sims's span test for existence. It takes z_t to be serially uncorrelated.
+    unique : bool
+        His span test for uniqueness.
+    reason : str
+        The count of explosive roots and forecast errors, as a sentence.
+    roots : RootTable
+        The generalised eigenvalues.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> result = zs.classical.gensys([[1, -0.5], [1, 0]], [[0, 0], [0, 1]], None, [1, 0], [0, 1])
+    >>> result.exists, result.unique, result.loose.shape
+    (True, True, (2, 0))
     """
 
     exists: bool
@@ -32,6 +54,7 @@ class GensysSolution(ReadOnly):
 
     @property
     def verdict(self) -> Verdict:
+        """ "unique", "indeterminate" or "none", from `exists` and `unique`."""
         return Verdict.NONE if not self.exists else Verdict.UNIQUE if self.unique else Verdict.INDETERMINATE
 
     def _matrix(self, index: int) -> Floats:
@@ -41,39 +64,77 @@ class GensysSolution(ReadOnly):
 
     @property
     def G1(self) -> Floats:
+        """The matrix on y_{t-1}."""
         return self._matrix(0)
 
     @property
     def C(self) -> Floats:
+        """The vector of constants."""
         return self._matrix(1)
 
     @property
     def impact(self) -> Floats:
+        """The matrix on z_t."""
         return self._matrix(2)
 
     @property
     def ywt(self) -> Floats:
+        """The effect on y_t of the discounted sum of expected future z."""
         return self._matrix(3)
 
     @property
     def fmat(self) -> Floats:
+        """The matrix that discounts that sum."""
         return self._matrix(4)
 
     @property
     def fwt(self) -> Floats:
+        """The weights of each expected z in that sum."""
         return self._matrix(5)
 
     @property
     def loose(self) -> Floats:
+        """The matrix on the sunspots ζ_t. It has no columns if the solution is unique."""
         return self._matrix(6)
 
 
 def gensys(
     Gamma0: MatrixLike, Gamma1: MatrixLike, C: MatrixLike | None, Psi: MatrixLike, Pi: MatrixLike
 ) -> GensysSolution:
-    """Gamma0 y_t = Gamma1 y_{t-1} + C + Psi z_t + Pi η_t, where η_t are forecast errors. `C` and `Pi` may be None.
+    """Solve a model by Sims's method, in which the forecast errors must offset every explosive root.
 
-    >>> gensys([[1, -0.5], [1, 0]], [[0, 0], [0, 1]], None, [1, 0], [0, 1]).impact[0].round(4)
+        Gamma0 y_t = Gamma1 y_{t-1} + C + Psi z_t + Pi η_t,
+
+    where z_t is exogenous and η_t holds the forecast errors.
+
+    Parameters
+    ----------
+    Gamma0, Gamma1 : matrix
+        The square matrices on y_t and y_{t-1}.
+    C : vector or None
+        The constants. None stands for zeros.
+    Psi : matrix
+        The matrix on z_t. A vector is taken as one column.
+    Pi : matrix or None
+        The matrix on η_t, or None if there are no forecast errors. A vector is taken as one column.
+
+    Returns
+    -------
+    GensysSolution
+        The tests for existence and uniqueness, the roots, and the solution if there is one.
+
+    Raises
+    ------
+    ZsolveError
+        If a matrix has the wrong shape or holds a symbol, or if the equations are not independent.
+
+    Examples
+    --------
+    The model p_t = 0.5 E_t p_{t+1} + z_t, with y_t = (p_t, E_t p_{t+1}):
+
+    >>> import zsolve as zs
+    >>> result = zs.classical.gensys([[1, -0.5], [1, 0]], [[0, 0], [0, 1]], None, [1, 0], [0, 1])
+    >>> result.impact[0].round(4)
     array([1.])
     """
     Gamma0 = common.square(Gamma0, "Gamma0")

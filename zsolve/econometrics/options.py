@@ -45,10 +45,8 @@ def intervals(given: Bounds | None) -> dict[str, tuple[float, float]]:
     found = {}
     try:
         for name, (low, high) in dict(given or {}).items():
-            found[parameter_name(name)] = (
-                -math.inf if low is None else float(low),
-                math.inf if high is None else float(high),
-            )
+            lower, upper = -math.inf if low is None else float(low), math.inf if high is None else float(high)
+            found[parameter_name(name)] = lower, upper
     except (TypeError, ValueError):
         raise ZsolveError('`bounds` must be a dict of pairs, such as {"rho": (0, 1), "kappa": (0, None)}.') from None
     return found

@@ -1,7 +1,7 @@
 """Which vectors are combinations of earlier ones: exactly, or in floating point."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -13,14 +13,6 @@ from zsolve.linear_systems.arrays import Floats
 Key = TypeVar("Key", bound=Hashable)
 
 _VECTOR = object()
-
-
-class VectorSpan(Protocol):
-    def add(self, key: Hashable, vector: Any) -> Row | None:
-        """None if the vector widens the span. Else its weights on those that did."""
-
-    def express(self, vector: Any) -> Row | None:
-        """The weights that give the vector, or None if it lies outside the span."""
 
 
 class ExactSpan:
@@ -35,9 +27,11 @@ class ExactSpan:
         self._echelon = Echelon(())
 
     def add(self, key: Hashable, vector: Row) -> Row | None:
+        """None if the vector widens the span. Else its weights on those that did."""
         return self._weights(vector, {(_VECTOR, key): -1})
 
     def express(self, vector: Row) -> Row | None:
+        """The weights that give the vector, or None if it lies outside the span."""
         return self._weights(vector, {})
 
     def _weights(self, vector: Row, name: Row) -> Row | None:
@@ -48,8 +42,9 @@ class ExactSpan:
 
 
 class FloatSpan:
-    """A vector lies in the span if, scaled to unit length with the others, it misses by less than the `tolerance`.
+    """The same as `ExactSpan`, for arrays.
 
+    A vector lies in the span if, scaled to unit length with the others, it misses by less than the `tolerance`.
     A weight counts if it is `margin` times above the tolerance.
     `closest` is the least miss of a vector that widened the span, and `farthest` the greatest of one that did not.
     """
@@ -89,6 +84,9 @@ class FloatSpan:
         least = self._margin * self._tolerance * np.abs(weights).max(initial=0)
         pairs = zip(self._lengths.items(), weights, strict=True)
         return {key: float(weight * length / own) for (key, own), weight in pairs if abs(weight) > least}
+
+
+VectorSpan: TypeAlias = ExactSpan | FloatSpan
 
 
 def _miss(weights: Floats, rest: Floats) -> float:

@@ -1,7 +1,5 @@
 """Zeros inside the unit circle: whether a process has any, and flipping them out by Blaschke factors."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import sympy as sp
@@ -17,10 +15,29 @@ from zsolve.theory.scalar_processes import Setting
 
 @dataclass(frozen=True, repr=False)
 class WoldForm(Shown):
-    """x_t = process(L) ε_t = wold(L) u_t, where u_t = blaschke(L) ε_t is white noise with the variance of ε_t.
+    """The Wold representation of a scalar process, as `zs.wold_form` gives it.
 
-    `wold` has no zero inside the unit circle and is positive at 0 where the values tell. So wold(0) u_t is the
-    error in forecasting x_t from its own past. `variance` is that error's variance, for ε_t of unit variance.
+        x_t = process(L) ε_t = wold(L) u_t,        u_t = blaschke(L) ε_t,
+
+    where u_t is white noise with the variance of ε_t. So wold(0) u_t is the error in forecasting x_t from its own past.
+
+    Attributes
+    ----------
+    process : SymPy expression
+        A(z), as it was given.
+    wold : SymPy expression
+        The fundamental process. It has no zero inside the unit circle, and is positive at 0 where the values tell.
+    blaschke : SymPy expression
+        process/wold, which has modulus 1 on the unit circle.
+    variance : SymPy expression
+        wold(0)²: the variance of the forecast error, for ε_t of unit variance.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> form = zs.wold_form("1 + theta*z", {"theta": 2})
+    >>> form.wold, form.blaschke, form.variance
+    (theta + z, (theta*z + 1)/(theta + z), theta**2)
     """
 
     process: sp.Expr

@@ -29,13 +29,35 @@ Filter: TypeAlias = Literal["ma", "ar"]
 
 
 def annihilate(function: ProcessLike, values: Values | None = None) -> sp.Expr:
-    """[f(z)]₊: the terms in z⁰, z¹, z², ... of f's expansion on the unit circle.
+    """The annihilation operator [f(z)]₊: the terms in z⁰, z¹, z², ... of f's expansion on the unit circle.
 
     A pole on the circle counts as outside it.
 
-    >>> annihilate("1/z + 2 + 3*z")
+    Parameters
+    ----------
+    function : str, SymPy expression or matrix of them
+        f(z), such as "1/z + 2" or "A(z)/z", where A is unspecified.
+    values : dict, optional
+        Parameter values, by default none. They only say on which side of the unit circle a root lies: the parameters
+        stay symbols in the result.
+
+    Returns
+    -------
+    SymPy expression or matrix
+        f less its principal parts at the poles inside the circle.
+
+    Raises
+    ------
+    ZsolveError
+        If a pole cannot be placed without a value, or if f has a singularity inside the circle that is no pole of a
+        rational factor.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.annihilate("1/z + 2 + 3*z")
     3*z + 2
-    >>> annihilate("A(z)/(1 - beta/z)", {"beta": 0.9})
+    >>> zs.annihilate("A(z)/(1 - beta/z)", {"beta": 0.9})
     (-beta*A(beta) + z*A(z))/(-beta + z)
     """
     given = read_process(function)
@@ -43,12 +65,38 @@ def annihilate(function: ProcessLike, values: Values | None = None) -> sp.Expr:
 
 
 def forecast(process: ProcessLike, horizon: int = 1, values: Values | None = None, *, form: Filter = "ma") -> sp.Expr:
-    """The Wiener–Kolmogorov formula: E_t x_{t+k} = F(L) ε_t, where F = [A(z)/z^k]₊.
+    """The Wiener–Kolmogorov formula for a forecast: E_t x_{t+k} = F(L) ε_t, where F = [A(z)/z^k]₊.
 
-    With form="ar", the result is G = F/A, for which E_t x_{t+k} = G(L) x_t. That needs a fundamental process.
+    Parameters
+    ----------
+    process : str, SymPy expression or matrix of them
+        A(z), for x_t = A(L) ε_t with ε_t white noise, such as "1/(1 - rho*z)" or an unspecified "A(z)".
+    horizon : int, default 1
+        k, from 0 to 200.
+    values : dict, optional
+        Parameter values, by default none. They only say on which side of the unit circle a root lies: the parameters
+        stay symbols in the result.
+    form : {"ma", "ar"}, default "ma"
+        "ma" gives F, a filter of the shocks. "ar" gives G = F/A, a filter of the data: E_t x_{t+k} = G(L) x_t. That
+        needs a fundamental process.
 
-    >>> forecast("1/(1 - rho*z)", 3, form="ar")
+    Returns
+    -------
+    SymPy expression or matrix
+        F(z) or G(z).
+
+    Raises
+    ------
+    ZsolveError
+        If A has a pole inside the circle, or if "ar" is asked of a process that is not known to be fundamental.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.forecast("1/(1 - rho*z)", 3, form="ar")
     rho**3
+    >>> zs.forecast("1 + theta*z")
+    theta
     """
     periods = whole_number(horizon, "The horizon", 0, limits.MAX_EXACT_DEGREE)
 
@@ -62,11 +110,38 @@ def forecast(process: ProcessLike, horizon: int = 1, values: Values | None = Non
 def discounted_sum(
     process: ProcessLike, discount: Value, values: Values | None = None, *, form: Filter = "ma"
 ) -> sp.Expr:
-    """The Hansen–Sargent formula: E_t Σ_{j≥0} β^j x_{t+j} = F(L) ε_t, where F = (z A(z) − β A(β))/(z − β).
+    """The Hansen–Sargent formula for an expected present value.
 
-    With form="ar", the result is G = F/A, for which the sum is G(L) x_t. That needs a fundamental process.
+        E_t Σ_{j≥0} β^j x_{t+j} = F(L) ε_t,        F(z) = (z A(z) − β A(β))/(z − β).
 
-    >>> discounted_sum("1/(1 - rho*z)", "beta", form="ar")
+    Parameters
+    ----------
+    process : str, SymPy expression or matrix of them
+        A(z), for x_t = A(L) ε_t with ε_t white noise, such as "1/(1 - rho*z)" or an unspecified "A(z)".
+    discount : number, str or SymPy expression
+        β. If it is 1 or more in size, A must be rational, with all its poles beyond β.
+    values : dict, optional
+        Parameter values, by default none. They only say on which side of the unit circle a root lies: the parameters
+        stay symbols in the result.
+    form : {"ma", "ar"}, default "ma"
+        "ma" gives F, a filter of the shocks. "ar" gives G = F/A, a filter of the data: the sum is G(L) x_t. That needs
+        a fundamental process.
+
+    Returns
+    -------
+    SymPy expression or matrix
+        F(z) or G(z).
+
+    Raises
+    ------
+    ZsolveError
+        If A has a pole inside the circle, if the sum is not known to converge, or if "ar" is asked of a process that is
+        not known to be fundamental.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.discounted_sum("1/(1 - rho*z)", "beta", form="ar")
     1/(-beta*rho + 1)
     """
     given, beta = read_process(process), read_value("discount", discount)
@@ -86,25 +161,74 @@ def discounted_sum(
 
 
 def is_fundamental(process: ProcessLike, values: Values | None = None) -> bool:
-    """Whether ε_t can be recovered from x_t, x_{t-1}, ...: whether A(z), or det A(z), has no zero in the open disc.
+    """Whether the shocks ε_t can be recovered from x_t, x_{t-1}, ..., where x_t = A(L) ε_t.
 
-    >>> is_fundamental("1 + theta*z", {"theta": 2}), is_fundamental("1 - z")
+    They can if A(z), or det A(z), has no zero in the open unit disc. So 1 - z is fundamental, though not invertible.
+
+    Parameters
+    ----------
+    process : str, SymPy expression or square matrix of them
+        A(z), such as "1 + theta*z".
+    values : dict, optional
+        The values of the parameters on which the zeros depend. By default there are none.
+
+    Returns
+    -------
+    bool
+        True if the process is fundamental.
+
+    Raises
+    ------
+    ZsolveError
+        If a value that is needed is missing, or if A is zero, holds an unspecified function or has a pole inside the
+        circle.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> zs.is_fundamental("1 + theta*z", {"theta": 2}), zs.is_fundamental("1 - z")
     (False, True)
     """
     given = read_process(process)
     require_specified(given)
 
     def decide(setting: Setting) -> bool:
-        _each(given, partial(_checked, setting))
+        _each(given, setting.one_sided)
         return not has_inside_zero(setting, _determinant(given))
 
     return worked(decide, [given], values)
 
 
 def wold_form(process: ProcessLike, values: Values | None = None) -> WoldForm:
-    """A(z) = wold(z) blaschke(z): a fundamental process with the same spectrum, and the filter that hides ε_t.
+    """The fundamental process that has the same spectrum as a given one, and the filter that hides its shocks.
 
-    >>> form = wold_form("1 + theta*z", {"theta": 2})
+        A(z) = wold(z) blaschke(z).
+
+    Each zero of A inside the unit circle is flipped outside by a Blaschke factor.
+
+    Parameters
+    ----------
+    process : str or SymPy expression
+        The scalar A(z), for x_t = A(L) ε_t, such as "1 + theta*z".
+    values : dict, optional
+        Parameter values, by default none. They only say on which side of the unit circle a root lies: the parameters
+        stay symbols in the result.
+
+    Returns
+    -------
+    WoldForm
+        The two factors, and the variance of the one-step forecast error.
+
+    Raises
+    ------
+    ZsolveError
+        If a value that is needed is missing, if A is a matrix or holds an unspecified function, or if a zero inside the
+        circle is no root of a polynomial factor.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> form = zs.wold_form("1 + theta*z", {"theta": 2})
     >>> form.wold, form.blaschke, form.variance
     (theta + z, (theta*z + 1)/(theta + z), theta**2)
     """
@@ -112,7 +236,7 @@ def wold_form(process: ProcessLike, values: Values | None = None) -> WoldForm:
     if given.is_Matrix:
         raise ZsolveError("The Wold form is found for a scalar process only, not for a matrix.")
     require_specified(given)
-    return worked(lambda setting: flipped(setting, _checked(setting, given)), [given], values)
+    return worked(lambda setting: flipped(setting, setting.one_sided(given)), [given], values)
 
 
 def _predicted(
@@ -120,7 +244,7 @@ def _predicted(
 ) -> sp.Expr | sp.ImmutableMatrix:
     if form not in ("ma", "ar"):
         raise ZsolveError(f'`form` is "ma", for a filter of the shocks, or "ar", for one of the data; not {form!r}.')
-    _each(process, partial(_checked, setting))
+    _each(process, setting.one_sided)
     result = _each(process, lambda entry: setting.tidy(predict(setting, setting.convert(entry))))
     if form == "ar":
         if has_inside_zero(setting, determinant := _determinant(process)):
@@ -130,11 +254,6 @@ def _predicted(
             )
         result = (result * process.adjugate() if process.is_Matrix else result) / determinant
     return _each(result, lambda entry: setting.formula(setting.field.convert(setting.with_named_roots(entry))))
-
-
-def _checked(setting: Setting, process: sp.Expr) -> sp.Expr:
-    setting.require_one_sided(process)
-    return process
 
 
 def _require_convergence(setting: Setting, process: Fraction, beta: sp.Expr) -> None:

@@ -19,6 +19,7 @@ from zsolve.algebra.tidy import Tidier
 from zsolve.base import limits
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, listed, quoted
+from zsolve.equations.parsing import parse_process
 from zsolve.equations.terms import parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict
 from zsolve.model.matrices import with_our_z
@@ -39,8 +40,6 @@ def read_process(given: Any) -> sp.Expr | sp.ImmutableMatrix:
 
 def _read_entry(given: Any) -> sp.Expr:
     if isinstance(given, str):
-        from zsolve.equations.parsing import parse_process
-
         given = parse_process(given, source="the process")
     process = with_our_z(exact_number(given, "A process that is not text or a SymPy expression"))
     for function in process.atoms(AppliedUndef):
@@ -129,8 +128,8 @@ class Setting:
         inside = self.field.product(self.field.z - root for root in roots)
         return Parts(inside, self.field.polynomial(univariate.divide(weights, inside.coefficients())[0]), roots)
 
-    def require_one_sided(self, process: sp.Expr) -> None:
-        """Refuse what is no moving average of the past. A part whose parameters have no values is taken on trust."""
+    def one_sided(self, process: sp.Expr) -> sp.Expr:
+        """The process, if it is a moving average of the past. A part with no values is taken on trust."""
         checked = fraction = self.convert(process)
         is_suspect = False
         for factor, power in self.polynomials(fraction):
@@ -141,6 +140,7 @@ class Setting:
         rest = self.tidy(checked)
         if (is_suspect or not self.unvalued(rest)) and (cause := singularity_inside([rest], self.point)):
             raise ZsolveError(f"`{process}` is not a moving average of past shocks: it has {cause}.")
+        return process
 
     def _likely_sign(self, fraction: Fraction) -> int:
         """For the look of a formula alone: a parameter without a value is taken to be small and positive."""

@@ -21,6 +21,7 @@ from zsolve.econometrics.likelihood.quantities import (
     quantity_name,
 )
 from zsolve.equations.terms import parameter_name
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 
 _FIRST_GUESS = 0.5
@@ -82,11 +83,7 @@ class Chooser:
             if name in (request.parameters or ()):
                 raise ZsolveError(f"`{name}` is both among the parameters to estimate and among the fixed ones.")
             value = request.fixed[name]
-            if (
-                value is not None
-                and quantity.kind is not QuantityKind.PARAMETER
-                and not quantity.lower <= value <= quantity.upper
-            ):
+            if value is not None and not quantity.is_parameter and not quantity.lower <= value <= quantity.upper:
                 raise ZsolveError(f"`{name}` cannot be {value:g}: it lies in [{quantity.lower:g}, {quantity.upper:g}].")
             if value is not None or is_needed:
                 self._held[name] = quantity if value is None else replace(quantity, value=value)
@@ -102,7 +99,7 @@ class Chooser:
         name, request = quantity.name, self._request
         entry = request.file.estimated.get(name, EstimatedLine())
         lower, upper = request.bounds.get(name, (entry.lower, entry.upper))
-        if quantity.kind is not QuantityKind.PARAMETER or lower == -math.inf:
+        if not quantity.is_parameter or lower == -math.inf:
             lower, upper = max(lower, quantity.lower), min(upper, quantity.upper)
         if not lower < upper:
             raise ZsolveError(f"The bounds of `{name}`, {lower:g} and {upper:g}, leave no room. To hold it, fix it.")
@@ -113,14 +110,9 @@ class Chooser:
             value = (lower + upper) / 2 if math.isfinite(upper - lower) else _FIRST_GUESS
             self.notes.append(f"`{name}` has no value, so its search starts at {_inside(value, lower, upper):g}.")
         value = _inside(value, lower, upper)
-        size = (
-            quantity.size
-            if quantity.kind is not QuantityKind.PARAMETER or not value
-            else min(abs(value), quantity.size)
-        )
-        return replace(
-            quantity, value=value, lower=lower, upper=upper, size=size, is_scale=quantity.is_scale and value > 0
-        )
+        size = min(abs(value), quantity.size) if quantity.is_parameter and value else quantity.size
+        is_scale = quantity.is_scale and value > 0
+        return replace(quantity, value=value, lower=lower, upper=upper, size=size, is_scale=is_scale)
 
     def _add_parameters(self) -> None:
         specification, calibration = self._specification, self._calibration
@@ -161,9 +153,7 @@ class Chooser:
 
     def _add_shocks(self) -> None:
         specification, shocks = self._specification, self._specification.shocks
-        quantities = (*self.estimated, *self.held)
-        values = {quantity.name: quantity.value for quantity in quantities}
-        deviations, correlations = EstimatedCovariance(specification, quantities).parts(values)
+        deviations, correlations = self._starting_covariance()
         multiplied = {shock for shock, name in multipliers(specification) if name in self._estimated}
         for index, (shock, value) in enumerate(zip(shocks, deviations.tolist(), strict=True)):
             entry = specification.covariance.get((index, index))
@@ -174,6 +164,11 @@ class Chooser:
         for pair in combinations(range(len(shocks)), 2):
             name = quantity_name(specification, QuantityKind.CORRELATION, *(shocks[index] for index in pair))
             self._offer(Quantity(name, QuantityKind.CORRELATION, float(correlations[pair]), pair, -1, 1), False)
+
+    def _starting_covariance(self) -> tuple[Floats, Floats]:
+        """The shocks' standard deviations and correlations, at the values chosen so far."""
+        quantities = (*self.estimated, *self.held)
+        return EstimatedCovariance(self._specification, quantities).parts({one.name: one.value for one in quantities})
 
     def _deviation(self, kind: QuantityKind, owner: str, index: int, value: float) -> Quantity:
         name = quantity_name(self._specification, kind, owner)
@@ -202,9 +197,7 @@ class Chooser:
     def add_family(self, constants: Sequence[str], loose: Sequence[str]) -> None:
         """The free constants, by direction and then by shock, and a sunspot in each direction."""
         shocks, scale = self._specification.shocks, float(self._sample.scales.mean())
-        quantities = (*self.estimated, *self.held)
-        values = {quantity.name: quantity.value for quantity in quantities}
-        deviations = EstimatedCovariance(self._specification, quantities).parts(values)[0]
+        deviations, _ = self._starting_covariance()
         for index, name in enumerate(constants):
             if name in self._calibration.symbols:
                 raise ZsolveError(f"`{name}` is both a parameter and a free constant. Rename the parameter.")

@@ -28,10 +28,30 @@ if TYPE_CHECKING:
 @stored
 @dataclass(frozen=True)
 class Convergence:
-    """How the search went. `maxima` holds the log-likelihood that each start reached, in the order tried.
+    """How the search for the maximum went. It is `Estimates.convergence`.
 
-    `iterations` are those of the best start, and `evaluations` those of all. `shortfall` is the gain in log-likelihood
-    that one more Newton step promises.
+    Attributes
+    ----------
+    converged : bool
+        Whether the search ended at a local maximum.
+    message : str
+        The same as a sentence, with advice if it did not.
+    maxima : tuple of float
+        The log-likelihood that each start reached, in the order tried.
+    iterations : int
+        The number of iterations from the best start.
+    evaluations : int
+        The number of evaluations of the likelihood, from all starts.
+    shortfall : float
+        The gain in log-likelihood that one more Newton step promises.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+    >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+    >>> fit.convergence.message, fit.convergence.agreeing
+    ('The search converged.', 4)
     """
 
     converged: bool
@@ -49,12 +69,7 @@ class Convergence:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EstimatesRecord(Shown):
-    """The maximum of a likelihood, with statsmodels' names for its parts.
-
-    `model` and `solution` are at the estimates, and `fixed` holds the values that were asked to stay. `on_bound` and
-    `at_edge` name the estimates that lie on a bound or at the edge of the regime, and `unidentified` the groups that
-    the data cannot tell apart. None of them has a standard error. `notes` says so, and says what was done to the data.
-    """
+    """The maximum of the `problem`'s likelihood, at `point`. `api.estimation.Estimates` describes the rest."""
 
     solved: Solved
     llf: float
@@ -70,6 +85,7 @@ class EstimatesRecord(Shown):
 
     @property
     def specification(self) -> Specification:
+        """For zsolve's own use: the record behind `model`."""
         return self.solved.specification
 
     @property
@@ -83,6 +99,7 @@ class EstimatesRecord(Shown):
 
     @property
     def params(self) -> pd.Series:
+        """The estimates, by name."""
         return self._series(self.point)
 
     @property
@@ -92,6 +109,7 @@ class EstimatesRecord(Shown):
 
     @property
     def tvalues(self) -> pd.Series:
+        """Each estimate over its standard error."""
         return self.params / self.bse
 
     @property
@@ -100,12 +118,48 @@ class EstimatesRecord(Shown):
         return self.tvalues.map(lambda ratio: math.erfc(abs(ratio) / math.sqrt(2)))
 
     def cov_params(self) -> pd.DataFrame:
+        """The covariance matrix of the estimates: the inverse of the observed information.
+
+        Returns
+        -------
+        DataFrame
+            A row and a column for each estimate. They are NaN for one that has no standard error.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+        >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+        >>> fit.cov_params().loc["mean_p", "mean_p"].round(2).item()
+        0.8
+        """
         import pandas as pd
 
         return pd.DataFrame(self.covariance, self._names, self._names, copy=True)
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Normal intervals that cover with probability 1 - alpha, in the columns 0 and 1."""
+        """Confidence intervals from the normal distribution.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The intervals cover with probability 1 - alpha.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimate, with the lower end in column 0 and the upper end in column 1.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+        >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+        >>> fit.conf_int(0.1).round(2)
+                   0      1
+        sd_e    0.96   3.04
+        mean_p  8.53  11.47
+        """
         import pandas as pd
         from scipy.special import ndtri
 
@@ -116,6 +170,7 @@ class EstimatesRecord(Shown):
 
     @property
     def observed(self) -> tuple[str, ...]:
+        """The names of the series that were used."""
         return self.problem.sample.names
 
     @property
@@ -128,6 +183,7 @@ class EstimatesRecord(Shown):
 
     @property
     def method(self) -> str:
+        """The likelihood that was maximised: "kalman" or "whittle"."""
         return self.problem.method
 
     @property
@@ -137,6 +193,7 @@ class EstimatesRecord(Shown):
 
     @property
     def converged(self) -> bool:
+        """Whether the search ended at a local maximum. `convergence` has the details."""
         return self.convergence.converged
 
     @cached_property
@@ -146,24 +203,50 @@ class EstimatesRecord(Shown):
 
     @property
     def df_model(self) -> int:
+        """The number of estimates. Sample means are not counted."""
         return len(self.point)
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion: -2 llf + 2 df_model."""
         return -2 * self.llf + 2 * self.df_model
 
     @property
     def bic(self) -> float:
+        """Schwarz's Bayesian information criterion: -2 llf + log(nobs) df_model."""
         return -2 * self.llf + math.log(self.nobs) * self.df_model
 
     @property
     def hqic(self) -> float:
+        """Hannan and Quinn's information criterion: -2 llf + 2 log(log(nobs)) df_model."""
         return -2 * self.llf + 2 * math.log(math.log(self.nobs)) * self.df_model
 
     def loglike(self, values: Mapping[str, float] | ArrayLike | None = None) -> float:
-        """The log-likelihood at other values: some by name, or all in the order of `params`.
+        """The log-likelihood of the same data at other values.
 
-        It is -inf where the model has no solution in the regime.
+        Parameters
+        ----------
+        values : dict or array, optional
+            Some of the values by name, with the others at their estimates, or all of them in the order of `params`. By
+            default they are the estimates.
+
+        Returns
+        -------
+        float
+            It is -inf where the model has no solution in the regime that was estimated.
+
+        Raises
+        ------
+        ZsolveError
+            If a name was not estimated.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+        >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+        >>> round(fit.loglike({"mean_p": 12}) - fit.llf, 3)
+        -2.5
         """
         if values is None or hasattr(values, "items"):
             point, names = self.point.copy(), self._names
@@ -179,17 +262,58 @@ class EstimatesRecord(Shown):
 
     @cached_property
     def likelihood(self) -> Likelihood:
+        """For zsolve's own use: the function behind `loglike`."""
         return Likelihood(self.problem)
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """The table of estimates, with intervals that cover with probability 1 - alpha."""
+        """The table of estimates, with standard errors, confidence intervals and notes.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The intervals cover with probability 1 - alpha.
+
+        Returns
+        -------
+        Summary
+            It prints as text, is typeset in a notebook, and has `to_latex()`.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+        >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+        >>> print(fit.summary(0.1))  # doctest: +ELLIPSIS
+        Maximum likelihood estimates
+        ...
+                     coef  std err       z  P>|z|   [0.05    0.95]
+        ...
+          mean_p  10.0000   0.8944  11.180  0.000  8.5288  11.4712
+        ...
+        """
         self.conf_int(alpha)
         return Summary(self, alpha)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Shown):
-    """It shows itself as text, in a notebook, and as LaTeX."""
+    """The table that `Estimates.summary` gives. It prints as text, is typeset in a notebook, and has `to_latex()`.
+
+    Attributes
+    ----------
+    estimates : Estimates
+        The estimates in the table.
+    alpha : float
+        Its intervals cover with probability 1 - alpha.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations("p = beta*p(+1) + e", "p", "e", values={"beta": 0.9})
+    >>> fit = zs.estimate(model, {"p": [11, 9, 13, 7, 10]}, fixed="beta")
+    >>> fit.summary().to_text().splitlines()[0]
+    'Maximum likelihood estimates'
+    """
 
     estimates: EstimatesRecord
     alpha: float

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from zsolve.algebra.expressions import substitute
@@ -10,7 +10,7 @@ from zsolve.base.errors import ZsolveError, did_you_mean
 from zsolve.base.names import listed, quoted, split_names
 from zsolve.econometrics.likelihood.quantities import QuantityKind, quantity_name
 from zsolve.equations.parsing import parse_value
-from zsolve.equations.source import Span, Statement, split
+from zsolve.equations.source import Span, split
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
 
@@ -40,18 +40,13 @@ class FileSettings:
     cautions: tuple[str, ...] = ()
 
 
-def file_settings(model: Specification) -> FileSettings:
-    """They are empty for a model that was not loaded from a file."""
-    return _SettingsReader(model).settings()
-
-
-class _SettingsReader:
+class SettingsReader:
     def __init__(self, specification: Specification) -> None:
-        self._specification = specification
-        self._statements: Sequence[Statement] = specification.statements
+        self._specification, self._statements = specification, specification.statements
         self._cautions: dict[str, None] = {}
 
     def settings(self) -> FileSettings:
+        """They are empty for a model that was not loaded from a file."""
         lists = (statement.rest.text for statement in self._statements if statement.keyword in ("varobs", "varexobs"))
         observed, estimated, errors = split_names(" ".join(lists)), self._estimated(), self._errors()
         if skipped := quoted(dict.fromkeys(self._not_applied())):

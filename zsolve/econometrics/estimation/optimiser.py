@@ -4,14 +4,15 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from zsolve.econometrics.estimation.surface import STEP, Surface, moved
+from zsolve.econometrics.estimation.surface import STEP, Surface, moved, one_sided_slopes
 from zsolve.linear_systems.arrays import Floats
 
-Barrier = Callable[[Floats, float], float]
-"""The function plus a weight times a term that falls without limit towards an edge."""
+Barrier = Callable[[float, Floats], float]
+"""Of a weight and a point: the function plus the weight times a term that falls without limit towards an edge."""
 
 _GAIN = 1e-7
 _ROUND = 60
@@ -29,35 +30,28 @@ class Summit:
     settled: bool
 
 
-def climb(surface: Surface, start: Floats, maxiter: int = 1000, barrier: Barrier | None = None) -> Summit:
+def climb(surface: Surface, start: Floats, maxiter: int, barrier: Barrier) -> Summit:
     """A local maximum, from a start at which the function is finite.
 
     >>> hill = Surface(lambda x: -float((x - 2) @ (x - 2)), np.zeros(2), np.array([1.0, 5.0]), np.ones(2))
-    >>> climb(hill, np.array([0.5, 0.5])).point.round(4).tolist()
+    >>> climb(hill, np.array([0.5, 0.5]), 100, lambda weight, point: hill(point)).point.round(4).tolist()
     [1.0, 2.0]
     """
-    summit = _ascend(surface, start, maxiter, stop_at_edge=barrier is not None)
-    if barrier is None or summit.iterations >= maxiter or not _is_at_edge(surface, summit.point, summit.value):
+    summit = _ascend(surface, start, maxiter, stop_at_edge=True)
+    point, iterations = summit.point, summit.iterations
+    if iterations >= maxiter or not edge_steps(surface, point, surface.widths(point, summit.value)):
         return summit
     # A search stops where it first meets an edge. A barrier that fades lets it slide along to the best point there.
-    point, iterations = _back_from_edge(surface, summit.point, start), summit.iterations
+    if math.isfinite(surface(inside := point + 0.02 * (start - point))):
+        point = inside
     for weight in _BARRIER_WEIGHTS:
-        softened = Surface(_weighted(barrier, weight), surface.lower, surface.upper, surface.sizes)
+        softened = Surface(partial(barrier, weight), surface.lower, surface.upper, surface.sizes)
         stage = _ascend(softened, point, min(maxiter - iterations, 2 * _ROUND), gain=weight / 10)
         point, iterations = stage.point, iterations + stage.iterations
         surface.evaluations += softened.evaluations
     last = _ascend(surface, point, maxiter - iterations, stop_at_edge=True)
     best = max(last, summit, key=lambda found: found.value)
     return Summit(best.point, best.value, iterations + last.iterations, last.settled)
-
-
-def _weighted(barrier: Barrier, weight: float) -> Callable[[Floats], float]:
-    return lambda point: barrier(point, weight)
-
-
-def _back_from_edge(surface: Surface, point: Floats, start: Floats) -> Floats:
-    inside: Floats = point + 0.02 * (start - point)
-    return inside if math.isfinite(surface(inside)) else point
 
 
 def edge_steps(surface: Surface, point: Floats, widths: Floats) -> dict[int, Floats]:
@@ -69,10 +63,6 @@ def edge_steps(surface: Surface, point: Floats, widths: Floats) -> dict[int, Flo
             if not math.isfinite(surface(other)):
                 found[index] = other
     return found
-
-
-def _is_at_edge(surface: Surface, point: Floats, value: float) -> bool:
-    return bool(edge_steps(surface, point, surface.widths(point, value)))
 
 
 def _ascend(surface: Surface, point: Floats, maxiter: int, gain: float = _GAIN, stop_at_edge: bool = False) -> Summit:
@@ -108,12 +98,12 @@ def _round(
         point, value = visit(offset)
         if not math.isfinite(value):
             return np.zeros(len(point))
-        return -surface.slopes(point, value, _SLOPE_STEP * widths) * widths
+        return -one_sided_slopes(surface, point, value, _SLOPE_STEP * widths) * widths
 
     # Far from the top the slope is steep, and SLSQP's first step is as long as the slope.
     steepness = max(1.0, float(np.abs(slopes(np.zeros(len(origin)))).max()) / 5)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "FloatValues in x were outside bounds")
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
         result = minimize(
             lambda offset: min((level - visit(offset)[1]) / steepness, 1e6),
             np.zeros(len(origin)),

@@ -14,8 +14,7 @@ from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.choices import Chooser, Request
 from zsolve.econometrics.estimation.search import draws
 from zsolve.econometrics.likelihood.function import Draw, Likelihood, LikelihoodProblem, beyond_trends
-from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of
-from zsolve.econometrics.solving import solve_quietly
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, as_arrays, constants_of
 from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.equations.terms import equality
 from zsolve.linear_systems.arrays import Floats
@@ -24,6 +23,7 @@ from zsolve.numeric import require_numerical
 from zsolve.rewrite.policy_model import discounted_by, extended
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
+from zsolve.solve import solve_numeric
 
 _TEST_POINTS = np.exp(-1j * np.array([0.37, 1.13, 2.41]))
 
@@ -46,7 +46,7 @@ def set_up(model: Specification, sample: Sample, request: Request) -> tuple[Like
     )
     _require_rows(problem)
     likelihood = Likelihood(problem)
-    likelihood.prepare()
+    _ = likelihood.density  # A missing library must not pass for a bad draw.
     _require_shocks(likelihood)
     return _started(likelihood, chooser.notes), chooser.notes
 
@@ -73,13 +73,8 @@ def for_policy(model: Specification, request: Request) -> tuple[Specification, R
 
 def _is_rational(model: Specification, request: Request) -> bool:
     """Whether A(z) is rational whatever the estimates. The exponent in (1 - z)^(-d) may well start at 0."""
-    calibration = model.calibration.updated(
-        {
-            name: value
-            for name, value in request.fixed.items()
-            if value is not None and name in model.calibration.numbers
-        }
-    )
+    given = {name: value for name, value in request.fixed.items() if value is not None}
+    calibration = model.calibration.updated({name: given[name] for name in given if name in model.calibration.numbers})
     asked = request.parameters if request.parameters is not None else request.file.estimated or calibration.symbols
     moving = [name for name in asked if name not in request.fixed and name not in calibration.definitions]
     known = calibration.in_terms_of(moving)
@@ -100,7 +95,7 @@ def _mean(model: Specification, sample: Sample, method: str, mean: str | None) -
 
 
 def _candidates(quantities: Sequence[Quantity]) -> Iterator[Floats]:
-    start = np.array([quantity.value for quantity in quantities])
+    start, *_ = as_arrays(quantities)
     return chain([start], draws(quantities, start, np.random.default_rng(0)))
 
 
@@ -110,13 +105,13 @@ def _family(model: Specification, chooser: Chooser, regime: str | None, sunspots
         if sunspots:
             raise ZsolveError("A unique solution has no sunspots. They need the indeterminate regime.")
         return None
-    moving = [quantity for quantity in chooser.estimated if quantity.kind is QuantityKind.PARAMETER]
-    held = {quantity.name: quantity.value for quantity in chooser.held if quantity.kind is QuantityKind.PARAMETER}
+    moving = [quantity for quantity in chooser.estimated if quantity.is_parameter]
+    held = {quantity.name: quantity.value for quantity in chooser.held if quantity.is_parameter}
     insists = regime == Verdict.INDETERMINATE or sunspots
     for point in islice(_candidates(moving), None if insists else 1):
         values = held | {quantity.name: value for quantity, value in zip(moving, point.tolist(), strict=True)}
         try:
-            solution = solve_quietly(model, values)
+            solution = solve_numeric(model, values, quiet=True)
         except ZsolveError:
             continue
         if solution.verdict == Verdict.INDETERMINATE:
@@ -129,11 +124,10 @@ def _family(model: Specification, chooser: Chooser, regime: str | None, sunspots
 
 def _require_rows(problem: LikelihoodProblem) -> None:
     sample = problem.sample
-    periods = sample.nobs
     needed = max(len(problem.estimated) + 2, 2 * len(sample.names) + 2)
-    if periods < needed:
+    if sample.nobs < needed:
         raise ZsolveError(
-            f"The data have too few rows: {counted(periods, 'period')} for "
+            f"The data have too few rows: {counted(sample.nobs, 'period')} for "
             f"{counted(len(problem.estimated), 'parameter')} and {len(sample.names)} series. "
             f"At least {needed} are needed, and far more for standard errors to hold."
         )
@@ -141,11 +135,11 @@ def _require_rows(problem: LikelihoodProblem) -> None:
 
 def _require_shocks(likelihood: Likelihood) -> None:
     problem = likelihood.problem
-    deviations = likelihood.covariance.parts(likelihood.values(problem.start))[0]
+    start, *_ = as_arrays(problem.estimated)
+    deviations, _ = likelihood.covariance.parts(likelihood.values(start))
     active = [shock for shock, deviation in zip(problem.model.shocks, deviations, strict=True) if deviation]
-    others = [
-        item.name for kind in (QuantityKind.ERROR, QuantityKind.SUNSPOT) for item in problem.of_kind(kind) if item.value
-    ]
+    added = (*problem.of_kind(QuantityKind.ERROR), *problem.of_kind(QuantityKind.SUNSPOT))
+    others = [quantity.name for quantity in added if quantity.value]
     names = problem.sample.names
     if len(names) > len(active) + len(others):
         silent = [shock for shock in problem.model.shocks if shock not in active]
@@ -191,8 +185,7 @@ def _started(likelihood: Likelihood, notes: list[str]) -> LikelihoodProblem:
     start = _first_finite(Likelihood(problem), [point[kept] for _, point in found])
     if any(old.value != new and not old.is_scale for old, new in zip(problem.estimated, start, strict=True)):
         notes.append("The starting values have no likelihood in this regime, so the search began at a random draw.")
-    pairs = zip(problem.estimated, start.tolist(), strict=True)
-    return replace(problem, estimated=tuple(replace(quantity, value=value) for quantity, value in pairs))
+    return replace(problem, estimated=problem.estimated_at(start))
 
 
 def _not_absorbed(quantities: Sequence[Quantity], draw: Draw) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 from zsolve.econometrics.estimation.optimiser import Summit, climb
 from zsolve.econometrics.estimation.surface import Surface
 from zsolve.econometrics.likelihood.function import Likelihood
-from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, as_arrays
 from zsolve.linear_systems.arrays import Floats
 
 _QUIET_SECONDS = 1.0
@@ -27,12 +27,12 @@ class Effort(NamedTuple):
 def search(likelihood: Likelihood, effort: Effort) -> tuple[Surface, list[Summit]]:
     """The first climb is from the problem's own start, and the others are from random points."""
     quantities, (starts, seed, maxiter, progress) = likelihood.problem.estimated, effort
-    lower, upper, sizes = np.array([[item.lower, item.upper, item.size] for item in quantities]).reshape(-1, 3).T
+    first, lower, upper, sizes = as_arrays(quantities)
     scales = [index for index, quantity in enumerate(quantities) if quantity.is_scale]
     generator, summits = np.random.default_rng(seed), list[Summit]()
     with _bar(starts, progress) as bar:
         surface = Surface(partial(_watched, likelihood, bar), lower, upper, sizes)
-        centre = rescaled(surface, likelihood.problem.start, scales)
+        centre = rescaled(surface, first, scales)
         sizes[scales] = centre[scales] / 3
         for turn in range(starts if quantities else 1):
             feasible = (point for point in draws(quantities, centre, generator, turn) if math.isfinite(surface(point)))

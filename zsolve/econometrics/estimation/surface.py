@@ -34,10 +34,8 @@ class Surface:
         width = cap / 10
         for _ in range(8):
             bend = self._bend(point, value, moved(np.zeros(len(point)), index, STEP * width))
-            last, width = (
-                width,
-                min(cap, STEP * width / math.sqrt(bend + 1e-300) if math.isfinite(bend) else width / 30),
-            )
+            last = width
+            width = min(cap, STEP * last / math.sqrt(bend + 1e-300) if math.isfinite(bend) else last / 30)
             if 0.3 < width / last < 3:
                 break
             width = min(max(width, last / 1000), last * 30)
@@ -50,16 +48,6 @@ class Surface:
             return abs(ahead + behind - 2 * value)
         near, sign = (ahead, 1) if math.isfinite(ahead) else (behind, -1)
         return abs(self(point + 2 * sign * step) - 2 * near + value)
-
-    def slopes(self, point: Floats, value: float, steps: Floats) -> Floats:
-        """Forward differences, or backward ones where the way ahead is closed."""
-        slopes = np.zeros(len(point))
-        for index, size in enumerate(steps.tolist()):
-            for step in (size, -size):
-                if math.isfinite(other := self(moved(point, index, step))):
-                    slopes[index] = (other - value) / step
-                    break
-        return slopes
 
     def derivatives(self, point: Floats, value: float, widths: Floats, free: Sequence[int]) -> tuple[Floats, Floats]:
         """The gradient and the Hessian in the `free` arguments, measured in widths. They are not finite at an edge."""
@@ -80,3 +68,16 @@ def moved(point: Floats, index: int, step: float) -> Floats:
     result = point.copy()
     result[index] += step
     return result
+
+
+def one_sided_slopes(
+    function: Callable[[Floats], Floats | float], point: Floats, value: Floats | float, steps: Floats
+) -> Floats:
+    """Forward differences, or backward ones where the way ahead is closed. There is a row for each argument."""
+    slopes = np.zeros((len(point), *np.shape(value)))
+    for index, size in enumerate(steps.tolist()):
+        for step in (size, -size):
+            if np.isfinite(slope := (function(moved(point, index, step)) - value) / step).all():
+                slopes[index] = slope
+                break
+    return slopes

@@ -1,18 +1,13 @@
 """A dated series as a sum of others, from either engine: what expectations and reduced forms share."""
 
-from __future__ import annotations
-
-import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import sympy as sp
 
-from zsolve.algebra.balls import to_complex
 from zsolve.algebra.budget import budget
-from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, name_of, position
@@ -29,8 +24,6 @@ Result = TypeVar("Result")
 ADVICE = "Keep fewer symbols with model.solve(symbols=[...]), raise its `budget`, or use model.solve_numeric()."
 
 _DATED = re.compile(r"\s*(\w+)\s*(?:\(\s*([+-]?\d{1,6})\s*\))?\s*")
-# Beside a pole, the nearby point gives a number of about 2^64.
-_POLE = 1e12
 
 
 @stored
@@ -69,28 +62,10 @@ def formula(signals: Signals, roles: Roles, weights: Row, delay: int = 0) -> Dat
     """The weights fit to print, in order, and with every regressor dated `delay` earlier."""
     ordered = {Regressor(key.name, key.lag + delay): weights[key] for key in sorted(weights, key=roles.rank)}
     return DatedSum(
-        {key: printed(signals, weight) for key, weight in ordered.items()},
-        {key: number(signals, weight) for key, weight in ordered.items()},
+        {key: signals.printed(weight) for key, weight in ordered.items()},
+        {key: signals.number(weight) for key, weight in ordered.items()},
         tuple(signals.names),
     )
-
-
-def printed(signals: Signals, weight: Any) -> sp.Expr:
-    return signals.tidy(weight) if isinstance(signals, ExactSignals) else sp.Float(weight)
-
-
-def number(signals: Signals, weight: Fraction | float) -> float:
-    """The value at the calibration, or the limit there. NaN if there is neither."""
-    if not isinstance(weight, Fraction):
-        return weight
-    assert isinstance(signals, ExactSignals)
-    if any(signals.field.kernels[index].atoms(sp.core.function.AppliedUndef) for index in weight.generators):
-        return math.nan
-    try:
-        return to_complex(signals.point.scalar(weight)).real
-    except ZeroDivisionError:
-        limit = to_complex(signals.generic.scalar(weight)).real
-        return limit if abs(limit) < _POLE else math.nan
 
 
 def definitions_in(solution: Solved, expressions: Iterable[sp.Basic]) -> NameMap[sp.Symbol, Definition]:

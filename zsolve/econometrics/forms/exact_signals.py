@@ -1,13 +1,15 @@
 """Series as rows of C(z). Regressors are chosen at a point that is special in no way, and then solved for exactly."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from zsolve.algebra import linear
+from zsolve.algebra.balls import to_complex
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Echelon, Row
@@ -19,6 +21,9 @@ from zsolve.econometrics.forms.signals import NoFiniteForm, Signals, Vectors
 from zsolve.econometrics.vector_spans import ExactSpan
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.shortening import relations, shortened
+
+# Beside a pole, the nearby point gives a number of about 2^64.
+_POLE = 1e12
 
 
 class _Place(NamedTuple):
@@ -60,6 +65,19 @@ class ExactSignals(Signals):
     def innovations_in(self, name: str) -> set[int]:
         return {index for index, entry in enumerate(self.series[name]) if not self.generic.vanishes(entry)}
 
+    def printed(self, weight: Fraction) -> sp.Expr:
+        return self.tidy(weight)
+
+    def number(self, weight: Fraction) -> float:
+        """The value at the calibration, or the limit there. NaN if there is neither."""
+        if any(self.field.kernels[index].atoms(AppliedUndef) for index in weight.generators):
+            return math.nan
+        try:
+            return to_complex(self.point.scalar(weight)).real
+        except ZeroDivisionError:
+            limit = to_complex(self.generic.scalar(weight)).real
+            return limit if abs(limit) < _POLE else math.nan
+
     @property
     def _width(self) -> int:
         return len(next(iter(self.series.values())))
@@ -78,6 +96,7 @@ class ExactSignals(Signals):
         return self.field.zero if lowest >= len(above) else above[lowest] / below[lowest]
 
     def _vectors(self, names: Sequence[str]) -> Vectors:
+        """Over one denominator for each innovation, a series has finitely many coefficients. A lag shifts them."""
         functions = sorted({index for name in names for entry in self.series[name] for index in self._functions(entry)})
         terms: dict[str, Row] = {name: {} for name in names}
         for innovation in range(self._width):
@@ -86,7 +105,27 @@ class ExactSignals(Signals):
                 for (*powers, power), weight in _terms(self.series[name][innovation] * common, [*functions, 0]):
                     if not self.generic.vanishes(weight):
                         terms[name][_Place(innovation, tuple(powers), power)] = weight
-        return _Numerators(self, terms)
+        values = {name: {p: self.generic.scalar(w) for p, w in row.items()} for name, row in terms.items()}
+        return Vectors(ExactSpan(), lambda one: _shifted(values[one.name], one.lag), partial(self._solved, terms))
+
+    def _solved(self, terms: Mapping[str, Row], target: str, weights: Row) -> Row:
+        """The target's exact coefficients, on the regressors that have `weights`."""
+        unknowns = list(weights)
+        rows: dict[_Place, Row] = {}
+        for key, (name, lag) in [*zip(unknowns, unknowns, strict=True), (None, (target, 0))]:
+            for place, weight in _shifted(terms[name], lag).items():
+                rows.setdefault(place, {})[key] = -weight if key is None else weight
+        solved = linear.solve(self._independent_rows(rows, unknowns), unknowns).values
+        return {key: shortened(solved[key][None], self.zeros, [self.point, self.generic]) for key in unknowns}
+
+    def _independent_rows(self, rows: dict[_Place, Row], unknowns: list[Regressor]) -> list[Row]:
+        """As many rows as there are unknowns, the shortest first."""
+        echelon, kept = Echelon(unknowns), []
+        for row in sorted(rows.values(), key=lambda row: sum(weight.size for weight in row.values())):
+            values = {key: self.generic.scalar(weight) for key, weight in row.items() if key is not None}
+            if echelon.rank < len(unknowns) and echelon.add(values) is None:
+                kept.append(row)
+        return kept
 
 
 def _terms(polynomial: Fraction, generators: list[int]) -> Iterator[tuple[tuple[int, ...], Fraction]]:
@@ -100,36 +139,3 @@ def _terms(polynomial: Fraction, generators: list[int]) -> Iterator[tuple[tuple[
 
 def _shifted(vector: Row, lag: int) -> Row:
     return {place._replace(power=place.power + lag): weight for place, weight in vector.items()}
-
-
-class _Numerators(Vectors):
-    """Over one denominator for each innovation, a series has finitely many coefficients, and a lag shifts them."""
-
-    def __init__(self, signals: ExactSignals, terms: dict[str, Row]) -> None:
-        self._signals, self._terms = signals, terms
-        self._values = {name: {p: signals.generic.scalar(w) for p, w in row.items()} for name, row in terms.items()}
-
-    def span(self) -> ExactSpan:
-        return ExactSpan()
-
-    def of(self, regressor: Regressor) -> Row:
-        return _shifted(self._values[regressor.name], regressor.lag)
-
-    def coefficients(self, target: str, weights: Row) -> Row:
-        signals, unknowns = self._signals, list(weights)
-        rows: dict[_Place, Row] = {}
-        for key, (name, lag) in [*zip(unknowns, unknowns, strict=True), (None, (target, 0))]:
-            for place, weight in _shifted(self._terms[name], lag).items():
-                rows.setdefault(place, {})[key] = -weight if key is None else weight
-        solved = linear.solve(self._independent(rows, unknowns), unknowns).values
-        points = [signals.point, signals.generic]
-        return {key: shortened(solved[key][None], signals.zeros, points) for key in unknowns}
-
-    def _independent(self, rows: dict[_Place, Row], unknowns: list[Regressor]) -> list[Row]:
-        """As many rows as there are unknowns, the shortest first."""
-        echelon, kept = Echelon(unknowns), []
-        for row in sorted(rows.values(), key=lambda row: sum(weight.size for weight in row.values())):
-            values = {key: self._signals.generic.scalar(weight) for key, weight in row.items() if key is not None}
-            if echelon.rank < len(unknowns) and echelon.add(values) is None:
-                kept.append(row)
-        return kept

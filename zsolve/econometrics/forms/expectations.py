@@ -1,7 +1,5 @@
 """Rational expectations in observables."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,7 +23,31 @@ _FORECAST = "the forecast"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expectation(Shown):
-    """E_{t+dated} variable_{t+ahead}, as a sum of what is known at t + dated. `["x(-1)"]` is one coefficient."""
+    """A rational expectation in terms of what is observed, as `Solution.expectation` gives it.
+
+    It is E_{t+dated} variable_{t+ahead}, as a sum of terms that are known at t + dated. `expectation["x(-1)"]` is the
+    coefficient of one term, and is 0 for a term that is absent.
+
+    Attributes
+    ----------
+    variable : str
+        The variable or shock that is forecast.
+    ahead : int
+        Its date, in periods after t.
+    dated : int
+        The date of the forecast, in periods after t: -1 for E_{t-1}.
+    definitions : mapping of Symbol to Definition
+        What each named root or constant in the coefficients stands for.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> expectation = zs.example("hoffman_2").solve().expectation("y", ahead=1, dated=-1)
+    >>> expectation["x(-1)"]
+    beta*gamma**2/(-gamma*theta + 1)
+    >>> round(expectation.values["x(-1)"], 4)
+    0.7143
+    """
 
     variable: str
     ahead: int
@@ -42,12 +64,12 @@ class Expectation(Shown):
 
     @property
     def coefficients(self) -> Mapping[str, sp.Expr]:
-        """Those that are not zero, by term."""
+        """The coefficients that are not zero, by term, such as "x(-1)"."""
         return NameMap({str(term): weight for term, weight in self.terms.weights.items()})
 
     @property
     def values(self) -> Mapping[str, float]:
-        """The coefficients at the calibration."""
+        """The coefficients as numbers at the calibration, by term."""
         return NameMap({str(term): value for term, value in self.terms.numbers.items()})
 
     def __getitem__(self, term: str) -> sp.Expr:

@@ -1,13 +1,10 @@
 """Series as impulse responses in floating point."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from zsolve.algebra.linear import Row
 from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Fit, Signals, Vectors
@@ -98,24 +95,10 @@ class FloatSignals(Signals):
         return shifted
 
     def _vectors(self, names: Sequence[str]) -> Vectors:
-        return _Responses(self, names)
-
-
-class _Responses(Vectors):
-    """Each innovation is scaled by its largest effect, so that its units do not matter."""
-
-    def __init__(self, signals: FloatSignals, names: Sequence[str]) -> None:
-        self._signals = signals
-        scales = np.zeros(signals.width)
-        for size in (np.abs(signals.series[name]).max(axis=0) for name in names):
+        """Each innovation is scaled by its largest effect, so that its units do not matter."""
+        scales = np.zeros(self.width)
+        for size in (np.abs(self.series[name]).max(axis=0) for name in names):
             scales = np.maximum(scales, size / (largest(size) or 1))
-        self._scales = np.where(scales > 0, scales, 1)
-
-    def span(self) -> FloatSpan:
-        return FloatSpan(self._signals.count * len(self._scales), _TOLERANCE)
-
-    def of(self, regressor: Regressor) -> Floats:
-        return (self._signals.lagged(regressor) / self._scales).ravel()
-
-    def coefficients(self, target: str, weights: Row) -> Row:
-        return weights
+        scales = np.where(scales > 0, scales, 1)
+        span = FloatSpan(self.count * self.width, _TOLERANCE)
+        return Vectors(span, lambda regressor: (self.lagged(regressor) / scales).ravel(), lambda _, weights: weights)

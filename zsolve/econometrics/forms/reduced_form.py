@@ -1,7 +1,5 @@
 """The observable reduced form: each endogenous variable on what an econometrician sees, and on disturbances."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,7 +10,7 @@ import sympy as sp
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import NameMap, Names, listed, position, quoted
 from zsolve.base.shown import Shown
-from zsolve.econometrics.forms.dated_sums import DatedSum, definitions_in, formula, number, with_signals
+from zsolve.econometrics.forms.dated_sums import DatedSum, definitions_in, formula, with_signals
 from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
 from zsolve.linear_systems import circle
@@ -26,9 +24,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReducedForm(Shown):
-    """y_t = Σ B_k x_{t-k} + Σ Φ_k y_{t-k} + Σ D_k e_{t-k}, with x `observed` and e the `disturbances`.
+    """Each endogenous variable in terms of what an econometrician sees, as `Solution.reduced_form` gives it.
 
-    `["y"]` is the right-hand side for y, and `["y", "x(-1)"]` one of its coefficients.
+        y_t = Σ B_k x_{t-k} + Σ Φ_k y_{t-k} + Σ D_k e_{t-k},
+
+    with x the `observed` forcing variables and e the `disturbances`. `form["y"]` is the right-hand side for y, and
+    `form["y", "x(-1)"]` one of its coefficients.
+
+    Attributes
+    ----------
+    definitions : mapping of Symbol to Definition
+        What each named root or constant in the coefficients stands for.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> form = zs.example("hoffman_2").solve().reduced_form(observed="x")
+    >>> form["y", "x(-1)"]
+    beta*gamma**2*theta/(-gamma*theta + 1)
+    >>> form.variables, form.observed, form.disturbances
+    (('y',), ('x',), ('e',))
     """
 
     definitions: NameMap[sp.Symbol, Definition]
@@ -38,25 +53,27 @@ class ReducedForm(Shown):
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """Those that have an equation."""
+        """The endogenous variables, each of which has an equation."""
         return self.roles.endogenous
 
     @property
     def observed(self) -> tuple[str, ...]:
+        """The forcing variables: the exogenous series that are data."""
         return self.roles.forcing
 
     @property
     def disturbances(self) -> tuple[str, ...]:
+        """The exogenous series that are not data."""
         return self.roles.disturbances
 
     @property
     def equations(self) -> tuple[sp.Eq, ...]:
-        """In symbols that are named as the terms are: `y`, `x(-1)`."""
+        """One for each variable, in symbols that are named as the terms are: `y`, `x(-1)`."""
         return tuple(sp.Eq(sp.Symbol(name), self[name], evaluate=False) for name in self.variables)
 
     @property
     def coefficients(self) -> Mapping[str, Mapping[str, sp.Expr]]:
-        """Those that are not zero, by variable and then by term."""
+        """The coefficients that are not zero, by variable and then by term."""
         rows = self.rows.items()
         return NameMap({name: NameMap({str(term): w for term, w in row.weights.items()}) for name, row in rows})
 
@@ -65,8 +82,22 @@ class ReducedForm(Shown):
         row = self.rows[self.variables[position(variable, self.variables, "dependent variable")]]
         return row.expression if term is None else row.coefficient(term)
 
-    def to_frame(self) -> pd.DataFrame:
-        """The coefficients at the calibration: a row for each variable, and a column for each term."""
+    def to_frame(self) -> "pd.DataFrame":
+        """The coefficients as numbers at the calibration.
+
+        Returns
+        -------
+        DataFrame
+            A row for each variable, and a column for each term.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> form = zs.example("hoffman_2").solve().reduced_form(observed="x")
+        >>> form.to_frame().round(3)
+             x  x(-1)    e
+        y  2.0  0.429  1.0
+        """
         import pandas as pd
 
         terms = sorted({term for row in self.rows.values() for term in row.numbers}, key=self.roles.rank)
@@ -112,6 +143,6 @@ def _explodes(signals: Signals, roles: Roles, fit: Fit) -> bool:
     size, order = len(fit), max((term.lag for _, term in own), default=1)
     companion, index = np.eye(size * order, k=-size), roles.endogenous.index
     for name, term in own:
-        companion[index(name), size * (term.lag - 1) + index(term.name)] = number(signals, fit[name][term])
+        companion[index(name), size * (term.lag - 1) + index(term.name)] = signals.number(fit[name][term])
     rates = np.linalg.eigvals(np.nan_to_num(companion)).astype(complex)
     return bool(circle.is_explosive(circle.settled(rates)).any())

@@ -1,7 +1,5 @@
 """The part that each name plays in a reduced form: forcing variable, endogenous variable or disturbance."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple

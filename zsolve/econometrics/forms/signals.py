@@ -1,10 +1,10 @@
 """Time series as their responses to the innovations, so that an identity between series is one between vectors."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import sympy as sp
 
 from zsolve.algebra.linear import Row
 from zsolve.econometrics.forms.roles import Regressor
@@ -16,6 +16,17 @@ Fit = dict[str, Row]
 
 class NoFiniteForm(Exception):
     """The series of this name is no combination of the regressors on offer."""
+
+
+class Vectors(NamedTuple):
+    """Some series and their lags in common coordinates, and an empty `span` for them.
+
+    `coefficients` takes a target and its weights in the span, and gives the coefficients that have those values.
+    """
+
+    span: VectorSpan
+    of: Callable[[Regressor], Any]
+    coefficients: Callable[[str, Row], Row]
 
 
 class Signals(ABC):
@@ -42,21 +53,26 @@ class Signals(ABC):
     def innovations_in(self, name: str) -> set[int]:
         """The innovations that move the series."""
 
+    def printed(self, weight: Any) -> sp.Expr:
+        return sp.Float(weight)
+
+    def number(self, weight: Any) -> float:
+        return float(weight)
+
     @abstractmethod
     def _vectors(self, names: Sequence[str]) -> Vectors: ...
 
     def independent(self, names: Sequence[str]) -> list[str]:
         """Those that are not combinations of the ones before them."""
         vectors = self._vectors(names)
-        span = vectors.span()
-        return [name for name in names if span.add(name, vectors.of(Regressor(name))) is None]
+        return [name for name in names if vectors.span.add(name, vectors.of(Regressor(name))) is None]
 
     def fit(self, targets: Sequence[str], stages: Sequence[Sequence[Regressor]]) -> Fit:
         """Each target on the earliest regressors that give it exactly. One that earlier ones give is passed over."""
         offered = [regressor for stage in stages for regressor in stage]
         names = list(dict.fromkeys([*targets, *(regressor.name for regressor in offered)]))
         vectors = self._vectors(names)
-        span, seen, found = vectors.span(), set(), {}
+        span, seen, found = vectors.span, set(), {}
         for stage in stages:
             for regressor in stage:
                 if regressor not in seen:
@@ -68,18 +84,3 @@ class Signals(ABC):
             if len(found) == len(targets):
                 return {target: found[target] for target in targets}
         raise NoFiniteForm(next(target for target in targets if target not in found))
-
-
-class Vectors(ABC):
-    """Some series and their lags, in common coordinates."""
-
-    @abstractmethod
-    def span(self) -> VectorSpan:
-        """An empty one."""
-
-    @abstractmethod
-    def of(self, regressor: Regressor) -> Any: ...
-
-    @abstractmethod
-    def coefficients(self, target: str, weights: Row) -> Row:
-        """The coefficients of which the weights are the values."""

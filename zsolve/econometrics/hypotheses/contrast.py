@@ -1,7 +1,5 @@
 """How much worse the restricted reduced form fits than the free one: in likelihood, and in standard errors."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +8,7 @@ from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import (
     Nearest,
+    Residuals,
     RestrictedFit,
     Starts,
     freely,
@@ -69,8 +68,7 @@ def _contrast(regression: Regression, restricted: RestrictedFit, search: Starts)
 
 def _information_root(regression: Regression, free: Floats) -> Floats:
     """The triangular matrix whose square is the inverse of the free estimates' covariance."""
-    whitener = regression.whitener(free)
-    slopes = jacobian(lambda coefficients: (regression.errors(coefficients) @ whitener).ravel(), free)
+    slopes = jacobian(regression.weighted(free), free)
     lengths = np.linalg.norm(slopes, axis=0)
     if not lengths.all() or np.linalg.matrix_rank(slopes / lengths, _SINGULAR) < len(free):
         raise ZsolveError("These data do not identify the unrestricted reduced form, so the tests have no known size.")
@@ -81,10 +79,11 @@ def _restricted_estimates(
     regression: Regression, restricted: RestrictedFit, free: Floats, root: Floats, search: Starts
 ) -> tuple[Nearest, Floats]:
     """The nearest parameters and the most likely. If the latter are nearer, both searches go on from there."""
-    closest = nearest(restricted, free, root, search, restricted.start)
+    misses = _misses(root, free)
+    closest = nearest(restricted, misses, search, restricted.start)
     point = _restricted_maximum(regression, restricted, closest.point)
-    if np.sum((root @ (restricted(point) - free)) ** 2) < closest.distance - _NEGLIGIBLE:
-        closest = nearest(restricted, free, root, replace(search, starts=1), point)
+    if restricted.sum_of_squares(misses, point) < closest.distance - _NEGLIGIBLE:
+        closest = nearest(restricted, misses, replace(search, starts=1), point)
         other = _restricted_maximum(regression, restricted, closest.point)
         point = max(point, other, key=lambda at: regression.log_likelihood(restricted(at)))
     return closest, point
@@ -92,8 +91,7 @@ def _restricted_estimates(
 
 def _restricted_maximum(regression: Regression, restricted: RestrictedFit, start: Floats) -> Floats:
     point = most_likely(regression, restricted, restricted.minimum, start)
-    whitener = regression.whitener(restricted(point))
-    return restricted.along_edge(lambda found: (regression.errors(found) @ whitener).ravel(), point)
+    return restricted.along_edge(regression.weighted(restricted(point)), point)
 
 
 def _cost_of_laws(
@@ -101,15 +99,16 @@ def _cost_of_laws(
 ) -> tuple[float, float]:
     """The share of both statistics that is due to the forcing processes alone, which are not under test."""
     laws, part = regression.laws, regression.blocks[1]
-
-    def misses(coefficients: Floats) -> Floats:
-        found: Floats = root[laws, laws] @ (coefficients - free)[laws]
-        return found
-
     if not free[laws].size:
         return 0.0, 0.0
+    misses = _misses(root, free, laws)
     closest = restricted.minimum(misses, point)
-    if (distance := float(np.sum(misses(restricted(closest)) ** 2))) < _NEGLIGIBLE:
+    if (distance := restricted.sum_of_squares(misses, closest)) < _NEGLIGIBLE:
         return 0.0, 0.0
     best = restricted(most_likely(regression, restricted, restricted.minimum, closest, part))
     return 2 * (regression.log_likelihood(free, part) - regression.log_likelihood(best, part)), distance
+
+
+def _misses(root: Floats, free: Floats, part: slice = slice(None)) -> Residuals:
+    """How far coefficients are from the `free` estimates, in uncorrelated standard errors."""
+    return lambda coefficients: root[part, part] @ (coefficients - free)[part]

@@ -1,13 +1,9 @@
 """Likelihood-ratio and Wald tests of the restrictions that rational expectations put on the reduced form."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
-
-import sympy as sp
 
 from zsolve.base.errors import BudgetError, ZsolveError, warn
 from zsolve.base.names import NameMap, Names, listed, name_of, position, quoted
@@ -19,10 +15,9 @@ from zsolve.econometrics.hypotheses.contrast import contrast
 from zsolve.econometrics.hypotheses.regression import Regression
 from zsolve.econometrics.hypotheses.restricted_fits import RestrictedFit, Starts
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
-from zsolve.econometrics.ranks.slopes import Neighbours
+from zsolve.econometrics.ranks.slopes import Neighbours, primitives
 from zsolve.econometrics.restrictions.cross_equation import Restrictions, restrictions
 from zsolve.econometrics.restrictions.jacobians import float_jacobian
-from zsolve.econometrics.solving import primitives
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.solution.verdict import Verdict
@@ -38,13 +33,31 @@ _EXACT_BUDGET = 5.0
 @stored
 @dataclass(frozen=True)
 class Statistic:
-    """A statistic that is χ² with `df` degrees of freedom under the null."""
+    """A test statistic that is χ² under the null: `RestrictionTest.likelihood_ratio` or `RestrictionTest.wald`.
+
+    Attributes
+    ----------
+    statistic : float
+        Its value.
+    df : int
+        Its degrees of freedom.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.example("hoffman_2")
+    >>> data = model.solve_numeric().simulate(200, seed=0).to_frame()
+    >>> test = zs.restriction_test(model, data, observed="x", fixed="theta")
+    >>> round(test.wald.statistic, 2), test.wald.df, round(test.wald.pvalue, 2)
+    (0.46, 1, 0.5)
+    """
 
     statistic: float
     df: int
 
     @property
     def pvalue(self) -> float:
+        """The probability under the null of a statistic at least this large."""
         from scipy.special import chdtrc
 
         return float(chdtrc(self.df, self.statistic))
@@ -52,7 +65,30 @@ class Statistic:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RestrictionTest(Shown):
-    """Both tests, on `nobs` periods. `params` holds the maximum-likelihood estimates under the restrictions."""
+    """The likelihood-ratio and Wald tests of a model's cross-equation restrictions, from `zs.restriction_test`.
+
+    Attributes
+    ----------
+    likelihood_ratio, wald : Statistic
+        The two tests, each with `statistic`, `df` and `pvalue`.
+    restrictions : Restrictions
+        The restrictions that are tested.
+    params : mapping of str to float
+        The maximum-likelihood estimates of the parameters under the restrictions.
+    nobs : int
+        The number of periods used: those with all the series and their lags.
+    notes : tuple of str
+        What to beware of in the tests, and what was done to the data.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.example("hoffman_2")
+    >>> data = model.solve_numeric().simulate(200, seed=0).to_frame()
+    >>> test = zs.restriction_test(model, data, observed="x", fixed="theta")
+    >>> test.nobs, test.likelihood_ratio.pvalue > 0.05, round(test.params["beta"], 2)
+    (199, True, 2.04)
+    """
 
     likelihood_ratio: Statistic
     wald: Statistic
@@ -66,10 +102,29 @@ class RestrictionTest(Shown):
 
     @property
     def df(self) -> int:
+        """The degrees of freedom of both tests: the number of restrictions."""
         return self.restrictions.count
 
-    def to_frame(self) -> pd.DataFrame:
-        """Each φ: its unrestricted estimate with a standard error, and its estimate under the restrictions."""
+    def to_frame(self) -> "pd.DataFrame":
+        """The reduced form's coefficients φ, estimated with and without the restrictions.
+
+        Returns
+        -------
+        DataFrame
+            A row for each φ, with its "equation" and "term", its "unrestricted" estimate with its "std err", and its
+            "restricted" estimate.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> model = zs.example("hoffman_2")
+        >>> data = model.solve_numeric().simulate(200, seed=0).to_frame()
+        >>> test = zs.restriction_test(model, data, observed="x", fixed="theta")
+        >>> test.to_frame().round(2)
+              equation   term  unrestricted  std err  restricted
+        phi_1        y      x          2.05     0.07        2.04
+        phi_2        y  x(-1)          0.41     0.07        0.44
+        """
         import pandas as pd
 
         terms = self.restrictions.terms
@@ -99,9 +154,12 @@ def both_tests(
     found = _testable(model, observed, [quantity.name for quantity in quantities])
     sample = read((*model.variables, *model.shocks), _headings(found, columns))
     regression = Regression(found.jacobian.layout, sample)
-    neighbours, formulas = Neighbours(found.solved), _formulas(found)
+    neighbours, quick = Neighbours(found.solved), None
     restricted = RestrictedFit(neighbours, regression, quantities)
-    quick = RestrictedFit(neighbours, regression, quantities, formulas) if formulas else None
+    # With no named root, the coefficients are formulas in the parameters alone.
+    if found.solved.closed_form and not found.definitions:
+        formulas = list(map(found.jacobian.value_of, found.jacobian.layout.slots))
+        quick = RestrictedFit(neighbours, regression, quantities, formulas)
     fits = contrast(regression, restricted, quick, Starts(starts, seed, unremarkable=found.count))
     cautions = [*sample.cautions, *_cautions(restricted, fits.point)]
     for caution in cautions:
@@ -168,13 +226,6 @@ def _testable(model: Specification, observed: Names | None, parameters: list[str
     return found
 
 
-def _formulas(found: Restrictions) -> list[sp.Expr]:
-    """The coefficients in the parameters alone, if they can be so written."""
-    if not found.solved.closed_form or found.definitions:
-        return []
-    return [found.value_of(slot) for slot in found.jacobian.layout.slots]
-
-
 def _headings(found: Restrictions, columns: Mapping[str, Hashable] | None) -> dict[str, Hashable]:
     roles = found.jacobian.layout.roles
     headings: dict[str, Hashable] = {name: name for name in (*roles.endogenous, *roles.forcing)}
@@ -186,7 +237,7 @@ def _headings(found: Restrictions, columns: Mapping[str, Hashable] | None) -> di
 
 
 def _cautions(restricted: RestrictedFit, point: Floats) -> Iterator[str]:
-    if edge := dict.fromkeys([*restricted.on_bounds(point), *restricted.at_edge(point)]):
+    if edge := restricted.at_limits(point):
         yield (
             f"The restricted estimate of {listed(quoted(edge))} is on a bound, or at the edge of the values with a "
             "unique solution. The χ² distribution does not hold there, and the tests reject too often."

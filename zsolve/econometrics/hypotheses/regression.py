@@ -1,8 +1,6 @@
 """The forecast errors of an unrestricted reduced form on a sample, given its first observations."""
 
-from __future__ import annotations
-
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -50,7 +48,7 @@ class Regression:
 
     def errors(self, coefficients: Floats) -> Floats:
         """Periods by series. A moving average starts from zero."""
-        errors = self._autoregressed(coefficients)[self._usable]
+        errors: Floats = self._autoregressed(coefficients)[self._usable]
         errors -= errors.mean(axis=0)
         if not self._on_surprises:
             return errors
@@ -61,11 +59,9 @@ class Regression:
         band[0] = 1
         for index, row, column, lag in self._on_surprises:
             band[size * lag + row - column, column::size] = coefficients[index]
-        solved: Floats = solve_banded((len(band) - 1, 0), band, errors.ravel(), check_finite=False).reshape(
-            errors.shape
-        )
-        solved -= solved.mean(axis=0)
-        return solved
+        errors = solve_banded((len(band) - 1, 0), band, errors.ravel(), check_finite=False).reshape(errors.shape)
+        errors -= errors.mean(axis=0)
+        return errors
 
     def invertible(self, coefficients: Floats) -> Floats | None:
         """Coefficients with the same spectrum, whose moving average has no root inside the circle.
@@ -103,6 +99,11 @@ class Regression:
             own = errors[:, block]
             found[block, block] = np.linalg.inv(np.linalg.cholesky(own.T @ own / len(own))).T
         return found
+
+    def weighted(self, at: Floats, part: slice = slice(None)) -> Callable[[Floats], Floats]:
+        """The errors as a function of the coefficients, whitened by the covariance that they have `at` these."""
+        whitener = self.whitener(at)
+        return lambda coefficients: (self.errors(coefficients) @ whitener)[:, part].ravel()
 
     def log_likelihood(self, coefficients: Floats, part: slice = slice(None)) -> float:
         """Gaussian, of both blocks or of one, at the covariance that fits best."""

@@ -1,10 +1,9 @@
 """The reduced form fitted to a sample twice: freely, and as the model restricts it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, compress, islice
 
 import numpy as np
 import sympy as sp
@@ -12,10 +11,10 @@ import sympy as sp
 from zsolve.algebra.floats import float_function
 from zsolve.base.errors import ZsolveError
 from zsolve.econometrics.estimation.search import draws
-from zsolve.econometrics.estimation.surface import moved
+from zsolve.econometrics.estimation.surface import moved, one_sided_slopes
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.hypotheses.regression import Regression
-from zsolve.econometrics.likelihood.quantities import Quantity
+from zsolve.econometrics.likelihood.quantities import Quantity, as_arrays
 from zsolve.econometrics.ranks.slopes import Neighbours
 from zsolve.linear_systems.arrays import Floats
 
@@ -47,10 +46,7 @@ class RestrictedFit:
     ) -> None:
         self._neighbours, self._regression, self.quantities = neighbours, regression, quantities
         self._formulas = list(map(float_function, formulas))
-        self.start, self.lower, self.upper, self.sizes = (
-            np.array([getattr(quantity, field) for quantity in quantities])
-            for field in ("value", "lower", "upper", "size")
-        )
+        self.start, self.lower, self.upper, self.sizes = as_arrays(quantities)
         self._known: dict[bytes, Floats | None] = {}
         self._nearness: dict[bytes, float] = {}
 
@@ -79,11 +75,12 @@ class RestrictedFit:
     def is_defined(self, point: Floats) -> bool:
         return bool(np.isfinite(self(point)).all())
 
-    def on_bounds(self, point: Floats) -> list[str]:
-        room = np.minimum(point - self.lower, self.upper - point)
-        return [self.quantities[index].name for index in np.flatnonzero(room < self._steps(point)).tolist()]
+    def at_limits(self, point: Floats) -> list[str]:
+        """The parameters that lie on a bound, and then the others that lie at an edge."""
+        on_bounds = np.minimum(point - self.lower, self.upper - point) < self._steps(point)
+        return list(dict.fromkeys([*compress(self.named(point), on_bounds), *self._at_edge(point)]))
 
-    def at_edge(self, point: Floats) -> list[str]:
+    def _at_edge(self, point: Floats) -> list[str]:
         """The parameters that a small step takes to where there is no unique solution."""
         return [
             self.quantities[index].name
@@ -91,13 +88,16 @@ class RestrictedFit:
             if not all(self.is_defined(moved(point, index, sign * step)) for sign in (1, -1))
         ]
 
+    def sum_of_squares(self, residuals: Residuals, point: Floats) -> float:
+        return float(np.sum(residuals(self(point)) ** 2))
+
     def minimum(self, residuals: Residuals, start: Floats) -> Floats:
         """Of the sum of squares of a function of the coefficients, within the bounds."""
         return gauss_newton(lambda point: residuals(self(point)), start, self.lower, self.upper)
 
     def along_edge(self, residuals: Residuals, point: Floats) -> Floats:
         """A search stops where it first meets an edge. A barrier that fades lets it slide to the best point there."""
-        if self._formulas or not self.at_edge(point):
+        if self._formulas or not self._at_edge(point):
             return point
 
         def softened(weight: float) -> Residuals:
@@ -108,11 +108,10 @@ class RestrictedFit:
         for share in _BARRIER_SHARES:
             weight = share * float(np.linalg.norm(residuals(self(slid)))) / (1 + self._nearness[slid.tobytes()])
             slid = gauss_newton(softened(weight), slid, self.lower, self.upper)
-        return min(point, self.minimum(residuals, slid), key=lambda at: float(np.sum(residuals(self(at)) ** 2)))
+        return min(point, self.minimum(residuals, slid), key=partial(self.sum_of_squares, residuals))
 
     def _steps(self, point: Floats) -> Floats:
-        steps: Floats = _NEAR_EDGE * np.maximum(np.abs(point), self.sizes)
-        return steps
+        return np.asarray(_NEAR_EDGE * np.maximum(np.abs(point), self.sizes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,16 +132,9 @@ class Starts:
     unremarkable: float
 
 
-def nearest(restricted: RestrictedFit, free: Floats, root: Floats, search: Starts, first: Floats) -> Nearest:
-    """min |root (c(θ) - ĉ)|². The search ends early only once two starts agree on an unremarkable distance."""
-
-    def misses(coefficients: Floats) -> Floats:
-        found: Floats = root @ (coefficients - free)
-        return found
-
-    def distance(point: Floats) -> float:
-        return float(np.sum(misses(restricted(point)) ** 2))
-
+def nearest(restricted: RestrictedFit, misses: Residuals, search: Starts, first: Floats) -> Nearest:
+    """min |misses(c(θ))|². The search ends early only once two starts agree on an unremarkable distance."""
+    distance = partial(restricted.sum_of_squares, misses)
     random = draws(restricted.quantities, restricted.start, np.random.default_rng(search.seed))
     ends: list[Floats] = []
     for start in islice(filter(restricted.is_defined, chain([first], random)), search.starts):
@@ -157,48 +149,27 @@ def nearest(restricted: RestrictedFit, free: Floats, root: Floats, search: Start
     return Nearest(best, distance(best), agreeing)
 
 
-def gauss_newton(residuals: Residuals, start: Floats, lower: Floats, upper: Floats) -> Floats:
+def gauss_newton(residuals: Residuals, start: Floats, lower: Floats | float, upper: Floats | float) -> Floats:
     """A local minimum of the sum of squares. The residuals are NaN where they are not defined."""
     from scipy.optimize import least_squares
 
+    slopes, bounds = partial(jacobian, residuals), (lower, upper)
     with np.errstate(all="ignore"):
-        result = least_squares(
-            residuals,
-            start,
-            lambda point: jacobian(residuals, point),
-            (lower, upper),
-            x_scale="jac",
-            ftol=1e-8,
-            xtol=1e-6,
-            max_nfev=100,
-        )
-    found: Floats = result.x
-    return found
+        result = least_squares(residuals, start, slopes, bounds, x_scale="jac", ftol=1e-8, xtol=1e-6, max_nfev=100)
+    return np.asarray(result.x)
 
 
 def jacobian(residuals: Residuals, point: Floats) -> Floats:
-    """Forward differences, or backward ones where the way ahead is closed."""
-    here = residuals(point)
-    columns = np.zeros((len(point), len(here)))
-    for index, size in enumerate((_STEP * np.maximum(np.abs(point), 0.1)).tolist()):
-        for step in (size, -size):
-            if np.isfinite(slope := (residuals(moved(point, index, step)) - here) / step).all():
-                columns[index] = slope
-                break
-    return columns.T
+    return one_sided_slopes(residuals, point, residuals(point), _STEP * np.maximum(np.abs(point), 0.1)).T
 
 
 def most_likely(
     regression: Regression, coefficients: Residuals, minimum: Minimum, start: Floats, part: slice = slice(None)
 ) -> Floats:
     """The maximum of the likelihood of these series, by least squares reweighted with the errors' covariance."""
-
-    def weighted(whitener: Floats) -> Residuals:
-        return lambda found: (regression.errors(found) @ whitener)[:, part].ravel()
-
     point, level = start, regression.log_likelihood(coefficients(start), part)
     for _ in range(_MOST_ROUNDS):
-        point = minimum(weighted(regression.whitener(coefficients(point))), point)
+        point = minimum(regression.weighted(coefficients(point), part), point)
         before, level = level, regression.log_likelihood(coefficients(point), part)
         if level - before < _GAIN:
             break
@@ -212,8 +183,7 @@ def freely(regression: Regression, starts: Sequence[Floats]) -> Floats:
         return point if regression.invertible(point) is point else np.full(len(point), np.nan)
 
     def minimum(residuals: Residuals, start: Floats) -> Floats:
-        unbounded = np.full(len(start), np.inf)
-        return gauss_newton(lambda point: residuals(coefficients(point)), start, -unbounded, unbounded)
+        return gauss_newton(lambda point: residuals(coefficients(point)), start, -np.inf, np.inf)
 
     usable = [start for start in starts if np.isfinite(coefficients(start)).all()]
     ends = [most_likely(regression, coefficients, minimum, start) for start in usable]

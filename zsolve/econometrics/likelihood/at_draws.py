@@ -49,14 +49,13 @@ class EstimatedCovariance:
 
     def __init__(self, specification: Specification, quantities: Sequence[Quantity]) -> None:
         self._count = len(specification.shocks)
-        given = [quantity.name for quantity in quantities if quantity.kind is QuantityKind.PARAMETER]
+        given = [quantity.name for quantity in quantities if quantity.is_parameter]
         entries = list(specification.covariance_matrix)
         self._entries = AtDraws(specification, entries, given, "The covariance of the shocks")
         self._deviations = [quantity for quantity in quantities if quantity.kind is QuantityKind.DEVIATION]
         self._correlations = [quantity for quantity in quantities if quantity.kind is QuantityKind.CORRELATION]
         self._constant = self._of_model({}) if self._entries.is_constant else None
-        is_settled = self._constant is not None and not self._correlations
-        self._root = _root(self._constant[1]) if self._constant is not None and is_settled else None
+        self._root = _root(self._constant[1]) if self._constant and not self._correlations else None
 
     def parts(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         """The standard deviations and the matrix of correlations."""
@@ -85,8 +84,7 @@ def _root(correlations: Floats) -> Floats:
     variances, directions = np.linalg.eigh(correlations)
     if variances[0] < -_ROUNDING:
         raise ZsolveError("The covariance of the shocks is not positive semi-definite.")
-    root: Floats = directions * np.sqrt(np.maximum(variances, 0))
-    return root
+    return np.asarray(directions * np.sqrt(np.maximum(variances, 0)))
 
 
 @dataclass(frozen=True, eq=False)

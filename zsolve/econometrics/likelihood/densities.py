@@ -39,14 +39,14 @@ class Kalman:
     def loglike(self, system: Realization, trends: int, errors: Floats, mean: Mean) -> float:
         """The `system` is z C(z), led by so many `trends`. `errors` are the variances of the measurement errors."""
         least = _least_forecast_variance(system, errors)
-        peer = self.prepared(system, trends, errors, mean)
+        peer = self._loaded(system, trends, errors, mean)
         # The filter stops updating its covariance when the change is small. Its own test is not relative.
         reach = max(np.abs(system.observation).max(), np.abs(system.observation @ system.transition).max(), 1e-30)
         peer.tolerance = (_SETTLED * least / reach**2) ** 2
         value = float(peer.loglike()) - self._jacobian
         return value - self._first_terms(system, trends) if trends else value
 
-    def prepared(self, system: Realization, trends: int, errors: Floats, mean: Mean) -> Any:
+    def _loaded(self, system: Realization, trends: int, errors: Floats, mean: Mean) -> Any:
         """statsmodels' filter, holding the data and these matrices."""
         key = (*system.loading.shape, trends, mean.drift is not None)
         if key not in self._filters:

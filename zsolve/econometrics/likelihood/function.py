@@ -1,9 +1,10 @@
 """The log-likelihood of a sample, as a function of what is estimated."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.likelihood.at_draws import EstimatedCovariance, Mean, MeanPath
 from zsolve.econometrics.likelihood.densities import Kalman, Whittle
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
-from zsolve.econometrics.solving import FloatValues, solve_quietly
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.realization import Realization, side_by_side
@@ -24,6 +24,7 @@ from zsolve.numeric import NotUnique, QuickSolver, rates_of
 from zsolve.solution.process import Process, RationalProcess
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
+from zsolve.solve import solve_numeric
 
 
 @stored
@@ -48,9 +49,8 @@ class LikelihoodProblem:
     def of_kind(self, kind: QuantityKind) -> list[Quantity]:
         return [quantity for quantity in (*self.estimated, *self.held) if quantity.kind is kind]
 
-    @property
-    def start(self) -> Floats:
-        return np.array([quantity.value for quantity in self.estimated])
+    def estimated_at(self, point: Floats) -> tuple[Quantity, ...]:
+        return tuple(replace(one, value=value) for one, value in zip(self.estimated, point.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,31 +76,26 @@ class Likelihood:
 
     def __init__(self, problem: LikelihoodProblem) -> None:
         self.problem = problem
-        specification, sample = problem.model, problem.sample
         self._names = [quantity.name for quantity in problem.estimated]
         self._held = {quantity.name: quantity.value for quantity in problem.held}
         self._parameters = [quantity.name for quantity in problem.of_kind(QuantityKind.PARAMETER)]
         self._errors, self._means, self._sunspots = map(
             problem.of_kind, (QuantityKind.ERROR, QuantityKind.MEAN, QuantityKind.SUNSPOT)
         )
-        self._rows, self._scales = np.array(problem.rows), sample.scales
+        self._rows, self._scales = np.array(problem.rows), problem.sample.scales
         self._units = 1 / self._scales[:, None]
-        self._centres = np.nanmean(sample.values, axis=0)
+        self._centres = np.nanmean(problem.sample.values, axis=0)
         self._solver = QuickSolver(problem.model)
-        self.covariance = EstimatedCovariance(specification, (*problem.estimated, *problem.held))
+        self.covariance = EstimatedCovariance(problem.model, (*problem.estimated, *problem.held))
         steady = problem.mean == "steady_state"
-        self._steady = MeanPath(specification, self._parameters, problem.rows) if steady else None
-        self._last: tuple[FloatValues, Solved] | None = None
+        self._steady = MeanPath(problem.model, self._parameters, problem.rows) if steady else None
+        self._last: tuple[Mapping[str, float], Solved] | None = None
         self._no_mean = Mean(np.zeros(len(self._rows)))
 
     @cached_property
-    def _density(self) -> Kalman | Whittle:
+    def density(self) -> Kalman | Whittle:
         standardised = (self.problem.sample.values - self._centres) / self._scales
         return (Kalman if self.problem.method == "kalman" else Whittle)(standardised, self._scales)
-
-    def prepare(self) -> None:
-        """A missing library must not pass for a bad draw."""
-        _ = self._density
 
     def __call__(self, point: Floats) -> float:
         try:
@@ -111,7 +106,7 @@ class Likelihood:
     def at(self, point: Floats) -> float:
         return self._loglike(self.draw(point))
 
-    def shunning_edge(self, point: Floats, weight: float) -> float:
+    def shunning_edge(self, weight: float, point: Floats) -> float:
         """The log-likelihood plus a barrier, which falls without limit as any root nears the unit circle."""
         try:
             draw = self.draw(point)
@@ -122,7 +117,7 @@ class Likelihood:
             return -math.inf
 
     def _loglike(self, draw: Draw) -> float:
-        density = self._density
+        density = self.density
         with np.errstate(all="ignore"):
             if isinstance(density, Whittle):
                 value = density.loglike(self.spectrum(draw, density.points))
@@ -138,33 +133,35 @@ class Likelihood:
         return value
 
     def has_seam(self, point: Floats) -> bool:
-        density = self._density
+        density = self.density
         return isinstance(density, Whittle) and density.has_seam(self.spectrum(self.draw(point), density.points))
 
     def values(self, point: Floats) -> dict[str, float]:
         return self._held | dict(zip(self._names, point.tolist(), strict=True))
 
+    def parameters(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Those of the values that are the model's own parameters."""
+        return {name: values[name] for name in self._parameters}
+
     def spectrum(self, draw: Draw, points: Complexes) -> Complexes:
         """C Σ C* plus the variances of the measurement errors, of shape (points, series, series)."""
         parts = [draw.series.transfer_at(points)[:, self._rows] @ draw.root * self._units] if draw.series else []
         transfer = np.concatenate([*parts, *([draw.system.transfer_at(points)] if draw.system else [])], axis=2)
-        spectrum: Complexes = transfer @ transfer.conj().transpose(0, 2, 1) + np.diag(draw.errors)
-        return spectrum
+        return np.asarray(transfer @ transfer.conj().transpose(0, 2, 1) + np.diag(draw.errors))
 
     def draw(self, point: Floats) -> Draw:
         values = self.values(point)
         root, errors = self.covariance.root(values), np.zeros(len(self._rows))
         for quantity in self._errors:
             errors[quantity.about] = (values[quantity.name] / self._scales[quantity.about]) ** 2
-        parameters = {name: values[name] for name in self._parameters}
+        parameters = self.parameters(values)
         try:
             quick = None if self.problem.constants or self.problem.trends else self._solver.solve(parameters)
         except NotUnique:
             raise _OtherRegime(lambda: self._solved(parameters)) from None
         if quick is not None:
-            draw = Draw(
-                quick.system.mixed(self._rows, self._units, root), root, errors, self._mean(values), quick.rates
-            )
+            system = quick.system.mixed(self._rows, self._units, root)
+            draw = Draw(system, root, errors, self._mean(values), quick.rates)
         else:
             draw = self._by_engine(self._solved(parameters), values, root, errors)
         if self.problem.trends not in (None, draw.trends):
@@ -174,13 +171,13 @@ class Likelihood:
         self._require_means(draw)
         return draw
 
-    def _solved(self, parameters: FloatValues) -> Solved:
+    def _solved(self, parameters: Mapping[str, float]) -> Solved:
         """Many of a gradient's steps move only a variance or a free constant, and need no new solution."""
         if self._last is None or self._last[0] != parameters:
-            self._last = parameters, solve_quietly(self.problem.model, parameters)
+            self._last = parameters, solve_numeric(self.problem.model, parameters, quiet=True)
         return self._last[1]
 
-    def _by_engine(self, family: Solved, values: FloatValues, root: Floats, errors: Floats) -> Draw:
+    def _by_engine(self, family: Solved, values: Mapping[str, float], root: Floats, errors: Floats) -> Draw:
         process, rates, sunspots = self.member(family, values).unit_process, rates_of(family.answer), None
         if self._sunspots:
             sizes = np.eye(len(family.free_responses))[:, [quantity.about[0] for quantity in self._sunspots]]
@@ -197,7 +194,7 @@ class Likelihood:
         assert isinstance(process, RationalProcess)
         return process.realization.delayed().mixed(self._rows, self._units, root)
 
-    def member(self, family: Solved, values: FloatValues) -> Solved:
+    def member(self, family: Solved, values: Mapping[str, float]) -> Solved:
         """The one solution that the values pick out, if the family is that of the regime."""
         constants = self.problem.constants
         if family.verdict != (Verdict.INDETERMINATE if constants else Verdict.UNIQUE):
@@ -206,7 +203,7 @@ class Likelihood:
             raise ZsolveError(f"The free constants at these values are {listed(family.free)}, not {listed(constants)}.")
         return family.select({name: values[name] for name in constants}) if constants else family
 
-    def _mean(self, values: FloatValues) -> Mean:
+    def _mean(self, values: Mapping[str, float]) -> Mean:
         if self._steady is not None:
             mean, scales = self._steady(values), self._scales
             return Mean(
@@ -225,9 +222,7 @@ class Likelihood:
         """A level that the equations leave open must be one that the diffuse start absorbs."""
         if draw.mean.loose is not None:
             open_levels = np.abs(beyond_trends(draw, draw.mean.loose)).max(axis=1, initial=0)
-            if series := [
-                self.problem.sample.names[at] for at in np.flatnonzero(open_levels > 1e-6 * largest(draw.mean.loose))
-            ]:
+            if series := list(compress(self.problem.sample.names, open_levels > 1e-6 * largest(draw.mean.loose))):
                 raise ZsolveError(f'The equations leave the mean of {listed(quoted(series))} open. Use mean="sample".')
 
 
@@ -236,8 +231,7 @@ def beyond_trends(draw: Draw, levels: Floats) -> Floats:
     if not draw.system or not draw.trends:
         return levels
     trends = draw.system.observation[:, : draw.trends]
-    rest: Floats = levels - trends @ np.linalg.lstsq(trends, levels, rcond=1e-9)[0]
-    return rest
+    return np.asarray(levels - trends @ np.linalg.lstsq(trends, levels, rcond=1e-9)[0])
 
 
 class _OtherRegime(ZsolveError):

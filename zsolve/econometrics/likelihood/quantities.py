@@ -1,15 +1,17 @@
 """What a likelihood depends on: the model's parameters, and the sizes, means and constants that estimation adds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
+import numpy as np
 import sympy as sp
 
 from zsolve.analysis.trend import offsets
 from zsolve.base.names import name_of, unused_name
 from zsolve.base.storage import stored
+from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 
 
@@ -43,6 +45,15 @@ class Quantity:
     size: float = 0.1
     is_scale: bool = False
 
+    @property
+    def is_parameter(self) -> bool:
+        return self.kind is QuantityKind.PARAMETER
+
+
+def as_arrays(quantities: Sequence[Quantity]) -> Floats:
+    """Four rows: the values, the lower bounds, the upper bounds and the sizes."""
+    return np.array([[one.value, one.lower, one.upper, one.size] for one in quantities], dtype=float).reshape(-1, 4).T
+
 
 def quantity_name(specification: Specification, kind: QuantityKind, *owners: str) -> str:
     """Such as `sd_e`, lengthened if the model has a parameter of that name."""
@@ -61,13 +72,11 @@ def constants_of(specification: Specification) -> list[sp.Expr]:
 
 def multipliers(specification: Specification) -> Iterator[tuple[int, str]]:
     """Each shock that stands only in products such as `sigma*e`, with a parameter that stands nowhere else."""
-    system = specification.system
-    elsewhere = specification.calibration.sources(names_in(*system.Gamma.values(), *specification.wold.values()))
+    system, sources = specification.system, specification.calibration.sources
+    elsewhere = sources(names_in(*system.Gamma.values(), *specification.wold.values()))
     for shock in range(len(specification.shocks)):
         own = [weight for (_, column, _), weight in system.Psi.items() if column == shock]
-        others = specification.calibration.sources(
-            names_in(*(weight for (_, column, _), weight in system.Psi.items() if column != shock))
-        )
+        others = sources(names_in(*(weight for (_, column, _), weight in system.Psi.items() if column != shock)))
         for symbol in sorted(own[0].free_symbols, key=name_of) if own else ():
             if symbol.name not in elsewhere | others and not any((weight / symbol).has(symbol) for weight in own):
                 yield shock, symbol.name

@@ -1,7 +1,6 @@
 """Exact derivatives of a closed form in the parameters, through the definitions of its named symbols."""
 
-from __future__ import annotations
-
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -65,11 +64,8 @@ class Gradients:
         if node in self._space.formulas:
             return self._partial(self._space.formulas[node])
         if node.is_Symbol:
-            return (
-                {node.name: self.number(sp.S.One)}
-                if node in self._space.values or node in self._space.definitions
-                else {}
-            )
+            moves = node in self._space.values or node in self._space.definitions
+            return {node.name: self.number(sp.S.One)} if moves else {}
         total: Row = {}
         parts = list(node.free_symbols) if isinstance(node, sp.Subs) else node.args
         for index, part in enumerate(parts):
@@ -78,13 +74,11 @@ class Gradients:
         return total
 
     def _slope(self, node: sp.Expr, index: int, part: sp.Expr) -> Number:
-        slope = self.number(sp.S.One)
+        one = self.number(sp.S.One)
         if node.is_Add:
-            return slope
+            return one
         if node.is_Mul:
-            for other in (*node.args[:index], *node.args[index + 1 :]):
-                slope = slope * self.number(other)
-            return slope
+            return math.prod(map(self.number, (*node.args[:index], *node.args[index + 1 :])), start=one)
         if node.is_Pow and index:
             return self.number(node) * self.number(sp.log(node.base, evaluate=False))
         if node.is_Pow:

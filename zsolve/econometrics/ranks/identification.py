@@ -1,7 +1,5 @@
 """Local identification: whether the spectrum of the observed series moves with every direction of the parameters."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +11,8 @@ from zsolve.algebra.expressions import substitute
 from zsolve.base.errors import BudgetError, ZsolveError
 from zsolve.base.names import Names, name_of, position, split_names
 from zsolve.base.shown import Shown
-from zsolve.econometrics.ranks.slopes import Neighbours
+from zsolve.econometrics.ranks.slopes import Neighbours, differentiable, primitives
 from zsolve.econometrics.ranks.spectral_ranks import RankProblem, Ranks, exact_ranks, float_ranks
-from zsolve.econometrics.solving import differentiable, primitives
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
@@ -28,10 +25,35 @@ _NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Identification(Shown):
-    """`rank` is that of the spectrum's Jacobian in the `parameters` at the calibration, and `generic_rank` nearby.
+    """Whether the spectrum of some series identifies the parameters locally, as `Solution.identification` finds.
 
-    Each of the `groups` holds parameters that cannot be told apart. One that stands alone has no effect at all.
-    `exact` is false where the ranks come from floating point.
+    They are identified if the Jacobian of the spectrum C(z) Σ C(z)* in the parameters has full rank. The result is
+    true if they are.
+
+    Attributes
+    ----------
+    observed : tuple of str
+        The series that are data.
+    parameters : tuple of str
+        The parameters in question. A variance is written `var(e)`, and a covariance `cov(e, u)`.
+    rank : int
+        The rank of the Jacobian at the calibration.
+    generic_rank : int
+        Its rank at almost all values nearby. The two differ at a special point.
+    groups : tuple of tuple of str
+        The groups of parameters that cannot be told apart. One that stands alone has no effect at all.
+    exact : bool
+        False where the ranks come from floating point.
+    notes : tuple of str
+        What to beware of, such as a rank that floating point can hardly decide.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> fisher = zs.Model.from_equations("pi(+1) = phi*pi + v", "pi", "v", values={"phi": 1.5})
+    >>> found = fisher.solve().identification("pi")
+    >>> found.identified, found.rank, found.groups
+    (False, 1, (('phi', 'var(v)'),))
     """
 
     observed: tuple[str, ...]
@@ -45,10 +67,12 @@ class Identification(Shown):
 
     @property
     def identified(self) -> bool:
+        """Whether the rank at the calibration is full. A distant point may still have the same spectrum."""
         return not self.groups
 
     @property
     def unidentified(self) -> tuple[str, ...]:
+        """The parameters that are in any of the `groups`."""
         return tuple(name for name in self.parameters if any(name in group for group in self.groups))
 
     def __bool__(self) -> bool:
@@ -96,7 +120,7 @@ def _listed(parameters: Names) -> Sequence[str]:
 def _everything(solution: Solved) -> list[str]:
     """The parameters not defined from others, and each variance or covariance that is a number other than 0."""
     shocks, entries = solution.shocks, solution.specification.covariance_matrix.todok()
-    in_covariance = {symbol.name for entry in entries.values() for symbol in entry.free_symbols}
+    in_covariance = map(name_of, solution.specification.covariance_matrix.free_symbols)
     used = {*solution.specification.dynamic_parameters, *in_covariance}
     places = sorted(
         (p for p, entry in entries.items() if p[0] <= p[1] and entry.is_number), key=lambda p: (p[0] != p[1], p)
@@ -109,11 +133,8 @@ def _moment_name(shocks: Sequence[str], row: int, column: int) -> str:
 
 
 def _problem(solution: Solved, observed: tuple[str, ...], names: Sequence[str]) -> RankProblem:
-    calibration, shocks, covariance = (
-        solution.calibration,
-        solution.shocks,
-        solution.specification.covariance_matrix.as_mutable(),
-    )
+    calibration, shocks = solution.calibration, solution.shocks
+    covariance = solution.specification.covariance_matrix.as_mutable()
     calibration.require_assigned(map(name_of, covariance.free_symbols))
     resolved = calibration.in_terms_of(())
     numbers = covariance.applyfunc(lambda entry: substitute(entry, resolved))

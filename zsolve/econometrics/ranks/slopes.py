@@ -1,18 +1,19 @@
-"""Derivatives of a numeric solution in the parameters, by differences that stay in its regime."""
+"""The parameters that can move, and a numeric solution's derivatives in them, by differences within its regime."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from zsolve.base.errors import ZsolveError
-from zsolve.econometrics.solving import FloatValues, solve_quietly
 from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.linear_systems.arrays import Floats, generic, largest
+from zsolve.model.calibration import Calibration
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict, free_constant_name
+from zsolve.solve import as_equations, solve_numeric
+
+FloatValues = Mapping[str, float]
 
 RANK_TOLERANCE = 1e-7
 """Columns of slopes that come this near to being dependent are taken to be so."""
@@ -35,7 +36,7 @@ class Neighbours:
         self._model = replace(solution.specification, calibration=solution.calibration)
         self._verdict, self.constants = solution.verdict, {}
         if solution.verdict == Verdict.INDETERMINATE:
-            named = solve_quietly(self._model, {}).free_responses
+            named = solve_numeric(self._model, {}, quiet=True).free_responses
             responses = solution.responses(1 + max(horizon for horizon, _ in named))
             self.constants = {
                 free_constant_name(solution.variables[variable], horizon, shock): float(response)
@@ -44,9 +45,8 @@ class Neighbours:
             }
 
     def at(self, values: FloatValues) -> Solved:
-        found = solve_quietly(
-            self._model, {name: value for name, value in values.items() if name not in self.constants}
-        )
+        parameters = {name: value for name, value in values.items() if name not in self.constants}
+        found = solve_numeric(self._model, parameters, quiet=True)
         if found.verdict != self._verdict:
             raise ZsolveError(found.reason)
         constants = {name: values.get(name, value) for name, value in self.constants.items()}
@@ -54,7 +54,7 @@ class Neighbours:
 
 
 def unremarkable(values: FloatValues, check: Callable[[FloatValues], object]) -> FloatValues | None:
-    """FloatValues some way off in an arbitrary direction, which pass the check. None if there are none."""
+    """Values some way off in an arbitrary direction, which pass the check. None if there are none."""
     direction = generic(1, len(values))[0]
     for distance in (0.1, -0.1, 0.03, -0.03, 0.01, -0.01, 0.001, -0.001):
         shifts = zip(values.items(), distance * direction, strict=True)
@@ -104,3 +104,18 @@ def _slope(function: Callable[[FloatValues], Floats], values: FloatValues, name:
         f"The solution has no derivative in `{name}` at {values[name]:g} that floating point can find: "
         "the calibration may be on the edge of its regime. Move it, or use model.solve()."
     )
+
+
+def differentiable(solved: Solved, purpose: str) -> Solved:
+    """With a planner's multipliers, if the equations alone say how the solution moves with the parameters."""
+    if (planner := solved.specification.planner) is None:
+        return solved
+    planner.require_fixed_equations(purpose)
+    equations = as_equations(solved, purpose)
+    return solved.whole if planner.lagrangian.problem.discount == planner.problem.discount else solve_numeric(equations)
+
+
+def primitives(calibration: Calibration, names: Iterable[str]) -> list[str]:
+    """The parameters that these are defined from, in the model's order."""
+    sources = calibration.sources(names)
+    return [name for name in calibration.symbols if name in sources and name not in calibration.definitions]

@@ -1,8 +1,7 @@
 """The rank of the spectrum's Jacobian: S(ω) = C(z) Σ C(z)*, at z = exp(-iω), for the observed series."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +15,7 @@ from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
-from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
-from zsolve.econometrics.solving import FloatValues
+from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, FloatValues, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.vector_spans import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.numeric import driving_processes
@@ -67,9 +65,8 @@ def _exact_rank(space: ParameterSpace, point: Point, transfer: list[list[sp.Expr
         rank, frequency = found.rank, frequency + 1
         lag = acb(2 * point.number(arbitrary(f"frequency {frequency}"))).exp_pi_i()
         for name, slope in _spectrum_slopes(Gradients(space, point, lag), transfer, problem).items():
-            entries = ((i, j, slope[i, j]) for i in range(len(transfer)) for j in range(i + 1))
-            for i, j, entry in entries:
-                columns[name] |= {(frequency, i, j, 0): entry.real, (frequency, i, j, 1): entry.imag}
+            for j, i in combinations_with_replacement(range(len(transfer)), 2):
+                columns[name] |= {(frequency, i, j, 0): slope[i, j].real, (frequency, i, j, 1): slope[i, j].imag}
     return found
 
 
@@ -120,8 +117,7 @@ class _Spectrum:
         covariance, floats = np.zeros((self._size, self._size)), {n: np.float64(v) for n, v in values.items()}
         for place, entry in self._covariance.items():
             covariance[place] = entry(floats)
-        spectrum: Complexes = transfer @ covariance @ transfer.conj().transpose(0, 2, 1)
-        return spectrum
+        return np.asarray(transfer @ covariance @ transfer.conj().transpose(0, 2, 1))
 
     def rank(self, values: FloatValues) -> tuple[Rank[str], tuple[str, ...]]:
         power = np.diagonal(self.at(values), axis1=1, axis2=2).real

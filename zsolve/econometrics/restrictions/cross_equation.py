@@ -1,8 +1,6 @@
 """Cross-equation restrictions: how many, what they say, and whether the reduced form reveals the parameters."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -15,23 +13,44 @@ from zsolve.base.names import NameMap, Names, name_of, unused_name
 from zsolve.base.shown import Shown
 from zsolve.econometrics.forms.dated_sums import ADVICE, definitions_in
 from zsolve.econometrics.forms.roles import Roles, assign_roles
-from zsolve.econometrics.restrictions.elimination import eliminate
+from zsolve.econometrics.ranks.slopes import differentiable
+from zsolve.econometrics.restrictions.elimination import eliminate, identities
 from zsolve.econometrics.restrictions.jacobians import Jacobian, exact_jacobian, float_jacobian, parameter_space
-from zsolve.econometrics.restrictions.undetermined import identities
 from zsolve.econometrics.restrictions.unrestricted import Slot
-from zsolve.econometrics.solving import differentiable
-from zsolve.model.calibration import Calibration
-from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
 from zsolve.solution.solved import Solved
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Restrictions(Shown):
-    """The unrestricted reduced form has the `coefficients` φ, of which the model can move only `rank` independently.
+    """The cross-equation restrictions that a model puts on its reduced form, from `Solution.restrictions`.
 
-    The forcing processes count as known, since the forcing variables alone reveal them. The covariance of the errors
-    is left free. Ranks are generic: they hold at almost all values in the solution's regime.
+    The unrestricted reduced form has the `coefficients` φ, of which the model can move only `rank` independently. The
+    forcing processes count as known, since the forcing variables alone reveal them. The covariance of the errors is
+    left free. Ranks are generic: they hold at almost all values in the solution's regime.
+
+    Attributes
+    ----------
+    count : int
+        The number of restrictions: the number of φ, less `rank`.
+    equations : tuple of Eq
+        The restrictions themselves. They need a closed form, so a numeric solution raises `ZsolveError`.
+    coefficients, terms : mapping
+        By the symbol or the name of each φ: the model's formula for it, and its equation and regressor.
+    identified : bool
+        Whether the coefficients determine the parameters, locally.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(
+    ...     ["y = beta*x + theta*EXPECTATION(-1)(y) + e", "x = gamma_1*x(-1) + gamma_2*x(-2) + u"], "y x", "e u",
+    ...     values={"beta": 1, "theta": 0.5, "gamma_1": 0.9, "gamma_2": -0.3})
+    >>> restrictions = model.solve().restrictions(observed="x")
+    >>> restrictions.count, restrictions.equations
+    (1, (Eq(phi_2/phi_3, gamma_1/gamma_2),))
+    >>> restrictions.terms["phi_3"]
+    ('y', 'x(-2)')
     """
 
     solved: Solved
@@ -44,6 +63,7 @@ class Restrictions(Shown):
 
     @property
     def rank(self) -> int:
+        """The rank of the φ's Jacobian in the parameters, with the forcing processes taken as known."""
         return self.jacobian.whole.rank - self.jacobian.law_rank
 
     @property
@@ -53,9 +73,8 @@ class Restrictions(Shown):
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        """Those that could move. One that only scales a disturbance belongs to the free covariance, and is not here."""
-        solution = self.solved
-        structural = _structural(solution.specification, solution.calibration, self.jacobian.layout.roles)
+        """The parameters that could move. One that only scales a disturbance is part of the free covariance instead."""
+        structural = _structural(self.solved, self.jacobian.layout.roles)
         return tuple(
             name for name in self.jacobian.parameters if name in structural or (name,) not in self.jacobian.whole.groups
         )
@@ -67,12 +86,13 @@ class Restrictions(Shown):
 
     @property
     def observed(self) -> tuple[str, ...]:
+        """The forcing variables: the exogenous series that are data."""
         return self.jacobian.layout.roles.forcing
 
     @property
     def coefficients(self) -> Mapping[sp.Symbol, sp.Expr]:
         """What the model says that each φ is: a formula, or from a numeric solution a number."""
-        return NameMap({self._symbols[slot]: self.value_of(slot) for slot in self.jacobian.layout.free})
+        return self._by_symbol(self.jacobian.layout.free)
 
     @property
     def terms(self) -> Mapping[sp.Symbol, tuple[str, str]]:
@@ -82,54 +102,49 @@ class Restrictions(Shown):
     @property
     def given(self) -> Mapping[sp.Symbol, sp.Expr]:
         """The coefficients of the forcing processes. Each that is not just a parameter has a symbol of its own."""
-        return NameMap(
-            {self._symbols[slot]: self.value_of(slot) for slot in self.jacobian.layout.laws if slot in self._symbols}
-        )
+        return self._by_symbol(slot for slot in self.jacobian.layout.laws if slot in self._symbols)
 
     @property
     def definitions(self) -> Mapping[sp.Symbol, Definition]:
+        """What each named root or constant in the coefficients stands for."""
         return definitions_in(self.solved, self.jacobian.values.values())
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What to beware of, such as a calibration at which the rank is not the generic one."""
         return self.jacobian.notes
 
     @cached_property
     def equations(self) -> tuple[sp.Eq, ...]:
         """The restrictions, between the φ and what is `given`, with every other parameter eliminated."""
-        solution = self.solved
         if not self.count:
             return ()
-        if (form := solution.closed_form) is None:
+        if (form := self.solved.closed_form) is None:
             raise ZsolveError("The equations need a closed form: use model.solve().restrictions(...).")
-        space = parameter_space(form, self.jacobian.parameters)
+        layout, space = self.jacobian.layout, parameter_space(form, self.jacobian.parameters)
         # Term by term across the equations, so that later lags are tied to the current coefficients of all of them.
-        free = self.jacobian.layout.free
-        terms = list(dict.fromkeys(slot.term for slot in free))
-        ordered = {self._symbols[s]: self.value_of(s) for s in sorted(free, key=lambda slot: terms.index(slot.term))}
-        unknown = {slot: self._symbols.get(slot, self.value_of(slot)) for slot in self.jacobian.layout.slots}
-        undetermined = partial(identities, form, self.jacobian.layout, unknown)
+        terms = list(dict.fromkeys(slot.term for slot in layout.free))
+        ordered = self._by_symbol(sorted(layout.free, key=lambda slot: terms.index(slot.term)))
+        unknown = {slot: self._symbols.get(slot, self.jacobian.value_of(slot)) for slot in layout.slots}
+        undetermined = partial(identities, form, layout, unknown)
         advice = "`count`, `identified` and zs.restriction_test do not need it. Or keep fewer `symbols` in model.solve."
         with budget(form.budget, "The elimination", advice):
             return tuple(precisely(lambda: eliminate(space, self.given, ordered, undetermined), form.bits))
 
-    def value_of(self, slot: Slot) -> sp.Expr:
-        return self.jacobian.values.get(slot, sp.S.Zero)
+    def _by_symbol(self, slots: Iterable[Slot]) -> NameMap[sp.Symbol, sp.Expr]:
+        return NameMap({self._symbols[slot]: self.jacobian.value_of(slot) for slot in slots})
 
     @cached_property
     def _symbols(self) -> dict[Slot, sp.Symbol]:
-        solution, layout = self.solved, self.jacobian.layout
-        taken = {*solution.calibration.symbols, *map(name_of, self.definitions)}
-        names = _numbered("phi", layout.free, taken)
-        moving = [slot for slot in layout.laws if self.value_of(slot).free_symbols]
-        plain = {
-            slot: self.value_of(slot) for slot in moving if name_of(self.value_of(slot)) in self.jacobian.parameters
-        }
-        return names | _numbered("gamma", [slot for slot in moving if slot not in plain], taken) | plain
+        jacobian, taken = self.jacobian, {*self.solved.calibration.symbols, *map(name_of, self.definitions)}
+        moving = {slot: value for slot in jacobian.layout.laws if (value := jacobian.value_of(slot)).free_symbols}
+        plain = {slot: value for slot, value in moving.items() if name_of(value) in jacobian.parameters}
+        names = _numbered(("phi", "varphi", "Phi"), jacobian.layout.free, taken)
+        return names | _numbered(("gamma", "g", "Gamma"), [slot for slot in moving if slot not in plain], taken) | plain
 
 
-def _numbered(stem: str, slots: Sequence[Slot], taken: set[str]) -> dict[Slot, sp.Symbol]:
-    """stem_1, stem_2, ... for one equation, and stem_11, stem_12, ... for several."""
+def _numbered(stems: Sequence[str], slots: Sequence[Slot], taken: set[str]) -> dict[Slot, sp.Symbol]:
+    """stem_1, stem_2, ... for one equation, and stem_11, stem_12, ... for several: with the first stem not in use."""
     rows: dict[str, list[Slot]] = {}
     for slot in slots:
         rows.setdefault(slot.equation, []).append(slot)
@@ -139,10 +154,8 @@ def _numbered(stem: str, slots: Sequence[Slot], taken: set[str]) -> dict[Slot, s
         for row, members in enumerate(rows.values(), 1)
         for column, slot in enumerate(members, 1)
     }
-    stems = (stem, "varphi" if stem == "phi" else "g", "Phi" if stem == "phi" else "Gamma")
-    stem = next(
-        (s for s in stems if not any(f"{s}_{i}" in taken or f"{s}{i}" in taken for i in indices.values())), stem
-    )
+    unused = (s for s in stems if not any(f"{s}_{i}" in taken or f"{s}{i}" in taken for i in indices.values()))
+    stem = next(unused, stems[0])
     return {slot: sp.Symbol(unused_name(f"{stem}_{index}", taken)) for slot, index in indices.items()}
 
 
@@ -156,10 +169,8 @@ def restrictions(solution: Solved, observed: Names | None) -> Restrictions:
         return Restrictions(solution, precisely(lambda: exact_jacobian(solution, form, roles), form.bits))
 
 
-def _structural(specification: Specification, calibration: Calibration, roles: Roles) -> set[str]:
+def _structural(solution: Solved, roles: Roles) -> set[str]:
     """The parameters that multiply anything but a disturbance or its innovation."""
-    unseen = {*specification.shocks} - {*roles.forcing}
-    weights = (
-        weight for equation in specification.equations for term, weight in equation.terms if term.name not in unseen
-    )
-    return calibration.sources(symbol.name for weight in weights for symbol in weight.free_symbols)
+    equations, unseen = solution.specification.equations, {*solution.shocks} - {*roles.forcing}
+    weights = (weight for equation in equations for term, weight in equation.terms if term.name not in unseen)
+    return solution.calibration.sources(symbol.name for weight in weights for symbol in weight.free_symbols)

@@ -1,7 +1,5 @@
 """The equations between coefficients that are left when the structural parameters are eliminated."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -11,12 +9,16 @@ from flint import ctx
 
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
 from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.econometrics.forms.roles import Regressor
 from zsolve.econometrics.ranks.gradients import Defined, Gradients, ParameterSpace
+from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted
 from zsolve.econometrics.vector_spans import ExactSpan
+from zsolve.solution.closed_form import ClosedForm
 
 # An equation that takes more terms than this on the way is likely to be shorter by the other route.
 _FEW_TERMS = 400
@@ -28,12 +30,12 @@ def eliminate(
     space: ParameterSpace,
     given: Mapping[sp.Symbol, sp.Expr],
     coefficients: Mapping[sp.Symbol, sp.Expr],
-    identities: Callable[[], Iterable[sp.Expr]],
+    undetermined: Callable[[], Iterable[sp.Expr]],
 ) -> list[sp.Eq]:
     """As many independent equations as there are `coefficients` that depend on those `given` and on earlier ones.
 
     The Jacobian says on which each depends, and between just those there is one irreducible equation. Where that is
-    long, the `identities` between coefficients and parameters give shorter ones, with more coefficients in each.
+    long, the identities of `undetermined` coefficients give shorter ones, with more coefficients in each.
     """
     problem = _Problem(space, {**given, **coefficients}, list(coefficients))
     circuits, postponed = problem.circuits(), []
@@ -44,7 +46,7 @@ def eliminate(
         except BudgetError:
             spend()
             postponed.append(circuit)
-    for zero in problem.implied_by(identities()) if postponed else ():
+    for zero in problem.implied_by(undetermined()) if postponed else ():
         if len(problem.found) < len(circuits):
             problem.offer(zero)
     for circuit in postponed:
@@ -87,8 +89,8 @@ class _Problem:
             "both inside and outside exp or log. `count` and the tests do not need them."
         )
 
-    def implied_by(self, identities: Iterable[sp.Expr]) -> Iterator[Fraction]:
-        return self._eliminated(identities, set(self._values))
+    def implied_by(self, zeros: Iterable[sp.Expr]) -> Iterator[Fraction]:
+        return self._eliminated(zeros, set(self._values))
 
     def offer(self, zero: Fraction) -> None:
         """Keep the equation if it is independent of those found."""
@@ -164,3 +166,45 @@ def _written(zero: Fraction, coefficients: Sequence[sp.Symbol]) -> sp.Eq:
     if len(zero.num) == 2 and others and value.degree(field.index(others[-1])) == 1:
         return sp.Eq(others[-1] / last, tidy(field.generator(others[-1]) / value), evaluate=False)
     return sp.Eq(last, tidy(value), evaluate=False)
+
+
+_Path = dict[tuple[str, int], Fraction]
+
+
+def identities(form: ClosedForm, layout: Unrestricted, coefficients: Mapping[Slot, sp.Expr]) -> Iterator[sp.Expr]:
+    """The method of undetermined coefficients: the unrestricted reduced form, put into the model's equations.
+
+    Each identity is what is left of an equation along a path that no disturbance moves. They hold no root, and are
+    linear in the equations' coefficients. That makes them a far easier start for elimination than the closed forms
+    are, when a model has several equations.
+
+    A path from a lag that cannot move by itself may leave something that is not zero, so the caller must check them.
+    """
+    field, equations = Field(), form.specification.equations
+    weights = {slot: field.convert(value) for slot, value in coefficients.items() if layout.roles.is_data(slot.term)}
+    terms = [
+        [(term, field.convert(substitute(w, form.substitution))) for term, w in equation.terms if not term.steady]
+        for equation in equations
+    ]
+    age, lead = (max(getattr(term, part) for row in terms for term, _ in row) for part in ("age", "shift"))
+    lags = dict.fromkeys(slot.term for slot in weights if slot.term.lag)
+    for start in (*(Regressor(name) for name in layout.roles.forcing), *lags):
+        dates = [max(age - 1, 0)] if start.lag else range(max(age, 1))
+        path = _path(field, layout, weights, start, max(dates) + max(lead, 0))
+        for date, row in ((date, row) for date in dates for row in terms):
+            known = ((term, weight) for term, weight in row if start.lag or term.age <= date)
+            if left := field.sum(
+                weight * path.get((term.name, date + term.shift), field.zero) for term, weight in known
+            ):
+                yield left.numerator.expanded()
+
+
+def _path(field: Field, layout: Unrestricted, weights: Mapping[Slot, Fraction], start: Regressor, last: int) -> _Path:
+    """From a unit in one lag, or a unit surprise in a forcing variable at date 0."""
+    path = {(start.name, -start.lag): field.one}
+    for date in range(last + 1):
+        for name in (*layout.roles.forcing, *layout.roles.endogenous):
+            own = ((slot.term, weight) for slot, weight in weights.items() if slot.equation == name)
+            total = field.sum(weight * path.get((term.name, date - term.lag), field.zero) for term, weight in own)
+            path[name, date] = total + path.get((name, date), field.zero)
+    return path

@@ -1,7 +1,5 @@
 """The rank of the reduced form's coefficients as functions of the parameters, from either engine."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -16,9 +14,16 @@ from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Roles
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
-from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, Neighbours, doubt, slopes, unremarkable
+from zsolve.econometrics.ranks.slopes import (
+    RANK_TOLERANCE,
+    FloatValues,
+    Neighbours,
+    doubt,
+    primitives,
+    slopes,
+    unremarkable,
+)
 from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted, unrestricted
-from zsolve.econometrics.solving import FloatValues, primitives
 from zsolve.econometrics.vector_spans import ExactSpan, FloatSpan, Rank, column_rank
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.solution.closed_form import ClosedForm
@@ -35,6 +40,9 @@ class Jacobian(NamedTuple):
     whole: Rank[str]
     law_rank: int
     notes: tuple[str, ...]
+
+    def value_of(self, slot: Slot) -> sp.Expr:
+        return self.values.get(slot, sp.S.Zero)
 
 
 def parameter_space(form: ClosedForm, parameters: Iterable[str]) -> ParameterSpace:

@@ -6,22 +6,19 @@
 where each w is a one-step forecast error. Every equation for y has the same regressors, and so has every one for v.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import product, starmap
+from typing import Any, NamedTuple
 
 from zsolve.base.errors import ZsolveError
 from zsolve.base.names import listed, quoted, unused_name
 from zsolve.base.storage import stored
+from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.reduced_form import fit_reduced_form
 from zsolve.econometrics.forms.roles import Regressor, Roles, lagged
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals
 from zsolve.model.specification import Specification
-
-if TYPE_CHECKING:
-    from zsolve.econometrics.forms.float_signals import FloatSignals
 
 
 @stored
@@ -68,10 +65,8 @@ def unrestricted(signals: Signals, roles: Roles, specification: Specification) -
             "A driving process is not rational, so no unrestricted form with finitely many coefficients holds the "
             "model. solution.identification() works for any process."
         )
-    errors, surprises = (
-        _names("v", roles.endogenous, signals),
-        _names("w", (*roles.endogenous, *roles.forcing), signals),
-    )
+    errors = {name: unused_name(f"v_{name}", signals.names) for name in roles.endogenous}
+    surprises = {name: unused_name(f"w_{name}", signals.names) for name in (*roles.endogenous, *roles.forcing)}
     fit = fit_reduced_form(signals, roles)
     _define_errors(signals, roles, fit, errors, surprises)
     _require_exogenous(signals, roles, errors, surprises, specification)
@@ -80,27 +75,18 @@ def unrestricted(signals: Signals, roles: Roles, specification: Specification) -
     serial = _fit_errors(signals, roles, [errors[name] for name in leading], [surprises[name] for name in leading])
     laws = _fit_laws(signals, roles, [surprises[name] for name in roles.forcing])
     regressors = sorted({term for row in fit.values() for term in row if roles.is_data(term)}, key=roles.rank)
-    past = sorted({term for row in serial.values() for term in row if term.lag}, key=lambda term: term[::-1])
-    free = [
-        Slot(name, term) for block, terms in ((fit, regressors), (serial, past)) for name in block for term in terms
-    ]
+    past = _lags(term for row in serial.values() for term in row)
+    free = (*starmap(Slot, product(fit, regressors)), *starmap(Slot, product(serial, past)))
+    in_laws = tuple(Slot(name, term) for name, row in laws.items() for term in _lags(row))
     whole = fit | serial | laws
-    layout = Unrestricted(
-        roles,
-        errors,
-        surprises,
-        tuple(free),
-        tuple(
-            Slot(name, term) for name, row in laws.items() for term in sorted(row, key=lambda t: t[::-1]) if term.lag
-        ),
-        {name: tuple(row) for name, row in whole.items()},
-        tuple(name for name, surprise in surprises.items() if surprise not in distinct),
-    )
+    supports = {name: tuple(row) for name, row in whole.items()}
+    redundant = tuple(name for name, surprise in surprises.items() if surprise not in distinct)
+    layout = Unrestricted(roles, errors, surprises, free, in_laws, supports, redundant)
     return layout, {slot: whole[slot.equation][slot.term] for slot in layout.slots if slot.term in whole[slot.equation]}
 
 
-def _names(letter: str, variables: Iterable[str], signals: Signals) -> dict[str, str]:
-    return {name: unused_name(f"{letter}_{name}", signals.names) for name in variables}
+def _lags(terms: Iterable[Regressor]) -> list[Regressor]:
+    return sorted({term for term in terms if term.lag}, key=lambda term: (term.lag, term.name))
 
 
 def _define_errors(

@@ -1,7 +1,5 @@
 """Whether two solutions have the same spectrum, C(z) Σ C(z)*, and the same responses, C(z), on the unit circle."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -35,10 +33,34 @@ _FREQUENCIES = np.concatenate([np.logspace(-4, -1, 10), np.linspace(0.13, 3.11, 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Equivalence(Shown):
-    """It is true if the `observed` variables have the same spectrum, so that no second moment tells the two apart.
+    """Whether two solutions are observationally equivalent, as `zs.equivalent` finds.
 
-    `spectrum_differs` holds pairs of variables, and `responses_differ` pairs of a variable and a shock. `shocks` says
-    which shock of the second was compared with which of the first. `exact` is false if floating point was used.
+    It is true if the `observed` variables have the same spectrum, so that no second moment tells the two apart.
+
+    Attributes
+    ----------
+    observed : tuple of str
+        The variables that were compared.
+    shocks : tuple of pairs of str
+        Which shock of the first was compared with which of the second: by name, and then in order. One that is left
+        over is paired with None, to which nothing responds.
+    spectrum_differs : tuple of pairs of str
+        The pairs of variables whose spectrum or cross-spectrum differs.
+    responses_differ : tuple of pairs of str
+        The pairs of a variable and a shock whose responses differ.
+    exact : bool
+        False if floating point was used.
+    stationary : bool
+        False if either solution has a unit root. The comparison is then of pseudo-spectra.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> first = zs.Model.from_equations("y = e + 2*e(-1)", "y", "e").solve()
+    >>> second = zs.Model.from_equations("y = 2*e + e(-1)", "y", "e").solve()
+    >>> result = zs.equivalent(first, second)
+    >>> result.same_spectrum, result.responses_differ, result.exact
+    (True, (('y', 'e'),), True)
     """
 
     observed: tuple[str, ...]
@@ -50,6 +72,7 @@ class Equivalence(Shown):
 
     @property
     def same_spectrum(self) -> bool:
+        """Whether all the spectra and cross-spectra of the observed variables are the same."""
         return not self.spectrum_differs
 
     @property
@@ -101,9 +124,8 @@ def observed_names(first: Solved, second: Solved, observed: Names | None) -> tup
         raise ZsolveError("`observed` names no variable.")
     for which, solution in (("first", first), ("second", second)):
         for name in (name for name in names if name not in solution.variables):
-            raise ZsolveError(
-                f"`{name}` is not a variable of the {which} solution.{did_you_mean(name, solution.variables)}"
-            )
+            hint = did_you_mean(name, solution.variables)
+            raise ZsolveError(f"`{name}` is not a variable of the {which} solution.{hint}")
     return names
 
 

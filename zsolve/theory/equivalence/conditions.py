@@ -1,12 +1,10 @@
 """What the driving processes must satisfy for two solutions to have the same responses: C₁(z) = C₂(z)."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple, Self
+from typing import Self
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -30,6 +28,7 @@ from zsolve.theory.equivalence.sides import (
     Comparand,
     Compared,
     apart,
+    computed,
     in_closed_form,
     solved_again,
     unknowns_of,
@@ -37,19 +36,17 @@ from zsolve.theory.equivalence.sides import (
 )
 
 _WHICH = ("first", "second")
+_MOST_OPERATIONS = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ConditionsRecord(Compared):
-    """The `restrictions` under which the `observed` variables respond alike, and their `solutions`.
-
-    A parameter whose value differs between the two solutions is written with a 1 or a 2, as in `alpha_1`.
-    """
+    """C₁(z) = C₂(z), for the two sides. `api.equivalence.EquivalenceConditions` describes it."""
 
     @cached_property
     def restrictions(self) -> NameMap[str, sp.Eq]:
         """An equation for all z, for each response that is not the same already. The key is "variable, shock"."""
-        return self.computed(lambda field, point: NameMap(self._restrictions(field, point)))
+        return computed(self, lambda field, point: NameMap(self._restrictions(field, point)))
 
     @property
     def unknowns(self) -> tuple[sp.Symbol, ...]:
@@ -63,20 +60,42 @@ class ConditionsRecord(Compared):
 
     @cached_property
     def matchings(self) -> tuple[MatchingRecord, ...]:
-        """Each family of coefficients that meets the restrictions, but for those with C(z) = 0.
-
-        Those in which no shock is silenced come first, and among them the largest.
-        """
+        """For zsolve's own use: the records behind `solutions`."""
         if self.functions:
             raise ZsolveError(
                 f"`{self.functions[0]}(z)` is unspecified. Give each process a form with unknown coefficients, as in "
                 f'conditions.given({{"{self.functions[0]}": "a0 + a1*z", ...}}).'
             )
-        found = self.computed(lambda field, point: list(self._solutions(field, point)))
+        found = computed(self, lambda field, point: list(self._solutions(field, point)))
+        # The sort is stable, so among the families that silence no shock the largest stay first.
         return tuple(sorted(found, key=lambda one: sum(entry == 0 for wold in one.wolds for entry in wold)))
 
     def given(self, processes: Mapping[str, Value], *, unknowns: Names | None = None) -> Self:
-        """With a formula for each unspecified process, by its name. New names in it are unknown coefficients."""
+        """Put a formula in place of each unspecified process, so that its coefficients can be solved for.
+
+        Parameters
+        ----------
+        processes : dict
+            A function of z for each unspecified process, by its name in `functions`: ``{"A": "a0 + a1*z"}``. New names
+            in it are unknown coefficients.
+        unknowns : str or list of str, optional
+            The coefficients to solve for. By default, all that stand in no equation.
+
+        Returns
+        -------
+        EquivalenceConditions
+            The conditions for these processes.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> first = zs.Model.from_equations("y = y(+1)/2 + e", "y", "e")
+        >>> second = zs.Model.from_equations("y = e", "y", "e")
+        >>> conditions = zs.equivalence_conditions(first, second)
+        >>> matching = conditions.given({"A_e": "a0 + a1*z", "B_e": "b0 + b1*z"}).solution
+        >>> matching.coefficients["b0"], matching.coefficients["b1"]
+        (a0 + a1/2, a1)
+        """
         if not isinstance(processes, Mapping):
             raise ZsolveError('`given` takes a dict such as {"A": "a0 + a1*z"}.')
         forms = {}
@@ -84,20 +103,15 @@ class ConditionsRecord(Compared):
             name = self.functions[position(getattr(key, "func", key), self.functions, "unspecified process")]
             forms[name] = sp.Lambda(z, read_wold([[form]], [name])[0, 0])
         pair = [_with_forms(side, forms, which) for side, which in zip(self.sides, _WHICH, strict=True)]
-        return wrapped(type(self), conditions_for(pair[0], pair[1], self.observed, unknowns=unknowns))
+        return wrapped(type(self), conditions_for(pair, self.observed, unknowns))
 
     @cached_property
     def _entries(self) -> dict[str, tuple[sp.Expr, sp.Expr]]:
-        first, second = (side.solution for side in self.sides)
-
-        def entry(side: Comparand, name: str, shock: str | None) -> sp.Expr:
-            solution = side.solution
-            return side.transfer[solution.variables.index(name), solution.shocks.index(shock)] if shock else sp.S.Zero
-
+        first, second = self.sides
         return {
-            f"{name}, {own or other}": (entry(self.sides[0], name, own), entry(self.sides[1], name, other))
+            f"{name}, {own or other}": (first.response(name, own), second.response(name, other))
             for name in self.observed
-            for own, other in paired_shocks(first, second)
+            for own, other in paired_shocks(first.solution, second.solution)
         }
 
     def _restrictions(self, field: Field, point: Point) -> Iterator[tuple[str, sp.Eq]]:
@@ -113,30 +127,25 @@ class ConditionsRecord(Compared):
             else:
                 yield key, without_common_factors(tidy(first), tidy(second), self.unknowns)
 
-    def abbreviated(self) -> Abbreviated:
-        taken = self.sides[0].names | self.sides[1].names
-        names = (sp.Symbol(f"z_{number}") for number in count(1) if f"z_{number}" not in taken)
-        return with_named_roots(list(self.restrictions.values()), names.__next__)
-
     def _is_movable(self, factor: Fraction) -> bool:
         return any(factor.field.kernels[index].has(AppliedUndef, *self.unknowns) for index in factor.generators)
 
     def _solutions(self, field: Field, point: Point) -> Iterator[MatchingRecord]:
         pairs = [[field.convert(entry) for entry in pair] for pair in self._entries.values()]
         processes = [field.convert(entry) for side in self.sides for entry in side.wold]
-        elimination = CaseSplitter([field.index(symbol) for symbol in self.unknowns], point)
+        splitter = CaseSplitter([field.index(symbol) for symbol in self.unknowns], point)
         equations = [part for first, second in pairs for part in _coefficients((first - second).numerator)]
         nonzero = [one.denominator for one in (*processes, *(entry for pair in pairs for entry in pair))]
-        for case in elimination.cases(equations, nonzero):
-            common = [elimination.substituted(first, case.values) for first, _ in pairs]
+        for case in splitter.cases(equations, nonzero):
+            common = [splitter.substituted(first, case.values) for first, _ in pairs]
             if not self.unknowns or not all(map(point.vanishes, common)):
-                matching = self._matching(case, common, elimination, Tidier(field, point.sign), point)
+                matching = self._matching(case, common, splitter, Tidier(field, point.sign), point)
                 definite = [e for wold in matching.wolds for e in wold if not _below(field, e).has(*self.unknowns)]
                 if not singularity_inside(definite, point):
                     yield matching
 
     def _matching(
-        self, case: Branch, common: Sequence[Fraction], elimination: CaseSplitter, tidy: Tidier, point: Point
+        self, case: Branch, common: Sequence[Fraction], splitter: CaseSplitter, tidy: Tidier, point: Point
     ) -> MatchingRecord:
         field = common[0].field
 
@@ -144,7 +153,7 @@ class ConditionsRecord(Compared):
             return sp.S.Zero if point.vanishes(fraction) else tidy(fraction)
 
         def process(entry: sp.Expr) -> sp.Expr:
-            return written(elimination.substituted(field.convert(entry), case.values))
+            return written(splitter.substituted(field.convert(entry), case.values))
 
         found = {field.kernels[index]: written(value) for index, value in case.values.items()}
         return MatchingRecord(
@@ -158,18 +167,13 @@ class ConditionsRecord(Compared):
 
 
 def conditions_for(
-    first: Solved | Specification,
-    second: Solved | Specification,
-    observed: Names | None = None,
-    *,
-    unknowns: Names | None = None,
+    given: Sequence[Solved | Specification], observed: Names | None, unknowns: Names | None
 ) -> ConditionsRecord:
-    pair = [in_closed_form(given, which) for given, which in zip((first, second), _WHICH, strict=True)]
+    pair = list(map(in_closed_form, given, _WHICH))
     names = observed_names(pair[0], pair[1], observed)
     possible = list(dict.fromkeys(symbol.name for solution in pair for symbol in unknowns_of(solution, None)))
-    wanted = (
-        None if unknowns is None else [possible[position(n, possible, "coefficient")] for n in split_names(unknowns)]
-    )
+    asked = possible if unknowns is None else split_names(unknowns)
+    wanted = [possible[position(name, possible, "coefficient")] for name in asked]
     sides = [Comparand.of(solution, wanted) for solution in pair]
     if not any(side.functions or side.solution.specification.wold_matrix != sp.eye(side.wold.rows) for side in sides):
         sides[0] = Comparand.of(with_general_processes(pair[0], "first", sides[1].names), None)
@@ -198,14 +202,6 @@ def _below(field: Field, expression: sp.Expr) -> sp.Expr:
     return field.convert(expression).denominator.expanded()
 
 
-_MOST_OPERATIONS = 2
-
-
-class Abbreviated(NamedTuple):
-    equations: list[sp.Eq]
-    roots: dict[sp.Symbol, sp.Expr]
-
-
 def without_common_factors(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Eq:
     """left = right, divided by their common factors that no process can make zero."""
     sides = [list(sp.Mul.make_args(side)) for side in (left, right)]
@@ -213,13 +209,18 @@ def without_common_factors(left: sp.Expr, right: sp.Expr, unknowns: Sequence[sp.
     return sp.Eq(*(sp.Mul(*(part for part in side if part not in common)) for side in sides), evaluate=False)
 
 
-def with_named_roots(equations: Sequence[sp.Eq], fresh: Callable[[], sp.Symbol]) -> Abbreviated:
-    """With a name for each long root at which a process is evaluated, or of a factor 1 - c z below the line."""
+def abbreviated(conditions: ConditionsRecord) -> tuple[list[sp.Eq], dict[sp.Symbol, sp.Expr]]:
+    """The restrictions with a name for each long root, and the root that each name stands for.
+
+    The roots are those at which a process is evaluated, and those of the factors 1 - c z below the line.
+    """
+    equations, taken = conditions.restrictions.values(), conditions.sides[0].names | conditions.sides[1].names
+    fresh = (sp.Symbol(f"z_{number}") for number in count(1) if f"z_{number}" not in taken)
     field, roots, changes = Field(), dict[sp.Symbol, sp.Expr](), {}
 
     def name(root: sp.Expr) -> sp.Symbol:
         known = (symbol for symbol, value in roots.items() if field.convert(value) == field.convert(root))
-        symbol = next(known, None) or fresh()
+        symbol = next(known, None) or next(fresh)
         roots.setdefault(symbol, tidy(root))
         return symbol
 
@@ -231,4 +232,4 @@ def with_named_roots(equations: Sequence[sp.Eq], fresh: Callable[[], sp.Symbol])
             if not slope.has(z) and sp.count_ops(slope) > _MOST_OPERATIONS:
                 changes[part] = (1 - z / name(-1 / slope)) ** part.exp
     sides = ([side.xreplace(changes) for side in equation.args] for equation in equations)
-    return Abbreviated([sp.Eq(*pair, evaluate=False) for pair in sides], roots)
+    return [sp.Eq(*pair, evaluate=False) for pair in sides], roots

@@ -1,9 +1,8 @@
 """Driving processes under which two models have the same responses."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import sympy as sp
@@ -17,17 +16,14 @@ from zsolve.base.names import NameMap, listed, name_of, position
 from zsolve.base.shown import Shown
 from zsolve.model.calibration import Value, Values, read_value
 from zsolve.model.specification import Specification
-from zsolve.theory.equivalence.sides import Compared, at_its_values
+from zsolve.theory.equivalence.sides import Compared, at_its_values, computed
 
 _DIGITS = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MatchingRecord(Shown):
-    """Each unknown coefficient in terms of those that are `free`, and the C(z) that both models then have.
-
-    `remaining` holds any equations of higher degree that the free coefficients must still satisfy.
-    """
+    """`wolds` holds each model's A(z), and `conditions` what was compared. `api.equivalence.Matching` has the rest."""
 
     coefficients: NameMap[sp.Symbol, sp.Expr]
     free: tuple[sp.Symbol, ...]
@@ -38,14 +34,42 @@ class MatchingRecord(Shown):
 
     @property
     def first_wold(self) -> sp.ImmutableMatrix:
+        """A(z) of the first model, with these coefficients."""
         return self.wolds[0]
 
     @property
     def second_wold(self) -> sp.ImmutableMatrix:
+        """A(z) of the second model, with these coefficients."""
         return self.wolds[1]
 
     def select(self, constants: Values | Value) -> Self:
-        """With a value for some of the free coefficients, or one number for them all."""
+        """Choose values for free coefficients.
+
+        Parameters
+        ----------
+        constants : dict or number
+            A value for some of the free coefficients, by name or symbol, or one number for them all.
+
+        Returns
+        -------
+        Matching
+            The smaller family, or the single member, that has these values.
+
+        Raises
+        ------
+        ZsolveError
+            If no coefficient is free, or if the choice divides by zero or does not satisfy the `remaining` equations.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> first = zs.Model.from_equations("y = y(+1)/2 + e", "y", "e")
+        >>> second = zs.Model.from_equations("y = e", "y", "e")
+        >>> conditions = zs.equivalence_conditions(first, second)
+        >>> matching = conditions.given({"A_e": "a0 + a1*z", "B_e": "b0 + b1*z"}).solution
+        >>> matching.select({"a0": 1, "a1": 2}).second_wold.expand()
+        Matrix([[2*z + 2]])
+        """
         names = list(map(name_of, self.free))
         if not names:
             raise ZsolveError("No coefficient is left free to choose.")
@@ -57,7 +81,7 @@ class MatchingRecord(Shown):
         known = [*names, *map(name_of, self.conditions.values)]
         for symbol in (symbol for value in chosen.values() for symbol in value.free_symbols):
             position(symbol, known, "parameter")
-        return self.conditions.computed(lambda field, point: self._selected(chosen, free, field, point))
+        return computed(self.conditions, partial(self._selected, chosen, free))
 
     def _selected(
         self, chosen: Mapping[sp.Symbol, sp.Expr], free: tuple[sp.Symbol, ...], field: Field, point: Point
@@ -82,18 +106,18 @@ class MatchingRecord(Shown):
             wolds=tuple(wold.applyfunc(at) for wold in self.wolds),
         )
 
-    def specification_of(self, index: int) -> Specification:
-        """The first or the second model at its values, driven by its matching processes."""
-        if self.free:
-            raise ZsolveError(f"The processes depend on {listed(self.free)}. Choose values first, as in .select(1).")
-        conditions, wold = self.conditions, self.wolds[index]
-        numbers = dict(conditions.values)
-        for symbol in wold.free_symbols & set(conditions.definitions):
-            radical = getattr(conditions.definitions[symbol], "radical", None)
-            numbers[symbol] = self._decimal(symbol) if radical is None else substitute(radical, dict(conditions.values))
-        wold = wold.applyfunc(lambda entry: substitute(entry, numbers))
-        return at_its_values(conditions.sides[index].solution, wold)
 
-    def _decimal(self, symbol: sp.Symbol) -> sp.Expr:
-        digits = self.conditions.computed(lambda _, point: point.number(symbol).real.str(_DIGITS, radius=False))
-        return sp.Rational(digits)
+def matched_model(matching: MatchingRecord, index: int) -> Specification:
+    """The first or the second model at its values, driven by its matching processes."""
+    if matching.free:
+        raise ZsolveError(f"The processes depend on {listed(matching.free)}. Choose values first, as in .select(1).")
+    conditions, wold = matching.conditions, matching.wolds[index]
+    numbers = dict(conditions.values)
+    for symbol in wold.free_symbols & set(conditions.definitions):
+        radical = getattr(conditions.definitions[symbol], "radical", None)
+        numbers[symbol] = _decimal(conditions, symbol) if radical is None else substitute(radical, conditions.values)
+    return at_its_values(conditions.sides[index].solution, wold.applyfunc(lambda entry: substitute(entry, numbers)))
+
+
+def _decimal(conditions: Compared, symbol: sp.Symbol) -> sp.Expr:
+    return sp.Rational(computed(conditions, lambda _, point: point.number(symbol).real.str(_DIGITS, radius=False)))

@@ -60,11 +60,15 @@ class Comparand:
     def names(self) -> set[str]:
         return set(map(name_of, (*self.unknowns, *self.values, *self.definitions, *self.functions)))
 
+    def response(self, variable: str, shock: str | None) -> sp.Expr:
+        """An entry of C(z). Nothing responds to the shock None."""
+        row = self.solution.variables.index(variable)
+        return self.transfer[row, self.solution.shocks.index(shock)] if shock else sp.S.Zero
+
     def renamed(self, names: Mapping[str, str]) -> "Comparand":
         symbols = (*self.unknowns, *self.values, *self.definitions)
-        new = {symbol: sp.Symbol(names[symbol.name]) for symbol in symbols if symbol.name in names}
         # Symbols of one name are one parameter, whatever assumptions either model gave it.
-        new |= {symbol: sp.Symbol(symbol.name) for symbol in symbols if symbol not in new}
+        new = {symbol: sp.Symbol(names.get(symbol.name, symbol.name)) for symbol in symbols}
 
         def rename(item: Any) -> Any:
             if isinstance(item, tuple):
@@ -93,17 +97,20 @@ class Compared(Shown):
 
     @property
     def values(self) -> NameMap[sp.Symbol, sp.Expr]:
-        """The value of each parameter."""
+        """The value of each parameter that is not an unknown."""
         return NameMap({**self.sides[0].values, **self.sides[1].values})
 
     @property
     def definitions(self) -> NameMap[sp.Symbol, Definition]:
+        """What each named root in the restrictions stands for."""
         return NameMap({**self.sides[0].definitions, **self.sides[1].definitions})
 
-    def computed(self, compute: Callable[[Field, Point], Result]) -> Result:
-        with budget(limits.DEFAULT_BUDGET, "The system of restrictions", _ADVICE):
-            bits = sum(form_of(side.solution).bits for side in self.sides)
-            return precisely(lambda: compute(Field(), Point(dict(self.values), dict(self.definitions))), bits)
+
+def computed(compared: Compared, compute: Callable[[Field, Point], Result]) -> Result:
+    """What `compute` finds at the two calibrations, within the budget and at a precision that is enough."""
+    with budget(limits.DEFAULT_BUDGET, "The system of restrictions", _ADVICE):
+        bits = sum(form_of(side.solution).bits for side in compared.sides)
+        return precisely(lambda: compute(Field(), Point(dict(compared.values), dict(compared.definitions))), bits)
 
 
 def apart(first: Comparand, second: Comparand) -> tuple[Comparand, Comparand]:
@@ -188,14 +195,14 @@ def _placeholder(name: str, model: Specification) -> sp.Expr:
     return arbitrary(name) * (4 if any(part.expanded().has(symbol) for part in below) else sp.Rational(1, 8))
 
 
-def _written_out(solution: ClosedForm) -> sp.ImmutableMatrix:
+def _written_out(form: ClosedForm) -> sp.ImmutableMatrix:
     """C(z) without named constants, which would hide the processes that they depend on."""
     field, found = Field(), dict[sp.Symbol, sp.Expr]()
-    for constant in solution.definitions.values():
+    for constant in form.definitions.values():
         if isinstance(constant, NamedConstant) and constant.symbol not in found:
             keys = (*constant.unknowns, "right")
             table = constant.matrix.row_join(-constant.right).xreplace(found).tolist()
             rows = [dict(zip(keys, map(field.convert, row), strict=True)) for row in table]
             values = linear.solve(rows, constant.unknowns).values
             found |= {symbol: row.get("right", field.zero).expanded() for symbol, row in values.items()}
-    return solution.transfer.xreplace(found)
+    return form.transfer.xreplace(found)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import sympy as sp
@@ -17,7 +17,7 @@ from zsolve.base.names import NameMap
 from zsolve.base.shown import Panels, Shown, drawn
 from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Floats
-from zsolve.solution.responses import Responses, responses_of
+from zsolve.solution.responses import Index, Responses, responses_of
 from zsolve.solution.solved import Solved
 from zsolve.theory.information.price_search import PriceSearch
 from zsolve.theory.information.prices import Price
@@ -36,13 +36,32 @@ class SinglePath(Responses):
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Floats:
         return super().__array__(dtype, copy).reshape(-1)
 
-    def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(key) if isinstance(key, str | tuple) else self.values[key, 0, 0]
+    def __getitem__(self, key: Index) -> Floats:
+        return super().__getitem__(key) if isinstance(key, str | tuple) else self.values[key, 0, 0]  # type: ignore[index]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ForecastError(Shown):
-    """p_t less a group's forecast of it at t - 1, as `transfer`(L) ε_t. `variance` is for shocks of variance 1."""
+    """One group's error in forecasting the price, from `InformationEquilibrium.forecast_errors`.
+
+    p_t less the group's forecast of it at t - 1 is transfer(L) ε_t, which is white noise.
+
+    Attributes
+    ----------
+    group : str
+        "informed" or "uninformed".
+    transfer : SymPy expression
+        The filter of the shocks, as a function of z.
+    variance : float or SymPy expression
+        The error's variance, for shocks of variance 1.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> market = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1)
+    >>> {group: round(error.variance, 2) for group, error in market.forecast_errors.items()}
+    {'informed': 18.93, 'uninformed': 27.28}
+    """
 
     group: str
     transfer: sp.Expr
@@ -50,6 +69,30 @@ class ForecastError(Shown):
     filter: tuple[Floats, Floats] | None = None
 
     def irf(self, n: int = 20) -> Responses:
+        """The forecast error's responses to a unit impulse in ε.
+
+        Parameters
+        ----------
+        n : int, default 20
+            The number of horizons, which run from 0 to n - 1.
+
+        Returns
+        -------
+        Responses
+            Those of `error` to `s`. As an array they have the shape (n,).
+
+        Raises
+        ------
+        ZsolveError
+            If a symbol has no value.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> market = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1)
+        >>> market.forecast_errors["informed"].irf(3)[:].round(4).tolist()
+        [4.3504, 0.0, 0.0]
+        """
         from scipy.signal import lfilter
 
         if self.filter is None:
@@ -68,10 +111,34 @@ class PricesFound:
     price: Price
     benchmark: Solved
 
+    @property
+    def is_fully_informed(self) -> bool:
+        """Whether the price is that under full information, revealing or not."""
+        return not len(self.price.zeros) or self.informed == 1 or not self.price.beta
+
+    @property
+    def blaschke(self) -> sp.Expr:
+        return _polynomial(self.price.inner) / _polynomial(self.price.inner[::-1])
+
+    def in_floats(self, blaschke: sp.Expr) -> sp.Expr:
+        """P(z), with B(z) written so."""
+        price = self.price
+        if price.fundamentals.ratio is None:
+            pull = sp.S.Zero if self.is_fully_informed else sp.Mul(sp.Float(-price.v.real), blaschke)
+            return (z * price.fundamentals.process - _float(price.level.real) + pull) / (z - price.beta)
+        outer, inner = price.outer_numerator, blaschke
+        if self.is_fully_informed:
+            outer, inner = np.polydiv(outer[::-1], price.inner)[0][::-1], _polynomial(price.inner)
+        below = _polynomial(price.fundamentals.ratio[1])
+        return sp.Mul(sp.Float(outer[-1]), inner, _polynomial(outer / outer[-1]), 1 / below)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EquilibriumRecord(Shown):
-    """p_t = P(L) ε_t. `wold`, `beta` and `informed` are as they were given."""
+    """p_t = P(L) ε_t, as `api.information.InformationEquilibrium` describes it.
+
+    `known` needs numbers for everything, and `search` for all but the share of informed traders.
+    """
 
     wold: sp.Expr
     beta: sp.Expr
@@ -86,7 +153,7 @@ class EquilibriumRecord(Shown):
 
     @property
     def zeros(self) -> tuple[complex | sp.Symbol, ...]:
-        """Those of the price inside the unit circle."""
+        """The zeros of the price inside the unit circle. While there are symbols, the one symbol λ."""
         if self.known is None:
             return (self.formulas.zero,)
         return tuple(complex(zero) if zero.imag else float(zero.real) for zero in self.known.price.zeros)
@@ -100,11 +167,11 @@ class EquilibriumRecord(Shown):
 
     @cached_property
     def transfer(self) -> sp.Expr:
-        """P(z). With symbols it is `formula`."""
-        if self.known is None:
+        """P(z). It is exact under full information, and else has floats. While there are symbols it is `formula`."""
+        if (known := self.known) is None:
             return self.formula
-        form = self.known.benchmark.closed_form
-        return form.transfer[0, 0] if form and self._is_fully_informed else self.in_floats(self.blaschke)
+        form = known.benchmark.closed_form
+        return form.transfer[0, 0] if form and known.is_fully_informed else known.in_floats(known.blaschke)
 
     @property
     def formula(self) -> sp.Expr:
@@ -123,16 +190,17 @@ class EquilibriumRecord(Shown):
 
     @property
     def A(self) -> sp.ImmutableMatrix:
-        """The known side of A = -R c, which removes the singularities at β and at λ."""
+        """The known side of the system A = -R c, which removes the singularities of P(z) at β and at λ."""
         return self.formulas.A
 
     @property
     def R(self) -> sp.ImmutableMatrix:
+        """The weights of the unknown constant c in the system A = -R c."""
         return self.formulas.R
 
     @cached_property
     def forecast_errors(self) -> NameMap[str, ForecastError]:
-        """Those of the "informed" and of the "uninformed". Each is white noise."""
+        """The errors in forecasting the next price, by group: "informed" and "uninformed". Each is white noise."""
         if self.known is None:
             size, zero = self.formulas.surprise, self.formulas.zero
             informed = ForecastError("informed", -zero * size, (zero * size) ** 2)
@@ -142,7 +210,7 @@ class EquilibriumRecord(Shown):
             size, impact = price.surprise, price.surprise * price.share_seen
             informed = ForecastError("informed", _float(impact), impact**2, (np.array([impact]), np.ones(1)))
             ratio = size * price.inner[::-1], price.inner
-            others = ForecastError("uninformed", sp.Mul(sp.Float(size), self.blaschke), size**2, ratio)
+            others = ForecastError("uninformed", sp.Mul(sp.Float(size), self.known.blaschke), size**2, ratio)
         return NameMap({error.group: error for error in (informed, others)})
 
     @cached_property
@@ -159,48 +227,69 @@ class EquilibriumRecord(Shown):
         return tuple(replace(self, known=replace(known, price=one)) for one in known.found if one is not known.price)
 
     def irf(self, n: int = 20) -> Responses:
-        """The price's responses to a unit impulse, at horizons 0 to n - 1."""
+        """The price's responses to a unit impulse in ε.
+
+        Parameters
+        ----------
+        n : int, default 20
+            The number of horizons, which run from 0 to n - 1.
+
+        Returns
+        -------
+        Responses
+            Those of `p` to `s`. As an array they have the shape (n,).
+
+        Raises
+        ------
+        ZsolveError
+            If a symbol has no value.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> market = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1)
+        >>> market.irf(3)[:].round(4).tolist()
+        [4.3504, 5.1622, 1.759]
+        """
         full = responses_of(self.numbers.benchmark, n)
         values = full.values - self.numbers.price.shortfall(len(full))[:, None, None]
         return SinglePath(values, full.variables, full.shocks)
 
     def plot(self, n: int = 20, ax: Panels | None = None) -> NDArray[np.object_]:
-        """The price's responses beside those under full information, and each group's forecast errors."""
+        """Draw the price's responses beside those under full information, and each group's forecast errors.
+
+        Parameters
+        ----------
+        n : int, default 20
+            The number of horizons.
+        ax : sequence of matplotlib Axes, optional
+            The two axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        array of matplotlib Axes
+            The panel of the price, and that of the forecast errors.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> market = zs.information_equilibrium("(1 + 2*z)/(1 - z/2)", beta=0.9, informed=0.1)
+        >>> [panel.get_title() for panel in market.plot(12)]
+        ['price', 'forecast error']
+        """
         return drawn(self, horizon_count(n), ax)
 
     @property
     def numbers(self) -> PricesFound:
+        """For zsolve's own use: the prices that were found in floating point."""
         if self.known is None:
             raise ZsolveError(_NEEDS_NUMBERS)
         return self.known
 
     @cached_property
     def formulas(self) -> PriceFormulas:
+        """For zsolve's own use: the formulas for a price with one zero."""
         return derive(self.wold, self.beta, self.informed)
-
-    @property
-    def _is_fully_informed(self) -> bool:
-        """Whether the price is that under full information, revealing or not."""
-        return bool(self.revealing) or self.numbers.informed == 1 or not self.numbers.price.beta
-
-    def in_floats(self, blaschke: sp.Expr) -> sp.Expr:
-        """P(z), with B(z) written so."""
-        price = self.numbers.price
-        if price.fundamentals.ratio is None:
-            if self._is_fully_informed:
-                return (z * price.fundamentals.process - _float(price.level.real)) / (z - price.beta)
-            pull = sp.Mul(sp.Float(-price.v.real), blaschke)
-            return (z * price.fundamentals.process - _float(price.level.real) + pull) / (z - price.beta)
-        outer, inner = price.outer_numerator, blaschke
-        if self._is_fully_informed:
-            outer, inner = np.polydiv(outer[::-1], price.inner)[0][::-1], _polynomial(price.inner)
-        below = _polynomial(price.fundamentals.ratio[1])
-        return sp.Mul(sp.Float(outer[-1]), inner, _polynomial(outer / outer[-1]), 1 / below)
-
-    @property
-    def blaschke(self) -> sp.Expr:
-        inner = self.numbers.price.inner
-        return _polynomial(inner) / _polynomial(inner[::-1])
 
 
 def _float(number: float) -> sp.Expr:

@@ -9,13 +9,15 @@ import sympy as sp
 
 from zsolve.algebra.balls import precisely, to_complex
 from zsolve.algebra.expressions import z
-from zsolve.algebra.floats import FloatFunction, float_function
+from zsolve.algebra.floats import float_function
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
 from zsolve.base.storage import stored
 from zsolve.linear_systems.arrays import Complexes, Floats
+
+Analytic = Callable[[Complexes], Complexes]
 
 # Zeros just outside the circle are followed too, so that one that is about to enter is not missed.
 _REACH = 1.05
@@ -32,7 +34,7 @@ class Fundamentals:
     delay: int
 
     def __call__(self, points: Complexes) -> Complexes:
-        return np.asarray(points * _compiled(self.process)[0]({"z": points}))
+        return np.asarray(points * _compiled(self.process)(points))
 
     @cached_property
     def ratio(self) -> tuple[Floats, Floats] | None:
@@ -50,7 +52,7 @@ class Fundamentals:
     def level_sets(self, levels: Floats) -> list[Complexes]:
         """For each level k, the solutions of f(z) = k in the upper half of the disc."""
         if self.ratio is None:
-            return _by_newton(lambda points: (self(points), _compiled(self.process)[1]({"z": points})), levels)
+            return _by_newton(self, _compiled((z * self.process).diff(z)), levels)
         above, below = self.ratio
         every = (np.roots(np.polysub(above, level * below)).astype(complex) for level in levels)
         return [roots[(np.abs(roots) < _REACH) & (roots.imag >= 0)] for roots in every]
@@ -73,10 +75,8 @@ class Fundamentals:
         base, power = factor.as_base_exp()
         if not (power.is_Integer and power > 0):
             return []
-        value, slope = float_function(base), float_function(base.diff(z))
-        return list(_by_newton(lambda points: (value({"z": points}), slope({"z": points})), np.zeros(1))[0]) * int(
-            power
-        )
+        value, slope = _compiled(base), _compiled(base.diff(z))
+        return list(_by_newton(value, slope, np.zeros(1))[0]) * int(power)
 
     @cached_property
     def _bits(self) -> int:
@@ -84,19 +84,19 @@ class Fundamentals:
 
 
 @lru_cache(maxsize=32)
-def _compiled(process: sp.Expr) -> tuple[FloatFunction, FloatFunction]:
-    """A and f′. They are kept apart from the result, as closures cannot be pickled."""
-    return float_function(process), float_function((z * process).diff(z))
+def _compiled(expression: sp.Expr) -> Analytic:
+    """The function of z. It is kept apart from the result, as closures cannot be pickled."""
+    function = float_function(expression)
+    return lambda points: function({"z": points})
 
 
-def _by_newton(function: Callable[[Complexes], tuple[Complexes, Complexes]], levels: Floats) -> list[Complexes]:
+def _by_newton(function: Analytic, slope: Analytic, levels: Floats) -> list[Complexes]:
     rings = ((0.3, 4), (0.6, 8), (0.85, 14), (0.97, 20))
     starts = np.concatenate([radius * np.exp(1j * np.linspace(0, np.pi, count)) for radius, count in rings])
     points, goals = np.tile(starts, len(levels)), np.repeat(levels, len(starts))
     moving = np.arange(len(points))
     for _ in range(_NEWTON_STEPS):
-        value, slope = function(points[moving])
-        step = (value - goals[moving]) / slope
+        step = (function(points[moving]) - goals[moving]) / slope(points[moving])
         moved = points[moving] - step
         # A step out of the disc may cross a branch cut, so it goes only part of the way to the edge.
         points[moving] = np.where(

@@ -17,7 +17,6 @@ from zsolve.solve import solve
 from zsolve.theory.information.equilibrium import EquilibriumRecord, PricesFound
 from zsolve.theory.information.fundamentals import Fundamentals
 from zsolve.theory.information.price_search import PriceSearch
-from zsolve.theory.information.symbolic_price import full_information
 from zsolve.theory.scalar_processes import worked
 
 
@@ -34,7 +33,7 @@ def solve_market(wold: Value, beta: Value, informed: Value, values: Values | Non
     _check(process, discount, share)
     if process.free_symbols - {z} or process.has(AppliedUndef) or not discount.is_number:
         return EquilibriumRecord(process, discount, share, None, None)
-    benchmark = solve(full_information(process, discount))
+    benchmark = _full_information(process, discount)
     search = PriceSearch(Fundamentals(process, _delay(process)), float(discount))
     if not share.is_number:
         return EquilibriumRecord(process, discount, share, None, search)
@@ -48,11 +47,16 @@ def _check(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> None:
         raise ZsolveError(f"`informed` is {_shown(informed)}. It is a share of the traders, so it must lie in [0, 1].")
     if process == 0 or process.has(sp.nan, sp.zoo):
         raise ZsolveError(f"The process of the fundamental is {'zero' if process == 0 else 'not finite'}.")
-    worked(lambda setting: setting.require_one_sided(process), [process], None)
+    worked(lambda setting: setting.one_sided(process), [process], None)
 
 
 def _shown(number: sp.Expr) -> str:
     return f"{float(number):g}" if number.is_real else "not a real number"
+
+
+def _full_information(process: sp.Expr, beta: sp.Expr) -> Solved:
+    """The process and β hold no parameter, so the names `p` and `s` are free."""
+    return solve(from_coefficients(from_lag_polynomials([[1 - beta / z]], [[1]]), "p", "s", wold=[[process]]))
 
 
 def _found(search: PriceSearch, informed: float, benchmark: Solved) -> PricesFound:

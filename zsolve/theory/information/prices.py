@@ -86,8 +86,7 @@ class Price:
             return np.zeros(count)
         at_beta = blaschke(self.zeros, np.array(self.beta, dtype=complex)).real
         above = np.polydiv(self.inner - at_beta * self.inner[::-1], [1, -self.beta])[0]
-        found: Floats = self.v.real * lfilter(above[::-1], self.inner, np.eye(1, count)[0])
-        return found
+        return np.asarray(self.v.real * lfilter(above[::-1], self.inner, np.eye(1, count)[0]))
 
     @cached_property
     def _is_outer(self) -> bool:

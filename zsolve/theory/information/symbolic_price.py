@@ -17,8 +17,6 @@ from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
 from zsolve.base import limits
 from zsolve.base.names import unused_name
-from zsolve.model.matrices import from_lag_polynomials
-from zsolve.model.specification import Specification, from_coefficients
 
 
 @dataclass(frozen=True)
@@ -34,12 +32,6 @@ class PriceFormulas:
     condition: sp.Eq
     reduced: sp.Eq | None
     price: sp.Expr
-
-
-def full_information(process: sp.Expr, beta: sp.Expr) -> Specification:
-    taken = {symbol.name for part in (process, beta) for symbol in part.free_symbols}
-    source = from_lag_polynomials([[1 - beta / z]], [[1]])
-    return from_coefficients(source, unused_name("p", taken), unused_name("s", taken), wold=[[process]])
 
 
 def derive(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> PriceFormulas:

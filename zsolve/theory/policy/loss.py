@@ -29,10 +29,12 @@ class Accounts:
     calibration: Calibration
     solved: Solved
 
+    @cached_property
     def expected(self) -> float:
         """E loss_t."""
         return self._at_rest + self._summed(1.0)
 
+    @cached_property
     def discounted(self) -> float:
         """E Σ β^t loss_t, from the steady state, with the first shock at t = 0."""
         beta = float(evaluated([self.problem.discount], self.calibration)[0])

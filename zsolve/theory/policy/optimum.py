@@ -28,9 +28,25 @@ _ROUNDING = 1e-11
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Relations(Shown, Sequence[str]):
-    """Equations, each of which is text in the language of `Model.from_equations`.
+    """A planner's equations: `OptimalPolicy.first_order_conditions` or `OptimalPolicy.targeting_rule`.
 
-    `values` holds the numbers that the Riccati iteration found for any symbols of its own.
+    It is a sequence of texts in the language of `Model.from_equations`, and is typeset in a notebook.
+
+    Attributes
+    ----------
+    equations : tuple of Equation
+        The same equations as records of terms and weights, with a `left` and a `right` side.
+    values : mapping of Symbol to float
+        The numbers that the Riccati iteration found for any symbols of its own, under discretion with a state.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> best = zs.optimal_policy(
+    ...     "pi = beta*pi(+1) + kappa*x + u", loss="pi^2 + w*x^2", discount="beta", variables="pi x", shocks="u",
+    ...     values={"beta": 0.99, "kappa": 0.1275, "w": 0.25})
+    >>> len(best.first_order_conditions), best.targeting_rule[0]
+    (2, 'x = x(-1) - kappa/w*pi')
     """
 
     equations: tuple[Equation, ...]
@@ -70,14 +86,6 @@ class Optimum(Shown):
         return self._relations(targeting_rule(self._lagrangian, self._slack, self.solved.at_sample.calibration))
 
     @cached_property
-    def expected_loss(self) -> float:
-        return self._accounts.expected()
-
-    @cached_property
-    def discounted_loss(self) -> float:
-        return self._accounts.discounted()
-
-    @cached_property
     def _lagrangian(self) -> Lagrangian:
         """With the discount factor as formulas write it."""
         return (discounted_by(self.solved.specification, self.solved.discount).planner or self.planner).lagrangian
@@ -104,7 +112,7 @@ class Optimum(Shown):
         return Relations(tuple(equations), values, self.solved.specification)
 
     @cached_property
-    def _accounts(self) -> Accounts:
+    def accounts(self) -> Accounts:
         """The loss is summed over very many horizons, so it is always found in floating point."""
         self.solved.require_single()
         whole = in_floats = self.solved.whole
