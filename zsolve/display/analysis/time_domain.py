@@ -52,11 +52,11 @@ class _Writer:
         terms = [(weight, own) for weight, own in zip(weights, series, strict=True) if weight != 0]
         if self._glossary is not None:
             return self.write.combination(terms, constant)
-        shown = terms if self.full else terms[:_MOST_TERMS]
-        self._is_cut |= len(shown) < len(terms)
-        parts = [(weight < 0, _scaled(abs(weight), own)) for weight, own in shown]
-        parts += [(False, Math("…", r"\cdots"))] * (len(shown) < len(terms))
-        return f.summed(parts + [(constant < 0, rounded(abs(constant), _DIGITS))] * bool(constant))
+        if not self.full and len(terms) > _MOST_TERMS:
+            terms[_MOST_TERMS:], self._is_cut = [(1.0, Math("…", r"\cdots"))], True
+        if constant:
+            terms.append((math.copysign(1, constant), rounded(abs(constant), _DIGITS)))
+        return self.write.combination(terms, digits=_DIGITS)
 
     def series(self, term: Dated) -> Math:
         if term.kind == "variable":
@@ -71,11 +71,6 @@ class _Writer:
         if self._glossary is not None:
             self._glossary.explain(self.page)
         return self.page.notes(self.form.notes, self.full)
-
-
-def _scaled(size: float, series: Math) -> Math:
-    number = rounded(size, _DIGITS)
-    return series if number.text == "1" else f.product([number, series], spaced=True)
 
 
 def _first(rows: Sequence[int], full: bool) -> Sequence[int]:

@@ -17,10 +17,9 @@ from zsolve.base.names import name_of, with_joints
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math
-from zsolve.display.typesetting.glyphs import Glyph, glyph, verbatim
+from zsolve.display.typesetting.glyphs import Glyph, glyph, labelled, verbatim
 from zsolve.display.typesetting.numerals import rounded
 from zsolve.display.typesetting.printer import Printer
-from zsolve.display.typesetting.tex_labels import labelled
 from zsolve.equations.terms import Label, Term
 from zsolve.model.specification import Specification
 
@@ -59,8 +58,6 @@ class Notation:
             return item
         if isinstance(item, str):
             return self.name(item)
-        if isinstance(item, bool):
-            return words("yes" if item else "no")
         if isinstance(item, sp.Basic):
             return self.in_powers(item, z)
         return self(sp.Integer(int(item))) if isinstance(item, numbers.Integral) else rounded(complex(item))
@@ -112,15 +109,15 @@ class Notation:
         """As in var(ε_t), of these shocks' innovations."""
         return f.applied(Math(name, rf"\mathrm{{{name}}}"), *map(self.innovation, shocks))
 
-    def combination(self, terms: Iterable[tuple[Any, Math]], constant: Any = 0) -> Math:
-        """Σ weight × series + constant. A weight is a number or an expression, in which z is shown as the lag L."""
+    def combination(self, terms: Iterable[tuple[Any, Math]], constant: Any = 0, digits: int = 4) -> Math:
+        """Σ weight × series + constant. In a weight, z is shown as the lag L, and a float to so many `digits`."""
         signed = []
         for weight, series in terms:
             if weight != 0:
-                negative, factors = self._signed(weight)
+                negative, factors = self._signed(weight, digits)
                 signed.append((negative, f.product([f.product(factors), series], spaced=True) if factors else series))
         if constant != 0:
-            negative, factors = self._signed(constant)
+            negative, factors = self._signed(constant, digits)
             signed.append((negative, f.product(factors)))
         return f.summed(signed)
 
@@ -159,10 +156,10 @@ class Notation:
         """L, unless the model has a use for that letter."""
         return self(self.fresh("L", "B", "Lag"))
 
-    def _signed(self, weight: Any) -> tuple[bool, list[Math]]:
+    def _signed(self, weight: Any, digits: int) -> tuple[bool, list[Math]]:
         if isinstance(weight, sp.Basic | numbers.Integral):
             return self._printer(None).signed(weight if isinstance(weight, sp.Basic) else sp.Integer(int(weight)))
-        size = rounded(abs(weight))
+        size = rounded(abs(weight), digits)
         return weight < 0, [size] * (size.text != "1")
 
     def _printer(self, variable: sp.Symbol | None) -> Printer:
