@@ -8,10 +8,7 @@ import sympy as sp
 
 from zsolve import z
 
-TRIAL_PROCESSES = {
-    "A": sp.Lambda(z, (1 + 2 * z / 5) / (1 - 7 * z / 10)),
-    "B": sp.Lambda(z, (1 - z / 3) / (1 + z / 2)),
-}
+TRIAL_PROCESSES = {"A": sp.Lambda(z, (1 + 2 * z / 5) / (1 - 7 * z / 10)), "B": sp.Lambda(z, (1 - z / 3) / (1 + z / 2))}
 
 
 def parse(text):

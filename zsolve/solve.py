@@ -5,9 +5,7 @@ Each engine is imported when it is first used, as either takes a good part of th
 
 from dataclasses import replace
 
-from zsolve.base import limits
-from zsolve.base.errors import BudgetError, ZsolveError, warn
-from zsolve.base.names import Names, listed, quoted
+from zsolve.base import BudgetError, Names, ZsolveError, limits, listed, quoted, warn
 from zsolve.model.calibration import Calibration, Value, Values
 from zsolve.model.float_values import evaluated
 from zsolve.model.planner import Planner

@@ -19,11 +19,7 @@ PROBLEMS = {
     "smoothing": ([PHILLIPS, DEMAND], "pi^2 + w*x^2 + v*(i - i(-1))^2", "pi x i"),
     "hybrid with a cross term": (["pi = (1 - a)*pi(+1) + a*pi(-1) + kappa*x + u"], "pi^2 + w*x^2 + v*pi*x", "pi x"),
     "price level target": ([PHILLIPS, "pi = p - p(-1)"], "p^2 + w*x^2", "pi x p"),
-    "backward": (
-        ["pi = pi(-1) + kappa*x(-1) + u", "x = a*x(-1) - b*(i(-1) - pi(-1)) + r"],
-        "pi^2 + w*x^2",
-        "pi x i",
-    ),
+    "backward": (["pi = pi(-1) + kappa*x(-1) + u", "x = a*x(-1) - b*(i(-1) - pi(-1)) + r"], "pi^2 + w*x^2", "pi x i"),
     "two leads and a moving target": (["pi = a*pi(+1) + b*pi(+2) + kappa*x + u"], "pi^2 + w*(x - r)^2", "pi x"),
     "two leads and two lags": (["pi = a*pi(+2) + b*pi(-2) + kappa*x + u"], "pi^2 + w*(x - x(-2))^2 + v*x^2", "pi x"),
     "many states": (

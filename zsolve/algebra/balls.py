@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from flint import acb, arb, ctx
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 
 Number: TypeAlias = Any
 """A `flint.fmpq` or a `flint.acb`."""

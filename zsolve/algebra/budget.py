@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError
 
 # One call into FLINT cannot be interrupted, so the size of its operands is limited too.
 _TERMS_PER_SECOND = 2500

@@ -15,16 +15,12 @@ from zsolve.algebra.balls import Number, is_zero, precision, real_sign
 from zsolve.algebra.budget import spend
 from zsolve.algebra.expressions import RealPower, z
 from zsolve.algebra.laurent import Laurent, TooShort
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 
 Result = TypeVar("Result")
 
 _SPARE_TERMS = (4, 32, 256, 2048)
-_CONSTANTS: dict[sp.Expr, Callable[[], Number]] = {
-    sp.pi: acb.pi,
-    sp.E: lambda: acb(1).exp(),
-    sp.I: lambda: acb(0, 1),
-}
+_CONSTANTS: dict[sp.Expr, Callable[[], Number]] = {sp.pi: acb.pi, sp.E: lambda: acb(1).exp(), sp.I: lambda: acb(0, 1)}
 _AS_IN_FLINT = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.erf, sp.erfc, sp.gamma)
 _ANALYTIC: dict[Any, Callable[[Any], Any]] = {
     **{function: methodcaller(function.__name__) for function in _AS_IN_FLINT},

@@ -8,9 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, limits, stored
 
 z = sp.Symbol("z")
 

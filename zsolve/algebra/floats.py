@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.expressions import RealPower
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 
 FloatFunction = Callable[[Mapping[str, Any]], Any]
 

@@ -16,9 +16,7 @@ from zsolve.algebra.expressions import exact_number, rationalized, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, limits, stored
 
 Grid = list[list[Fraction]]
 

@@ -21,8 +21,7 @@ from zsolve.algebra.evaluation import expand
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 
 _MOST_DOUBLINGS = 12
 # A series of this many bits costs about as much as one term of a polynomial does in the budget.

@@ -17,7 +17,7 @@ from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups
 from zsolve.analysis.recursion import recursion
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
 from zsolve.analysis.trend import trend
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.solution.solved import Solved
 
 _SPARE_HORIZONS = 4

@@ -12,12 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.analysis.statistic import Result, accuracy_note, described, real_array, rows_of
-from zsolve.base import limits
-from zsolve.base.arguments import horizon_count, whole_number
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, position
+from zsolve.base import Names, Panels, ZsolveError, drawn, horizon_count, limits, position, whole_number
 from zsolve.base.results import by_name, name_pair
-from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.quadrature import integrate
 from zsolve.solution.process import Process, RationalProcess

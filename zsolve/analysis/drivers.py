@@ -14,7 +14,7 @@ from zsolve.algebra.linear import reduced
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.analysis.symbolic import Algebra
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.model.matrices import Coefficients
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification

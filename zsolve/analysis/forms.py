@@ -14,10 +14,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.balls import to_complex
 from zsolve.analysis.drivers import Dated
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, name_of, quoted, unused_name
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import NameMap, Shown, ZsolveError, listed, name_of, quoted, stored, unused_name
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition, definitions_of

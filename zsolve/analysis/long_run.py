@@ -15,8 +15,7 @@ from zsolve.analysis.forms import Coefficient, Form, FormEntries, FormMatrix
 from zsolve.analysis.recursion import recursion
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
 from zsolve.analysis.trend import roots_at_one
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position
+from zsolve.base import ZsolveError, position
 from zsolve.base.results import name_pair
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest

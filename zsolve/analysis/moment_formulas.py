@@ -10,8 +10,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.analysis.symbolic import SymbolicAlgebra, with_formulas
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import name_of, unused_name
+from zsolve.base import ZsolveError, name_of, unused_name
 from zsolve.solution.solved import Solved
 
 # A display tries for formulas only where they are likely to be short, and gives up soon.

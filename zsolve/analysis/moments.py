@@ -12,12 +12,8 @@ from numpy.typing import NDArray
 
 from zsolve.analysis import moment_formulas
 from zsolve.analysis.statistic import Result, accuracy_note, described, rows_of
-from zsolve.base import limits
-from zsolve.base.arguments import require_room, whole_number
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, Names
+from zsolve.base import NameMap, Names, Panels, ZsolveError, drawn, limits, require_room, whole_number
 from zsolve.base.results import by_name
-from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.quadrature import integrate
 from zsolve.solution.process import Process, RationalProcess

@@ -16,9 +16,7 @@ from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, warn
-from zsolve.base.names import listed, name_of
+from zsolve.base import ZsolveError, limits, listed, name_of, warn
 from zsolve.solution.solved import Solved
 
 

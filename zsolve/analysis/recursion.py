@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from zsolve.analysis.moving_average import coefficient
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, current_information
-from zsolve.base.names import NameMap, listed, unused_name
+from zsolve.base import NameMap, listed, unused_name
 from zsolve.model.lag_system import Entry
 from zsolve.model.matrices import Arrays, Coefficients, from_arrays
 from zsolve.model.specification import from_coefficients

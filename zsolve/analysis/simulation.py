@@ -14,11 +14,8 @@ from numpy.typing import NDArray
 from zsolve.analysis.moments import variance
 from zsolve.analysis.statistic import Result, described
 from zsolve.analysis.trend import float_trend
-from zsolve.base.arguments import require_room, whole_number
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, position
+from zsolve.base import Names, Panels, ZsolveError, drawn, position, require_room, whole_number
 from zsolve.base.results import by_name
-from zsolve.base.shown import Panels, drawn
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.realization import Realization
 from zsolve.solution.process import RationalProcess, SeriesProcess

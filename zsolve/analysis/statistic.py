@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
+from zsolve.base import Names, ZsolveError, listed, name_of, position, quoted, split_names
 from zsolve.base.results import ArrayResult, name_pair
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.process import Process

@@ -16,8 +16,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import name_of
+from zsolve.base import ZsolveError, name_of
 from zsolve.model.calibration import Calibration
 from zsolve.model.lag_system import Entry
 from zsolve.solution.closed_form import ClosedForm

@@ -19,8 +19,7 @@ from zsolve.algebra.linear import Row, reduced
 from zsolve.analysis.float_paths import FloatPaths, anchored, float_paths
 from zsolve.analysis.forms import Coefficient, Form, FormEntries
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, current_information, with_algebra
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, position, quoted
+from zsolve.base import NameMap, ZsolveError, listed, position, quoted
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.float_values import real_value
 from zsolve.model.matrices import Coefficients

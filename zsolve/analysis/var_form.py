@@ -13,7 +13,7 @@ from zsolve.analysis.decision_rule import Columns, decision_rule, process_laws
 from zsolve.analysis.drivers import CONSTANT, Dated
 from zsolve.analysis.forms import Coefficient, Form, FormEntries, FormMatrix, in_order, term_names
 from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
-from zsolve.base.names import position
+from zsolve.base import position
 from zsolve.base.results import name_pair
 from zsolve.solution.solved import Solved
 

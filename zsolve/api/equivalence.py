@@ -4,8 +4,7 @@ from functools import cached_property
 
 from zsolve.api.model import Model
 from zsolve.api.solution import Solution
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names
+from zsolve.base import Names, ZsolveError
 from zsolve.base.results import wrapped
 from zsolve.solution.solved import Solved
 from zsolve.theory.equivalence.comparison import Equivalence, compare

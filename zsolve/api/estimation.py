@@ -9,9 +9,7 @@ from functools import partial
 from zsolve.api.files import load
 from zsolve.api.model import Model, OfModel
 from zsolve.api.solution import Solution
-from zsolve.base.arguments import whole_number
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, listed, split_names
+from zsolve.base import Names, ZsolveError, listed, split_names, whole_number
 from zsolve.base.results import wrapped
 from zsolve.econometrics.data.sample import Data, Observed, read_data
 from zsolve.econometrics.estimation.choices import Request

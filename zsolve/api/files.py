@@ -1,5 +1,7 @@
 """Models from files."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 

@@ -11,10 +11,8 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from zsolve import solve as engines
-from zsolve.base import limits
-from zsolve.base.names import Names
+from zsolve.base import Names, Shown, limits
 from zsolve.base.results import wrapped
-from zsolve.base.shown import Shown
 from zsolve.equations.terms import Equation
 from zsolve.model import matrices
 from zsolve.model.calibration import Values

@@ -19,9 +19,7 @@ import sympy as sp
 
 from zsolve.api.model import Model
 from zsolve.api.solution import Solution
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap
-from zsolve.base.storage import restore, stored_class
+from zsolve.base import NameMap, ZsolveError, restore, stored_class
 from zsolve.model.planner import COMMITMENT, Planner
 from zsolve.model.specification import Specification
 from zsolve.numeric import driving_processes

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.api.solution import Solution
-from zsolve.base.names import Names
-from zsolve.base.shown import Panels
+from zsolve.base import Names, Panels
 from zsolve.display.plots import draw_responses
 from zsolve.solution.responses import Responses
 

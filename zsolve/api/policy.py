@@ -9,8 +9,7 @@ from typing import Any, cast
 import sympy as sp
 
 from zsolve.api.solution import Solution
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names
+from zsolve.base import Names, ZsolveError
 from zsolve.model.calibration import Value, Values
 from zsolve.model.planner import COMMITMENT
 from zsolve.model.shocks import CovarianceLike, WoldLike

@@ -13,10 +13,8 @@ from numpy.typing import ArrayLike
 
 from zsolve import solve as engines
 from zsolve.api.model import Model
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names
+from zsolve.base import Names, Shown, ZsolveError, drawn
 from zsolve.base.results import wrapped
-from zsolve.base.shown import Shown, drawn
 from zsolve.model.calibration import Value, Values
 from zsolve.model.shocks import CovarianceLike
 from zsolve.solution.closed_form import ClosedForm

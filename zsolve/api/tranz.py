@@ -1,5 +1,7 @@
 """The entry point of Tan and Walker's (2015) Appendix B."""
 
+from __future__ import annotations
+
 import numbers
 from typing import NamedTuple
 
@@ -7,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.api.model import Model
-from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.names import listed, quoted
-from zsolve.base.storage import stored
+from zsolve.base import BudgetError, ZsolveError, listed, quoted, stored
 from zsolve.model.matrices import MatrixLike
 from zsolve.model.shocks import WoldLike
 from zsolve.solution.verdict import Verdict

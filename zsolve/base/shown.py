@@ -1,7 +1,7 @@
 """How a result shows itself: as text, in a notebook, as LaTeX and as a picture."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from zsolve.base.storage import stored
 
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
-Panels: TypeAlias = "Axes | Sequence[Axes] | NDArray[Any]"
+Panels: TypeAlias = Union["Axes", Sequence["Axes"], "NDArray[Any]"]
 """The matplotlib axes to draw on, one for each panel."""
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.base.results import ReadOnly
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position
+from zsolve.base import ZsolveError, position, stored
 from zsolve.base.results import ReadOnly
-from zsolve.base.storage import stored
 from zsolve.classical.iteration import binder_pesaran
 from zsolve.classical.qz import klein
 from zsolve.classical.sims import gensys

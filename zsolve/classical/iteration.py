@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
 from zsolve.linear_systems import circle

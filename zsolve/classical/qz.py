@@ -8,9 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted
+from zsolve.base import ZsolveError, counted, limits
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
 from zsolve.classical.common import Ordered, RootTable, ordered

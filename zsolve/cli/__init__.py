@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 import zsolve
-from zsolve.base.errors import ZsolveError, ZsolveWarning
+from zsolve.base import ZsolveError, ZsolveWarning
 
 _SUBCOMMANDS = ("solve", "regimes", "map", "estimate", "examples")
 _BAD_INPUT, _INTERRUPTED = 2, 130

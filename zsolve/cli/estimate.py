@@ -5,8 +5,7 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import split_names
+from zsolve.base import ZsolveError, split_names
 from zsolve.cli.models import add_format_arguments, add_model_arguments, assignments, read_model
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from zsolve.api.files import load
 from zsolve.api.model import Model
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.examples import example_path
 
 

@@ -8,10 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.api.model import Model, specification_of
 from zsolve.api.solution import Solution, solved_of
-from zsolve.base import limits
-from zsolve.base.arguments import horizon_count
-from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.shown import page_of
+from zsolve.base import BudgetError, ZsolveError, horizon_count, limits, page_of
 from zsolve.cli.models import add_format_arguments, add_model_arguments, read_model
 from zsolve.solution.responses import Responses
 from zsolve.solution.verdict import Verdict

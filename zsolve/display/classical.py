@@ -10,9 +10,7 @@ from zsolve.classical.iteration import BinderPesaranSolution
 from zsolve.classical.qz import CanonicalForm, KleinSolution
 from zsolve.classical.sims import GensysSolution
 from zsolve.display.registry import document
-from zsolve.display.typesetting import (
-    Document,
-)
+from zsolve.display.typesetting import Document
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
 

@@ -6,20 +6,13 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.analysis.moving_average import coefficient
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted
+from zsolve.base import ZsolveError, counted
 from zsolve.display.model import add_equations, add_processes, add_values
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.solution.transfer import add_closed_form, node_count
 from zsolve.display.solution.verdicts import add_free_constants, add_roots, add_verdict, solution_notation
-from zsolve.display.typesetting import (
-    WHOLE,
-    Document,
-    Math,
-    beside_circle,
-    in_a_list,
-)
+from zsolve.display.typesetting import WHOLE, Document, Math, beside_circle, in_a_list
 from zsolve.display.typesetting import formulas as f
 from zsolve.exact import SpanTest, StepsRecord
 from zsolve.solution.verdict import Verdict

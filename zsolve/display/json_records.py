@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from zsolve.base.names import name_of
+from zsolve.base import name_of
 from zsolve.solution.definitions import Definition
 from zsolve.solution.responses import Responses
 from zsolve.solution.solved import Solved

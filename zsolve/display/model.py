@@ -6,15 +6,9 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.registry import document, new_page
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    in_a_list,
-    words,
-)
+from zsolve.display.typesetting import Document, Math, Notation, in_a_list, words
 from zsolve.display.typesetting import formulas as f
 from zsolve.equations.terms import Equation
 from zsolve.model.calibration import Calibration

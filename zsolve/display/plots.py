@@ -15,14 +15,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.base.arguments import horizon_count
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, counted, position, split_names
+from zsolve.base import Names, ZsolveError, counted, horizon_count, position, split_names
 from zsolve.display.registry import plot
-from zsolve.display.typesetting import (
-    Notation,
-    printable,
-)
+from zsolve.display.typesetting import Notation, printable
 from zsolve.equations.terms import Label
 from zsolve.solution.responses import Responses, responses_of
 from zsolve.solution.solved import Solved

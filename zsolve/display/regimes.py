@@ -10,17 +10,13 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, quoted
+from zsolve.base import ZsolveError, counted, listed, quoted
 from zsolve.display.model import with_symbols
 from zsolve.display.plots import axis_label, plain, single_axes
 from zsolve.display.registry import document, new_page, plot
 from zsolve.display.solution.inequalities import add_condition, condition_lines, written_condition, written_relation
 from zsolve.display.solution.verdicts import formulas_document
-from zsolve.display.typesetting import (
-    Document,
-    Notation,
-)
+from zsolve.display.typesetting import Document, Notation
 from zsolve.regimes.axes import is_geometric
 from zsolve.regimes.compiled import CompiledSolution
 from zsolve.regimes.records import RegimeRecord, RegimesRecord, Special

@@ -8,10 +8,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from zsolve.display.typesetting import (
-    Document,
-    Notation,
-)
+from zsolve.display.typesetting import Document, Notation
 
 
 @singledispatch

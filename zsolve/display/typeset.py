@@ -4,12 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.shown import Shown
-from zsolve.display.typesetting import (
-    Document,
-    Notation,
-)
+from zsolve.base import Shown, ZsolveError
+from zsolve.display.typesetting import Document, Notation
 
 
 @dataclass(frozen=True, repr=False)

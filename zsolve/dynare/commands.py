@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from zsolve.base.names import counted, listed, quoted
+from zsolve.base import counted, listed, quoted
 from zsolve.equations.source import Span, Statement
 from zsolve.model.planner import COMMITMENT, DISCRETION
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from zsolve.base.errors import did_you_mean
+from zsolve.base import did_you_mean
 from zsolve.dynare.commands import DECLARATIONS, Notes
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import STRING, Span, Statement, options, unquoted

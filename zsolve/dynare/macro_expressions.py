@@ -8,8 +8,7 @@ from typing import Any
 
 from lark import Lark, Tree, UnexpectedInput
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base import ZsolveError, did_you_mean, limits
 from zsolve.dynare.macro_values import FUNCTIONS, Value, cast, combine, pick, require, size, truth
 
 Syntax = Tree[Any]

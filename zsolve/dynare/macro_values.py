@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 
 Value = Any
 """A bool, a float, a str, a list (Dynare's array) or a tuple."""

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from zsolve.base import limits
-from zsolve.base.errors import Location, ZsolveError, did_you_mean
+from zsolve.base import Location, ZsolveError, did_you_mean, limits
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.macro_expressions import Macros, parse_loop, parse_macro
 from zsolve.dynare.macro_values import Value, require, shown, truth

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import sympy as sp
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.scalars import Scalars, UnknownValue
 from zsolve.equations.grammar import NAME

@@ -5,9 +5,7 @@ from collections.abc import Collection, Iterable
 
 import sympy as sp
 
-from zsolve.base import limits
-from zsolve.base.errors import did_you_mean
-from zsolve.base.names import unused_name
+from zsolve.base import did_you_mean, limits, unused_name
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.equations.grammar import NAME, Node, lead_or_lag

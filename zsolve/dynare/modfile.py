@@ -10,8 +10,7 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in, z
-from zsolve.base.errors import Location, ZsolveError, warn
-from zsolve.base.names import listed, quoted
+from zsolve.base import Location, ZsolveError, listed, quoted, warn
 from zsolve.dynare.commands import POLICIES, Notes, check_statements, note_skipped
 from zsolve.dynare.declarations import items, read_declarations
 from zsolve.dynare.macros import expand, first_line_options

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from zsolve.base.names import unused_name
+from zsolve.base import unused_name
 from zsolve.dynare.commands import BLOCKS, COMMANDS, words
 
 _LONGEST_NAME = 60

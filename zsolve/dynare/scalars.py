@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.equations.functions import OF_MATLAB
 from zsolve.equations.grammar import Node
 from zsolve.equations.guard import SizeGuard

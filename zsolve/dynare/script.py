@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed
+from zsolve.base import ZsolveError, listed
 from zsolve.dynare.commands import ASSIGNMENT, CHECKING, MATLAB, SOLVING, Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.dynare.matlab import CONTROL, Flow, MatlabFile, assigned_names, inspect_m_file

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from zsolve.algebra.expressions import power
-from zsolve.base.names import listed, quoted, unused_name
+from zsolve.base import listed, quoted, unused_name
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.dynare.scalars import Scalars, Settled, UnknownValue, Value

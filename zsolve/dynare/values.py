@@ -9,8 +9,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed, name_of, quoted
+from zsolve.base import ZsolveError, did_you_mean, listed, name_of, quoted
 from zsolve.dynare.commands import SOLVING, Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.dynare.scalars import Scalars, UnknownValue, Value

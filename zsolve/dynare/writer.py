@@ -12,8 +12,7 @@ import sympy as sp
 
 from zsolve.algebra.expressions import names_in
 from zsolve.algebra.floats import float_function
-from zsolve.base.errors import ZsolveError, warn
-from zsolve.base.names import NameMap, listed, quoted, unused_name
+from zsolve.base import NameMap, ZsolveError, listed, quoted, unused_name, warn
 from zsolve.dynare.reserved import dynare_names
 from zsolve.equations.terms import Equation, Label, Side
 from zsolve.equations.text_files import write_file

@@ -8,10 +8,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from zsolve.algebra.expressions import exact_number
-from zsolve.base import limits
-from zsolve.base.arguments import whole_number
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, split_names
+from zsolve.base import Names, ZsolveError, limits, split_names, whole_number
 from zsolve.equations.terms import parameter_name
 
 NamedNumbers: TypeAlias = Names | Mapping[str, float | None] | Mapping[sp.Symbol, float | None]

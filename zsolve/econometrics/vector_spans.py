@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.linear import Echelon, Row
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Floats
 
 Key = TypeVar("Key", bound=Hashable)

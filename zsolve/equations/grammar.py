@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.equations.source import Span
 
 # Superscripts count as letters in Unicode, but β² is no name.

@@ -14,8 +14,7 @@ from flint import acb
 from zsolve.algebra.balls import is_zero, precisely
 from zsolve.algebra.evaluation import Evaluator
 from zsolve.algebra.expressions import RealPower, power
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 
 _SPARE_BITS = 512
 _DIGITS = 30

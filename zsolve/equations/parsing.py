@@ -7,9 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.base import limits
-from zsolve.base.errors import Location, ZsolveError, did_you_mean
-from zsolve.base.names import Names, name_of, split_names
+from zsolve.base import Location, Names, ZsolveError, did_you_mean, limits, name_of, split_names
 from zsolve.equations.grammar import NAME, Node
 from zsolve.equations.polynomials import Form, Quadratic, constant
 from zsolve.equations.reader import Reader, check_lag_name

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import sympy as sp
 
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.equations.terms import Side, Term
 
 Key = TypeVar("Key")

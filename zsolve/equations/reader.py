@@ -6,8 +6,7 @@ from decimal import Decimal, InvalidOperation
 import sympy as sp
 
 from zsolve.algebra.expressions import power
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, did_you_mean
+from zsolve.base import ZsolveError, did_you_mean, limits
 from zsolve.equations.functions import FUNCTIONS, Function, compare
 from zsolve.equations.grammar import Node, lead_or_lag, parse
 from zsolve.equations.guard import SizeGuard, applied

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.storage import stored
+from zsolve.base import Location, ZsolveError, stored
 
 # A quote straight after a name or a bracket is MATLAB's transpose.
 STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*+\""""

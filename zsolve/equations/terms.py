@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from zsolve.base.errors import Location
-from zsolve.base.names import name_of
-from zsolve.base.storage import stored
+from zsolve.base import Location, name_of, stored
 
 
 @stored

@@ -4,8 +4,7 @@ import codecs
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.equations.source import Span
 
 _MARKS = {

@@ -7,7 +7,7 @@ from functools import reduce
 import sympy as sp
 
 from zsolve.algebra.expressions import RealPower
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.equations.terms import Side, Term
 
 _AS_NAMED = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.erf, sp.sign, sp.Abs)

@@ -11,7 +11,7 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
 from zsolve.algebra.tidy import printed_length
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError
 from zsolve.exact.divisors import Symbols
 from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Removal, cleared

@@ -5,7 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from zsolve.algebra.singularities import is_rational
-from zsolve.base.names import NameMap, Names, unused_name
+from zsolve.base import NameMap, Names, unused_name
 from zsolve.equations.terms import Equation, Side
 from zsolve.exact.solver import ExactAnswer, kept_names, solve_exactly
 from zsolve.model.planner import Subsystem

@@ -19,7 +19,7 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.exact.divisors import Symbols
 from zsolve.exact.polynomial_system import Factor, Key
 from zsolve.exact.removal import Condition, Removal
@@ -92,10 +92,7 @@ class Pattern:
             ways.append(list(combinations(range(len(weights) - 1), count)) if varies else [tuple(range(count))])
         for way in product(*ways):
             spend()
-            point, inside = (
-                Point(self._workspace.point.values, self.definitions),
-                dict(zip(counts, way, strict=True)),
-            )
+            point, inside = (Point(self._workspace.point.values, self.definitions), dict(zip(counts, way, strict=True)))
             for one in named:
                 values, chosen = roots[one.coefficients], inside[one.coefficients]
                 others = [1 / value for index, value in enumerate(values) if index not in chosen]

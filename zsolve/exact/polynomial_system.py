@@ -15,7 +15,7 @@ from zsolve.algebra import linear
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 

@@ -11,9 +11,7 @@ from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.base import limits
-from zsolve.base.errors import BudgetError, Location, ZsolveError
-from zsolve.base.names import listed
+from zsolve.base import BudgetError, Location, ZsolveError, limits, listed
 from zsolve.model.calibration import Calibration
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification

@@ -13,7 +13,7 @@ from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.singularities import square_summable
-from zsolve.base.names import NameMap, Names, listed, name_of, split_names
+from zsolve.base import NameMap, Names, listed, name_of, split_names
 from zsolve.exact.method import five_steps
 from zsolve.exact.preconditions import ADVICE, check_size, check_values, require_real
 from zsolve.exact.process import exact_process

@@ -9,8 +9,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
+from zsolve.base import ZsolveError, listed, quoted
 from zsolve.exact.method import Derived, five_steps
 from zsolve.exact.spans import holds_at
 from zsolve.exact.workspace import Workspace

@@ -15,10 +15,7 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
-from zsolve.base.errors import BudgetError
-from zsolve.base.names import NameMap, listed, name_of, quoted
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import BudgetError, NameMap, Shown, listed, name_of, quoted, stored
 from zsolve.equations.terms import Term
 from zsolve.exact.divisors import Divisors, Symbols
 from zsolve.exact.polynomial_system import Key

@@ -26,7 +26,7 @@ def verify(form: ClosedForm) -> bool:
 def _solves(form: ClosedForm, point: Point) -> bool:
     """E_{t-age} y_{t+shift} responds at horizon h by C_{h+shift}, once the shock is known: from h = age on."""
     model, substitution = form.specification, form.substitution
-    equations = [[(term, weight) for term, weight in eq.terms if not term.steady] for eq in model.equations]
+    equations = [equation.dated_terms.items() for equation in model.equations]
     reaches = [max(abs(term.shift) + term.age for term, _ in terms) for terms in equations]
     horizons = 2 * sum(reaches) + _SPARE_HORIZONS
     entries = [*form.transfer, *form.wold]

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed
+from zsolve.base import ZsolveError, did_you_mean, listed
 
 _FOLDER = Path(__file__).parent
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from zsolve.base.errors import warn
+from zsolve.base import warn
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.series import SAME_FREQUENCY, Edge, Flags
 

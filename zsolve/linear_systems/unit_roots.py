@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit

@@ -10,9 +10,7 @@ from typing import TypeAlias
 import sympy as sp
 
 from zsolve.algebra.expressions import exact_number, names_in, substitute
-from zsolve.base.errors import Location, ZsolveError, did_you_mean
-from zsolve.base.names import NameMap, listed, name_of, quoted
-from zsolve.base.storage import stored
+from zsolve.base import Location, NameMap, ZsolveError, did_you_mean, listed, name_of, quoted, stored
 from zsolve.equations.guard import NoRealValue, SizeGuard
 from zsolve.equations.parsing import parse_value
 from zsolve.equations.terms import parameter_name

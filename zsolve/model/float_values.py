@@ -12,8 +12,7 @@ from zsolve.algebra.balls import precisely, to_complex
 from zsolve.algebra.expressions import RealPower, names_in
 from zsolve.algebra.floats import FloatFunction, float_function
 from zsolve.algebra.points import Point
-from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import listed
+from zsolve.base import Location, ZsolveError, listed
 from zsolve.equations.terms import Term
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Values

@@ -11,9 +11,7 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.expressions import exact_number, z
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, limits, stored
 from zsolve.equations.polynomials import summed
 from zsolve.equations.terms import Equation, Side, Term
 

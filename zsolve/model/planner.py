@@ -7,9 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import counted, listed, quoted
-from zsolve.base.storage import stored
+from zsolve.base import Location, ZsolveError, counted, listed, quoted, stored
 from zsolve.equations.polynomials import Quadratic
 from zsolve.equations.terms import Equation, Term, moved
 from zsolve.model.calibration import Calibration

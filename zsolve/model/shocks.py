@@ -8,8 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import exact_number, z
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import position
+from zsolve.base import ZsolveError, position
 from zsolve.equations.parsing import parse_process
 from zsolve.model.calibration import Value, read_value
 from zsolve.model.matrices import MatrixLike, read_matrix, with_our_z

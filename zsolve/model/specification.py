@@ -9,10 +9,19 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in, substitute, z
-from zsolve.base import limits
-from zsolve.base.errors import Location, ZsolveError
-from zsolve.base.names import NameMap, Names, counted, listed, name_of, quoted, split_names
-from zsolve.base.storage import stored
+from zsolve.base import (
+    Location,
+    NameMap,
+    Names,
+    ZsolveError,
+    counted,
+    limits,
+    listed,
+    name_of,
+    quoted,
+    split_names,
+    stored,
+)
 from zsolve.equations.parsing import parse_equations
 from zsolve.equations.source import Statement
 from zsolve.equations.terms import Equation, Label, parameter_name

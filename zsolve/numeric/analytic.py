@@ -10,7 +10,7 @@ import sympy as sp
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.singularities import singular_bases
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import NotRational, ratio_function

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems.arrays import Breakdown, largest
 from zsolve.model.specification import Specification
 from zsolve.numeric import dependence, doubling, residuals, schur

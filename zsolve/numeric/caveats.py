@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve.base.names import listed
+from zsolve.base import listed
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import largest
 from zsolve.numeric.dependence import NEARLY_SINGULAR

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
+from zsolve.base import ZsolveError, listed, quoted
 from zsolve.linear_systems.arrays import Complexes
 from zsolve.model.specification import Specification
 from zsolve.numeric.first_order import Sparsity, System

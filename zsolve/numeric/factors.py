@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems.arrays import Breakdown, Floats, largest
 from zsolve.linear_systems.circle import NO_ROOTS, Eigenvalues
 from zsolve.numeric.first_order import FirstOrder

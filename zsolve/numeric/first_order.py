@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.linear_systems.arrays import Floats, Indices, distinct, longest
 
 

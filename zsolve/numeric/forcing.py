@@ -8,8 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import ONE, Factor, NotRational, Ratio, Z, over_common_denominator, ratio_function
@@ -23,7 +22,7 @@ Wold = dict[tuple[int, int], Ratio | Analytic]
 
 
 class Processes:
-    """A(z), prepared."""
+    """A(z), as functions of the parameters."""
 
     def __init__(self, entries: Entries, shocks: Sequence[str]) -> None:
         for (row, _), entry in entries.items():

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from zsolve.base.errors import Location
+from zsolve.base import Location
 from zsolve.linear_systems.arrays import Floats, Indices
 from zsolve.model.calibration import Values
 from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan, are_plain

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit

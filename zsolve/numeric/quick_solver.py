@@ -12,7 +12,7 @@ import sympy as sp
 from scipy.linalg import lapack
 
 from zsolve.algebra.expressions import z
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.ratios import ONE
 from zsolve.linear_systems.realization import Realization

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted, unused_name
+from zsolve.base import ZsolveError, listed, quoted, unused_name
 from zsolve.equations.terms import Term, equality, longest_lead
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest

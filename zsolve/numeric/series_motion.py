@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits
 from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
 from zsolve.linear_systems.realization import orbit, resolvent
 from zsolve.numeric.factors import Factors

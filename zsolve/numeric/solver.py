@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, longest
 from zsolve.model.calibration import Calibration, Value, Values, read_value

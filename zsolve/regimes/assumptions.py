@@ -10,24 +10,13 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFalse, BooleanTrue
 
 from zsolve.algebra.expressions import exact_number
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.equations.grammar import Node
 from zsolve.equations.polynomials import Form
 from zsolve.equations.reader import Reader
 from zsolve.equations.source import Span, split
 from zsolve.model.calibration import Calibration
-from zsolve.regimes.logic import (
-    RELATIONS,
-    AllOf,
-    AnyOf,
-    Formula,
-    Literal,
-    all_of,
-    any_of,
-    mirrored,
-    negated,
-    relation,
-)
+from zsolve.regimes.logic import RELATIONS, AllOf, AnyOf, Formula, Literal, all_of, any_of, mirrored, negated, relation
 
 Assumptions: TypeAlias = str | sp.Basic | Sequence["Assumptions"]
 """Text such as "0 < beta < 1, kappa > 0", a SymPy relation, or a list of either."""

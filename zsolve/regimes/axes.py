@@ -8,9 +8,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import name_of
+from zsolve.base import ZsolveError, limits, name_of
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
 

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.budget import spend
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.family import INVALID, UNDECIDED, Undefined

@@ -1,5 +1,7 @@
 """A closed form as a NumPy function of its parameters."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,11 +18,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
-from zsolve.base import limits
-from zsolve.base.arguments import horizon_count
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, name_of, quoted
-from zsolve.base.shown import Shown
+from zsolve.base import Shown, ZsolveError, horizon_count, limits, listed, name_of, quoted
 from zsolve.exact import Pattern
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, read_value

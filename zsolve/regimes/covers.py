@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError
 from zsolve.regimes.counting import Known, RootCounter
 from zsolve.regimes.logic import (
     ANY_SIGN,

@@ -8,7 +8,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import tidy
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.regimes.axes import is_geometric

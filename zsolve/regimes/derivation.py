@@ -8,9 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.base import limits
-from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.names import Names, counted, listed, quoted
+from zsolve.base import BudgetError, Names, ZsolveError, counted, limits, listed, quoted
 from zsolve.exact import check_size
 from zsolve.model.calibration import Values
 from zsolve.model.specification import Specification

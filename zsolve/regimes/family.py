@@ -10,7 +10,7 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational, singular_bases
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError
 from zsolve.exact import Factor, Pattern, PolynomialSystem, working_bits
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification

@@ -7,18 +7,7 @@ import sympy as sp
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import Tidier
 from zsolve.regimes.counting import factored
-from zsolve.regimes.logic import (
-    NONZERO,
-    RELATIONS,
-    ZERO,
-    AllOf,
-    Formula,
-    Literal,
-    Signs,
-    literals,
-    mirrored,
-    relation,
-)
+from zsolve.regimes.logic import NONZERO, RELATIONS, ZERO, AllOf, Formula, Literal, Signs, literals, mirrored, relation
 from zsolve.regimes.prover import Prover
 
 _LONGEST_ORIENTED = 12

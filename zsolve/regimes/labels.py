@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.names import counted, listed
-from zsolve.base.storage import stored
+from zsolve.base import counted, listed, stored
 from zsolve.exact import Factor, Pattern
 from zsolve.regimes.classify import OUTCOMES, Group
 from zsolve.regimes.family import Family

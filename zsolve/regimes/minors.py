@@ -13,7 +13,7 @@ from zsolve.algebra import univariate
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Row
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError
 from zsolve.exact import Pattern
 from zsolve.regimes.counting import RootCounter, zeros_of
 from zsolve.regimes.logic import RELATIONS, ZERO, Formula, Literal, all_of, any_of

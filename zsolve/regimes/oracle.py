@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from zsolve.algebra.budget import budget, spend
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError
 
 # The time of a proof depends greatly on the order of the variables, so a question's time is shared among several.
 _SHARES = (0.3, 0.1, 0.1, 0.1, 0.1, 0.3)

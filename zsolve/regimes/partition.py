@@ -7,8 +7,7 @@ import sympy as sp
 
 from zsolve.algebra.budget import spend
 from zsolve.algebra.singularities import is_rational
-from zsolve.base import limits
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError, limits
 from zsolve.exact import Pattern
 from zsolve.regimes.counting import zeros_of
 from zsolve.regimes.covers import Counts, length

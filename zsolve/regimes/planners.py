@@ -5,9 +5,7 @@ import re
 import sympy as sp
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, name_of, split_names
+from zsolve.base import Names, ZsolveError, limits, name_of, split_names
 from zsolve.exact import check_size
 from zsolve.model.planner import Planner
 from zsolve.model.specification import Specification

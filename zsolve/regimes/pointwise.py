@@ -7,7 +7,7 @@ import numpy as np
 
 from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError
 from zsolve.exact import verdict_exactly
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification

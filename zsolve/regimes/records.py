@@ -7,9 +7,7 @@ from typing import TypeVar, overload
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import Shown, ZsolveError, stored
 from zsolve.exact import solve_exactly
 from zsolve.model.specification import Specification
 from zsolve.rewrite.convexity import require_floor

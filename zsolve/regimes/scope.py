@@ -8,8 +8,7 @@ import sympy as sp
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational, singular_bases, singularity_inside
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, listed, name_of, quoted
+from zsolve.base import Names, ZsolveError, listed, name_of, quoted
 from zsolve.exact import kept_names
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification

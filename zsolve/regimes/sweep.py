@@ -13,9 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from zsolve.algebra.budget import budget as allow
-from zsolve.base.errors import ZsolveError, warn
-from zsolve.base.names import NameMap, counted
-from zsolve.base.shown import Shown, drawn
+from zsolve.base import NameMap, Shown, ZsolveError, counted, drawn, warn
 from zsolve.exact import check_size
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from zsolve.algebra.budget import spend
 from zsolve.algebra.expressions import names_in, substitute
 from zsolve.algebra.floats import float_function
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
+from zsolve.base import ZsolveError, listed, quoted
 from zsolve.equations.terms import Term
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration

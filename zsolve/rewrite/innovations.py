@@ -9,8 +9,7 @@ import sympy as sp
 
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.singularities import is_rational
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import unused_name
+from zsolve.base import ZsolveError, unused_name
 from zsolve.equations.terms import Equation, Side, Term
 from zsolve.model.calibration import Calibration
 from zsolve.model.matrices import Coefficients, check_shift

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted, unused_name
+from zsolve.base import ZsolveError, listed, quoted, unused_name
 from zsolve.equations.polynomials import Quadratic
 from zsolve.equations.terms import Equation, Side, Term, collected, is_forecast, moved
 from zsolve.model.planner import COMMITMENT, Feedback, Lagrangian, PlannerProblem, Subsystem

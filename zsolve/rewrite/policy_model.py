@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in
-from zsolve.base.names import unused_name
+from zsolve.base import unused_name
 from zsolve.equations.terms import Equation, Label, parameter_name
 from zsolve.model.planner import COMMITMENT, Planner, PlannerProblem
 from zsolve.model.specification import Specification, specify

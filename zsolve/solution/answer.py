@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import sympy as sp
 
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Value
 from zsolve.model.lag_system import Entry

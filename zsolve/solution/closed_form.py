@@ -17,9 +17,7 @@ from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import tidy
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, name_of, position, quoted
-from zsolve.base.storage import stored
+from zsolve.base import NameMap, ZsolveError, listed, name_of, position, quoted, stored
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification, written_coefficients
 from zsolve.solution.definitions import Definition, definitions_of

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, listed, position, quoted, split_names
+from zsolve.base import Names, ZsolveError, listed, position, quoted, split_names
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration
 from zsolve.model.float_values import real_value

@@ -12,8 +12,7 @@ from zsolve.algebra.balls import Imprecise, Number
 from zsolve.algebra.expressions import z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
-from zsolve.base.names import counted, listed
-from zsolve.base.shown import Shown
+from zsolve.base import Shown, counted, listed
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,8 +5,7 @@ from typing import Any, Self
 
 import sympy as sp
 
-from zsolve.base.names import NameMap
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Shown
 from zsolve.model.specification import Specification
 from zsolve.solution.verdict import Root
 

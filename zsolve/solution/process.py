@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from zsolve.base.arguments import require_room
+from zsolve.base import require_room
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.realization import Modes, Realization
 from zsolve.linear_systems.series import SAME_FREQUENCY, Edge, Flags

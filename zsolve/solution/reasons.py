@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from zsolve.base.names import counted, listed, with_joints
+from zsolve.base import counted, listed, with_joints
 from zsolve.model.specification import Specification
 from zsolve.solution.sentences import Numeral, Sentence, names_in
 from zsolve.solution.verdict import Findings, Root, Verdict

@@ -9,11 +9,8 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.base.arguments import horizon_count
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Named, NameMap, Names, position
+from zsolve.base import Named, NameMap, Names, Panels, ZsolveError, drawn, horizon_count, position
 from zsolve.base.results import ArrayResult, by_name, name_pair
-from zsolve.base.shown import Panels, drawn
 from zsolve.equations.terms import Label
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.solved import Solved

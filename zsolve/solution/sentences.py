@@ -6,8 +6,7 @@ from typing import Self, TypeAlias
 
 import sympy as sp
 
-from zsolve.base.names import with_joints
-from zsolve.base.storage import stored
+from zsolve.base import stored, with_joints
 
 
 @stored

@@ -12,7 +12,7 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import printed_length
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError
 from zsolve.solution.definitions import Definition
 from zsolve.solution.vocabulary import Vocabulary
 

@@ -6,10 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, listed, name_of, position
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import Names, Shown, ZsolveError, listed, name_of, position, stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Value, Values
 from zsolve.model.specification import Specification

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.base.storage import stored
+from zsolve.base import stored
 
 
 @stored

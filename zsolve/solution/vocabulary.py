@@ -10,7 +10,7 @@ from zsolve.algebra import univariate
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.names import unused_name
+from zsolve.base import unused_name
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition, NamedConstant

@@ -8,8 +8,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.expressions import z
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.base.errors import ZsolveError
-from zsolve.base.shown import Shown
+from zsolve.base import Shown, ZsolveError
 from zsolve.theory.scalar_processes import Setting
 
 

@@ -16,9 +16,7 @@ from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational, singularity_inside
-from zsolve.base import limits
-from zsolve.base.arguments import whole_number
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError, limits, whole_number
 from zsolve.model.calibration import Value, Values, read_value
 from zsolve.theory.fundamentalness import WoldForm, flipped, has_inside_zero, require_specified
 from zsolve.theory.scalar_processes import Setting, read_process, worked

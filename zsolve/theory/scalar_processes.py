@@ -16,9 +16,7 @@ from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, quoted
+from zsolve.base import NameMap, ZsolveError, limits, listed, quoted
 from zsolve.equations.parsing import parse_process
 from zsolve.equations.terms import parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict

@@ -13,8 +13,7 @@ from zsolve.analysis.moments import Autocovariance, Variance
 from zsolve.analysis.simulation import Simulation
 from zsolve.analysis.spectra import Coherence, Spectrum
 from zsolve.analysis.statistic import Result
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names
+from zsolve.base import Names, ZsolveError
 from zsolve.display.analysis.statistics import index_label, largest_shocks
 from zsolve.display.plots import (
     GUIDE,

@@ -11,17 +11,10 @@ from zsolve.analysis.forms import Form
 from zsolve.analysis.long_run import LongRunRecord
 from zsolve.analysis.trend import SteadyStateRecord
 from zsolve.analysis.var_form import StateSpaceRecord, VarFormRecord, state_layout
-from zsolve.base.names import counted, listed
+from zsolve.base import counted, listed
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import (
-    Abbreviations,
-    Document,
-    Math,
-    Notation,
-    in_a_list,
-    rounded,
-)
+from zsolve.display.typesetting import Abbreviations, Document, Math, Notation, in_a_list, rounded
 from zsolve.display.typesetting import formulas as f
 
 _MOST_ROWS, _MOST_TERMS = 20, 12

@@ -4,15 +4,10 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from zsolve.base.names import counted, listed, quoted
+from zsolve.base import counted, listed, quoted
 from zsolve.display.json_records import finite
 from zsolve.display.registry import document
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    rounded,
-)
+from zsolve.display.typesetting import Document, Math, Notation, rounded
 from zsolve.econometrics.estimation.estimates import EstimatesRecord, Summary
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 

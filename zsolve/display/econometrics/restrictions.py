@@ -5,17 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted
+from zsolve.base import ZsolveError, counted
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import (
-    Abbreviations,
-    Document,
-    Math,
-    Notation,
-    in_a_list,
-)
+from zsolve.display.typesetting import Abbreviations, Document, Math, Notation, in_a_list
 from zsolve.econometrics.forms.dated_sums import DatedSum
 from zsolve.econometrics.forms.expectations import Expectation
 from zsolve.econometrics.forms.reduced_form import ReducedForm

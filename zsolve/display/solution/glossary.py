@@ -6,16 +6,10 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.model import with_symbols
 from zsolve.display.registry import document
-from zsolve.display.typesetting import (
-    Abbreviations,
-    Document,
-    Notation,
-    beside_circle,
-    in_a_list,
-)
+from zsolve.display.typesetting import Abbreviations, Document, Notation, beside_circle, in_a_list
 from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 from zsolve.solution.listings import Definitions
 

@@ -6,14 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.registry import document, new_page
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    rounded,
-)
+from zsolve.display.typesetting import Document, Math, Notation, rounded
 from zsolve.solution.responses import Responses
 
 _MOST_SHOCKS = 4

@@ -4,13 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    in_a_list,
-    words,
-)
+from zsolve.display.typesetting import Document, Math, Notation, in_a_list, words
 from zsolve.display.typesetting import formulas as f
 
 _LONGEST_LINE = 60

@@ -9,11 +9,7 @@ import sympy as sp
 from zsolve.algebra.expressions import substitute, z
 from zsolve.display.model import add_processes
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-)
+from zsolve.display.typesetting import Document, Math, Notation
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
 
@@ -152,7 +148,7 @@ def _carriers(solved: Solved, form: ClosedForm, column: int) -> Iterator[tuple[s
             yield shock, process
             yield shock, form.tidy(process)
     for equation in specification.equations:
-        terms = [term for term, _ in equation.terms if not term.steady]
+        terms = list(equation.dated_terms)
         others = {term.name for term in terms} - {shock}
         if len(others) == 1 and len(terms) > 2 and (name := others.pop()) in solved.variables:
             row = form.transfer.row(solved.variables.index(name))

@@ -6,19 +6,13 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.model import add_values, with_symbols
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.impulses import cleaned
 from zsolve.display.solution.inequalities import add_condition
 from zsolve.display.solution.transfer import add_closed_form
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    beside_circle,
-    in_a_list,
-)
+from zsolve.display.typesetting import Document, Math, Notation, beside_circle, in_a_list
 from zsolve.solution.listings import Roots, SymbolValues
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict

@@ -5,16 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import definitions_document
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    in_a_list,
-    words,
-)
+from zsolve.display.typesetting import Document, Math, Notation, in_a_list, words
 from zsolve.display.typesetting import formulas as f
 from zsolve.solution.definitions import definitions_of
 from zsolve.theory.equivalence.comparison import Equivalence

@@ -5,16 +5,10 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import z
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.plots import axes_grid, mark_periods
 from zsolve.display.registry import document, plot
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-    beside_circle,
-    in_a_list,
-)
+from zsolve.display.typesetting import Document, Math, Notation, beside_circle, in_a_list
 from zsolve.solution.responses import responses_of
 from zsolve.theory.fundamentalness import WoldForm
 from zsolve.theory.information.equilibrium import EquilibriumRecord, ForecastError

@@ -1,15 +1,10 @@
 """A planner's problem, its first-order conditions and its solution."""
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted
+from zsolve.base import ZsolveError, counted
 from zsolve.display.model import add_tagged_equations
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.verdicts import solution_document
-from zsolve.display.typesetting import (
-    Document,
-    Math,
-    Notation,
-)
+from zsolve.display.typesetting import Document, Math, Notation
 from zsolve.display.typesetting import formulas as f
 from zsolve.equations.terms import Term
 from zsolve.theory.policy.optimum import Optimum, Relations

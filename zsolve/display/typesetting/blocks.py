@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.typesetting import escapes
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Binding, Math, row

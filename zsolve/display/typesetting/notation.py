@@ -13,7 +13,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
-from zsolve.base.names import name_of, with_joints
+from zsolve.base import name_of, with_joints
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math

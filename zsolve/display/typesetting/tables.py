@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from zsolve.base.names import counted
+from zsolve.base import counted
 from zsolve.display.typesetting.blocks import Equations, Inline, Paragraph, displayed, inline, with_omission
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math, fenced, related, row

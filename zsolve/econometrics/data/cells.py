@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.data.sheets import Row, Sheet
 from zsolve.linear_systems.arrays import Floats
 

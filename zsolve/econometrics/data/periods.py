@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.data.cells import is_number
 from zsolve.econometrics.data.dates import Dating, date_text, datings, is_date
 from zsolve.econometrics.data.sheets import Row, Sheet, header_key

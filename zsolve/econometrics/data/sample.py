@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import Names, listed, name_of, position, quoted, split_names
-from zsolve.base.storage import stored
+from zsolve.base import Names, ZsolveError, did_you_mean, limits, listed, name_of, position, quoted, split_names, stored
 from zsolve.econometrics.data import screening
 from zsolve.econometrics.data.cells import is_number, read_numbers
 from zsolve.econometrics.data.periods import Timeline, date_columns, timeline

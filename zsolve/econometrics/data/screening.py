@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, quoted
+from zsolve.base import ZsolveError, counted, listed, quoted
 from zsolve.econometrics.data.cells import is_number, readings
 from zsolve.econometrics.data.dates import is_date
 from zsolve.econometrics.data.periods import row_date

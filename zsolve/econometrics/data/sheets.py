@@ -12,9 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
+from zsolve.base import ZsolveError, limits, listed, quoted
 from zsolve.econometrics.options import require
 from zsolve.equations.text_files import read_file
 

@@ -7,8 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed, position, quoted
+from zsolve.base import ZsolveError, did_you_mean, listed, position, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.file_settings import EstimatedLine, FileSettings
 from zsolve.econometrics.likelihood.at_draws import EstimatedCovariance

@@ -11,10 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import counted
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import Shown, ZsolveError, counted, did_you_mean, stored
 from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
 from zsolve.econometrics.options import numbers
 from zsolve.linear_systems.arrays import Floats

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from zsolve.algebra.expressions import substitute
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import listed, quoted, split_names
+from zsolve.base import ZsolveError, did_you_mean, listed, quoted, split_names
 from zsolve.econometrics.likelihood.quantities import QuantityKind, quantity_name
 from zsolve.equations.parsing import parse_value
 from zsolve.equations.source import Span, split

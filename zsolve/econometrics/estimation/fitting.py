@@ -7,8 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError, warn
-from zsolve.base.names import NameMap, counted, listed, quoted
+from zsolve.base import NameMap, ZsolveError, counted, listed, quoted, warn
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.choices import Request
 from zsolve.econometrics.estimation.estimates import Convergence, EstimatesRecord

@@ -8,8 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from zsolve.algebra.expressions import substitute, z
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, name_of, quoted, unused_name
+from zsolve.base import ZsolveError, counted, listed, name_of, quoted, unused_name
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.choices import Chooser, Request
 from zsolve.econometrics.estimation.search import draws

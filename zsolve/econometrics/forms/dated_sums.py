@@ -9,9 +9,7 @@ import sympy as sp
 
 from zsolve.algebra.budget import budget
 from zsolve.algebra.linear import Row
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, name_of, position
-from zsolve.base.storage import stored
+from zsolve.base import NameMap, ZsolveError, name_of, position, stored
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Regressor, Roles

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, Names, position
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Names, Shown, ZsolveError, limits, position
 from zsolve.econometrics.forms.dated_sums import DatedSum, definitions_in, formula, with_signals
 from zsolve.econometrics.forms.roles import Regressor, Roles, assign_roles
 from zsolve.econometrics.forms.signals import NoFiniteForm, Signals

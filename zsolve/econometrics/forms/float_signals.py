@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.forms.roles import Regressor, Roles
 from zsolve.econometrics.forms.signals import Fit, Signals, Vectors
 from zsolve.econometrics.vector_spans import FloatSpan

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import sympy as sp
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, Names, listed, position, quoted
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Names, Shown, ZsolveError, listed, position, quoted
 from zsolve.econometrics.forms.dated_sums import DatedSum, definitions_in, formula, with_signals
 from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.forms.signals import Fit, NoFiniteForm, Signals

@@ -8,9 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, position, split_names, unused_name
-from zsolve.base.storage import stored
+from zsolve.base import Names, ZsolveError, position, split_names, stored, unused_name
 from zsolve.equations.terms import Term
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
@@ -87,7 +85,7 @@ class _Backward(NamedTuple):
 def assign_roles(specification: Specification, observed: Names | None) -> Roles:
     """By default the forcing variables are all that have a process of their own, in `wold` or as an equation."""
     variables, shocks = specification.variables, specification.shocks
-    terms = [[term for term, _ in equation.terms if not term.steady] for equation in specification.equations]
+    terms = [list(equation.dated_terms) for equation in specification.equations]
     persistent = {
         shocks[row] for (row, column), entry in specification.wold.items() if entry != (1 if row == column else 0)
     }

@@ -5,10 +5,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from zsolve.base.errors import BudgetError, ZsolveError, warn
-from zsolve.base.names import NameMap, Names, listed, name_of, position, quoted
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import BudgetError, NameMap, Names, Shown, ZsolveError, listed, name_of, position, quoted, stored, warn
 from zsolve.econometrics.data.sample import Observed, Sample
 from zsolve.econometrics.forms.roles import assign_roles
 from zsolve.econometrics.hypotheses.contrast import contrast

@@ -4,8 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, quoted
+from zsolve.base import ZsolveError, counted, listed, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted
 from zsolve.linear_systems.arrays import Floats

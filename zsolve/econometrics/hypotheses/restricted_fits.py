@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.floats import float_function
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.estimation.search import draws
 from zsolve.econometrics.estimation.surface import moved, one_sided_slopes
 from zsolve.econometrics.forms.float_signals import FloatSignals

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dgesv
 
 from zsolve.analysis.float_paths import float_paths
 from zsolve.analysis.trend import offsets
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, names_in
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 from scipy.linalg.lapack import dpotrf
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.likelihood.at_draws import Mean
 from zsolve.econometrics.options import require
 from zsolve.linear_systems.arrays import Complexes, Floats

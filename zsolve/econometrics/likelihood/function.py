@@ -8,9 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import counted, listed, name_of, quoted
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, counted, listed, name_of, quoted, stored
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.likelihood.at_draws import EstimatedCovariance, Mean, MeanPath
 from zsolve.econometrics.likelihood.densities import Kalman, Whittle

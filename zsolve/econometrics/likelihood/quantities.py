@@ -9,8 +9,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.analysis.trend import offsets
-from zsolve.base.names import name_of, unused_name
-from zsolve.base.storage import stored
+from zsolve.base import name_of, stored, unused_name
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 

@@ -8,9 +8,7 @@ from itertools import permutations
 import sympy as sp
 
 from zsolve.algebra.expressions import substitute
-from zsolve.base.errors import BudgetError, ZsolveError
-from zsolve.base.names import Names, name_of, position, split_names
-from zsolve.base.shown import Shown
+from zsolve.base import BudgetError, Names, Shown, ZsolveError, name_of, position, split_names
 from zsolve.econometrics.ranks.slopes import Neighbours, differentiable, primitives
 from zsolve.econometrics.ranks.spectral_ranks import RankProblem, Ranks, exact_ranks, float_ranks
 from zsolve.model.specification import Specification

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.linear_systems.arrays import Floats, generic, largest
 from zsolve.model.calibration import Calibration

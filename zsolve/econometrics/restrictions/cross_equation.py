@@ -8,9 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, Names, name_of, unused_name
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Names, Shown, ZsolveError, name_of, unused_name
 from zsolve.econometrics.forms.dated_sums import ADVICE, definitions_in
 from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.ranks.slopes import differentiable

@@ -13,7 +13,7 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.errors import BudgetError, ZsolveError
+from zsolve.base import BudgetError, ZsolveError
 from zsolve.econometrics.forms.roles import Regressor
 from zsolve.econometrics.ranks.gradients import Defined, Gradients, ParameterSpace
 from zsolve.econometrics.restrictions.unrestricted import Slot, Unrestricted
@@ -183,7 +183,7 @@ def identities(form: ClosedForm, layout: Unrestricted, coefficients: Mapping[Slo
     field, equations = Field(), form.specification.equations
     weights = {slot: field.convert(value) for slot, value in coefficients.items() if layout.roles.is_data(slot.term)}
     terms = [
-        [(term, field.convert(substitute(w, form.substitution))) for term, w in equation.terms if not term.steady]
+        [(term, field.convert(substitute(w, form.substitution))) for term, w in equation.dated_terms.items()]
         for equation in equations
     ]
     age, lead = (max(getattr(term, part) for row in terms for term, _ in row) for part in ("age", "shift"))

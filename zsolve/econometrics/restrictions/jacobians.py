@@ -7,9 +7,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.algebra.points import Point
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, listed, quoted, stored
 from zsolve.econometrics.forms.exact_signals import ExactSignals
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.roles import Roles

@@ -11,9 +11,7 @@ from dataclasses import dataclass
 from itertools import product, starmap
 from typing import Any, NamedTuple
 
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import listed, quoted, unused_name
-from zsolve.base.storage import stored
+from zsolve.base import ZsolveError, listed, quoted, stored, unused_name
 from zsolve.econometrics.forms.float_signals import FloatSignals
 from zsolve.econometrics.forms.reduced_form import fit_reduced_form
 from zsolve.econometrics.forms.roles import Regressor, Roles, lagged

@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_mat
 
-from zsolve.algebra.balls import is_zero, precisely, to_complex
+from zsolve.algebra.balls import is_zero, precisely
 from zsolve.algebra.evaluation import Evaluator, arbitrary
 from zsolve.algebra.points import Point
-from zsolve.base.errors import ZsolveError, did_you_mean
-from zsolve.base.names import Names, listed, quoted, split_names
-from zsolve.base.shown import Shown
+from zsolve.base import Names, Shown, ZsolveError, did_you_mean, listed, quoted, split_names
 from zsolve.linear_systems.arrays import Complexes, generic
-from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
@@ -26,7 +23,6 @@ _TOLERANCE = 1e-8
 # A response this small beside the largest to its shock is rounding error.
 _ROUNDING = 1e-12
 _EXACT_POINTS = 3
-_FLOAT_BITS = 256
 # Uneven, so that no seasonal pole is hit, and crowded towards zero, where persistent processes differ.
 _FREQUENCIES = np.concatenate([np.logspace(-4, -1, 10), np.linspace(0.13, 3.11, 54) + generic(1, 54)[0] / 50])
 
@@ -145,7 +141,7 @@ def _compared_exactly(pair: Sequence[ClosedForm], names: Sequence[str], shocks: 
         lag = acb(points[0].number(arbitrary(f"frequency {index}") * (index + 1) / 2)).exp_pi_i()
         values = [_balls(form, point, names, lag) for form, point in zip(pair, points, strict=True)]
         first, second = (
-            value * _covariance(form.specification, form.calibration, point) * value.conjugate().transpose()
+            value * _covariance(form, point) * value.conjugate().transpose()
             for form, point, value in zip(pair, points, values, strict=True)
         )
         spectra |= _differs(np.array((first - second).tolist(), dtype=object))
@@ -166,9 +162,9 @@ def _balls(form: ClosedForm, point: Point, names: Sequence[str], lag: acb) -> ac
     return acb_mat([[acb(evaluate(form.entry(name, shock))) for shock in form.specification.shocks] for name in names])
 
 
-def _covariance(specification: Specification, calibration: Calibration, point: Point) -> acb_mat:
-    covariance = specification.covariance_matrix
-    calibration.require_assigned(symbol.name for symbol in covariance.free_symbols)
+def _covariance(form: ClosedForm, point: Point) -> acb_mat:
+    covariance = form.specification.covariance_matrix
+    form.calibration.require_assigned(symbol.name for symbol in covariance.free_symbols)
     return acb_mat([[acb(point.number(entry)) for entry in row] for row in covariance.tolist()])
 
 
@@ -182,7 +178,7 @@ def _compared_in_floats(pair: Sequence[Solved], names: Sequence[str], shocks: Se
     spectra, powers, responses, sizes = [], [], [], []
     for side, solution in enumerate(pair):
         value, floor = _floats(solution, names)
-        covariance = _float_covariance(solution)
+        covariance = solution.covariance().matrix
         spectra.append(value @ covariance @ value.conj().swapaxes(1, 2))
         size = np.abs(value) + floor / _TOLERANCE
         powers.append(size @ np.sqrt(np.abs(covariance.diagonal())))
@@ -197,28 +193,8 @@ def _compared_in_floats(pair: Sequence[Solved], names: Sequence[str], shocks: Se
 
 def _floats(solution: Solved, names: Sequence[str]) -> tuple[Complexes, Any]:
     """C(z) at the frequencies, and the size of its rounding errors."""
-    lags = np.exp(-1j * _FREQUENCIES)
-    if (form := solution.closed_form) is not None:
-        form.require_concrete()
-
-        def compute(point: Point) -> list[Any]:
-            found = (_balls(form, point, names, acb(lag)).tolist() for lag in lags)
-            return [[list(map(to_complex, row)) for row in rows] for rows in found]
-
-        return np.array(form.at_point(compute)), 0.0
-    values, units = solution.unit_process.transfer_at(lags), solution.units[:, None]
+    values, units = solution.unit_process.transfer_at(np.exp(-1j * _FREQUENCIES)), solution.units[:, None]
     if not np.isfinite(values).all():
         raise ZsolveError("C(z) is not finite at a frequency at which the solutions are compared. Use model.solve().")
-    rows = [solution.variables.index(name) for name in names]
-    return values[:, rows], _ROUNDING * np.abs(values / units).max(axis=(0, 1)) * units[rows]
-
-
-def _float_covariance(solution: Solved) -> Any:
-    calibration = solution.calibration
-
-    def compute() -> Any:
-        point = Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
-        balls = _covariance(solution.specification, calibration, point)
-        return [[to_complex(entry).real for entry in row] for row in balls.tolist()]
-
-    return np.array(precisely(compute, _FLOAT_BITS))
+    rows, rounding = [solution.variables.index(name) for name in names], 0.0 if solution.closed_form else _ROUNDING
+    return values[:, rows], rounding * np.abs(values / units).max(axis=(0, 1)) * units[rows]

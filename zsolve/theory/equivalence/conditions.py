@@ -14,8 +14,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
 from zsolve.algebra.tidy import Tidier, tidy
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, Names, position, split_names
+from zsolve.base import NameMap, Names, ZsolveError, position, split_names
 from zsolve.base.results import wrapped
 from zsolve.model.calibration import Value
 from zsolve.model.shocks import read_wold

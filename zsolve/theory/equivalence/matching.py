@@ -11,9 +11,7 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import Tidier
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, listed, name_of, position
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Shown, ZsolveError, listed, name_of, position
 from zsolve.model.calibration import Value, Values, read_value
 from zsolve.model.specification import Specification
 from zsolve.theory.equivalence.sides import Compared, at_its_values, computed

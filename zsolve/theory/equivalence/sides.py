@@ -16,11 +16,7 @@ from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Field
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap, name_of, unused_name
-from zsolve.base.shown import Shown
-from zsolve.base.storage import stored
+from zsolve.base import NameMap, Shown, ZsolveError, limits, name_of, stored, unused_name
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedConstant

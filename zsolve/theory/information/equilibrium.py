@@ -11,11 +11,7 @@ import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
 from zsolve.algebra.expressions import z
-from zsolve.base.arguments import horizon_count
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap
-from zsolve.base.shown import Panels, Shown, drawn
-from zsolve.base.storage import stored
+from zsolve.base import NameMap, Panels, Shown, ZsolveError, drawn, horizon_count, stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.responses import Index, Responses, responses_of
 from zsolve.solution.solved import Solved

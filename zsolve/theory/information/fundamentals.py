@@ -14,7 +14,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Complexes, Floats
 
 Analytic = Callable[[Complexes], Complexes]

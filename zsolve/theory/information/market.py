@@ -5,9 +5,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import substitute, z
-from zsolve.base import limits
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import NameMap
+from zsolve.base import NameMap, ZsolveError, limits
 from zsolve.model.calibration import Calibration, Value, Values, read_value
 from zsolve.model.matrices import from_lag_polynomials
 from zsolve.model.shocks import read_wold

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
 from zsolve.theory.information.fundamentals import Fundamentals
 from zsolve.theory.information.prices import Price

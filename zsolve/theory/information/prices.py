@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zsolve.base.storage import stored
+from zsolve.base import stored
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.theory.information.fundamentals import Fundamentals
 

@@ -15,8 +15,7 @@ from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import limits
-from zsolve.base.names import unused_name
+from zsolve.base import limits, unused_name
 
 
 @dataclass(frozen=True)

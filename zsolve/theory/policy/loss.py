@@ -9,7 +9,7 @@ import sympy as sp
 
 from zsolve.analysis.moments import autocovariance
 from zsolve.analysis.trend import Trend, every_float_path
-from zsolve.base.errors import ZsolveError
+from zsolve.base import ZsolveError
 from zsolve.equations.terms import Term, is_forecast, longest_lead
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.model.calibration import Calibration

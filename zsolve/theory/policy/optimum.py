@@ -7,8 +7,7 @@ from typing import overload
 
 import sympy as sp
 
-from zsolve.base.names import NameMap
-from zsolve.base.shown import Shown
+from zsolve.base import NameMap, Shown
 from zsolve.equations.terms import Equation
 from zsolve.equations.writing import EquationWriter
 from zsolve.linear_systems.arrays import largest

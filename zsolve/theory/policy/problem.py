@@ -5,10 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.base import limits
-from zsolve.base.arguments import require_choice
-from zsolve.base.errors import ZsolveError
-from zsolve.base.names import Names, position, split_names
+from zsolve.base import Names, ZsolveError, limits, position, require_choice, split_names
 from zsolve.equations.parsing import parse_equations, parse_loss
 from zsolve.model.calibration import Value, read_value, require_dict
 from zsolve.model.planner import COMMITMENT, DISCRETION, PlannerProblem

@@ -16,8 +16,7 @@ from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import limits
-from zsolve.base.errors import BudgetError
+from zsolve.base import BudgetError, limits
 from zsolve.equations.terms import Combination, Equation, Side, Term, collected, is_forecast, moved_all
 from zsolve.model.calibration import Calibration
 from zsolve.model.planner import Lagrangian
