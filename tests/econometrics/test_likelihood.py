@@ -1,5 +1,6 @@
 """Each likelihood against a normal density that is written out in full."""
 
+import warnings
 from contextlib import suppress
 
 import numpy as np
@@ -37,7 +38,7 @@ def solutions():
     """Those of the reference cases that have numerical values."""
     found = {}
     for name in CASES:
-        with suppress(zs.ZsolveError):
+        with suppress(zs.ZsolveError), warnings.catch_warnings(action="ignore", category=zs.ZsolveWarning):
             found[name] = build(name).solve_numeric()
     return found
 

@@ -189,3 +189,16 @@ def test_bad_processes(process, message):
 def test_long_memory_beside_a_root_at_the_circle_is_refused():
     with pytest.raises(zs.ZsolveError, match="so near the unit circle"):
         solve("y = 0.99999*y(+1) + e", wold={"e": "(1 - z)^(-0.3)"})
+
+
+@pytest.mark.filterwarnings("ignore::zsolve.ZsolveWarning")
+@pytest.mark.parametrize(
+    ("others", "process", "stationary"),
+    [
+        (["b = 2*b(-1) - b(-2) + 1e-4*a + e - e(-1)", "c = 2*c(-1) - c(-2) + a + e"], "1", False),
+        (["b = 0.99999*b(-1) + a + e", "c = b"], "(1 - z)^(-0.3)", True),
+    ],
+)
+def test_stationarity_beside_a_root_that_is_nearly_one(others, process, stationary):
+    model = zs.Model.from_equations(["a = 0.99999*a(-1) + u", *others], "a b c", "e u", wold={"e": process})
+    assert model.solve_numeric().stationary == model.solve(symbols=[]).stationary == stationary

@@ -24,10 +24,6 @@ class Realization:
     observation: NDArray[np.float64]
     impact: NDArray[np.float64]
 
-    def __post_init__(self) -> None:
-        for matrix in (self.transition, self.loading, self.observation, self.impact):
-            matrix.flags.writeable = False
-
     def responses(self, count: int) -> NDArray[np.float64]:
         """C_0 .. C_{count-1}, of shape (count, variables, shocks)."""
         responses = np.empty((count, *self.impact.shape))

@@ -11,6 +11,8 @@ import sympy as sp
 from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, longest
+from zsolve.linear_systems.realization import realize
+from zsolve.linear_systems.unit_roots import persists
 from zsolve.model.calibration import Calibration, Value, Values, read_value
 from zsolve.model.float_values import FloatPoint
 from zsolve.model.lag_system import Entry
@@ -88,10 +90,13 @@ class NumericAnswer(Answer):
 
     @cached_property
     def stationary(self) -> bool:
+        factors, motion = self.outcome.factors, self.outcome.motion
         if self.verdict == Verdict.NONE or not len(self.outcome.unit_roots):
             return self.verdict != Verdict.NONE
-        if self.constants and self.homogeneous().diverges.any():
+        if self.constants and persists(realize(factors.transition, factors.observation, factors.freedom)):
             return False
+        if isinstance(motion, RationalMotion):
+            return not persists(motion.realization(self._member.start))
         return not self.process(Covariance.identity(self.specification.shocks)).diverges.any()
 
     @property

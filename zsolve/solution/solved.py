@@ -192,7 +192,7 @@ class Solved(Shown):
 
     def covariance(self, order: Names | None = None) -> Covariance:
         """That of the innovations of a single solution, made orthogonal in this order."""
-        self.require_single()
+        self._require_numbers()
         return Covariance.of(self.specification, self.calibration, order)
 
     def select(self, constants: Values | Value) -> "Solved":
