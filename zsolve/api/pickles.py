@@ -20,10 +20,10 @@ import sympy as sp
 from zsolve.api.model import Model
 from zsolve.api.solution import Solution
 from zsolve.base import NameMap, ZsolveError, restore, stored_class
-from zsolve.model.planner import COMMITMENT, Planner
+from zsolve.model.planner import Planner
 from zsolve.model.specification import Specification
 from zsolve.numeric import driving_processes
-from zsolve.rewrite.policy_reach import states
+from zsolve.rewrite.policy_model import planner_of
 from zsolve.solution.answer import Answer
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.sentences import Sentence
@@ -201,11 +201,7 @@ def _record(value: object) -> object:
 
 
 def _planner(extras: Mapping[str, Any]) -> Planner | None:
-    if "problem" not in extras:
-        return None
-    problem, derived = extras["problem"], extras["lagrangian"]
-    inherited = () if problem.policy == COMMITMENT else states(derived.problem, derived.core)
-    return Planner(problem, derived, extras["numbered"], inherited)
+    return planner_of(extras["problem"], extras["lagrangian"], extras["numbered"]) if "problem" in extras else None
 
 
 def _extent(state: State) -> Extent:

@@ -17,9 +17,14 @@ Function = Callable[[Complexes], Complexes]
 """Its values have the points along their first axis."""
 
 
+def circle_points(centre: complex, first: complex, size: int) -> Complexes:
+    """Evenly spaced, from `centre + first`."""
+    return np.asarray(centre + first * np.exp(2j * np.pi * np.arange(size) / size))
+
+
 def fourier_series(function: Function, centre: complex, first: complex, size: int) -> Complexes:
     """Entry k is c_k first^k, where the function is Σ c_k (z - centre)^k. Negative orders come last."""
-    return np.fft.fft(function(centre + first * np.exp(2j * np.pi * np.arange(size) / size)), axis=0) / size
+    return np.fft.fft(function(circle_points(centre, first, size)), axis=0) / size
 
 
 def taylor_series(function: Function, count: int, radius: float, size: int) -> Floats:

@@ -14,7 +14,7 @@ from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.ratios import NotRational, ratio_function
-from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, fourier_series
+from zsolve.linear_systems.series import ALIASING, OVERSAMPLING, circle_points
 
 _FIRST_COUNTS = (32, 256, 2048)
 
@@ -67,9 +67,9 @@ class Analytic:
 
     def _spectrum(self, centre: complex, radius: float, size: int) -> Complexes | None:
         """The Fourier coefficients on a circle, if those of negative order vanish, as they do where it is analytic."""
+        values = self.at(circle_points(centre, radius, size))
         with np.errstate(all="ignore"):
-            spectrum = fourier_series(self.at, centre, radius, size)
-            scale = largest(np.fft.ifft(spectrum)) * size
+            spectrum, scale = np.fft.fft(values) / size, largest(values)
         return spectrum if scale < 1e150 and largest(spectrum[-size // OVERSAMPLING :]) <= 1e-9 * scale else None
 
     def _singular(self) -> ZsolveError:

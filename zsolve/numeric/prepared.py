@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from zsolve.algebra.expressions import names_in
 from zsolve.base import Location
 from zsolve.linear_systems.arrays import Floats, Indices
 from zsolve.model.calibration import Values
@@ -29,7 +30,7 @@ class Prepared:
         if isinstance(source, Coefficients) and source.is_float:
             (left, gammas), (right, psis) = _nonzero(source.Gamma), _nonzero(source.Psi)
             self._size, self._coefficients = len(specification.variables), np.concatenate([gammas, psis])
-            used = {symbol.name for entry in specification.wold.values() for symbol in entry.free_symbols}
+            used = names_in(*specification.wold.values())
             self._needed = tuple(name for name in specification.calibration.symbols if name in used)
         else:
             system = specification.system

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
@@ -163,7 +163,7 @@ class CompiledSolution(Shown):
         names = [name for name in given if name in calibration.symbols]
         held = self._family.calibration.in_terms_of([*kept, *names])
         dynamic = (calibration.symbols[name] for name in self._family.specification.dynamic_parameters)
-        used = {one.name for symbol in dynamic for one in held.get(symbol, symbol).free_symbols}
+        used = names_in(*(held.get(symbol, symbol) for symbol in dynamic))
         if fixed := [name for name in names if name in used and name not in kept]:
             raise ZsolveError(
                 f"{listed(quoted(fixed))} cannot vary: the closed form has {listed(quoted(kept)) or 'no parameters'} "

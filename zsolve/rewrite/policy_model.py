@@ -9,7 +9,7 @@ import sympy as sp
 from zsolve.algebra.expressions import names_in
 from zsolve.base import unused_name
 from zsolve.equations.terms import Equation, Label, parameter_name
-from zsolve.model.planner import COMMITMENT, Planner, PlannerProblem
+from zsolve.model.planner import COMMITMENT, Lagrangian, Planner, PlannerProblem
 from zsolve.model.specification import Specification, specify
 from zsolve.rewrite.lagrangian import lagrangian
 from zsolve.rewrite.policy_reach import states
@@ -64,7 +64,10 @@ def _derived_again(
 
 
 def _planner(problem: PlannerProblem, discount: sp.Expr, parameters: Collection[str], numbered: bool) -> Planner:
-    derived = lagrangian(replace(problem, discount=discount), parameters)
+    return planner_of(problem, lagrangian(replace(problem, discount=discount), parameters), numbered)
+
+
+def planner_of(problem: PlannerProblem, derived: Lagrangian, numbered: bool) -> Planner:
     inherited = () if problem.policy == COMMITMENT else states(derived.problem, derived.core)
     return Planner(problem, derived, numbered, inherited)
 

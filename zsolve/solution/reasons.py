@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from zsolve.base import counted, listed, with_joints
 from zsolve.model.specification import Specification
-from zsolve.solution.sentences import Numeral, Sentence, names_in
+from zsolve.solution.sentences import Numeral, Sentence, listed_names
 from zsolve.solution.verdict import Findings, Root, Verdict
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -99,7 +99,7 @@ def _indeterminate(findings: Findings, specification: Specification) -> Sentence
 def _none(findings: Findings, specification: Specification) -> Sentence:
     blocking = findings.blocking or _on_side(findings, "inside")
     some = 0 < len(findings.blocked) < len(specification.shocks)
-    after = Sentence(" after a shock to ", names_in(findings.blocked, most=4)) if some else ""
+    after = Sentence(" after a shock to ", listed_names(findings.blocked, most=4)) if some else ""
     future = " A root at zero asks a variable to foresee a shock." if any(not root.value for root in blocking) else ""
     return Sentence(_cause(findings, blocking, specification), after, ".", future)
 
@@ -128,7 +128,9 @@ def _is_partly_free(findings: Findings) -> bool:
 
 def _errors(findings: Findings) -> _Errors:
     plural = "s" * (findings.errors != 1)
-    every = Sentence(f"the {_word(findings.errors)} forecast error{plural}, in ", names_in(findings.forecast, most=5))
+    every = Sentence(
+        f"the {_word(findings.errors)} forecast error{plural}, in ", listed_names(findings.forecast, most=5)
+    )
     some = f"{_word(findings.directions)} of " * _is_partly_free(findings)
     return _Errors(every if findings.errors else "", Sentence(some, every))
 

@@ -25,7 +25,7 @@ Part: TypeAlias = str | sp.Symbol | sp.Eq | Numeral
 class Sentence(str):
     """Text that keeps its `parts`.
 
-    >>> Sentence("a shock to ", names_in(["u", "v"])).parts
+    >>> Sentence("a shock to ", listed_names(["u", "v"])).parts
     ('a shock to ', u, ' and ', v)
     """
 
@@ -49,7 +49,7 @@ def parts_of(part: Part) -> tuple[Part, ...]:
     return part.parts if isinstance(part, Sentence) else (part,)
 
 
-def names_in(names: Iterable[str], most: int = 8) -> Sentence:
+def listed_names(names: Iterable[str], most: int = 8) -> Sentence:
     return Sentence(*with_joints(map(sp.Symbol, names), most))
 
 

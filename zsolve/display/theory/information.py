@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import names_in, z
 from zsolve.base import counted
 from zsolve.display.plots import axes_grid, mark_periods
 from zsolve.display.registry import document, plot
@@ -19,7 +19,7 @@ _SHOCK = Math("ε_t", r"\varepsilon_{t}", 0.9)
 @document.register
 def equilibrium_document(equilibrium: EquilibriumRecord) -> Document:
     given = (equilibrium.wold, equilibrium.beta, equilibrium.informed)
-    page = Document(Notation(sorted({symbol.name for part in given for symbol in part.free_symbols})))
+    page = Document(Notation(sorted(names_in(*given))))
     if equilibrium.revealing is None:
         _add_formulas(page, equilibrium)
     else:

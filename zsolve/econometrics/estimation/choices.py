@@ -7,18 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
+from zsolve.algebra.expressions import names_in
 from zsolve.base import ZsolveError, did_you_mean, listed, position, quoted
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.file_settings import EstimatedLine, FileSettings
 from zsolve.econometrics.likelihood.at_draws import EstimatedCovariance
-from zsolve.econometrics.likelihood.quantities import (
-    Quantity,
-    QuantityKind,
-    constants_of,
-    multipliers,
-    names_in,
-    quantity_name,
-)
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, constants_of, multipliers, quantity_name
 from zsolve.equations.terms import parameter_name
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification

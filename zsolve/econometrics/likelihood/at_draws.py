@@ -7,10 +7,11 @@ import numpy as np
 import sympy as sp
 from scipy.linalg.lapack import dgesv
 
+from zsolve.algebra.expressions import names_in
 from zsolve.analysis.float_paths import float_paths
 from zsolve.analysis.trend import offsets
 from zsolve.base import ZsolveError
-from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind, names_in
+from zsolve.econometrics.likelihood.quantities import Quantity, QuantityKind
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.float_values import FloatFormulas, FloatPoint, Plan
 from zsolve.model.specification import Specification

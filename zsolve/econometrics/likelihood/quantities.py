@@ -8,6 +8,7 @@ from enum import Enum
 import numpy as np
 import sympy as sp
 
+from zsolve.algebra.expressions import names_in
 from zsolve.analysis.trend import offsets
 from zsolve.base import name_of, stored, unused_name
 from zsolve.linear_systems.arrays import Floats
@@ -57,10 +58,6 @@ def as_arrays(quantities: Sequence[Quantity]) -> Floats:
 def quantity_name(specification: Specification, kind: QuantityKind, *owners: str) -> str:
     """Such as `sd_e`, lengthened if the model has a parameter of that name."""
     return unused_name("_".join([kind.value, *owners]), specification.calibration.symbols)
-
-
-def names_in(*expressions: sp.Expr) -> set[str]:
-    return {name_of(symbol) for expression in expressions for symbol in expression.free_symbols}
 
 
 def constants_of(specification: Specification) -> list[sp.Expr]:

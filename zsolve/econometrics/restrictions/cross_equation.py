@@ -8,6 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import budget
+from zsolve.algebra.expressions import names_in
 from zsolve.base import NameMap, Names, Shown, ZsolveError, name_of, unused_name
 from zsolve.econometrics.forms.dated_sums import ADVICE, definitions_in
 from zsolve.econometrics.forms.roles import Roles, assign_roles
@@ -171,4 +172,4 @@ def _structural(solution: Solved, roles: Roles) -> set[str]:
     """The parameters that multiply anything but a disturbance or its innovation."""
     equations, unseen = solution.specification.equations, {*solution.shocks} - {*roles.forcing}
     weights = (weight for equation in equations for term, weight in equation.terms if term.name not in unseen)
-    return solution.calibration.sources(symbol.name for weight in weights for symbol in weight.free_symbols)
+    return solution.calibration.sources(names_in(*weights))

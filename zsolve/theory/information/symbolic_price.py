@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from zsolve.algebra.budget import budget
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
@@ -50,7 +50,7 @@ def _at_zero(part: sp.Basic, symbol: sp.Symbol) -> sp.Basic:
 
 
 def _derived(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> PriceFormulas:
-    taken = {symbol.name for part in (process, beta, informed) for symbol in part.free_symbols}
+    taken = names_in(process, beta, informed)
     zero = sp.Symbol(unused_name("lambda", taken))
     field, rational = Field(), is_rational(process)
     convert, tidy = field.convert, Tidier(field)
