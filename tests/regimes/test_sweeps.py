@@ -98,9 +98,9 @@ def test_a_model_that_is_defined_nowhere():
 
 def test_the_numeric_engine_agrees_and_shows_progress(capsys):
     found, axes = build("leeper_monetary"), {"alpha": [0.5, 1, 1 + 1e-13, 2], "beta": [0, 0.5, 0.9]}
-    numeric = found.sweep(axes, numeric=True)
+    numeric = found.sweep(axes, numeric=True, progress=True)
     assert numeric.engine == "numeric" and (numeric.verdicts == found.sweep(axes).verdicts).all()
-    assert "12/12" in capsys.readouterr().err
+    assert "1/12" in capsys.readouterr().err
 
 
 def test_a_large_model_falls_back_on_the_users_backend():

@@ -140,7 +140,7 @@ def estimate(
     maxiter : int, default 1000
         The most iterations of each search.
     progress : bool, optional
-        Whether to show a progress bar. By default it appears after a second, at a terminal or in a notebook.
+        Whether to show a progress bar. By default it appears after two seconds, at a terminal or in a notebook.
     decimal : {".", ","}, optional
         The decimal mark of numbers that are written as text. By default it is read from the data, and a number that
         could be read both ways is refused.

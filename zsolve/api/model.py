@@ -386,7 +386,7 @@ class Model(Shown):
         *,
         numeric: bool = False,
         n_jobs: int | None = None,
-        progress: bool = True,
+        progress: bool | None = None,
         budget: float = limits.DEFAULT_BUDGET,
         **named: ArrayLike,
     ) -> Sweep:
@@ -401,8 +401,8 @@ class Model(Shown):
             Solve each point in floating point. This is also done where exact sign conditions are out of reach.
         n_jobs : int, optional
             The number of processes for points that are solved one by one, as for joblib: -1 uses every core.
-        progress : bool, default True
-            Show a progress bar while points are solved one by one.
+        progress : bool, optional
+            Whether to show a progress bar. By default it appears after two seconds, at a terminal or in a notebook.
         budget : float, default 20
             The seconds of processor time allowed.
         **named : array_like

@@ -8,6 +8,7 @@ import numpy as np
 from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
 from zsolve.base import BudgetError, ZsolveError
+from zsolve.base.progress import Task
 from zsolve.exact import verdict_exactly
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
@@ -18,7 +19,6 @@ from zsolve.solve import solve_numeric
 
 _LARGEST_BATCH = 200
 _FEWEST_BATCHES = 32
-_QUIET_SECONDS = 2
 _STEP = 1e-3
 
 
@@ -87,11 +87,10 @@ def solve_each(
     numeric: bool,
     seconds: float,
     n_jobs: int | None,
-    progress: bool,
+    progress: bool | None,
 ) -> Batch:
     """With `numeric`, a point is solved exactly only if floating point is in doubt of it."""
     from joblib import Parallel, delayed
-    from tqdm import tqdm
 
     table = np.column_stack(list(values.values()))
     size = min(_LARGEST_BATCH, -(-len(table) // _FEWEST_BATCHES))
@@ -100,9 +99,8 @@ def solve_each(
         task(specification, list(values), table[start : start + size], seconds) for start in range(0, len(table), size)
     )
     found: list[Batch] = []
-    delay = 0 if numeric and not specification.planner else _QUIET_SECONDS
-    with tqdm(total=len(table), unit="point", disable=not progress, delay=delay) as bar:
+    with Task("Sweeping", len(table), "point", progress) as bar:
         for batch in Parallel(n_jobs=n_jobs, return_as="generator")(tasks):
             found.append(batch)
-            bar.update(len(batch.codes))
+            bar.advance(len(batch.codes))
     return Batch(np.concatenate([batch.codes for batch in found]), sum(batch.doubts for batch in found))
