@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import sympy as sp
 
 from zsolve.equations.terms import Equation, Term
@@ -74,6 +75,7 @@ def matched_rows(shape: tuple[int, int], entries: Sequence[tuple[int, int]]) -> 
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    rows, columns = [row for row, _ in entries], [column for _, column in entries]
+    # Before 1.15, SciPy's graph routines take only 32-bit indices.
+    rows, columns = np.array(entries, dtype=np.int32).reshape(-1, 2).T
     graph = csr_array(([1] * len(entries), (rows, columns)), shape=shape)
     return list(maximum_bipartite_matching(graph, perm_type="row").tolist())
