@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.algebra.expressions import names_in, z
+from zsolve.algebra.expressions import names_in
 from zsolve.base import Location, ZsolveError, listed, quoted, warn
 from zsolve.dynare.commands import POLICIES, Notes, check_statements, note_skipped
 from zsolve.dynare.declarations import items, read_declarations
@@ -25,7 +25,7 @@ from zsolve.equations.source import Statement, Text, bracketed
 from zsolve.equations.terms import Label, parameter_name, parameter_symbol
 from zsolve.model.calibration import Values
 from zsolve.model.planner import PlannerProblem
-from zsolve.model.shocks import WoldLike, read_wold
+from zsolve.model.shocks import WoldLike, wold_parameters
 from zsolve.model.specification import Specification, specify
 from zsolve.rewrite.convexity import unbounded_in
 from zsolve.rewrite.policy_model import specify_policy
@@ -83,7 +83,7 @@ class _Reading:
         self.values |= {name: self._steady_state(name) for name in self.reader.steady}
         found = FileValues(self.values, {**self.declared.places, **self.reader.uses}, overrides)
         dynamic = [weight for equation in self.equations for weight in equation.dated_terms.values()]
-        processes = [symbol for entry in read_wold(wold, shocks).values() for symbol in entry.free_symbols - {z}]
+        processes = wold_parameters(wold, shocks, found.given)
         used = [*dynamic, *(part for equation in self.equations for part in equation.expressions), *covariance.values()]
         if problem:
             dynamic += [problem.discount, *problem.loss.quadratic.values()]

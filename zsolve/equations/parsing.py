@@ -17,6 +17,7 @@ from zsolve.equations.terms import Equation, parameter_name
 _COMMENT = re.compile(r"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TAG = re.compile(r"""\s*\[\s*name\s*=\s*(['"])(.*?)\1\s*\]""")
 _OPERATORS = tuple("+-*/^=")
+_LAGS = ("z", "L")
 
 
 def parse_equations(
@@ -144,13 +145,15 @@ class _ProcessReader(Reader):
         return constant(z) if name == "z" else super().parameter(name, place)
 
     def unknown_call(self, node: Node) -> Form:
-        if [(child.kind, child.word) for child in node.children] != [("name", "z")] or node.word == "z":
+        if [(child.kind, child.word) for child in node.children] not in [
+            [("name", lag)] for lag in _LAGS
+        ] or node.word in _LAGS:
             place = self.place(node)
             raise place.error(
-                f"{place.quoted} is not a function that is known. An unspecified process is a function of z alone, "
-                "such as A(z), and a product needs its `*`."
+                f"{place.quoted} is not a function that is known. A process is a function of z alone, the lag: "
+                "1/(1 - rho*z) is an AR(1), and A(z) is unspecified. A product needs its `*`."
             )
-        return constant(sp.Function(node.word)(z))
+        return constant(sp.Function(node.word)(sp.Symbol(node.children[0].word)))
 
 
 def parse_value(text: str, source: str = "text") -> sp.Expr:
@@ -163,7 +166,7 @@ def parse_value(text: str, source: str = "text") -> sp.Expr:
 
 
 def parse_process(text: str, source: str = "text") -> sp.Expr:
-    """A function of the lag z, in which `A(z)` is a function left unspecified.
+    """A function of the lag z, in which `A(z)` is a function left unspecified. An L is left for the caller to read.
 
     >>> parse_process("A(z) / (1 - rho*z)")
     A(z)/(-rho*z + 1)

@@ -1,6 +1,6 @@
 """Reading what is said of the shocks: their Wold representation and their innovations' covariance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -9,9 +9,9 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import exact_number, z
 from zsolve.base import ZsolveError, position
-from zsolve.equations.parsing import parse_process
 from zsolve.model.calibration import Value, read_value
-from zsolve.model.matrices import MatrixLike, read_matrix, with_our_z
+from zsolve.model.matrices import MatrixLike, read_matrix
+from zsolve.model.processes import as_written, unspecified_error, warn_of_number, with_lag
 
 Entries = dict[tuple[int, int], sp.Expr]
 
@@ -21,31 +21,35 @@ CovarianceLike: TypeAlias = Mapping[str | tuple[str, str], Value] | Mapping[str,
 """A dict of variances by shock and of covariances by pair of shocks, or a whole matrix."""
 
 
-def read_wold(wold: WoldLike | None, shocks: Sequence[str]) -> Entries:
+def read_wold(wold: WoldLike | None, shocks: Sequence[str], parameters: Collection[str]) -> Entries:
     """The entries of A(z) that were given: by shock for a diagonal A(z), or as a whole matrix."""
-    if wold is None:
-        return {}
-    if isinstance(wold, Mapping):
-        places = {position(shock, shocks, "shock"): entry for shock, entry in wold.items()}
-        return {(index, index): _process(entry, shocks[index]) for index, entry in places.items()}
-    entries = np.array(wold, dtype=object)
-    if entries.size == 1:
-        entries = entries.reshape(1, 1)
-    _require_square(entries.shape, shocks, "wold")
-    return {(row, column): _process(entry, shocks[row]) for (row, column), entry in np.ndenumerate(entries)}
+    entries, is_matrix = {}, not isinstance(wold, Mapping) and np.array(wold, dtype=object).ndim == 2
+    for place, what, given in _given_processes(wold, shocks):
+        entries[place] = process = with_lag(as_written(given, what), parameters, what)
+        for function in process.atoms(AppliedUndef):
+            if function.args != (z,):
+                raise unspecified_error(function, what)
+        if not is_matrix:
+            warn_of_number(given, process, what)
+    return entries
 
 
-def _process(entry: object, shock: str) -> sp.Expr:
-    if isinstance(entry, str):
-        entry = parse_process(entry, source=f"the process of {shock}")
-    process = with_our_z(exact_number(entry, f"The process of `{shock}`"))
-    for function in process.atoms(AppliedUndef):
-        if function.args != (z,):
-            raise ZsolveError(
-                f"The process of `{shock}` holds `{function}`. An unspecified process is a function of z alone, "
-                "such as A(z), and a product needs its `*`."
-            )
-    return process
+def wold_parameters(wold: WoldLike | None, shocks: Sequence[str], valued: Collection[str]) -> list[sp.Symbol]:
+    """The parameters that the processes bring into a model. L is among them only if it is `valued`."""
+    symbols = (s for _, what, given in _given_processes(wold, shocks) for s in as_written(given, what).free_symbols)
+    return [symbol for symbol in symbols if symbol != z and (symbol.name != "L" or "L" in valued)]
+
+
+def _given_processes(wold: WoldLike | None, shocks: Sequence[str]) -> list[tuple[tuple[int, int], str, object]]:
+    """The place of each entry, its name in messages, and the entry as it was given."""
+    if wold is None or isinstance(wold, Mapping):
+        given = {(position(shock, shocks, "shock"),) * 2: entry for shock, entry in (wold or {}).items()}
+    elif (entries := np.array(wold, dtype=object)).ndim < 2 and len(shocks) == 1:
+        given = {(0, 0): entries.item() if entries.size == 1 else entries}
+    else:
+        _require_square(entries.shape, shocks, "wold", '"1/(1 - 0.9*z)"')
+        given = dict(np.ndenumerate(entries))
+    return [((row, column), f"the process of {shocks[row]}", entry) for (row, column), entry in given.items()]
 
 
 def read_covariance(covariance: CovarianceLike | None, shocks: Sequence[str]) -> Entries:
@@ -71,7 +75,7 @@ def _covariances(covariance: CovarianceLike | None, shocks: Sequence[str]) -> En
             entries[column, row] = entry
         return entries
     matrix = read_matrix(covariance, "covariance")
-    _require_square(matrix.shape, shocks, "covariance")
+    _require_square(matrix.shape, shocks, "covariance", "0.25")
     if matrix.dtype == float and np.allclose(matrix, matrix.T, rtol=1e-12, atol=0):
         matrix = np.triu(matrix) + np.triu(matrix, 1).T
     if (matrix != matrix.T).any():
@@ -79,11 +83,11 @@ def _covariances(covariance: CovarianceLike | None, shocks: Sequence[str]) -> En
     return {(row, column): exact_number(entry, "A covariance") for (row, column), entry in np.ndenumerate(matrix)}
 
 
-def _require_square(shape: tuple[int, ...], shocks: Sequence[str], name: str) -> None:
+def _require_square(shape: tuple[int, ...], shocks: Sequence[str], name: str, example: str) -> None:
     if shape != (len(shocks), len(shocks)):
         raise ZsolveError(
-            f"`{name}` has shape {shape}. It must be a dict by shock, or a {len(shocks)}×{len(shocks)} matrix "
-            "with a row and a column for each shock."
+            f'`{name}` has shape {shape}. It must be a dict by shock, such as {{"{shocks[0]}": {example}}}, or a '
+            f"{len(shocks)}×{len(shocks)} matrix with a row and a column for each shock."
         )
 
 

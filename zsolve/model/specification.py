@@ -1,7 +1,7 @@
 """Everything that defines a model, checked for consistency."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -29,7 +29,15 @@ from zsolve.model.calibration import Calibration, Values, read_value, require_di
 from zsolve.model.lag_system import LagSystem, lag_system
 from zsolve.model.matrices import Coefficients, check_shift
 from zsolve.model.planner import Planner
-from zsolve.model.shocks import CovarianceLike, Entries, WoldLike, over_identity, read_covariance, read_wold
+from zsolve.model.shocks import (
+    CovarianceLike,
+    Entries,
+    WoldLike,
+    over_identity,
+    read_covariance,
+    read_wold,
+    wold_parameters,
+)
 
 
 @stored
@@ -91,7 +99,10 @@ class Specification:
         self, values: Values | None = None, wold: WoldLike | None = None, covariance: CovarianceLike | None = None
     ) -> "Specification":
         """With these values, driving processes or covariances in place of its own."""
-        new = specify(self.source, self.variables, self.shocks, wold=wold, covariance=covariance)
+        require_dict(values)
+        added = map(name_of, wold_parameters(wold, self.shocks, list(map(name_of, values or {}))))
+        declared = (*self.calibration.symbols, *added)
+        new = specify(self.source, self.variables, self.shocks, wold=wold, covariance=covariance, declared=declared)
         symbols = NameMap({**new.calibration.symbols, **self.calibration.symbols})
         own = {symbol: symbols[name] for name, symbol in new.calibration.symbols.items()}
         return replace(
@@ -143,7 +154,7 @@ def specify(
     values: Values | None = None,
     wold: WoldLike | None = None,
     covariance: CovarianceLike | None = None,
-    declared: Iterable[str] = (),
+    declared: Collection[str] = (),
     labels: Mapping[str, Label] | None = None,
     notes: Iterable[str] = (),
     statements: Iterable[Statement] = (),
@@ -154,8 +165,10 @@ def specify(
     require_dict(values)
     source = source if isinstance(source, Coefficients) else tuple(source)
     written = _written(source, variables, shocks)
-    processes, variances = read_wold(wold, shocks), read_covariance(covariance, shocks)
+    variances = read_covariance(covariance, shocks)
     assigned = {parameter_name(key): read_value(name_of(key), value) for key, value in (values or {}).items()}
+    outside = () if wold is None else names_in(*written, *variances.values(), *assigned.values())
+    processes = read_wold(wold, shocks, {*outside, *assigned, *declared})
     symbols = _parameters(written, [*processes.values(), *variances.values(), *assigned.values()])
     for key in (*declared, *(values or {})):
         symbols.setdefault(parameter_name(key), sp.Symbol(parameter_name(key)))

@@ -1,7 +1,8 @@
 """Linear prediction in symbols, for x_t = A(L) ε_t with ε_t white noise.
 
 A process is a SymPy expression in `z`, or text such as "1/(1 - rho*z)" or "A(z)". A vector process is a matrix of
-these. `values` only say on which side of the unit circle a root lies: the parameters stay symbols in the result.
+these. L is the lag too, unless it has a value. `values` only say on which side of the unit circle a root lies: the
+parameters stay symbols in the result.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ import sympy as sp
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import real_sign
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational, singularity_inside
@@ -58,7 +59,7 @@ def annihilate(function: ProcessLike, values: Values | None = None) -> sp.Expr:
     >>> zs.annihilate("A(z)/(1 - beta/z)", {"beta": 0.9})
     (-beta*A(beta) + z*A(z))/(-beta + z)
     """
-    given = read_process(function)
+    given = read_process(function, values, may_be_constant=True)
     return worked(lambda at: _each(given, lambda entry: at.formula(without_future(at, entry))), [given], values)
 
 
@@ -101,7 +102,7 @@ def forecast(process: ProcessLike, horizon: int = 1, values: Values | None = Non
     def ahead(setting: Setting, entry: Fraction) -> Fraction:
         return divided(setting, entry, setting.field.z**periods, [(setting.field.zero, periods)])
 
-    given = read_process(process)
+    given = read_process(process, values)
     return worked(partial(_predicted, given, ahead, form), [given], values)
 
 
@@ -142,7 +143,8 @@ def discounted_sum(
     >>> zs.discounted_sum("1/(1 - rho*z)", "beta", form="ar")
     1/(-beta*rho + 1)
     """
-    given, beta = read_process(process), read_value("discount", discount)
+    beta = read_value("discount", discount)
+    given = read_process(process, values, names_in(beta))
     # A name in text stands for the user's own symbol of that name.
     ordered = (beta, given) if isinstance(discount, str) else (given, beta)
     own = {symbol.name: symbol for item in ordered for symbol in item.free_symbols}
@@ -187,7 +189,7 @@ def is_fundamental(process: ProcessLike, values: Values | None = None) -> bool:
     >>> zs.is_fundamental("1 + theta*z", {"theta": 2}), zs.is_fundamental("1 - z")
     (False, True)
     """
-    given = read_process(process)
+    given = read_process(process, values)
     require_specified(given)
 
     def decide(setting: Setting) -> bool:
@@ -230,7 +232,7 @@ def wold_form(process: ProcessLike, values: Values | None = None) -> WoldForm:
     >>> form.wold, form.blaschke, form.variance
     (theta + z, (theta*z + 1)/(theta + z), theta**2)
     """
-    given = read_process(process)
+    given = read_process(process, values)
     if given.is_Matrix:
         raise ZsolveError("The Wold form is found for a scalar process only, not for a matrix.")
     require_specified(given)

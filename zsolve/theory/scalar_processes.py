@@ -1,5 +1,6 @@
 """Functions of the lag as users give them, with the values that put their roots on one side of the unit circle."""
 
+import numbers
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,40 +10,44 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import is_zero, precisely, real_sign, to_complex
 from zsolve.algebra.budget import budget
-from zsolve.algebra.expressions import exact_number, substitute, z
+from zsolve.algebra.expressions import names_in, substitute, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational, singularity_inside
 from zsolve.algebra.taylor import taylor_terms
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import NameMap, ZsolveError, limits, listed, quoted
-from zsolve.equations.parsing import parse_process
+from zsolve.base import NameMap, ZsolveError, limits, listed, quoted, warn
 from zsolve.equations.terms import parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict
-from zsolve.model.matrices import with_our_z
+from zsolve.model.processes import as_written, warn_of_number, with_lag
 from zsolve.solution.definitions import NamedRoot
 
 Result = TypeVar("Result")
 
 
-def read_process(given: Any) -> sp.Expr | sp.ImmutableMatrix:
-    """A function of z, from text or SymPy, or a matrix of them."""
-    if isinstance(given, sp.MatrixBase | list | tuple):
-        rows = given.tolist() if isinstance(given, sp.MatrixBase) else given
+def read_process(
+    given: Any, values: Values | None, others: Iterable[str] = (), *, may_be_constant: bool = False
+) -> sp.Expr | sp.ImmutableMatrix:
+    """A function of z, from text or SymPy, or a matrix of them. L is the lag unless `values` or `others` name it."""
+    require_dict(values)
+    parameters, what = {*map(parameter_name, values or {}), *others}, "the process"
+
+    def read(entry: object) -> sp.Expr:
+        return with_lag(as_written(entry, what), parameters, what)
+
+    rows = given.tolist() if isinstance(given, sp.MatrixBase) else given
+    if isinstance(rows, list | tuple) and not (rows and all(isinstance(row, numbers.Real) for row in rows)):
         if not rows or not all(isinstance(row, list | tuple) and 0 < len(row) == len(rows[0]) for row in rows):
             raise ZsolveError("A matrix of processes is a SymPy matrix, or a list of rows of equal length.")
-        return sp.ImmutableMatrix([list(map(_read_entry, row)) for row in rows])
-    return _read_entry(given)
-
-
-def _read_entry(given: Any) -> sp.Expr:
-    if isinstance(given, str):
-        given = parse_process(given, source="the process")
-    process = with_our_z(exact_number(given, "A process that is not text or a SymPy expression"))
-    for function in process.atoms(AppliedUndef):
-        if function.has(z) and function.args != (z,):
-            raise ZsolveError(f"`{function}` cannot be used: an unspecified process is a function of z alone.")
+        return sp.ImmutableMatrix([list(map(read, row)) for row in rows])
+    process = read(given)
+    if not may_be_constant:
+        warn_of_number(given, process, what)
+        names = names_in(process)
+        # As with "1/(1 - rho*B)". No value is asked for, so nothing else would show the slip.
+        if isinstance(given, str) and process.has(sp.Add) and not names <= parameters and not names & {"z", "L"}:
+            warn(f"The process, `{process}`, holds no lag, so it is white noise. Write the lag as z or L.")
     return process
 
 
@@ -186,8 +191,8 @@ def worked(compute: Callable[[Setting], Result], expressions: Iterable[sp.Basic]
     assigned = {parameter_name(key): read_value(parameter_name(key), item) for key, item in (values or {}).items()}
     plain = {symbol: sp.Symbol(symbol.name) for item in assigned.values() for symbol in item.free_symbols}
     symbols = NameMap({name: sp.Symbol(name) for name in (*assigned, *(symbol.name for symbol in plain))})
-    numbers = Calibration(symbols, NameMap({name: substitute(item, plain) for name, item in assigned.items()})).numbers
+    exact = Calibration(symbols, NameMap({name: substitute(item, plain) for name, item in assigned.items()})).numbers
     used = {symbol for expression in expressions for symbol in expression.free_symbols} - {z}
-    point = {symbol: numbers[symbol.name] for symbol in used if symbol.name in numbers}
+    point = {symbol: exact[symbol.name] for symbol in used if symbol.name in exact}
     with budget(limits.DEFAULT_BUDGET, "This formula", "Put numbers into the process."):
         return precisely(lambda: compute(Setting(point)), working_bits(height([*expressions, *point.values()])))

@@ -97,10 +97,13 @@ class ConditionsRecord(Compared):
         """
         if not isinstance(processes, Mapping):
             raise ZsolveError('`given` takes a dict such as {"A": "a0 + a1*z"}.')
-        forms = {}
+        forms, parameters = (
+            {},
+            [name for side in self.sides for name in side.solution.specification.calibration.symbols],
+        )
         for key, form in processes.items():
             name = self.functions[position(getattr(key, "func", key), self.functions, "unspecified process")]
-            forms[name] = sp.Lambda(z, read_wold([[form]], [name])[0, 0])
+            forms[name] = sp.Lambda(z, read_wold([[form]], [name], parameters)[0, 0])
         pair = [_with_forms(side, forms, which) for side, which in zip(self.sides, _WHICH, strict=True)]
         return wrapped(type(self), conditions_for(pair, self.observed, unknowns))
 

@@ -25,7 +25,7 @@ from zsolve.solve import solve
 from zsolve.theory.equivalence.comparison import require_single
 
 Result = TypeVar("Result")
-_ADVICE = "Solve the models with fewer symbols (symbols=[...]), or name fewer `unknowns`."
+_REMEDIES = "solve the models with fewer symbols (symbols=[...])", "name fewer `unknowns`"
 
 
 @stored
@@ -104,7 +104,7 @@ class Compared(Shown):
 
 def computed(compared: Compared, compute: Callable[[Field, Point], Result]) -> Result:
     """What `compute` finds at the two calibrations, within the budget and at a precision that is enough."""
-    with budget(limits.DEFAULT_BUDGET, "The system of restrictions", _ADVICE):
+    with budget(limits.DEFAULT_BUDGET, "The system of restrictions", *_REMEDIES):
         bits = sum(form_of(side.solution).bits for side in compared.sides)
         return precisely(lambda: compute(Field(), Point(dict(compared.values), dict(compared.definitions))), bits)
 

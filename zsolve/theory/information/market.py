@@ -4,9 +4,9 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve.algebra.expressions import substitute, z
-from zsolve.base import NameMap, ZsolveError, limits
-from zsolve.model.calibration import Calibration, Value, Values, read_value
+from zsolve.algebra.expressions import names_in, substitute, z
+from zsolve.base import NameMap, ZsolveError, limits, name_of
+from zsolve.model.calibration import Calibration, Value, Values, read_value, require_dict
 from zsolve.model.matrices import from_lag_polynomials
 from zsolve.model.shocks import read_wold
 from zsolve.model.specification import from_coefficients
@@ -21,7 +21,9 @@ from zsolve.theory.scalar_processes import worked
 def solve_market(wold: Value, beta: Value, informed: Value, values: Values | None) -> EquilibriumRecord:
     if wold is None or wold == {}:
         raise ZsolveError('`wold` must be the process of the fundamental, such as "(1 + 2*z)/(1 - z/2)" or "A(z)".')
-    given = [read_wold(wold, ["s"])[0, 0], read_value("beta", beta), read_value("informed", informed)]
+    require_dict(values)
+    given = [read_value("beta", beta), read_value("informed", informed)]
+    given.insert(0, read_wold(wold, ["s"], {*names_in(*given), *map(name_of, values or {})})[0, 0])
     if any(part.has(z) for part in given[1:]):
         raise ZsolveError("`beta` and `informed` cannot hold z, which is the lag operator.")
     symbols = {symbol.name: symbol for part in given for symbol in part.free_symbols - {z}}
