@@ -10,6 +10,7 @@ from zsolve.base import ZsolveError, did_you_mean, limits
 from zsolve.equations.functions import FUNCTIONS, Function, compare
 from zsolve.equations.grammar import Node, lead_or_lag, parse
 from zsolve.equations.guard import SizeGuard, applied
+from zsolve.equations.other_notations import misnotation
 from zsolve.equations.polynomials import Form, as_side, constant, degree_of, mapped, shifted, summed
 from zsolve.equations.source import Span
 from zsolve.equations.terms import Equation, Side, Term, parameter_symbol
@@ -50,8 +51,9 @@ class Reader:
             tree = self._parse(span)
             sides = [as_side(self._evaluate(side)) for side in (tree.children if tree.kind == "equals" else [tree])]
         except ZsolveError as error:
-            message = f"In equation '{tag}': {error.message}" if tag else error.message
-            raise ZsolveError(message, error.location) from None
+            fault = misnotation(span, self.dated) or error
+            message = f"In equation '{tag}': {fault.message}" if tag else fault.message
+            raise ZsolveError(message, fault.location) from None
         equation = Equation(sides[0], sides[1] if sides[1:] else Side(), tag, span.stripped().location)
         if not equation.dated_terms:
             raise span.stripped().error(f"No variable is left in the equation {span.quoted}.")
