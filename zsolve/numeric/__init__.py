@@ -1,5 +1,6 @@
 """The numeric engine: the method in floating point, for a model of any size. Other packages use only the names here."""
 
+from zsolve.numeric.dependence import Singular
 from zsolve.numeric.quick_solver import NotUnique, QuickSolver
 from zsolve.numeric.riccati import NOT_CONVERGING, Game, exogenous_responses
 from zsolve.numeric.solver import solve_in_floats
@@ -18,6 +19,7 @@ __all__ = [
     "Game",
     "NotUnique",
     "QuickSolver",
+    "Singular",
     "driving_processes",
     "exogenous_responses",
     "first_order_form",

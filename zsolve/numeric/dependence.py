@@ -14,6 +14,10 @@ NEARLY_SINGULAR = 1e-10
 _POINTS = np.exp([1.2345678j, 2.3456789j])
 
 
+class Singular(ZsolveError):
+    """The equations repeat or contradict each other. Only exact arithmetic can tell which."""
+
+
 def require_full_pattern(pattern: Sparsity, specification: Specification) -> None:
     """Refuse an equation or a variable that has lost all its coefficients."""
     for axis in (0, 1):
@@ -24,7 +28,7 @@ def require_full_pattern(pattern: Sparsity, specification: Specification) -> Non
         if axis:
             names = listed(quoted(specification.variables[column] for column in empty))
             raise ZsolveError(f"Nothing determines {names}: at these values every coefficient there is zero.")
-        raise ZsolveError(
+        raise Singular(
             f"The equations are not independent: at these values no variable is left in "
             f"{specification.name_equations(empty)}."
         )
@@ -49,7 +53,7 @@ def dependence_error(system: System, specification: Specification) -> ZsolveErro
     null = values <= max(values[-1], SINGULAR * values[0])
     rows, columns = (np.flatnonzero(np.abs(part[null]).max(axis=0) > 1e-7).tolist() for part in (left.T, right))
     names = [specification.variables[column] for column in columns if column < len(specification.variables)]
-    return ZsolveError(
+    return Singular(
         f"The equations are not independent: at these values det Γ(z) is zero for every z, because of "
         f"{specification.name_equations(rows)}. So nothing determines {listed(quoted(names))}."
     )
