@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import LARGER_BUDGET
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import exact_number, rationalized, z
 from zsolve.algebra.fractions import Field, Fraction
@@ -111,7 +112,7 @@ def smith_form(
         U, D, V = Reduction(grid, entries.cols, field, point.vanishes).reduced()
         return SmithForm(printed(U, entries.rows, tidy), printed(D, entries.cols, tidy), printed(V, entries.cols, tidy))
 
-    with allow(budget, "The Smith form", "Put numbers for some symbols, or allow more time (budget=...)."):
+    with allow(budget, "The Smith form", "put numbers for any symbols", larger=LARGER_BUDGET):
         return precisely(compute, working_bits(height(entries)))
 
 

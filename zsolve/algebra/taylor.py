@@ -48,9 +48,13 @@ def responses(
     if digits is None:
         values = np.array([[float(ball) for ball in row] for row in balls])
     else:
-        with mpmath.workprec(wanted):
-            values = np.array([[mpmath.mpf(ball.mid()) for ball in row] for row in balls], dtype=object)
+        values = np.array([[to_mpf(ball, wanted) for ball in row] for row in balls], dtype=object)
     return values.T.reshape(count, *transfer.shape)
+
+
+def to_mpf(ball: arb, bits: int) -> Any:
+    """The midpoint, without setting mpmath's precision, which all threads share."""
+    return mpmath.mpf(tuple(map(int, ball.mid().man_exp())), prec=bits)
 
 
 def _settled(ball: arb, bits: int) -> arb:

@@ -8,7 +8,6 @@ import sympy as sp
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import is_zero
-from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point
@@ -42,7 +41,7 @@ def coefficient(solved: Solved, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
             return terms.apart(transfer).applyfunc(lambda entry: terms.general(entry, horizon))
         return transfer.applyfunc(lambda entry: terms.single(entry, int(horizon)))
 
-    with budget(form.budget, "The formula for C_k", "Solve again with fewer symbols."):
+    with form.allowing("The formula for C_k"):
         return form.at_point(compute)
 
 

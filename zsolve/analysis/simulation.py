@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from zsolve.analysis.moments import variance
 from zsolve.analysis.statistic import Result, described
 from zsolve.analysis.trend import float_trend
-from zsolve.base import Names, Panels, ZsolveError, drawn, position, require_room, whole_number
+from zsolve.base import Names, Panels, ZsolveError, drawn, limits, position, require_room, whole_number
+from zsolve.base.progress import Task
 from zsolve.base.results import by_name
 from zsolve.linear_systems.arrays import Floats, largest
 from zsolve.linear_systems.realization import Realization
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-_MOST_PERIODS = 10_000_000
 _LONGEST_BURN_IN, _FORGOTTEN = 8192, 1e-3
 _SHORTEST_PAST, _LONGEST_PAST, _MOST_RESPONSES, _NEGLIGIBLE = 256, 65536, 20_000_000, 1e-10
 _BLOCK = 4096
@@ -127,7 +127,7 @@ class _Source(NamedTuple):
 
 
 def simulate(solved: Solved, periods: int, seed: Any, df: Any) -> Simulation:
-    periods = whole_number(periods, "The number of periods", 1, _MOST_PERIODS)
+    periods = whole_number(periods, "The number of periods", 1, limits.MAX_SIMULATED_PERIODS)
     require_room(periods * (len(solved.variables) + len(solved.shocks)), "Ask for fewer periods.")
     source, process = _Source(_generator(seed), _degrees(df, solved.shocks)), solved.process
     trend = process.remembered("trend", lambda: float_trend(solved))
@@ -154,11 +154,13 @@ def simulate(solved: Solved, periods: int, seed: Any, df: Any) -> Simulation:
 def _run(system: Realization, state: Floats, draws: Floats) -> tuple[Floats, Floats]:
     """The path, and the state after it."""
     path, transition = draws @ system.impact.T, np.ascontiguousarray(system.transition)
-    for start in range(0, len(draws) if len(state) else 0, _BLOCK):
-        states = draws[start : start + _BLOCK] @ system.loading.T
-        for row in states:
-            row[:], state = state, transition.dot(state) + row
-        path[start : start + _BLOCK] += states @ system.observation.T
+    with Task("Simulating", len(draws), "period") as task:
+        for start in range(0, len(draws) if len(state) else 0, _BLOCK):
+            states = draws[start : start + _BLOCK] @ system.loading.T
+            for row in states:
+                row[:], state = state, transition.dot(state) + row
+            path[start : start + _BLOCK] += states @ system.observation.T
+            task.advance(len(states))
     return path, state
 
 

@@ -142,7 +142,7 @@ def with_formulas(
 ) -> Result:
     if (form := solved.closed_form) is None:
         raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
-    with budget(seconds or form.budget, what, _FEWER_SYMBOLS):
+    with budget(seconds, what) if seconds else form.allowing(what, "take the numbers from solve_numeric()"):
         try:
             return precisely(lambda: compute(SymbolicAlgebra(solved, form)), form.bits)
         except ZeroDivisionError:

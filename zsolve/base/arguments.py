@@ -13,12 +13,9 @@ def whole_number(value: object, what: str, least: int, most: int) -> int:
     return int(value)
 
 
-_MOST_NUMBERS = 300_000_000
-
-
 def require_room(count: int, advice: str) -> None:
-    if count > _MOST_NUMBERS:
-        raise ZsolveError(f"The result would hold {count:,} numbers, and the limit is {_MOST_NUMBERS:,}. {advice}")
+    if count > (most := limits.MAX_RESULT_NUMBERS):
+        raise ZsolveError(f"The result would hold {count:,} numbers, and the limit is {most:,}. {advice}")
 
 
 def horizon_count(n: object) -> int:

@@ -10,11 +10,17 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 import zsolve
-from zsolve.base import ZsolveError, ZsolveWarning
+from zsolve.base import BudgetError, ZsolveError, ZsolveWarning
 
 _SUBCOMMANDS = ("solve", "regimes", "map", "estimate", "examples")
 _BAD_INPUT, _INTERRUPTED = 2, 130
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+_FLAGS = {
+    "symbols=[...]": "--symbols",
+    "budget=...": "--budget",
+    "solve_numeric()": "--numeric",
+    "sweep()": "`zsolve map`",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,19 +37,19 @@ def program() -> NoReturn:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """0 for any verdict; 2 for bad input, with one message."""
+    """0 for any verdict; 2 for bad input, with one message. It sets up the streams and warnings of its process."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    warnings.simplefilter("default", ZsolveWarning)
+    warnings.filterwarnings("ignore", module="openpyxl")  # Of what it would lose in saving a workbook.
+    warnings.showwarning = _show_warning
     try:
         options = _parser().parse_args(arguments)
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", ZsolveWarning)
-            warnings.showwarning = _show_warning
-            options.run(options)
+        options.run(options)
         sys.stdout.flush()
     except ZsolveError as error:
-        print(f"zsolve: {error}", file=sys.stderr)
+        print(f"zsolve: {in_flags(str(error)) if isinstance(error, BudgetError) else error}", file=sys.stderr)
         return _BAD_INPUT
     except KeyboardInterrupt:
         print("zsolve: interrupted", file=sys.stderr)
@@ -52,6 +58,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has had enough. Python would complain again as it closes the stream.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def in_flags(advice: str) -> str:
+    """Advice on a budget, in the command's words for Python's."""
+    for python, flag in _FLAGS.items():
+        advice = advice.replace(python, flag)
+    return advice
 
 
 def _parser() -> argparse.ArgumentParser:

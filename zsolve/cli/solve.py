@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.api.model import Model, specification_of
 from zsolve.api.solution import Solution, solved_of
 from zsolve.base import BudgetError, ZsolveError, horizon_count, limits, page_of
+from zsolve.cli import in_flags
 from zsolve.cli.models import add_format_arguments, add_model_arguments, read_model
 from zsolve.solution.responses import Responses
 from zsolve.solution.verdict import Verdict
@@ -65,29 +66,29 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     """The solution, and a sentence that names the engine."""
     if options.numeric:
         return model.solve_numeric(), "Solved by the numeric engine."
-    from zsolve.exact import is_hopeless
+    from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, advice
+    from zsolve.exact import check_size, is_hopeless
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
     wants_formula = options.steps or symbols is not None or _is_unspecified(model)
     insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
-    if insists or not is_hopeless(specification_of(model)):
-        try:
+    cause, remedies = "A block of equations has too many roots and parameters", [FEWER_SYMBOLS]
+    try:
+        check_size(specification_of(model))
+        if insists or not is_hopeless(specification_of(model)):
             solution: Solution = model.solve(symbols=symbols, budget=options.budget)
             if solved_of(solution).closed_form:
                 return solution, "Solved by the exact engine."
             if options.steps:
                 raise ZsolveError("This problem has no closed form, so there are no --steps to show.")
             return solution, "Solved by the numeric engine, as this problem has no closed form."
-        except BudgetError as error:
-            if wants_formula:
-                cause = error.message.partition(". ")[0]
-                raise ZsolveError(
-                    f"{cause}. Keep fewer --symbols, allow a larger --budget, or use --numeric."
-                ) from None
-    return model.solve_numeric(), (
-        "Solved by the numeric engine, as the closed form is out of reach. "
-        "For a formula, keep fewer --symbols or allow a larger --budget."
-    )
+    except BudgetError as error:
+        if wants_formula:
+            raise
+        cause, _, advised = error.message.partition(". ")
+        remedies = [remedy for remedy in (FEWER_SYMBOLS, LARGER_BUDGET) if remedy in advised.lower()]
+    notice = f"Solved by the numeric engine, as the closed form is out of reach. {cause}. {advice(*remedies)}"
+    return model.solve_numeric(), in_flags(notice.strip())
 
 
 def _responses(solution: Solution, options: argparse.Namespace) -> tuple[Responses | None, list[str]]:

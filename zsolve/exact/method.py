@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from zsolve.algebra.balls import to_complex
+from zsolve.base.progress import tick
 from zsolve.exact.hansen_sargent import HansenSargent
 from zsolve.exact.removal import Columns, Removal
 from zsolve.exact.spans import Spans, blocking_factors, forecast_errors, run_span_tests
@@ -16,10 +17,13 @@ from zsolve.solution.verdict import Findings, Verdict
 def five_steps(workspace: Workspace) -> "Derived":
     """Solve P(z) C(z) = F(z) + N(z) c for a C(z) that is analytic in the unit disc."""
     # 1. The Smith form U P V = D, of which the later steps need only the factors of det P.
+    tick("the determinant")
     factors = workspace.system.factors
     # 2. P = S T, where S has the roots inside the unit circle and T has the others.
+    tick("the roots")
     splits = split_factors(factors, workspace)
     # 3. The conditions A = -R c, which remove the singularities inside the circle.
+    tick("existence and uniqueness")
     removals = [Removal(workspace, splits, columns, workspace.system.leads) for columns in _by_kind(workspace)]
     # 4. A solution exists iff span A ⊂ span R, and is unique iff span Q′ ⊂ span R′.
     tests = [_with_earliest_free(removal, run_span_tests(removal, workspace.point)) for removal in removals]

@@ -16,14 +16,13 @@ from zsolve.model.calibration import Calibration
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 
-ADVICE = "Keep fewer symbols (symbols=[...]), allow more time (budget=...), or use solve_numeric()."
 # Roots times parameters, in one block. Closed forms that fit the default budget come to half of this at most.
 _HOPELESS = 240
 
 
-def check_size(specification: Specification) -> None:
+def check_size(specification: Specification, instead: str = "solve_numeric()") -> None:
     """Refuse at once what no budget would reach."""
-    size, numeric = len(specification.variables), "Use solve_numeric()."
+    size, numeric = len(specification.variables), f"Use {instead}."
     if size > limits.MAX_EXACT_EQUATIONS:
         raise BudgetError(
             f"A closed form of {size} equations is past the limit of {limits.MAX_EXACT_EQUATIONS}. {numeric}"

@@ -10,12 +10,14 @@ import sympy as sp
 
 from zsolve.algebra import points
 from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, require_seconds
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.singularities import square_summable
 from zsolve.base import NameMap, Names, listed, name_of, split_names
+from zsolve.base.progress import tick
 from zsolve.exact.method import five_steps
-from zsolve.exact.preconditions import ADVICE, check_size, check_values, require_real
+from zsolve.exact.preconditions import check_size, check_values, require_real
 from zsolve.exact.process import exact_process
 from zsolve.exact.special_values import general_findings, in_most_symbols
 from zsolve.exact.verification import verify
@@ -45,6 +47,7 @@ def solve_exactly(
         check_values(specification, calibration)
         derived, notes = in_most_symbols(specification, calibration, kept)
         findings, workspace = general_findings(derived), derived.workspace
+        tick("writing it out")
         transfer, free = (_NO_ROWS, ()) if findings.verdict == Verdict.NONE else written_out(derived)
         definitions = NameMap(definitions_of([transfer], workspace.definitions))
         form = ClosedForm(
@@ -52,9 +55,10 @@ def solve_exactly(
         )
         return ExactAnswer(specification, len(specification.variables), notes, findings, form, free)
 
-    with allow(budget, "The closed form", ADVICE):
-        check_size(specification)
-        kept, bits = kept_names(specification, calibration, symbols), working_bits(specification, calibration)
+    require_seconds(budget)
+    check_size(specification)
+    kept, bits = kept_names(specification, calibration, symbols), working_bits(specification, calibration)
+    with allow(budget, "The closed form", FEWER_SYMBOLS * bool(kept), "use solve_numeric()", larger=LARGER_BUDGET):
         return precisely(solved, bits)
 
 

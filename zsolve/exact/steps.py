@@ -113,7 +113,7 @@ def derive(solved: Solved) -> StepsRecord:
     sample = solved.at_sample
     form = sample.closed_form
     assert form is not None
-    with budget(form.budget, "The derivation", "Solve again with more time (budget=...)."):
+    with form.allowing("The derivation", in_symbols=False):
         steps = precisely(lambda: _in_most_symbols(sample, form), form.bits)
     if steps.verdict != solved.verdict:
         raise RuntimeError(

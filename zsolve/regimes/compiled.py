@@ -13,7 +13,6 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.balls import precisely
-from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
@@ -265,7 +264,7 @@ class CompiledSolution(Shown):
     @cached_property
     def _minors(self) -> Minors | None:
         """None if the pattern does not settle the verdict, so that each point must."""
-        with budget(self._form.budget, "Compiling", "Solve again with fewer symbols."):
+        with self._form.allowing("The compiled solution"):
             pattern, minors = self._pattern, Minors(self._pattern)
             is_settled = (
                 self._family.is_analytic and pattern.is_decided and pattern.verdict == self._solved.answer.verdict

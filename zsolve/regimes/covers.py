@@ -54,7 +54,7 @@ class Counts:
         try:
             cells = self._explored(boundaries=False)
         except _TooManyCells:
-            raise BudgetError("The inequalities are too many to derive.") from None
+            raise BudgetError(f"The inequalities have more than {_MOST_CELLS} cases, which is the limit.") from None
         with suppress(_TooManyCells, BudgetError), prover.oracle.timed(detail=True):
             cells = self._explored(boundaries=True)
         cells = [cell for cell in cells if cell.inside is not None or not prover.impossible(of_cube(cell.cube))]

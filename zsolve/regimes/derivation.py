@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.algebra.budget import budget as allow
 from zsolve.base import BudgetError, Names, ZsolveError, counted, limits, listed, quoted
+from zsolve.base.progress import tick
 from zsolve.exact import check_size
 from zsolve.model.calibration import Values
 from zsolve.model.specification import Specification
@@ -17,7 +17,7 @@ from zsolve.regimes.family import INVALID, UNDECIDED
 from zsolve.regimes.inequalities import Writer
 from zsolve.regimes.labels import reason_for
 from zsolve.regimes.logic import NONZERO, ZERO, Formula, Literal, all_of, literals, negated
-from zsolve.regimes.oracle import Oracle
+from zsolve.regimes.oracle import Oracle, proving
 from zsolve.regimes.partition import Case, Partition, Piece, exceptions, pruned
 from zsolve.regimes.planners import as_it_varies, require_decided, unassumed
 from zsolve.regimes.prover import QUICK
@@ -27,12 +27,12 @@ from zsolve.regimes.witnesses import Witness
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
 
-_ADVICE = "Assume more, keep fewer symbols (symbols=[...]), allow more time (budget=...), or use sweep()."
 _SHARE_FOR_COUNTS = 0.6
 _MOST_LISTED = 12
 _LONGEST_LISTED = 300
+_STILL_RIGHT = "The conditions are still right, but they may be longer than they need be."
 _LONGER = (
-    "Some proofs ran out of their budget. The conditions are still right, but they may be longer than they need be. "
+    f"Some proofs ran out of their budget. {_STILL_RIGHT} "
     "More assumptions, fewer symbols or a larger budget would shorten them."
 )
 _INCOMPLETE = "Points at which one of these inequalities holds with equality are not classified. solve() decides each."
@@ -46,16 +46,12 @@ def regimes(
     specification: Specification, assume: Assumptions | None, symbols: Names | None, budget: float
 ) -> RegimesRecord[RegimeRecord]:
     """For a planner, those of the constraints and the first-order conditions, where the loss has a floor."""
+    check_size(specification, "sweep()")
     if planner := specification.planner:
         specification = as_it_varies(specification, planner, assume, symbols)
         assume = [[] if assume is None else assume, *unassumed(specification, assume, symbols, budget)]
-    with allow(budget, "The proofs"):
-        check_size(specification)
-    try:
-        with Oracle(budget) as oracle, oracle.timed():
-            found = _RegimeFinder(specification, assume, symbols, oracle).result()
-    except BudgetError as error:
-        raise BudgetError(f"{error.message} {_ADVICE}") from None
+    with proving(budget) as oracle:
+        found = _RegimeFinder(specification, assume, symbols, oracle).result()
     if planner:
         require_decided(planner, found.where(Verdict.INDETERMINATE))
     return found
@@ -103,6 +99,7 @@ class _RegimeFinder:
         self._specification, self._oracle = specification, oracle
         self._scope = Scope(specification.plain, assume, symbols, oracle)
         self._prover, self._family = self._scope.prover, self._scope.family
+        tick("counting roots")
         with oracle.rationed(_SHARE_FOR_COUNTS):
             self._partition = Partition(self._prover)
         self._write = Writer(self._prover, (piece.condition for piece in self._partition.pieces))
@@ -110,14 +107,18 @@ class _RegimeFinder:
         self._assumptions = sp.And(*(one.shown for one in self._scope.assumptions))
 
     def result(self) -> RegimesRecord[RegimeRecord]:
+        tick("special values")
         examined = list(self._examined())
+        tick("shortening the conditions")
         every = [self._regime(one) for one in examined]
         filled = [not one.cases or not self._prover.impossible(one.condition) for one in examined]
         kept = [(one, regime) for one, regime, is_filled in zip(examined, every, filled, strict=True) if is_filled]
         special = (*(one for regime in every for one in regime.special), *self._invalid())
         unlocated = [str(number) for number, (one, _) in enumerate(kept, 1) if one.cases is None]
         unseen = [str(n) for n, (one, _) in enumerate(kept, 1) if not self._prover.possible(one.condition, share=QUICK)]
-        notes = [_LONGER] * self._oracle.gave_up + [_INCOMPLETE] * (not self._partition.complete)
+        failure = self._oracle.failure
+        longer = f"z3 failed ({failure}). {_STILL_RIGHT}" if failure else _LONGER
+        notes = [longer] * self._oracle.gave_up + [_INCOMPLETE] * (not self._partition.complete)
         notes += [f"Not proved either empty or not: regime{'s' * (len(unseen) > 1)} {listed(unseen)}."] * bool(unseen)
         notes += [f"In regime{'s' * (len(unlocated) > 1)} {listed(unlocated)} {_UNLOCATED}"] * bool(unlocated)
         return RegimesRecord(

@@ -4,14 +4,16 @@ import json
 import math
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import IO, NamedTuple, Self
 
-from zsolve.algebra.budget import budget, spend
+from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, advice, budget, require_seconds, spend
 from zsolve.base import BudgetError, ZsolveError
+from zsolve.base.progress import tick
 
 # The time of a proof depends greatly on the order of the variables, so a question's time is shared among several.
 _SHARES = (0.3, 0.1, 0.1, 0.1, 0.1, 0.3)
@@ -34,15 +36,17 @@ class ProofAnswer(NamedTuple):
 class Oracle:
     """Keeps one account of processor time, z3's and the caller's. Proofs stop after `seconds`.
 
-    `gave_up` says that a proof which mattered ran out of time.
+    `gave_up` says that a proof which mattered ran out of time. `failure` is the last error of z3's own, if any.
     """
 
     def __init__(self, seconds: float) -> None:
+        require_seconds(seconds)
         self.seconds = self._until = min(seconds, _LONGEST_SECONDS)
         self._limit = math.inf
-        self.gave_up = False
+        self.gave_up, self.failure = False, ""
         self._origin = time.thread_time()
         self._process: subprocess.Popen[str] | None = None
+        self._errors: IO[bytes] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -61,7 +65,7 @@ class Oracle:
 
     @property
     def _overrun(self) -> BudgetError:
-        return BudgetError(f"{_WORK} is too large for the budget of {self.seconds:g} s.")
+        return BudgetError(f"{_WORK} takes longer than the budget of {self.seconds:g} s.")
 
     @contextmanager
     def timed(self, *, detail: bool = False) -> Iterator[None]:
@@ -73,7 +77,8 @@ class Oracle:
             with budget(max(self._limit - self.spent, _SHORTEST_SECONDS), _WORK, terms=_MOST_TERMS):
                 yield
         except BudgetError as error:
-            raise (self._overrun if error.message.startswith(_WORK) else error) from None
+            is_late = error.message.startswith(_WORK) and self.spent > self._limit
+            raise (self._overrun if is_late else error) from None
         finally:
             self._limit = outer
 
@@ -102,6 +107,7 @@ class Oracle:
                 ProofAnswer(**json.loads(reply)) if reply else ProofAnswer(None, seconds * share + _RESTART_SECONDS)
             )
             self._origin -= answer.seconds
+            tick()
             if answer.possible is not None or self.spent >= self._until:
                 break
         return answer
@@ -119,14 +125,38 @@ class Oracle:
         return reply
 
     def _start(self) -> "subprocess.Popen[str]":
-        command, pipe = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))], subprocess.PIPE
-        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, text=True)
-        if self._process.stdout is None or not self._process.stdout.readline():
-            raise ZsolveError("z3 could not be started. Is the package z3-solver installed?")
-        return self._process
+        paths = [path for path in sys.path if isinstance(path, str)]
+        command, pipe = [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), *paths], subprocess.PIPE
+        try:
+            # A pipe that nobody reads could fill, and stop the worker.
+            self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+            process = self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._errors, text=True)
+            if process.stdout and process.stdout.readline():
+                return process
+        except OSError as error:
+            self.failure = str(error)
+        self._stop()
+        raise ZsolveError(f"z3 could not be started with {sys.executable}: {self.failure or 'it ended at once'}")
 
     def _stop(self) -> None:
-        process, self._process = self._process, None
+        process, errors, self._process, self._errors = self._process, self._errors, None, None
         if process is not None:
             with suppress(OSError), process:
                 process.kill()
+        if errors is not None:
+            with errors:
+                errors.seek(0)
+                self.failure = errors.read().decode(errors="replace").strip().rpartition("\n")[2] or self.failure
+
+
+@contextmanager
+def proving(seconds: float) -> Iterator[Oracle]:
+    """An oracle with its clock running. A larger budget is advised only if some work did run out of time."""
+    with Oracle(seconds) as oracle:
+        try:
+            with oracle.timed():
+                yield oracle
+        except BudgetError as error:
+            larger = LARGER_BUDGET * (oracle.gave_up or oracle.spent > oracle.seconds)
+            remedies = advice("assume more", FEWER_SYMBOLS, "use sweep()", larger)
+            raise BudgetError(f"{error.message} {remedies}") from None

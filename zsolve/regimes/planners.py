@@ -4,14 +4,12 @@ import re
 
 import sympy as sp
 
-from zsolve.algebra.budget import budget as allow
-from zsolve.base import Names, ZsolveError, limits, name_of, split_names
-from zsolve.exact import check_size
+from zsolve.base import Names, ZsolveError, name_of, split_names
 from zsolve.model.planner import Planner
 from zsolve.model.specification import Specification
 from zsolve.regimes.assumptions import Assumptions, read_assumptions
 from zsolve.regimes.logic import negated
-from zsolve.regimes.oracle import Oracle
+from zsolve.regimes.oracle import proving
 from zsolve.regimes.scope import Scope
 from zsolve.rewrite.convexity import convexity, require_discount
 from zsolve.rewrite.policy_model import discounted_by
@@ -35,8 +33,7 @@ def unassumed(
     assert specification.planner
     problem, discount = specification.planner.problem, specification.planner.lagrangian.problem.discount
     calibration = specification.calibration
-    with allow(seconds + limits.DEFAULT_BUDGET, "The conditions on the loss"), Oracle(seconds) as oracle:
-        check_size(specification)
+    with proving(seconds) as oracle:
         needed = convexity(problem)
         if discount.is_number:
             require_discount(problem, float(discount))

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from zsolve.algebra.budget import budget as allow
+from zsolve.algebra.budget import require_seconds
 from zsolve.base import NameMap, Shown, ZsolveError, counted, drawn, warn
 from zsolve.exact import check_size
 from zsolve.linear_systems.arrays import Floats
@@ -209,8 +210,7 @@ def _check_options(numeric: object, n_jobs: object, progress: object, budget: fl
         raise ZsolveError(
             f"The number of jobs must be a whole number other than 0, or -1 for all cores, not {n_jobs!r}."
         )
-    with allow(budget, "The sweep"):
-        pass
+    require_seconds(budget)
 
 
 def _notes(doubts: int, undecided: int) -> tuple[str, ...]:

@@ -7,6 +7,10 @@ import threading
 import time
 from typing import Any
 
+if __name__ == "__main__":
+    # z3 is wherever the parent would find it.
+    sys.path[:] = sys.argv[1:]
+
 import z3
 
 _DIGITS = 40

@@ -1,11 +1,11 @@
 """C(z) as formulas, with what is needed to go on computing with them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
-import mpmath
 import sympy as sp
 from flint import acb
 from numpy.typing import NDArray
@@ -96,10 +96,16 @@ class ClosedForm:
         """In lowest terms, with factors that are positive at the calibration."""
         return precisely(lambda: tidy(expression, self._sample_point().sign, self.written), self.bits)
 
+    def allowing(self, what: str, *remedies: str, in_symbols: bool = True) -> AbstractContextManager[None]:
+        """The budget for later work. Unless that is `in_symbols`, fewer of them would be no remedy."""
+        fewer = "solve again with fewer symbols (symbols=[...])" if in_symbols and self.symbols else ""
+        return budget(self.budget, what, fewer, *remedies, larger="solve again with a larger budget (budget=...)")
+
     def responses(self, count: int, digits: int | None = None) -> NDArray[Any]:
         """C_0 .. C_{count-1}: floats, or mpmath numbers correct to `digits`."""
         self.require_concrete()
-        with budget(self.budget, f"The series of {count} responses", "Ask for fewer, or use solve_numeric()."):
+        remedies = "ask for fewer", "ask for fewer digits" if digits else "use solve_numeric()"
+        with self.allowing(f"The series of {count} responses", *remedies, in_symbols=False):
             return taylor.responses(self.transfer, self.point, count, digits, self.bits // _SERIES_SHARE)
 
     def require_concrete(self) -> None:
@@ -119,9 +125,8 @@ class ClosedForm:
 
 def _printed(number: Number) -> sp.Expr:
     ball = acb(number)
-    with mpmath.workdps(_POINT_DIGITS + 5):
-        real, imaginary = (
-            sp.S.Zero if is_zero(part) else sp.Float(mpmath.mpf(part.mid()), _POINT_DIGITS)
-            for part in (ball.real, ball.imag)
-        )
+    real, imaginary = (
+        sp.S.Zero if is_zero(part) else sp.Float(taylor.to_mpf(part, 4 * _POINT_DIGITS), _POINT_DIGITS)
+        for part in (ball.real, ball.imag)
+    )
     return real + sp.I * imaginary

@@ -7,7 +7,6 @@ from typing import TypeVar
 
 import sympy as sp
 
-from zsolve.algebra.budget import budget
 from zsolve.algebra.linear import Row
 from zsolve.base import NameMap, ZsolveError, name_of, position, stored
 from zsolve.econometrics.forms.exact_signals import ExactSignals
@@ -19,7 +18,6 @@ from zsolve.solution.solved import Solved
 
 Result = TypeVar("Result")
 
-ADVICE = "Keep fewer symbols with model.solve(symbols=[...]), raise its `budget`, or use model.solve_numeric()."
 
 _DATED = re.compile(r"\s*(\w+)\s*(?:\(\s*([+-]?\d{1,6})\s*\))?\s*")
 
@@ -52,7 +50,7 @@ def with_signals(
     solution.require_single()
     if (form := solution.closed_form) is None:
         return compute(FloatSignals(solution, roles, ahead))
-    with budget(form.budget, what, ADVICE):
+    with form.allowing(what, "use solve_numeric()"):
         return form.at_point(lambda at: compute(ExactSignals(form, roles, at, at.nearby(form.symbols))))
 
 

@@ -9,7 +9,6 @@ import sympy as sp
 from flint import acb, acb_mat
 
 from zsolve.algebra.balls import precisely
-from zsolve.algebra.budget import budget
 from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
@@ -53,7 +52,7 @@ def exact_ranks(form: ClosedForm, problem: RankProblem) -> Ranks:
         here = _exact_rank(space, space.calibrated(), transfer, problem)
         return Ranks(here, _exact_rank(space, space.generic(), transfer, problem).rank if here.groups else here.rank)
 
-    with budget(form.budget, "The Jacobian of the spectrum"):
+    with form.allowing("The Jacobian of the spectrum"):
         return precisely(ranks, form.bits)
 
 

@@ -7,10 +7,9 @@ from functools import cached_property, partial
 import sympy as sp
 
 from zsolve.algebra.balls import precisely
-from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import names_in
 from zsolve.base import NameMap, Names, Shown, ZsolveError, name_of, unused_name
-from zsolve.econometrics.forms.dated_sums import ADVICE, definitions_in
+from zsolve.econometrics.forms.dated_sums import definitions_in
 from zsolve.econometrics.forms.roles import Roles, assign_roles
 from zsolve.econometrics.ranks.slopes import differentiable
 from zsolve.econometrics.restrictions.elimination import eliminate, identities
@@ -126,8 +125,7 @@ class Restrictions(Shown):
         ordered = self._by_symbol(sorted(layout.free, key=lambda slot: terms.index(slot.term)))
         unknown = {slot: self._symbols.get(slot, self.jacobian.value_of(slot)) for slot in layout.slots}
         undetermined = partial(identities, form, layout, unknown)
-        advice = "`count`, `identified` and zs.restriction_test do not need it. Or keep fewer `symbols` in model.solve."
-        with budget(form.budget, "The elimination", advice):
+        with form.allowing("The elimination", "use `count`, `identified` and zs.restriction_test, which do without it"):
             return tuple(precisely(lambda: eliminate(space, self.given, ordered, undetermined), form.bits))
 
     def _by_symbol(self, slots: Iterable[Slot]) -> NameMap[sp.Symbol, sp.Expr]:
@@ -164,7 +162,7 @@ def restrictions(solution: Solved, observed: Names | None) -> Restrictions:
     roles = assign_roles(solution.specification, observed)
     if (form := solution.closed_form) is None:
         return Restrictions(solution, float_jacobian(solution, roles))
-    with budget(form.budget, "The reduced form", ADVICE):
+    with form.allowing("The reduced form", "use solve_numeric()"):
         return Restrictions(solution, precisely(lambda: exact_jacobian(solution, form, roles), form.bits))
 
 
