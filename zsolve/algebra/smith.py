@@ -17,12 +17,13 @@ from zsolve.algebra.expressions import exact_number, rationalized, z
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.points import Point, height, working_bits
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import ZsolveError, limits, stored
+from zsolve.base import ZsolveError, limits, stored, with_latex
 
 Grid = list[list[Fraction]]
 
 
 @stored
+@with_latex
 class SmithForm(NamedTuple):
     """The Smith canonical form of a matrix of polynomials P(z), as `smith_form` gives it::
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zsolve.api.model import Model
-from zsolve.base import BudgetError, ZsolveError, listed, quoted, stored
+from zsolve.base import BudgetError, ZsolveError, listed, quoted, stored, with_latex
 from zsolve.model.matrices import MatrixLike
 from zsolve.model.shocks import WoldLike
 from zsolve.solution.verdict import Verdict
 
 
 @stored
+@with_latex
 class Tranz(NamedTuple):
     """What `tranz` returns.
 

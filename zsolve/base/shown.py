@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
-from zsolve.base.storage import stored
+from zsolve.base.storage import Kind, stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,13 +45,17 @@ class Shown:
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(repr(self))
 
+    def _latex(self, printer: Any) -> str:
+        """For `sympy.latex`, whose result stands in math mode."""
+        return str(page_of(self).math())
+
     def to_text(self, *, full: bool = False) -> str:
         """The result as plain text: what `print` shows.
 
         Parameters
         ----------
         full : bool, default False
-            Leave nothing out, however long it is.
+            Leave nothing out, however long it is, and give exact numbers exactly.
 
         Returns
         -------
@@ -64,7 +68,7 @@ class Shown:
         >>> zs.example("leeper").solve().to_text().splitlines()[0]
         'Verdict: unique'
         """
-        return str(self._document().text(full=full))
+        return str(page_of(self, full).text(full=full))
 
     def to_latex(self, *, standalone: bool = False, full: bool = False) -> str:
         """The result as LaTeX, to paste into a paper that loads amsmath.
@@ -74,7 +78,7 @@ class Shown:
         standalone : bool, default False
             Give a whole file, ready for pdflatex.
         full : bool, default False
-            Leave nothing out, however long it is.
+            Leave nothing out, however long it is, and give exact numbers exactly.
 
         Returns
         -------
@@ -87,8 +91,15 @@ class Shown:
         >>> "begin{align*}" in zs.example("leeper").solve().to_latex()
         True
         """
-        return str(self._document().latex(standalone=standalone, full=full))
+        return str(page_of(self, full).latex(standalone=standalone, full=full))
 
 
-def page_of(result: Shown) -> Any:
-    return result._document()
+def page_of(result: Shown, full: bool = False) -> Any:
+    return _display(result).in_full(result._document) if full else result._document()
+
+
+def with_latex(kind: Kind) -> Kind:
+    """Give LaTeX to a small record that keeps its own `repr`. Its page is a table of its fields."""
+    for name in ("_document", "_latex", "to_latex"):
+        setattr(kind, name, getattr(Shown, name))
+    return kind

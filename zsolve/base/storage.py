@@ -34,11 +34,11 @@ def _reduced(item: Any, protocol: int) -> tuple[Any, ...]:
     kind = type(item)
     # A user's subclass is found by its own path, and keeps the attributes that it has added.
     if not _is_ours(kind):
-        return restore, (FORMAT, kind, _state(item)), getattr(item, "__dict__", None)
-    return restore, (FORMAT, kind.__name__, _state(item))
+        return restore, (FORMAT, kind, state_of(item)), getattr(item, "__dict__", None)
+    return restore, (FORMAT, kind.__name__, state_of(item))
 
 
-def _state(item: Any) -> dict[str, Any]:
+def state_of(item: Any) -> dict[str, Any]:
     if hasattr(type(item), "_stored"):
         return dict(item._stored())
     if isinstance(item, Enum):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from zsolve.base import ZsolveError, position, stored
+from zsolve.base import ZsolveError, position, stored, with_latex
 from zsolve.base.results import ReadOnly
 from zsolve.classical.iteration import binder_pesaran
 from zsolve.classical.qz import klein
@@ -29,6 +29,7 @@ _SAME = 1e-6
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Comparison:
     """One method's row in a `CrossCheck`.

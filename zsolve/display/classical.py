@@ -1,54 +1,62 @@
-"""The results of the classical methods. Their arrays are printed as NumPy prints them."""
+"""The results of the classical methods. As text, their arrays are printed as NumPy prints them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+import sympy as sp
 
 from zsolve.classical.common import RootTable
 from zsolve.classical.cross_checks import CrossCheck
 from zsolve.classical.iteration import BinderPesaranSolution
 from zsolve.classical.qz import CanonicalForm, KleinSolution
 from zsolve.classical.sims import GensysSolution
-from zsolve.display.registry import document
-from zsolve.display.typesetting import Document
+from zsolve.display.registry import document, new_page
+from zsolve.display.typesetting import WHOLE, Document, Math, Notation
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
 
+_MOST_ENTRIES = 1000
+
+_Term = tuple[str, str, int]
+"""A matrix's name, and the name and date of the series that it multiplies. A constant has no series."""
+
 
 @document.register
-def canonical_document(result: CanonicalForm) -> Document:
-    return Document().verbatim(f"A E_t x[t+1] = B x[t] + Q z[t]\n{_matrices(A=result.A, B=result.B, Q=result.Q)}")
+def canonical_document(result: CanonicalForm, *, full: bool = False) -> Document:
+    write, matrices = Notation(), {"A": result.A, "B": result.B, "Q": result.Q}
+    left = write.combination([(sp.Symbol("A"), write.dated("x", 1, known=0))])
+    text, right = _sum([("B", "x", 0), ("Q", "z", 0)])
+    return _page(result, f"A E_t x[t+1] = {text}", Document().equation(left, right), matrices, full)
 
 
 @document.register
-def klein_document(result: KleinSolution) -> Document:
-    text = f"Klein's QZ: {result.verdict}. {result.reason}\n{result.roots}"
+def klein_document(result: KleinSolution, *, full: bool = False) -> Document:
+    opening, roots = f"Klein's QZ: {result.verdict}. {result.reason}", roots_document(result.roots)
+    text, typeset = f"{opening}\n{roots.text()}", Document().paragraph(opening).extend(roots)
     if result.verdict != Verdict.UNIQUE:
-        return Document().verbatim(text)
+        return _page(result, text, typeset, {}, full)
     lags = {f"Pi{lag}": matrix for lag, matrix in enumerate(result.Pi, 1)}
-    terms = [*(f"Pi{lag} y[t-{lag}]" for lag in range(1, len(lags) + 1)), "Qs z[t]", *["c"] * bool(result.c.any())]
     constant = {"c": result.c} if result.c.any() else {}
-    return Document().verbatim(f"{text}\ny[t] = {' + '.join(terms)}\n{_matrices(**lags, Qs=result.Qs, **constant)}")
+    terms = [*((name, "y", -lag) for lag, name in enumerate(lags, 1)), ("Qs", "z", 0), *[("c", "", 0)] * len(constant)]
+    return _page(result, text, typeset, {**lags, "Qs": result.Qs, **constant}, full, terms)
 
 
 @document.register
-def gensys_document(result: GensysSolution) -> Document:
+def gensys_document(result: GensysSolution, *, full: bool = False) -> Document:
     text = f"Sims's gensys: {result.verdict}. {result.reason}"
     if not result.exists:
-        return Document().verbatim(text)
+        return _page(result, text, Document().paragraph(text), {}, full)
     sunspots = {} if result.unique else {"loose": result.loose}
-    return Document().verbatim(
-        f"{text}\ny[t] = G1 y[t-1] + C + impact z[t]{' + loose sunspot[t]' * len(sunspots)}\n"
-        f"{_matrices(G1=result.G1, C=result.C, impact=result.impact, **sunspots)}"
-    )
+    terms = [("G1", "y", -1), ("C", "", 0), ("impact", "z", 0), *[("loose", "sunspot", 0)] * len(sunspots)]
+    matrices = {"G1": result.G1, "C": result.C, "impact": result.impact, **sunspots}
+    return _page(result, text, Document().paragraph(text), matrices, full, terms)
 
 
 @document.register
-def iteration_document(result: BinderPesaranSolution) -> Document:
-    return Document().verbatim(
-        f"Binder and Pesaran's iteration: {result.verdict}. {result.reason}\n"
-        f"y[t] = C + Q y[t-1] + G e[t]\n{_matrices(C=result.C, Q=result.Q, G=result.G)}"
-    )
+def iteration_document(result: BinderPesaranSolution, *, full: bool = False) -> Document:
+    text = f"Binder and Pesaran's iteration: {result.verdict}. {result.reason}"
+    matrices, terms = {"C": result.C, "Q": result.Q, "G": result.G}, [("C", "", 0), ("Q", "y", -1), ("G", "e", 0)]
+    return _page(result, text, Document().paragraph(text), matrices, full, terms)
 
 
 @document.register
@@ -86,9 +94,35 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]], sides: str, clo
     return Document().verbatim("\n".join([*lines, closing]).rstrip(), Document().table(header, rows).paragraph(closing))
 
 
-def _matrices(**matrices: Floats) -> str:
-    """Each matrix under its name, with rounding error shown as zero."""
-    return "\n".join(
-        f"{name} =\n{np.array2string(matrix.round(14) + 0.0, precision=5, suppress_small=True, max_line_width=100)}"
-        for name, matrix in matrices.items()
+def _sum(terms: Sequence[_Term]) -> tuple[str, Math]:
+    """As text, and typeset."""
+    write = Notation()
+    texts = (f"{name} {series}[t{shift or ''}]" if series else name for name, series, shift in terms)
+    parts = (
+        (sp.Symbol(name), write.dated(series, shift)) if series else (1, write(name)) for name, series, shift in terms
     )
+    return " + ".join(texts), write.combination(parts)
+
+
+def _page(
+    result: object,
+    text: str,
+    typeset: Document,
+    matrices: Mapping[str, Floats],
+    full: bool,
+    terms: Sequence[_Term] = (),
+) -> Document:
+    """An opening, y_t as the sum of the `terms`, and each matrix under its name, with rounding error shown as zero."""
+    lines = [text]
+    if terms:
+        plain, formula = _sum(terms)
+        lines.append(f"y[t] = {plain}")
+        typeset.equation(typeset.write.dated("y"), formula)
+    for name, matrix in matrices.items():
+        shown, most = matrix.round(14) + 0.0, matrix.size if full else _MOST_ENTRIES
+        lines += [f"{name} =", np.array2string(shown, 100, precision=5, suppress_small=True, threshold=most)]
+        if shown.size > most:
+            typeset.paragraph(typeset.write(name), f" has {shown.size:,} entries. {WHOLE}")
+        else:
+            typeset.matrix(name, shown[:, None] if shown.ndim == 1 else shown)
+    return new_page(result, typeset.write, full).verbatim("\n".join(lines), typeset)

@@ -15,7 +15,7 @@ from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.smith import Grid, Reduction, SmithForm, printed, product
-from zsolve.base import BudgetError, NameMap, Shown, listed, name_of, quoted, stored
+from zsolve.base import BudgetError, NameMap, Shown, listed, name_of, quoted, stored, with_latex
 from zsolve.equations.terms import Term
 from zsolve.exact.divisors import Divisors, Symbols
 from zsolve.exact.polynomial_system import Key
@@ -42,6 +42,7 @@ class Unknown(NamedTuple):
 
 
 @stored
+@with_latex
 class SpanTest(NamedTuple):
     """A test of existence or of uniqueness, as two ranks at the calibration. It is true if they are equal.
 

@@ -29,7 +29,7 @@ def arrays_by_name(positional: Arrays | None, named: Mapping[str, Any]) -> dict[
     return found | dict(named)
 
 
-def real_array(name: str, values: object) -> Floats:
+def parameter_values(name: str, values: object) -> Floats:
     """A copy in double precision, in which each number prints as it did."""
     if isinstance(values, range) and values[limits.MAX_GRID_POINTS :]:
         raise ZsolveError(f"`{name}` has more than {limits.MAX_GRID_POINTS:,} values, which is the limit.")
@@ -47,7 +47,7 @@ def read_axes(given: Mapping[str, Any], calibration: Calibration) -> dict[str, F
         raise ZsolveError("A sweep needs an axis, as in model.sweep(alpha=np.linspace(0, 3, 61)).")
     axes = {}
     for key, values in given.items():
-        axis = axes[calibration.require(key)] = np.atleast_1d(real_array(key, values))
+        axis = axes[calibration.require(key)] = np.atleast_1d(parameter_values(key, values))
         if axis.ndim > 1:
             raise ZsolveError(
                 f"The axis `{key}` has shape {axis.shape}. An axis has one dimension: sweep makes the grid."

@@ -21,7 +21,7 @@ from zsolve.base import Shown, ZsolveError, horizon_count, limits, listed, name_
 from zsolve.exact import Pattern
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, read_value
-from zsolve.regimes.axes import Arrays, arrays_by_name, real_array
+from zsolve.regimes.axes import Arrays, arrays_by_name, parameter_values
 from zsolve.regimes.classify import doubtful
 from zsolve.regimes.family import Family
 from zsolve.regimes.grids import Grid, evaluate
@@ -154,7 +154,9 @@ class CompiledSolution(Shown):
             raise ZsolveError(
                 f"The model is indeterminate. Give {listed(quoted(missing))} too, or select() a member first."
             )
-        return {key if key in free else self._calibration.require(key): real_array(key, given[key]) for key in given}
+        return {
+            key if key in free else self._calibration.require(key): parameter_values(key, given[key]) for key in given
+        }
 
     def _formulas(self, given: Mapping[str, Floats]) -> dict[str, sp.Expr]:
         """Each symbol in terms of the parameters given."""

@@ -8,7 +8,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from zsolve.algebra.tidy import tidy
-from zsolve.base import stored
+from zsolve.base import stored, with_latex
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.regimes.axes import is_geometric
@@ -23,6 +23,7 @@ _FEWEST_VERTICES = 4
 
 
 @stored
+@with_latex
 @dataclass(frozen=True, eq=False)
 class Curve:
     """A boundary of a map, on which a root crosses the unit circle.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.tidy import Tidier
-from zsolve.base import counted, listed, stored
+from zsolve.base import counted, listed, stored, with_latex
 from zsolve.exact import Factor, Pattern
 from zsolve.regimes.classify import OUTCOMES, Group
 from zsolve.regimes.family import Family
@@ -54,6 +54,7 @@ _LONGEST_LABEL = 60
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Region:
     """The points of a map that share a verdict, and if it is unique a regime too.

@@ -7,7 +7,7 @@ from typing import TypeVar, overload
 
 import sympy as sp
 
-from zsolve.base import Shown, ZsolveError, stored
+from zsolve.base import Shown, ZsolveError, stored, with_latex
 from zsolve.exact import solve_exactly
 from zsolve.model.specification import Specification
 from zsolve.rewrite.convexity import require_floor
@@ -17,6 +17,7 @@ from zsolve.solution.verdict import Verdict
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Special:
     """Values at which the roots alone mislead, or at which the model is not defined.
@@ -43,6 +44,7 @@ class Special:
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Boundary:
     """Values at which a root lies on the unit circle, where it counts as outside.

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.base import stored
+from zsolve.base import stored, with_latex
 
 
 @stored
+@with_latex
 class Verdict(StrEnum):
     """How many bounded solutions a model has. It is equal to its text: "unique", "indeterminate" or "none".
 
@@ -27,6 +28,7 @@ class Verdict(StrEnum):
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Root:
     """A root of det P(z), where P is Γ with each row multiplied by z to the power of its longest lead.

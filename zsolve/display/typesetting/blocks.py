@@ -10,7 +10,7 @@ from zsolve.base import counted
 from zsolve.display.typesetting import escapes
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Binding, Math, row
-from zsolve.display.typesetting.lines import LATEX, MARKDOWN, TEXT, Medium, broken
+from zsolve.display.typesetting.lines import LATEX, MARKDOWN, MATH, TEXT, Medium, broken
 
 WHOLE = "`.to_text(full=True)` and `.to_latex(full=True)` give the whole."
 _MOST_LINES = 40
@@ -37,13 +37,39 @@ class Verbatim:
             return self.text
         if self.typeset:
             return "\n\n".join(block.render(medium, full) for block in self.typeset)
+        if medium is MATH:
+            return displayed([f"&{words(line, 'texttt').tex}" for line in self.text.splitlines()], medium)
         opening, closing = ("```", "```") if medium is MARKDOWN else (r"\begin{verbatim}", r"\end{verbatim}")
         return f"{opening}\n{self.text}\n{closing}"
 
 
 def inline(parts: Sequence[Inline], medium: Medium) -> str:
     """Prose and formulas, run together. What stands between backticks in prose is set as code."""
+    if medium is MATH:
+        return math_source(row(*map(_as_formula, parts)).tex, medium)
     return "".join(_prose(part, medium) if isinstance(part, str) else _formula(part, medium) for part in parts)
+
+
+def _as_formula(part: Inline) -> Math:
+    return words(part.replace("`", "")) if isinstance(part, str) else part
+
+
+def _wrapped(parts: Sequence[Inline]) -> Iterator[list[Inline]]:
+    """Lines of prose, which math mode does not break by itself."""
+    line: list[Inline] = []
+    filled = 0.0
+    for part in parts:
+        for word in re.split(r"(?<= )", part) if isinstance(part, str) else [part]:
+            last, width = line[-1] if line else None, _as_formula(word).width
+            if isinstance(last, str) and last.endswith(" ") and filled + width > MATH.width:
+                yield line
+                line, filled = [word], 0.0
+            elif isinstance(last, str) and isinstance(word, str):
+                line[-1] = last + word
+            else:
+                line.append(word)
+            filled += width
+    yield line
 
 
 def _formula(formula: Math, medium: Medium) -> str:
@@ -77,7 +103,8 @@ def displayed(rows: Sequence[str], medium: Medium) -> str:
     if medium is LATEX:
         return "\\begin{align*}\n" + math_source(" \\\\\n".join(rows), medium) + "\n\\end{align*}"
     gap = r" \\[1ex] " if any(r"\frac" in line for line in rows) else r" \\ "
-    return r"$$\begin{aligned} " + math_source(gap.join(rows), medium) + r" \end{aligned}$$"
+    aligned = r"\begin{aligned} " + math_source(gap.join(rows), medium) + r" \end{aligned}"
+    return rf"\quad {aligned}" if medium is MATH else f"$${aligned}$$"
 
 
 @dataclass(frozen=True)
@@ -88,6 +115,8 @@ class Heading:
         title = inline(self.parts, medium)
         if medium is TEXT:
             return f"{title}\n{'-' * min(len(title), int(TEXT.width))}"
+        if medium is MATH:
+            return rf"\underline{{{title}}}"
         return f"**{title.strip()}**" if medium is MARKDOWN else rf"\subsubsection*{{{title}}}"
 
 
@@ -119,6 +148,8 @@ class Paragraph:
             glued = (_prose(p, medium) if isinstance(p, str) else p.text.replace(" ", _UNBREAKABLE) for p in parts)
             text = textwrap.fill("".join(glued).strip(), int(TEXT.width), break_on_hyphens=False)
             return text.replace(_UNBREAKABLE, " ")
+        if medium is MATH:
+            return r" \\ {}".join(inline(line, medium) for line in _wrapped(parts))
         text = inline(parts, medium).strip()
         if medium is LATEX:
             return text and rf"\noindent {text}"

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from zsolve.display.typesetting.blocks import Block, Equations, Heading, Inline, Paragraph, Verbatim
 from zsolve.display.typesetting.escapes import words
-from zsolve.display.typesetting.lines import LATEX, MARKDOWN, TEXT, Medium
+from zsolve.display.typesetting.lines import LATEX, MARKDOWN, MATH, TEXT, Medium
 from zsolve.display.typesetting.notation import Notation
 from zsolve.display.typesetting.tables import Matrices, Matrix, Table
 
@@ -61,12 +61,12 @@ class Document:
       1/ρ     1.111
       β        0.99
 
-    A builder that itself leaves things out passes `whole`, which builds the document that `full=True` is to show.
+    A builder that itself leaves things out passes `whole`, which builds the document for `registry.in_full`.
     """
 
     def __init__(self, notation: Notation | None = None, *, whole: Callable[[], Document] | None = None) -> None:
         self.write = notation or Notation()
-        self._whole = whole
+        self.whole = whole
         self.blocks: list[Block] = []
 
     def heading(self, *parts: Any) -> Self:
@@ -128,10 +128,6 @@ class Document:
         self.blocks += other.blocks
         return self
 
-    def whole(self) -> Document:
-        """The document with the blocks that this one leaves out."""
-        return self._whole() if self._whole else self
-
     def text(self, *, full: bool = False) -> str:
         return self._render(TEXT, full)
 
@@ -144,9 +140,13 @@ class Document:
         body = self._render(LATEX, full).replace("\n\n\\begin{align*}", "\n\\begin{align*}")
         return f"{_PREAMBLE}{body}\n\\end{{document}}\n" if standalone else body
 
+    def math(self) -> str:
+        """The whole page as one formula, for LaTeX's math mode or MathJax."""
+        rows = self._render(MATH, False).split("\n\n")
+        return "\\begin{array}{l}\n{}" + " \\\\[1ex]\n".join(rows) + "\n\\end{array}"
+
     def _render(self, medium: Medium, full: bool) -> str:
-        source = self.whole() if full else self
-        return "\n\n".join(block.render(medium, full) for block in source.blocks)
+        return "\n\n".join(block.render(medium, full) for block in self.blocks)
 
     def _add(self, block: Block) -> Self:
         self.blocks.append(block)

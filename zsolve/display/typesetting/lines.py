@@ -8,7 +8,7 @@ from zsolve.display.typesetting.formulas import BETWEEN_FACTORS, Binding, Math, 
 
 @dataclass(frozen=True, eq=False)
 class Medium:
-    """Text, Markdown or LaTeX: the width of a line, a formula's width, and the indent of later lines."""
+    """Text, Markdown, LaTeX or math: the width of a line, a formula's width, and the indent of later lines."""
 
     width: float
     measure: Callable[[Math], float]
@@ -19,6 +19,8 @@ TEXT = Medium(88, lambda formula: len(formula.text), 6)
 # In ems: the line of a LaTeX article with its default margins, which is also narrower than a notebook's.
 LATEX = Medium(33, lambda formula: formula.width, 2.5)
 MARKDOWN = replace(LATEX)
+# LaTeX's math mode. A blank line parts one row of the formula from the next.
+MATH = replace(LATEX)
 
 
 def broken(formula: Math, medium: Medium, used: float = 0) -> list[Math]:

@@ -19,7 +19,6 @@ _CONSTANTS = {
 }  # fmt: skip
 _FUNCTION_NAMES = {"re": "Re", "im": "Im", "Max": "max", "Min": "min", "conjugate": "conj", "KroneckerDelta": "delta"}
 _SMALL_DENOMINATOR = 12
-_LARGEST_WHOLE = 10**16
 
 
 class Printer:
@@ -131,7 +130,7 @@ class Printer:
     def _special(self, node: sp.Basic) -> Math:
         if isinstance(node, sp.Subs | sp.Derivative):
             return self._derivative(node)
-        if isinstance(node, sp.CRootOf):
+        if isinstance(node, sp.CRootOf) and numerals.may_cut():
             real, imaginary = (sp.Rational(part) for part in node.eval_approx(30).as_real_imag())
             return self(real + sp.I * imaginary)
         if isinstance(node, RealPower):
@@ -219,13 +218,7 @@ def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Mat
     if size.is_Float:
         number = numerals.rounded(float(size), 6)
         return [number] * (number.text != "1"), []
-    above, below = int(size.p), int(size.q)
-    if below == 1 and 1 < above < _LARGEST_WHOLE:
-        return [Math(str(above), str(above))], []
-    decimal = numerals.exact_decimal(above, below)
-    if (decimal is None or (in_fraction and below in (2, 4))) and numerals.is_short_fraction(above, below):
-        return [Math(str(above), str(above))] * (above != 1), [Math(str(below), str(below))]
-    return [decimal or numerals.cut_decimal(above, below)] * (size != 1), []
+    return numerals.rational(int(size.p), int(size.q), in_fraction)
 
 
 def _is_numeral(factor: Math) -> bool:

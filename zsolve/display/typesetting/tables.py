@@ -9,7 +9,7 @@ from zsolve.display.typesetting.blocks import Equations, Inline, Paragraph, disp
 from zsolve.display.typesetting.escapes import words
 from zsolve.display.typesetting.formulas import Math, fenced, related, row
 from zsolve.display.typesetting.glyphs import Glyph
-from zsolve.display.typesetting.lines import MARKDOWN, TEXT, Medium
+from zsolve.display.typesetting.lines import MARKDOWN, MATH, TEXT, Medium
 
 _MOST_ROWS = 25
 _MOST_PANELS = 3
@@ -155,6 +155,8 @@ class Table:
             return "\n".join(f"| {' | '.join(line)} |" for line in lines)
         header, *body = ("{}" + " & ".join(line) + r" \\" for line in lines)
         alignment = "".join("lr"[numeric] for numeric in right)
+        if medium is MATH:
+            return " ".join([rf"\begin{{array}}{{{alignment}}}", header, r"\hline", *body, r"\end{array}"])
         opening = rf"\begin{{center}}\renewcommand{{\arraystretch}}{{1.25}}\begin{{tabular}}{{{alignment}}}"
         pages = (body[start : start + _ROWS_ON_A_PAGE] for start in range(0, len(body) or 1, _ROWS_ON_A_PAGE))
         closing = r"\hline\end{tabular}\end{center}"

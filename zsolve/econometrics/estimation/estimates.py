@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from zsolve.base import Shown, ZsolveError, counted, did_you_mean, stored
+from zsolve.base import Shown, ZsolveError, counted, did_you_mean, stored, with_latex
 from zsolve.econometrics.likelihood.function import Likelihood, LikelihoodProblem
 from zsolve.econometrics.options import numbers
 from zsolve.linear_systems.arrays import Floats
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Convergence:
     """How the search for the maximum went. It is `Estimates.convergence`.

@@ -5,7 +5,20 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from zsolve.base import BudgetError, NameMap, Names, Shown, ZsolveError, listed, name_of, position, quoted, stored, warn
+from zsolve.base import (
+    BudgetError,
+    NameMap,
+    Names,
+    Shown,
+    ZsolveError,
+    listed,
+    name_of,
+    position,
+    quoted,
+    stored,
+    warn,
+    with_latex,
+)
 from zsolve.econometrics.data.sample import Observed, Sample
 from zsolve.econometrics.forms.roles import assign_roles
 from zsolve.econometrics.hypotheses.contrast import contrast
@@ -28,6 +41,7 @@ _EXACT_BUDGET = 5.0
 
 
 @stored
+@with_latex
 @dataclass(frozen=True)
 class Statistic:
     """A test statistic that is χ² under the null: `RestrictionTest.likelihood_ratio` or `RestrictionTest.wald`.
