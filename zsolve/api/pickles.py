@@ -193,7 +193,8 @@ def _arguments(item: Any, state: State, arguments: tuple[Any, ...], old: Mapping
     elif names := re.fullmatch(r"(.*the response of )(\w+)( to )(\w+)(.*)", state.get("response", "")):
         state["response"] = Sentence(*(sp.Symbol(run) if at % 2 else run for at, run in enumerate(names.groups())))
     keys = {part.name: (part.name.lstrip("_"), *_FIELDS.get(part.name, ())) for part in fields(item)}
-    return {name: _record(next(state[key] for key in known if key in state)) for name, known in keys.items()}
+    # A field that has been added since takes its default.
+    return {name: _record(state[key]) for name, known in keys.items() for key in reversed(known) if key in state}
 
 
 def _record(value: object) -> object:

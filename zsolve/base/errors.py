@@ -1,28 +1,49 @@
 """The errors and warnings that input can cause."""
 
 import inspect
+import linecache
 import os
+import traceback
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from zsolve.base.storage import stored
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_CONTEXT = 50
 
 
 @stored
 @dataclass(frozen=True)
 class Location:
-    """A place in model text, counted from 1. `source` is a file's name or a label such as "equation 2"."""
+    """A place in model text, counted from 1. `source` is a file's name or a label such as "equation 2".
+
+    `text` is the whole of that source, from which a notebook shows the line.
+    """
 
     source: str
     line: int
     column: int
+    text: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
         return f"{self.source}:{self.line}:{self.column}"
+
+    def excerpt(self) -> list[str]:
+        """The line, or the part of a long one that is near, and under it a caret. Empty if the text is not known.
+
+        >>> print(*Location("equation 1", 1, 7, "y = 2 x").excerpt(), sep="\\n")
+        y = 2 x
+              ^
+        """
+        lines = self.text.split("\n", self.line)[self.line - 1 : self.line]
+        line = "".join(letter if letter.isprintable() else " " for letter in "".join(lines))
+        before, after = line[: self.column - 1].lstrip(), line[self.column - 1 :].rstrip()
+        before = before if len(before) <= _CONTEXT else f"...{before[-_CONTEXT:]}"
+        after = after if len(after) <= _CONTEXT else f"{after[:_CONTEXT]}..."
+        return [before + after, " " * len(before) + "^"] if before or after else []
 
 
 @stored
@@ -56,6 +77,20 @@ class ZsolveError(Exception):
 
     def __str__(self) -> str:
         return f"{self.location}: {self.message}" if self.location else self.message
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback: the user's own calls, the place in the text, and the message."""
+        lines = []
+        for frame, number in traceback.walk_tb(self.__traceback__):
+            code = frame.f_code
+            if code.co_filename.startswith(_PACKAGE):
+                break
+            if "__tracebackhide__" not in frame.f_locals:
+                where = f"Line {number}" if code.co_name == "<module>" else f"In {code.co_name}, line {number}"
+                lines.append(f"{where}: {linecache.getline(code.co_filename, number).strip()}")
+        if self.location and (excerpt := self.location.excerpt()):
+            lines += ["", *(f"    {line}" for line in excerpt)]
+        return [*lines, f"{type(self).__name__}: {self}"]
 
 
 class BudgetError(ZsolveError):

@@ -39,8 +39,8 @@ class Text:
         start, place = self.origins[bisect_right(self.origins, offset, key=lambda origin: origin.offset) - 1]
         before, until = bisect_left(self._breaks, start), bisect_left(self._breaks, offset)
         if until > before:
-            return Location(place.source, place.line + until - before, offset - self._breaks[until - 1])
-        return Location(place.source, place.line, place.column + offset - start)
+            return Location(place.source, place.line + until - before, offset - self._breaks[until - 1], place.text)
+        return Location(place.source, place.line, place.column + offset - start, place.text)
 
 
 @stored
@@ -54,7 +54,7 @@ class Span:
 
     @classmethod
     def of(cls, text: str, source: str) -> "Span":
-        return cls(Text(text, (Origin(0, Location(source, 1, 1)),)), 0, len(text))
+        return cls(Text(text, (Origin(0, Location(source, 1, 1, text)),)), 0, len(text))
 
     @property
     def text(self) -> str:
