@@ -65,7 +65,7 @@ BAD = {
     "1 equation for 2 variables": lambda: text(variables="y x"),
     "2 equations for 1 variable": lambda: text(["y = e", "y = beta*e"]),
     "0 equations": lambda: text([]),
-    "must be text": lambda: text([beta]),
+    "must be text": lambda: text([1]),
     "no shocks": lambda: text("y = beta*y(-1)", shocks=""),
     "listed only once": lambda: text(shocks="e y"),
     "`y-1` cannot be a name": lambda: text(variables="y-1"),

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, Self
 from weakref import WeakValueDictionary
 
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from zsolve import solve as engines
+from zsolve.algebra.expressions import names_in
 from zsolve.base import Names, Shown, limits
 from zsolve.base.results import wrapped
+from zsolve.equations.parsing import Equations
 from zsolve.equations.terms import Equation
 from zsolve.model import matrices
 from zsolve.model.calibration import Values
@@ -32,6 +35,22 @@ if TYPE_CHECKING:
 
 # So that a result gives back the very model that it came from, though its record holds only the specification.
 _MODELS: WeakValueDictionary[Specification, Model] = WeakValueDictionary()
+
+
+Arguments = ParamSpec("Arguments")
+
+
+def _not_for_equations(construct: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """With equations in place of matrices, Python would otherwise complain only that `Psi` is missing."""
+
+    @wraps(construct)
+    def checked(*given: Arguments.args, **named: Arguments.kwargs) -> None:
+        matrices.refuse_equations(
+            given[1] if given[1:] else named.get("equations", named.get("Gamma")), "a matrix in z"
+        )
+        construct(*given, **named)
+
+    return checked
 
 
 class Model(Shown):
@@ -69,6 +88,7 @@ class Model(Shown):
     __slots__ = ("__weakref__", "_specification")
     _specification: Specification
 
+    @_not_for_equations
     def __init__(
         self,
         Gamma: MatrixLike,
@@ -150,7 +170,7 @@ class Model(Shown):
     @classmethod
     def from_equations(
         cls,
-        equations: str | Sequence[str],
+        equations: Equations,
         variables: Names,
         shocks: Names,
         *,
@@ -166,8 +186,9 @@ class Model(Shown):
 
         Parameters
         ----------
-        equations : str or list of str
-            One equation for each variable. In a single text, part them by ``;`` or by line breaks.
+        equations : str, sympy.Eq or list of them
+            One equation for each variable. In a single text, part them by ``;`` or by line breaks. In SymPy, a lead is
+            ``Function("x")(1)``, ``x(t + 1)`` or ``x[t + 1]``.
         variables : str or list of str
             The names of the endogenous variables, as in ``"x pi i"``.
         shocks : str or list of str
@@ -342,10 +363,10 @@ class Model(Shown):
         indeterminate
         """
         if assume is None:
-            return _solution(engines.solve(self._specification, values, symbols=symbols, budget=budget))
+            return _solution(engines.solve(self._specification, values, symbols=symbols, budget=budget), values)
         from zsolve.regimes.derivation import solve_assuming
 
-        return _solution(solve_assuming(self._specification, values, assume, symbols, budget))
+        return _solution(solve_assuming(self._specification, values, assume, symbols, budget), values)
 
     def regimes(
         self, assume: Assumptions | None = None, *, symbols: Names | None = None, budget: float = limits.DEFAULT_BUDGET
@@ -386,7 +407,7 @@ class Model(Shown):
         *,
         numeric: bool = False,
         n_jobs: int | None = None,
-        progress: bool | None = None,
+        progress: bool = True,
         budget: float = limits.DEFAULT_BUDGET,
         **named: ArrayLike,
     ) -> Sweep:
@@ -401,8 +422,8 @@ class Model(Shown):
             Solve each point in floating point. This is also done where exact sign conditions are out of reach.
         n_jobs : int, optional
             The number of processes for points that are solved one by one, as for joblib: -1 uses every core.
-        progress : bool, optional
-            Whether to show a progress bar. By default it appears after two seconds, at a terminal or in a notebook.
+        progress : bool, default True
+            Show a progress bar after two seconds, at a terminal or in a notebook.
         budget : float, default 20
             The seconds of processor time allowed.
         **named : array_like
@@ -446,7 +467,7 @@ class Model(Shown):
         >>> zs.example("leeper").solve_numeric({"alpha": 2}).irf(2)["pi", "theta"].round(6)
         array([-0.5,  0. ])
         """
-        return _solution(engines.solve_numeric(self._specification, values))
+        return _solution(engines.solve_numeric(self._specification, values), values)
 
     def cross_check(self, values: Values | None = None) -> CrossCheck:
         """Solve the model by Klein's, Binder and Pesaran's and Sims's methods too, and compare each with ours.
@@ -518,9 +539,10 @@ class OfModel:
         return Model._of(record.specification)
 
 
-def _solution(solved: Solved) -> Solution:
+def _solution(solved: Solved, values: Values | None) -> Solution:
     from zsolve.api.solution import Solution
 
+    solved.specification.warn_of_unvalued_terms(values, names_in(solved.extent.assumptions) if solved.extent else ())
     return Solution._of(solved)
 
 

@@ -163,10 +163,12 @@ class Solution(Shown):
         self._solved.require_solution()
         return form.transfer
 
-    def __getitem__(self, names: tuple[str, str]) -> sp.Expr:
-        """`solution["pi", "v"]` is the entry of `transfer` for that variable and shock."""
+    def __getitem__(self, names: str | tuple[str, str]) -> sp.Expr:
+        """`solution["pi", "v"]` is the entry of `transfer` for that variable and shock. A sole shock needs no name."""
         if self._solved.closed_form is None:
             raise TypeError("A solution in floating point has no formulas to index. Use `.irf(n)`, or model.solve().")
+        if len(self.shocks) == 1 and isinstance(names, str | sp.Symbol):
+            names = names, self.shocks[0]
         if not isinstance(names, tuple) or len(names) != 2:
             raise ZsolveError(
                 f'Give a variable and a shock, as in solution["{self.variables[0]}", "{self.shocks[0]}"].'

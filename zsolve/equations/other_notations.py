@@ -32,10 +32,10 @@ def misnotation(equation: Span, dated: Collection[str]) -> ZsolveError | None:
 def operator_advice(name: str) -> str:
     """For a parameter with no value: what to type if it was meant as an operator. Empty for any other name."""
     if name in ("L", "z_"):
-        dates = _DATES.format("x")
-        return f"In an equation it is an ordinary name, not the lag. {dates}, or in a matrix as zs.z and 1/zs.z."
+        dates = f"{_DATES.format('x')}, or in a matrix as zs.z and 1/zs.z"
+        return f"In an equation `{name[0]}` is an ordinary name, not the lag. {dates}."
     if re.fullmatch(_EXPECTATION, name):
-        return f"It is an ordinary name, not an expectation. {_in_place_of(name, 'x')}"
+        return f"`{name}` is an ordinary name, not an expectation. {_in_place_of(name, 'x')}"
     return ""
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -12,7 +13,11 @@ from zsolve.equations.grammar import NAME, Node
 from zsolve.equations.polynomials import Form, Quadratic, constant
 from zsolve.equations.reader import Reader, check_lag_name
 from zsolve.equations.source import Span
+from zsolve.equations.sympy_text import as_text
 from zsolve.equations.terms import Equation, parameter_name
+
+Equations: TypeAlias = str | sp.Eq | sp.Expr | Sequence[str | sp.Eq | sp.Expr]
+"""Text or SymPy. An expression stands for the equation that sets it to zero."""
 
 _COMMENT = re.compile(r"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TAG = re.compile(r"""\s*\[\s*name\s*=\s*(['"])(.*?)\1\s*\]""")
@@ -21,7 +26,7 @@ _LAGS = ("z", "L")
 
 
 def parse_equations(
-    equations: str | Sequence[str], dated: Names, values: object = None, elsewhere: str = ""
+    equations: Equations, dated: Names, values: object = None, elsewhere: str = ""
 ) -> tuple[tuple[Equation, ...], dict[str, Location]]:
     """Linear equations in the `dated` names, however many, and the place where each parameter is first used.
 
@@ -38,7 +43,7 @@ def parse_equations(
     return tuple(parsed), {parameter_name(name): place.location for name, place in reader.uses.items()}
 
 
-def parse_loss(text: str, variables: Names, shocks: Names = ()) -> Quadratic:
+def parse_loss(text: str | sp.Expr, variables: Names, shocks: Names = ()) -> Quadratic:
     """A polynomial of degree two at most in dated variables.
 
     >>> list(parse_loss("pi^2 + lambda*(x - 1)^2", "pi x").quadratic.values())
@@ -57,14 +62,17 @@ def _names(given: Names) -> tuple[str, ...]:
 
 
 def _uncommented(text: object, source: str) -> Span:
+    text = as_text(text, source.capitalize())
     if not isinstance(text, str):
-        raise ZsolveError(f'{source.capitalize()} must be text, such as "p = beta*p(+1) + e", not {text!r}.')
+        example = '"p = beta*p(+1) + e"'
+        raise ZsolveError(f"{source.capitalize()} must be text, such as {example}, or a SymPy `Eq`; not {text!r}.")
     if len(text) > limits.MAX_FILE_SIZE:
         raise ZsolveError(f"The text of {source} is longer than the limit of {limits.MAX_FILE_SIZE} characters.")
-    return Span.of(_COMMENT.sub(lambda comment: re.sub(".", " ", comment[0]), text), source)
+    blanked = _COMMENT.sub(lambda comment: re.sub(".", " ", comment[0]), text)
+    return Span.of(text, source).standing_for(blanked)
 
 
-def _spans(equations: str | Sequence[str]) -> Iterator[Span]:
+def _spans(equations: Equations) -> Iterator[Span]:
     if isinstance(equations, str) or not isinstance(equations, Iterable):
         texts = [_uncommented(equations, "equations")]
     else:

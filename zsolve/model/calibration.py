@@ -12,6 +12,7 @@ import sympy as sp
 from zsolve.algebra.expressions import exact_number, names_in, substitute
 from zsolve.base import Location, NameMap, ZsolveError, did_you_mean, listed, name_of, quoted, stored
 from zsolve.equations.guard import NoRealValue, SizeGuard
+from zsolve.equations.other_notations import operator_advice
 from zsolve.equations.parsing import parse_value
 from zsolve.equations.terms import parameter_name
 
@@ -22,6 +23,8 @@ Values: TypeAlias = Mapping[str, Value] | Mapping[sp.Symbol, Value]
 
 # A long chain of definitions, written out, is far larger than any one formula that is typed.
 _SLACK = 25
+# Regimes in more parameters than this are out of reach.
+_MOST_ASSUMED = 9
 
 
 def require_dict(values: object) -> None:
@@ -133,14 +136,27 @@ class Calibration:
                 found |= names_in(self.assigned[name])
         return found
 
-    def require_assigned(self, names: Iterable[str]) -> None:
-        """Refuse unless these parameters, and all that they are defined from, have values."""
-        missing = sorted(self.sources(names) - set(self.assigned))
-        if missing:
+    def lacking(self, names: Iterable[str]) -> list[str]:
+        """Those with no value, among these parameters and all that they are defined from."""
+        return sorted(self.sources(names) - set(self.assigned))
+
+    def require_assigned(self, names: Iterable[str], *, or_assumed: bool = False) -> None:
+        """Refuse if any is `lacking`. `or_assumed` says that inequalities would serve as well as values."""
+        names = list(names)
+        if not (missing := self.lacking(names)):
+            return
+        first = next(filter(operator_advice, missing), missing[0])
+        remedy = f'values={{"{first}": ...}}, or --set {first}=... on the command line.'
+        if advice := operator_advice(first):
+            remedy = f" {advice} If it is a parameter, give {remedy}"
+        else:
             spare = set(self.assigned) - self.sources(names)
-            raise ZsolveError(
-                f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'} no value."
-                f"{did_you_mean(missing[0], spare or self.assigned)} "
-                f'Give values={{"{missing[0]}": ...}}, or --set {missing[0]}=... on the command line.',
-                self.places.get(missing[0]),
+            remedy = f"{did_you_mean(first, spare or self.assigned)} Give {remedy}"
+        if or_assumed and not advice and len(missing) <= _MOST_ASSUMED:
+            example = ", ".join(f"0 < {name} < 1" for name in missing)
+            remedy += (
+                f' For formulas without values, choose a regime by inequalities, as in solve(assume="{example}") or '
+                "--assume. model.regimes() and `zsolve regimes` list the regimes."
             )
+        subject = f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'}"
+        raise ZsolveError(f"{subject} no value.{remedy}", self.places.get(first))

@@ -56,6 +56,7 @@ def _side(arrays: Arrays, row: int, names: Sequence[str]) -> Side:
 
 def from_arrays(Gamma: Mapping[int, Any], Psi: Mapping[int, Any]) -> Coefficients:
     """Checked copies of the arrays."""
+    refuse_equations(Gamma, "a dict of matrices")
     left, right = _arrays(Gamma, "Gamma"), _arrays(Psi, "Psi")
     (rows, columns), (shock_rows, _) = (next(iter(arrays.values())).shape for arrays in (left, right))
     if rows != columns:
@@ -63,6 +64,15 @@ def from_arrays(Gamma: Mapping[int, Any], Psi: Mapping[int, Any]) -> Coefficient
     if shock_rows != rows:
         raise ZsolveError(f"Gamma has {rows} rows and Psi has {shock_rows}. Both need one row for each equation.")
     return Coefficients(left, right)
+
+
+def refuse_equations(given: object, wanted: str) -> None:
+    items = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(item, str | sp.Eq) for item in items):
+        raise ZsolveError(
+            f"Gamma must be {wanted}, with numbers or SymPy expressions as entries. To give equations, use "
+            'zs.Model.from_equations(equations, variables="...", shocks="...").'
+        )
 
 
 def _arrays(by_lag: Mapping[int, Any], name: str) -> Arrays:

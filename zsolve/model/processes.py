@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import exact_number, names_in, z
-from zsolve.base import ZsolveError, warn
+from zsolve.base import ZsolveError, name_of, warn
 from zsolve.equations.parsing import parse_process
 from zsolve.model.matrices import with_our_z
 
@@ -22,19 +22,25 @@ def as_written(given: object, what: str) -> sp.Expr:
     return with_our_z(exact_number(given, f"{_opening(what)}, if it is not text or a SymPy expression,"))
 
 
-def with_lag(process: sp.Expr, parameters: Collection[str], what: str) -> sp.Expr:
-    """With z for L, unless L is one of the `parameters`. Where either reading could be meant, it warns.
+def is_lag(process: sp.Expr, parameters: Collection[str]) -> bool:
+    """Whether an L in the process is the lag. It is not if it is one of the `parameters`, or a coefficient of z."""
+    products = ({name_of(factor.as_base_exp()[0]) for factor in product.args} for product in process.atoms(sp.Mul))
+    return "L" not in parameters and not any({"L", "z"} <= factors for factors in products)
 
-    >>> with_lag(as_written("1 + theta*L", "x"), [], "x"), with_lag(as_written("1 + L*z", "x"), ["L"], "x")
-    (theta*z + 1, L*z + 1)
+
+def with_lag(process: sp.Expr, parameters: Collection[str], what: str) -> sp.Expr:
+    """With z for an L that `is_lag`. Where either reading could be meant, it warns.
+
+    >>> with_lag(as_written("1 + theta*L", "x"), [], "x"), with_lag(as_written("L + z", "x"), ["L"], "x")
+    (theta*z + 1, L + z)
     """
-    names, shown = names_in(process), f"{_opening(what)}, `{process}`,"
-    if "L" in names and "L" not in parameters:
+    names = names_in(process)
+    if "L" in names and is_lag(process, parameters):
         if "z" in names:
-            warn(f"{shown} holds both z and L, and each is read as the lag. If L is a parameter, give it a value.")
+            warn(f"{_opening(what)} holds z and L, and both are read as the lag. If L is a parameter, give it a value.")
         process = process.xreplace({symbol: z for symbol in process.free_symbols if symbol.name == "L"})
     elif "L" in names and "z" not in names:
-        warn(f"{shown} is white noise, since L is a parameter here and not the lag. For the lag, write z.")
+        warn(f"{_opening(what)} is white noise, since L is a parameter here and not the lag. For the lag, write z.")
     for function in process.atoms(AppliedUndef):
         if function.args != (z,) and names_in(function) & {"z", "L"}:
             raise unspecified_error(function, what)

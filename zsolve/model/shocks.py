@@ -11,7 +11,7 @@ from zsolve.algebra.expressions import exact_number, z
 from zsolve.base import ZsolveError, position
 from zsolve.model.calibration import Value, read_value
 from zsolve.model.matrices import MatrixLike, read_matrix
-from zsolve.model.processes import as_written, unspecified_error, warn_of_number, with_lag
+from zsolve.model.processes import as_written, is_lag, unspecified_error, warn_of_number, with_lag
 
 Entries = dict[tuple[int, int], sp.Expr]
 
@@ -35,9 +35,9 @@ def read_wold(wold: WoldLike | None, shocks: Sequence[str], parameters: Collecti
 
 
 def wold_parameters(wold: WoldLike | None, shocks: Sequence[str], valued: Collection[str]) -> list[sp.Symbol]:
-    """The parameters that the processes bring into a model. L is among them only if it is `valued`."""
-    symbols = (s for _, what, given in _given_processes(wold, shocks) for s in as_written(given, what).free_symbols)
-    return [symbol for symbol in symbols if symbol != z and (symbol.name != "L" or "L" in valued)]
+    """The parameters that the processes bring into a model in which these names are `valued`."""
+    processes = (as_written(given, what) for _, what, given in _given_processes(wold, shocks))
+    return [s for one in processes for s in one.free_symbols - {z} if s.name != "L" or not is_lag(one, valued)]
 
 
 def _given_processes(wold: WoldLike | None, shocks: Sequence[str]) -> list[tuple[tuple[int, int], str, object]]:

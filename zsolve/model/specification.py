@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in, substitute, z
@@ -21,11 +22,14 @@ from zsolve.base import (
     quoted,
     split_names,
     stored,
+    warn,
 )
-from zsolve.equations.parsing import parse_equations
+from zsolve.equations.parsing import Equations, parse_equations
 from zsolve.equations.source import Statement
+from zsolve.equations.sympy_text import with_own_symbols
 from zsolve.equations.terms import Equation, Label, parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict
+from zsolve.model.float_values import are_plain
 from zsolve.model.lag_system import LagSystem, lag_system
 from zsolve.model.matrices import Coefficients, check_shift
 from zsolve.model.planner import Planner
@@ -38,6 +42,8 @@ from zsolve.model.shocks import (
     read_wold,
     wold_parameters,
 )
+
+_MOST_TERMS = 20_000
 
 
 @stored
@@ -129,6 +135,65 @@ class Specification:
             return ()
         used = names_in(*self.system.Gamma.values(), *self.system.Psi.values(), *self.wold.values())
         return tuple(name for name in self.calibration.symbols if name in used)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its equations can be gone through in SymPy, for the sake of a message."""
+        if isinstance(self.source, Coefficients):
+            return sum(map(np.count_nonzero, (*self.source.Gamma.values(), *self.source.Psi.values()))) <= _MOST_TERMS
+        return sum(len(equation.terms) for equation in self.source) <= _MOST_TERMS
+
+    def require_values(self, calibration: Calibration) -> None:
+        """Refuse unless each parameter that can reach C(z) has a value."""
+        in_reach = len(self.variables) <= limits.MAX_EXACT_EQUATIONS
+        calibration.require_assigned(self.dynamic_parameters, or_assumed=in_reach)
+
+    def warn_of_unvalued_terms(self, values: Values | None = None, assumed: Collection[str] = ()) -> None:
+        """A shock that is not listed as one is a constant with no value, and would vanish without a word."""
+        if not self._unvalued_terms or (
+            are_plain(values) and {*map(parameter_name, values or ())} >= self._unvalued_terms
+        ):
+            return
+        calibration = self.calibration.updated(values)
+        known = {*calibration.sources(self.dynamic_parameters), *assumed}
+        if names := [name for name in calibration.lacking(self._in_constants) if name not in known]:
+            has, it = ("have", "each") if names[1:] else ("has", "it")
+            place = calibration.places.get(names[0])
+            warn(
+                f"{f'{place}: ' * bool(place)}{listed(quoted(names))} {has} no value, and {it} stands in a term that "
+                "holds no variable or shock. Such a term is a constant, which moves no response. List a shock in "
+                "`shocks=`, or in a file's `varexo`, and give a constant its value."
+            )
+
+    @cached_property
+    def _in_constants(self) -> set[str]:
+        equations = () if isinstance(self.source, Coefficients) else self.source
+        return names_in(*(equation.constant for equation in equations))
+
+    @cached_property
+    def _unvalued_terms(self) -> set[str]:
+        return set(self.calibration.lacking(self._in_constants)) if self._in_constants else set()
+
+    @cached_property
+    def unfelt_shocks(self) -> tuple[str, ...]:
+        """Those that stand only in forecasts, all of which are zero: the process cannot be foreseen so far ahead."""
+        if isinstance(self.source, Coefficients):
+            Psi = self.source.Psi
+            uses = [(int(index), -lag) for lag in Psi for index in np.flatnonzero((Psi[lag] != 0).any(axis=0))]
+        else:
+            column = {name: index for index, name in enumerate(self.shocks)}
+            terms = (term for equation in self.source for term in equation.dated_terms if term.name in column)
+            uses = [(column[term.name], term.shift + term.age) for term in terms]
+        nearest = dict(sorted(uses, reverse=True))
+        felt = {shock for shock, lead in nearest.items() if lead <= 0}
+        for (shock, innovation), entry in self.wold.items():
+            if (
+                shock in nearest
+                and entry != 0
+                and not (entry.is_polynomial(z) and sp.degree(entry, z) < nearest[shock])
+            ):
+                felt |= {shock, innovation}
+        return tuple(self.shocks[shock] for shock in sorted(nearest.keys() - felt))
 
     def equation_label(self, row: int) -> str:
         """How a message refers to an equation: by its tag, or else by its number."""
@@ -243,7 +308,7 @@ def _parameters(in_equations: list[sp.Expr], elsewhere: list[sp.Expr]) -> dict[s
 
 
 def read_equations(
-    equations: str | Sequence[str],
+    equations: Equations,
     variables: Names,
     shocks: Names,
     *,
@@ -253,6 +318,7 @@ def read_equations(
 ) -> Specification:
     variables, shocks = split_names(variables), split_names(shocks)
     parsed, places = parse_equations(equations, (*variables, *shocks), values, f"{wold} {covariance}")
+    parsed = with_own_symbols(parsed, equations)
     return specify(parsed, variables, shocks, values=values, wold=wold, covariance=covariance, places=places)
 
 

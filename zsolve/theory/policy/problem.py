@@ -1,12 +1,11 @@
 """A planner's problem from the user's text, and the choice of its engine."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from zsolve.base import Names, ZsolveError, limits, position, require_choice, split_names
-from zsolve.equations.parsing import parse_equations, parse_loss
+from zsolve.equations.parsing import Equations, parse_equations, parse_loss
 from zsolve.model.calibration import Value, read_value, require_dict
 from zsolve.model.planner import COMMITMENT, DISCRETION, PlannerProblem
 from zsolve.model.specification import Specification
@@ -17,7 +16,7 @@ from zsolve.solve import solve, solve_numeric, solve_within_reach
 
 
 def read_problem(
-    equations: str | Sequence[str | sp.Eq],
+    equations: Equations,
     loss: str | sp.Expr,
     discount: Value,
     policy: str,
@@ -31,10 +30,10 @@ def read_problem(
     if not isinstance(loss, str | sp.Expr) or isinstance(loss, sp.MatrixBase):
         raise ZsolveError(f'The loss must be text or a SymPy expression, such as "pi^2 + w*x^2", not {loss!r}.')
     problem = PlannerProblem(
-        parse_equations(_as_text(equations), (*variables, *shocks), parts["values"], "")[0],
+        parse_equations(equations, (*variables, *shocks), parts["values"], "")[0],
         variables,
         shocks,
-        parse_loss(_as_text(loss), variables, shocks),
+        parse_loss(loss, variables, shocks),
         _in_plain_symbols(read_value("discount", discount)),
         policy,
         tuple(variables[position(name, variables, "variable")] for name in instruments),
@@ -46,6 +45,8 @@ def solve_problem(
     specification: Specification, engine: str, symbols: Names | None, assume: Assumptions | None, budget: float | None
 ) -> Solved:
     require_choice("engine", engine, ("auto", "exact", "numeric"))
+    if assume is None:
+        specification.warn_of_unvalued_terms()
     options = [name for name, given in (("symbols", symbols), ("assume", assume)) if given is not None]
     if engine == "numeric":
         for name in options:
@@ -61,15 +62,6 @@ def solve_problem(
     from zsolve.regimes.derivation import solve_assuming
 
     return solve_assuming(specification, None, assume, symbols, seconds)
-
-
-def _as_text(given: Any) -> Any:
-    """SymPy prints what the model's language reads, `x(-1)` included."""
-    if isinstance(given, list | tuple):
-        return list(map(_as_text, given))
-    if isinstance(given, sp.Eq):
-        return " = ".join(map(_as_text, given.args))
-    return sp.sstr(given, full_prec=False) if isinstance(given, sp.Expr) else given
 
 
 def _in_plain_symbols(expression: sp.Expr) -> sp.Expr:
