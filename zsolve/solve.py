@@ -3,8 +3,12 @@
 Each engine is imported when it is first used, as either takes a good part of the command's running time to load.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import budget as allow
 from zsolve.base import BudgetError, Names, ZsolveError, limits, listed, quoted, warn
 from zsolve.model.calibration import Calibration, Value, Values
 from zsolve.model.float_values import evaluated
@@ -20,6 +24,7 @@ from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Findings, Verdict
 
 _SECONDS_FOR_A_FIRST_TRY = _SECONDS_FOR_A_DELAY = 5.0
+_SECONDS_FOR_A_MESSAGE = 2.0
 _DELAYED = "A long delay puts the shocks' effect on an inside root near rounding error. The exact engine decided."
 
 
@@ -111,12 +116,35 @@ def as_equations(solved: Solved, purpose: str) -> Specification:
 def _in_floats(specification: Specification, values: Values | None, quiet: bool) -> Answer:
     from zsolve.numeric import solve_in_floats
 
-    answer = solve_in_floats(specification, values)
+    try:
+        answer = solve_in_floats(specification, values)
+    except ZsolveError as error:
+        raise (error if quiet else _explained(error, specification, values)) from None
     if answer.hangs_on_delay and (findings := _exact_refusal(answer, values)):
         return replace(answer, remarks=(_DELAYED,), overruling=findings)
     for doubt in () if quiet else answer.doubts:
         warn(doubt)
     return answer
+
+
+def _explained(error: ZsolveError, specification: Specification, values: Values | None) -> ZsolveError:
+    """The numeric engine's `error`, or the exact engine's where that says more: a want of values, a contradiction."""
+    from zsolve.numeric import Singular
+
+    try:
+        specification.require_values(calibration := specification.calibration.updated(values))
+    except ZsolveError as lack:
+        return lack
+    if not isinstance(error, Singular):
+        return error
+    from zsolve.exact import contradiction, working_bits
+
+    with suppress(ZsolveError), allow(_SECONDS_FOR_A_MESSAGE, "The test"):
+        if specification.is_small:
+            bits = working_bits(specification, calibration)
+            found = precisely(partial(contradiction, specification, calibration), bits)
+            return found or ZsolveError(error.message)
+    return ZsolveError(f"{error.message} The equations may repeat each other, or contradict each other.")
 
 
 def _exact_refusal(answer: Answer, values: Values | None) -> Findings | None:

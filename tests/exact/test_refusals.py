@@ -37,8 +37,8 @@ def ring(size):
         (("y = x", "y", None, {"x": "1/(1.5 - exp(z))"}), "pole inside"),
         (("y = x", "y", None, {"x": "tan(2*z)"}), "pole inside"),
         (("y = x", "y", None, {"x": "abs(1 + z)"}), "not known to be analytic"),
-        ((["y + w = x", "y(-1) + w(-1) = 2*x"], "y w"), "Equation 2 is a combination of equation 1"),
-        ((["y + w = x", "y + a*w = 0"], "y w", {"a": 1}), "combination of equation 1.* at a = 1"),
+        ((["y + w = x", "y(-1) + w(-1) = x(-1)"], "y w"), "Equation 2 is a combination of equation 1"),
+        ((["y + w = x", "y + a*w = x"], "y w", {"a": 1}), "combination of equation 1.* at a = 1"),
         (("a*y = x", "y", {"a": 0}), "holds no variable at a = 0"),
     ],
 )

@@ -149,9 +149,9 @@ def test_a_verdict_that_could_turn_on_rounding_is_flagged(equations, verdict, me
 @pytest.mark.parametrize(
     ("equations", "values", "message"),
     [
-        (["y + x = e", "2*y + 2*x = e"], {}, "not independent.*equations 1 and 2"),
+        (["y + x = e", "2*y + 2*x = 2*e"], {}, "not independent.*equations 1 and 2"),
         (["y + x(-1) = e", "y(+1) + x = 0"], {}, "not independent.*`y` and `x`"),
-        (["(a + b - 0.3)*y = e", "x = y"], {"a": 0.1, "b": 0.2}, "no variable is left in equation 1"),
+        (["(a + b - 0.3)*y = 0", "x = y + e"], {"a": 0.1, "b": 0.2}, "no variable is left in equation 1"),
         (["y = e", "a*x + y = 0"], {"a": 0.0}, "Nothing determines `x`"),
         (["y = a*e", "x = y"], {}, "`a` has no value"),
         (["y = a*e", "x = y"], {"b": 1.0}, "`b` is not a parameter"),

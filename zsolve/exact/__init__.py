@@ -6,7 +6,7 @@ Other packages use only the names here.
 from zsolve.exact.forward import forward_solution
 from zsolve.exact.patterns import Pattern
 from zsolve.exact.polynomial_system import Factor, PolynomialSystem
-from zsolve.exact.preconditions import check_size, is_hopeless
+from zsolve.exact.preconditions import check_size, contradiction, is_hopeless
 from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly, working_bits
 from zsolve.exact.steps import SpanTest, StepsRecord, derive
 
@@ -17,6 +17,7 @@ __all__ = [
     "SpanTest",
     "StepsRecord",
     "check_size",
+    "contradiction",
     "derive",
     "forward_solution",
     "is_hopeless",

@@ -1,17 +1,15 @@
 """What must hold at the given values before the method can start."""
 
-from collections.abc import Iterable
-
 import sympy as sp
 from flint import acb, fmpq
 
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.evaluation import Evaluator, arbitrary
 from zsolve.algebra.expressions import substitute, z
-from zsolve.algebra.linear import Echelon, Row
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import singularity_inside
-from zsolve.base import BudgetError, Location, ZsolveError, limits, listed
+from zsolve.base import BudgetError, Location, ZsolveError, limits
+from zsolve.exact.dependence import Dependence, at_values
 from zsolve.model.calibration import Calibration
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
@@ -55,8 +53,8 @@ def is_hopeless(specification: Specification) -> bool:
 
 def check_values(specification: Specification, calibration: Calibration) -> None:
     """Every coefficient is a real number, every process is analytic in the disc, and the equations are independent."""
-    calibration.require_assigned(specification.dynamic_parameters)
-    point = Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
+    specification.require_values(calibration)
+    point = _point(calibration)
     needed = calibration.sources(specification.dynamic_parameters)
     for name in (name for name in calibration.order if name in needed):
         require_real(calibration.assigned[name], f"The value of `{name}`", point, calibration.places.get(name))
@@ -69,8 +67,20 @@ def check_values(specification: Specification, calibration: Calibration) -> None
         what = f"The process of `{specification.shocks[shock]}`"
         require_real(process, what, point, None)
         if fault := singularity_inside([_with_whole_powers(process, point)], point):
-            raise ZsolveError(f"{what}, `{process}`, has {fault}{_at([process], point)}. It must be analytic there.")
-    _require_independent(specification, point)
+            raise ZsolveError(
+                f"{what}, `{process}`, has {fault}{at_values([process], point)}. It must be analytic there."
+            )
+    if (dependence := Dependence(specification, calibration, point)).combinations:
+        raise dependence.contradiction() or dependence.repetition()
+
+
+def contradiction(specification: Specification, calibration: Calibration) -> ZsolveError | None:
+    """The error for equations that contradict each other, if they do."""
+    return Dependence(specification, calibration, _point(calibration)).contradiction()
+
+
+def _point(calibration: Calibration) -> Point:
+    return Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
 
 
 def _with_whole_powers(process: sp.Expr, point: Point) -> sp.Expr:
@@ -93,30 +103,4 @@ def require_real(expression: sp.Expr, what: str, point: Point, location: Locatio
         fault = "is not a real number"
     else:
         return
-    raise ZsolveError(f"{what}, `{expression}`, {fault}{_at([expression], point)}.", location)
-
-
-def _at(expressions: Iterable[sp.Expr], point: Point) -> str:
-    symbols = sorted({symbol for expression in expressions for symbol in expression.free_symbols} - {z}, key=str)
-    values = [f"{symbol} = {float(acb(point.number(symbol)).real):g}" for symbol in symbols]
-    return f" at {listed(values)}" if values else ""
-
-
-def _require_independent(specification: Specification, point: Point) -> None:
-    """det Γ(z) is the zero polynomial iff it is zero at an arbitrary z. Helpers' rows, never at fault, go first."""
-    system, lag = specification.system, point.number(arbitrary("z"))
-    rows: list[Row] = [{("row", row): lag**0} for row in range(system.size)]
-    for (row, column, power), weight in system.Gamma.items():
-        rows[row][column] = rows[row].get(column, 0) + point.number(weight) * lag**power
-    echelon, own = Echelon(range(system.size)), len(specification.variables)
-    for row in (*range(own, system.size), *range(own)):
-        if (left := echelon.add(rows[row])) is None:
-            continue
-        others = specification.name_equations(other for _, other in left if other != row)
-        fault = f"is a combination of {others} (with leads and lags)" if others else "holds no variable"
-        weights = [weight for (index, _, _), weight in system.Gamma.items() if ("row", index) in left]
-        raise ZsolveError(
-            f"E{specification.name_equations([row])[1:]} {fault}{_at(weights, point)}, "
-            "so the equations are dependent and cannot determine the variables.",
-            specification.equations[row].location,
-        )
+    raise ZsolveError(f"{what}, `{expression}`, {fault}{at_values([expression], point)}.", location)

@@ -27,7 +27,7 @@ def require_full_pattern(pattern: Sparsity, specification: Specification) -> Non
         empty = np.flatnonzero(counts == 0).tolist()
         if axis:
             names = listed(quoted(specification.variables[column] for column in empty))
-            raise ZsolveError(f"Nothing determines {names}: at these values every coefficient there is zero.")
+            raise Singular(f"Nothing determines {names}: at these values every coefficient there is zero.")
         raise Singular(
             f"The equations are not independent: at these values no variable is left in "
             f"{specification.name_equations(empty)}."
