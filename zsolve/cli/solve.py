@@ -23,6 +23,9 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--symbols", nargs="*", action="extend", metavar="NAME", help="keep only these parameters as symbols, or none"
     )
+    parser.add_argument(
+        "--assume", action="append", metavar="TEXT", help="choose the regime without values: '0 < beta < 1, phi > 1'"
+    )
     parser.add_argument("--irf", type=int, metavar="N", help=f"horizons of responses to print ({_DEFAULT_HORIZONS})")
     parser.add_argument("--numeric", action="store_true", help="solve in floating point, at any size")
     parser.add_argument(
@@ -35,8 +38,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    if options.numeric and (options.steps or options.symbols is not None):
-        raise ZsolveError("--steps and --symbols need the closed form, so they do not go with --numeric.")
+    if options.numeric and (options.steps or options.assume or options.symbols is not None):
+        raise ZsolveError("--assume, --steps and --symbols need the closed form, so they do not go with --numeric.")
     if options.json and options.steps:
         raise ZsolveError("--steps is printed as text or LaTeX, so it does not go with --json.")
     if options.irf:
@@ -53,7 +56,7 @@ def _run(options: argparse.Namespace) -> None:
     from zsolve.display.solution.impulses import responses_document, responses_text
 
     if options.latex:
-        page = page_of(shown).whole() if options.full else page_of(shown)
+        page = page_of(shown, options.full)
         if responses and options.irf:
             page.extend(responses_document(responses, full=True))
         print(page.latex(standalone=True, full=options.full))
@@ -70,13 +73,13 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     from zsolve.exact import check_size, is_hopeless
 
     symbols = None if options.symbols is None else " ".join(options.symbols)
-    wants_formula = options.steps or symbols is not None or _is_unspecified(model)
+    wants_formula = options.steps or options.assume or symbols is not None or _is_unspecified(model)
     insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
     cause, remedies = "A block of equations has too many roots and parameters", [FEWER_SYMBOLS]
     try:
         check_size(specification_of(model))
         if insists or not is_hopeless(specification_of(model)):
-            solution: Solution = model.solve(symbols=symbols, budget=options.budget)
+            solution: Solution = model.solve(symbols=symbols, assume=options.assume, budget=options.budget)
             if solved_of(solution).closed_form:
                 return solution, "Solved by the exact engine."
             if options.steps:
@@ -100,6 +103,8 @@ def _responses(solution: Solution, options: argparse.Namespace) -> tuple[Respons
         why = "there is no bounded solution" if solution.verdict == Verdict.NONE else "they depend on free constants"
     elif _is_unspecified(solution.model):
         why = "a driving process is unspecified"
+    elif (extent := solved_of(solution).extent) and extent.lacking:
+        why = extent.lacking
     else:
         return solution.irf(horizons), []
     return None, [f"No responses are given: {why}."] if options.irf else []

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from zsolve.base import name_of
+from zsolve.display.solution.timing import timing_document
 from zsolve.solution.definitions import Definition
 from zsolve.solution.responses import Responses
 from zsolve.solution.solved import Solved
@@ -46,6 +47,8 @@ def parsable(expression: sp.Basic) -> str:
 def solution_record(solved: Solved, responses: Responses | None, remarks: Iterable[str]) -> dict[str, Any]:
     """`transfer` is [variable][shock] and `irf` is [horizon][variable][shock]. What a solution lacks is None."""
     form = solved.closed_form if solved.verdict != Verdict.NONE else None
+    extent, has_values = solved.extent, not solved.refusal
+    values = solved.calibration.numbers if has_values else {}
     return {
         "engine": "exact" if solved.closed_form else "numeric",
         "verdict": str(solved.verdict),
@@ -53,14 +56,15 @@ def solution_record(solved: Solved, responses: Responses | None, remarks: Iterab
         "stationary": bool(solved.stationary),
         "variables": list(solved.variables),
         "shocks": list(solved.shocks),
-        "values": {name: _number(value) for name, value in solved.calibration.numbers.items()},
-        "roots": [_root(root) for root in solved.roots],
+        "values": {name: _number(value) for name, value in values.items()},
+        "roots": [_root(root) for root in solved.roots] if has_values else None,
         "free": [name_of(symbol) for symbol in solved.free],
         "transfer": [list(map(parsable, row)) for row in form.transfer.tolist()] if form else None,
         "definitions": {name_of(key): _definition(item) for key, item in form.definitions.items()} if form else {},
-        "point": {name_of(key): _number(value) for key, value in form.values.items()} if form else {},
+        "point": {name_of(key): _number(value) for key, value in form.values.items()} if form and has_values else {},
         "irf": None if responses is None else finite(responses.values.tolist()),
-        "notes": [*solved.notes, *filter(None, remarks)],
+        "notes": [*solved.notes, *filter(None, [timing_document(solved, full=True).text(), *remarks])],
+        **({"assumptions": parsable(extent.assumptions), "condition": parsable(extent.condition)} if extent else {}),
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from zsolve.base import counted, listed, with_joints
+from zsolve.base import counted, listed, quoted, with_joints
 from zsolve.model.specification import Specification
 from zsolve.solution.sentences import Numeral, Sentence, listed_names
 from zsolve.solution.verdict import Findings, Root, Verdict
@@ -51,6 +51,16 @@ def explain_regime(findings: Findings, roots: Sequence[str], count: int, repeate
         _consequence(findings.verdict, errors, count, count),
         ".",
         _against_the_count(findings, repeated),
+    )
+
+
+def explain_unfelt(shocks: Sequence[str], verdict: Verdict) -> str:
+    """In a family such shocks may still move the variables, as sunspots do."""
+    subject, has, it = ("shocks", "have", "each") if shocks[1:] else ("shock", "has", "it")
+    return (
+        f"The {subject} {listed(quoted(shocks))} {has} no effect{' on the equations' * (verdict != Verdict.UNIQUE)}: "
+        f"{it} stands only as a forecast, as in `{shocks[0]}(+1)`, and its process cannot be foreseen that far ahead. "
+        f"To have it hit at t, write `{shocks[0]}`. To have it known a period before it hits, write `{shocks[0]}(-1)`."
     )
 
 

@@ -16,7 +16,7 @@ from zsolve.solution.covariance import Covariance
 from zsolve.solution.definitions import Definition
 from zsolve.solution.listings import Roots
 from zsolve.solution.process import Process
-from zsolve.solution.reasons import explain
+from zsolve.solution.reasons import explain, explain_unfelt
 from zsolve.solution.verdict import Findings, FreeConstant, Verdict
 
 
@@ -127,6 +127,8 @@ class Solved(Shown):
     @property
     def notes(self) -> tuple[str, ...]:
         notes, planner = self.answer.notes, self.specification.planner
+        if unfelt := self.specification.unfelt_shocks:
+            notes += (explain_unfelt(unfelt, self.answer.verdict),)
         if self.is_markov_member:
             notes += ("Were policy to follow the targeting rule mechanically, there would be other equilibria too.",)
         if planner and planner.commits and self.discount.is_Symbol and self.discount != planner.problem.discount:
@@ -224,7 +226,7 @@ class Solved(Shown):
         self.require_solution()
         if self.constants:
             raise ZsolveError(
-                f"The model is indeterminate, so the answer depends on {listed(self.free)}. "
+                f"The model is indeterminate, so the answer depends on {listed(self.free)}. print(solution) shows why. "
                 f'Choose a member first: solution.select(0), or solution.select({{"{self.free[0]}": ...}}).'
             )
 

@@ -11,6 +11,7 @@ from zsolve.display.model import add_values, with_symbols
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.impulses import cleaned
 from zsolve.display.solution.inequalities import add_condition
+from zsolve.display.solution.timing import timing_document
 from zsolve.display.solution.transfer import add_closed_form
 from zsolve.display.typesetting import Document, Math, Notation, beside_circle, in_a_list
 from zsolve.solution.listings import Roots, SymbolValues
@@ -29,7 +30,7 @@ def solution_notation(solved: Solved, others: Sequence[object] = ()) -> Notation
 @document.register
 def solution_document(solved: Solved, *, full: bool = False) -> Document:
     page = new_page(solved, solution_notation(solved), full)
-    add_verdict(page, solved)
+    add_verdict(page, solved, full)
     if extent := solved.extent:
         if solved.verdict != Verdict.NONE:
             page.extend(formulas_document(solved, full))
@@ -53,9 +54,9 @@ def _add_solution(page: Document, solved: Solved, full: bool) -> None:
         page.paragraph("The solution is not stationary: some variable has no finite variance.")
 
 
-def add_verdict(page: Document, solved: Solved) -> None:
+def add_verdict(page: Document, solved: Solved, full: bool = False) -> None:
     page.heading(f"Verdict: {solved.verdict}")
-    page.paragraph(*with_symbols(solved.reason, page.write))
+    page.paragraph(*with_symbols(solved.reason, page.write)).extend(timing_document(solved, full))
 
 
 def add_free_constants(page: Document, solved: Solved, full: bool) -> None:
