@@ -25,7 +25,7 @@ from zsolve.solve import solve_numeric
 
 # Each trial costs as much as solving the model, and is made only so that a page can be shown.
 _MOST_TRIALS = 20
-_MOST_ROOTS = 1000
+_MOST_ROOTS = 500
 _SECONDS = 2.0
 
 _INFLATION = re.compile(r"(pi|π|infl)(_.*|e|hat|nf|ation)?", re.IGNORECASE)
