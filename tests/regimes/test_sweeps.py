@@ -96,11 +96,10 @@ def test_a_model_that_is_defined_nowhere():
         assert (build("leeper_monetary").sweep(alpha=AXIS, beta=0).verdicts == "invalid").all()
 
 
-def test_the_numeric_engine_agrees_and_shows_progress(capsys):
+def test_the_numeric_engine_agrees():
     found, axes = build("leeper_monetary"), {"alpha": [0.5, 1, 1 + 1e-13, 2], "beta": [0, 0.5, 0.9]}
-    numeric = found.sweep(axes, numeric=True, progress=True)
+    numeric = found.sweep(axes, numeric=True)
     assert numeric.engine == "numeric" and (numeric.verdicts == found.sweep(axes).verdicts).all()
-    assert "1/12" in capsys.readouterr().err
 
 
 def test_a_large_model_falls_back_on_the_users_backend():

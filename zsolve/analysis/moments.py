@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from zsolve.analysis import moment_formulas
 from zsolve.analysis.statistic import Result, accuracy_note, described, rows_of
 from zsolve.base import NameMap, Names, Panels, ZsolveError, drawn, limits, require_room, whole_number
+from zsolve.base.progress import progress
 from zsolve.base.results import by_name
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.quadrature import integrate
@@ -313,7 +314,7 @@ def _from_state(process: RationalProcess, rows: list[int], lags: int) -> Floats:
     values = np.empty((lags + 1, len(rows), len(rows)))
     values[0] = spread @ spread.T + impact @ impact.T
     ahead = system.transition @ (root @ spread.T) + system.loading @ impact.T
-    for lag in range(1, lags + 1):
+    for lag in progress(range(1, lags + 1), "Autocovariances", "lag"):
         values[lag], ahead = observation @ ahead, system.transition @ ahead
     return values
 

@@ -69,8 +69,10 @@ class Task:
         chain = [self]
         while chain[0].outer:
             chain.insert(0, chain[0].outer)
+        # The counts of short inner loops would only flicker.
+        lasting = (task for task in chain if task is root or monotonic() - task.start >= _SECONDS_BETWEEN_DRAWS)
         columns = _columns()
-        if task := next((task for task in chain if (task.total or 0) > 1), None):
+        if task := next((task for task in lasting if (task.total or 0) > 1), None):
             plain = "utf" not in str(getattr(sys.stderr, "encoding", "")).lower()
             options = {"prefix": task.label, "unit": task.unit, "postfix": task.note, "ncols": columns, "ascii": plain}
             return str(tqdm.format_meter(task.done, task.total, monotonic() - task.start, **options))

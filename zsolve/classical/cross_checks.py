@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from zsolve.base import ZsolveError, position, stored, with_latex
+from zsolve.base.progress import Task, tick
 from zsolve.base.results import ReadOnly
 from zsolve.classical.iteration import binder_pesaran
 from zsolve.classical.qz import klein
@@ -168,13 +169,15 @@ def compare_methods(specification: Specification, values: Values | None) -> Cros
     horizons = _HORIZONS + longest_shift(ours.answer) - 1
     rows = [Comparison("zsolve", ours.verdict, None, "Span tests in the frequency domain.")]
     if form := first_order_form(ours.answer):
-        rows += [_compare(name, form, ours, horizons) for name in _METHODS]
+        with Task("Cross-checking"):
+            rows += [_compare(name, form, ours, horizons) for name in _METHODS]
     else:
         rows += [Comparison(name, None, None, "It needs a rational driving process.") for name in _METHODS]
     return CrossCheck(tuple(rows), horizons)
 
 
 def _compare(name: str, form: FirstOrderForm, ours: Solved, horizons: int) -> Comparison:
+    tick(name)
     try:
         answer = _METHODS[name](form, horizons)
     except ZsolveError as error:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.base import ZsolveError
+from zsolve.base.progress import Task
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
 from zsolve.linear_systems import circle
@@ -132,16 +133,18 @@ def _iterate(A0: Floats, A1: Floats, B0: Floats, guess: Floats, most: int) -> tu
     lagged, expected = np.flatnonzero(A1.any(axis=0)), np.flatnonzero(B0.any(axis=0))
     lag, lead, columns = A1[:, lagged], B0[:, expected], guess[:, lagged]
     best, waited = np.inf, 0
-    for iteration in range(1, most + 1):
-        current = A0.copy()
-        current[:, lagged] -= lead @ columns[expected]
-        before, columns = columns, np.linalg.solve(current, lag)
-        change = largest(columns - before) / max(largest(columns), 1e-300)
-        best, waited = (change, 0) if change < best else (best, waited + 1)
-        if change <= _CONVERGED or (change <= _STALLED and waited > 50):
-            Q = np.zeros_like(A0)
-            Q[:, lagged] = columns
-            return Q, iteration
+    with Task("Iterating") as task:
+        for iteration in range(1, most + 1):
+            task.advance()
+            current = A0.copy()
+            current[:, lagged] -= lead @ columns[expected]
+            before, columns = columns, np.linalg.solve(current, lag)
+            change = largest(columns - before) / max(largest(columns), 1e-300)
+            best, waited = (change, 0) if change < best else (best, waited + 1)
+            if change <= _CONVERGED or (change <= _STALLED and waited > 50):
+                Q = np.zeros_like(A0)
+                Q[:, lagged] = columns
+                return Q, iteration
     raise ZsolveError(f"The iteration has not converged in {most} steps.")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import sympy as sp
 
 from zsolve.base import counted
+from zsolve.base.progress import progress
 from zsolve.display.registry import document, new_page
 from zsolve.display.typesetting import Document, Math, Notation, in_a_list, words
 from zsolve.display.typesetting import formulas as f
@@ -45,7 +46,7 @@ def model_document(model: Specification, *, full: bool = False) -> Document:
 def add_equations(page: Document, model: Specification, full: bool) -> None:
     equations = model.own_equations if full else _first_equations(model)
     page.equations(
-        [_sides(page.write, equation) for equation in equations],
+        [_sides(page.write, equation) for equation in progress(equations, "Typesetting", "equation")],
         [_remark(equation.tag, number, len(equations)) for number, equation in enumerate(equations, 1)],
         omitted=len(model.own_variables) - len(equations),
     )

@@ -8,6 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.linear import Echelon, Row
 from zsolve.base import stored
+from zsolve.base.progress import progress
 from zsolve.linear_systems.arrays import Floats
 
 Key = TypeVar("Key", bound=Hashable)
@@ -108,7 +109,7 @@ class Rank(NamedTuple, Generic[Key]):
 
 def column_rank(span: VectorSpan, columns: Mapping[Key, Any]) -> Rank[Key]:
     """A column of zeros is a group by itself."""
-    found = {name: span.add(name, column) for name, column in columns.items()}
+    found = {name: span.add(name, column) for name, column in progress(columns.items(), "Ranking", "column")}
     dependent = {name: weights for name, weights in found.items() if weights is not None}
     links = [(name, other) for name, weights in dependent.items() for other in weights]
     order = list(columns)

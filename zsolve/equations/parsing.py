@@ -9,6 +9,7 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.base import Location, Names, ZsolveError, did_you_mean, limits, name_of, split_names
+from zsolve.base.progress import progress
 from zsolve.equations.grammar import NAME, Node
 from zsolve.equations.polynomials import Form, Quadratic, constant
 from zsolve.equations.reader import Reader, check_lag_name
@@ -33,7 +34,7 @@ def parse_equations(
     The `values` and the text `elsewhere` serve only to tell a misspelt name from a parameter.
     """
     reader, parsed = Reader(_names(dated)), []
-    for span in _spans(equations):
+    for span in progress(list(_spans(equations)), "Reading", "equation"):
         tag = _TAG.match(span.text)
         parsed.append(reader.equation(span.part(tag.end()), tag[2]) if tag else reader.equation(span))
     if "z" in reader.uses:

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from zsolve.base import warn
+from zsolve.base.progress import Task, tick
 from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.linear_systems.series import SAME_FREQUENCY, Edge, Flags
 
@@ -72,9 +73,10 @@ def integrate(
     rule = _Rule(process, rows, diverges, summand, min(np.pi / 2, 16 / max(lag, 1)))
     singular = [float(np.clip(edge.frequency, *band)) for edge in inside]
     parts = (part for ends in pairwise(sorted({*band, *singular})) for part in rule.stretch(*ends, singular))
-    value, variances, errors, _ = next(parts)
-    for part in parts:
-        value, variances, errors = value + part.value, variances + part.variances, errors + part.errors
+    with Task("Integrating the spectrum"):
+        value, variances, errors, _ = next(parts)
+        for part in parts:
+            value, variances, errors = value + part.value, variances + part.variances, errors + part.errors
     totals = np.where(diverges.any(axis=1), 0.0, variances.sum(axis=1))
     error = max(_ROUNDING, float((errors[totals > 0] / totals[totals > 0]).max(initial=0.0)))
     if not error <= _DOUBTFUL:
@@ -121,6 +123,7 @@ class _Rule:
 
     def _panel(self, start: float, end: float) -> _Panel:
         self._spare -= 1
+        tick()
         half = abs(end - start) / 2
         frequencies, weights = (start + end) / 2 + half * _NODES, half / np.pi * _WEIGHTS
         values = np.where(self._diverges, 0.0, self._process.between_edges(frequencies)[:, self._rows])

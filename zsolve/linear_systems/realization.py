@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zsolve.base.progress import progress
 from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats
 
 
@@ -29,7 +30,7 @@ class Realization:
         responses = np.empty((count, *self.impact.shape))
         responses[:1] = self.impact
         state = self.loading
-        for horizon in range(1, count):
+        for horizon in progress(range(1, count), "Responses", "horizon"):
             responses[horizon] = self.observation @ state
             state = self.transition @ state
         return responses
@@ -78,7 +79,7 @@ def orbit(transition: Floats, state: Floats, count: int) -> Floats:
     """transition^h state, for h from 0 to count - 1."""
     states = np.empty((count, *state.shape))
     states[:1] = state
-    for horizon in range(1, count):
+    for horizon in progress(range(1, count), "Responses", "horizon"):
         np.matmul(transition, states[horizon - 1], out=states[horizon])
     return states
 

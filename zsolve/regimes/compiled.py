@@ -18,6 +18,7 @@ from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
 from zsolve.base import Shown, ZsolveError, horizon_count, limits, listed, name_of, quoted
+from zsolve.base.progress import progress
 from zsolve.exact import Pattern
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, read_value
@@ -135,7 +136,7 @@ class CompiledSolution(Shown):
             )
         formulas, found = self._formulas(given), np.empty((size, count, len(self._entries)))
         step = max(1, _VALUES_PER_CHUNK // max(each, NODES_PER_HORIZON * count))
-        for start in range(0, size, step):
+        for start in progress(range(0, size, step), "Responses", "batch"):
             part = slice(start, start + step)
             chunk = {
                 name: array.ravel() if array.size == 1 else np.broadcast_to(array, shape).flat[part]

@@ -87,7 +87,7 @@ def solve_each(
     numeric: bool,
     seconds: float,
     n_jobs: int | None,
-    progress: bool | None,
+    progress: bool,
 ) -> Batch:
     """With `numeric`, a point is solved exactly only if floating point is in doubt of it."""
     from joblib import Parallel, delayed
@@ -99,7 +99,7 @@ def solve_each(
         task(specification, list(values), table[start : start + size], seconds) for start in range(0, len(table), size)
     )
     found: list[Batch] = []
-    with Task("Sweeping", len(table), "point", progress) as bar:
+    with Task("Sweeping", len(table), "point", None if progress else False) as bar:
         for batch in Parallel(n_jobs=n_jobs, return_as="generator")(tasks):
             found.append(batch)
             bar.advance(len(batch.codes))

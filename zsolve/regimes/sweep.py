@@ -135,7 +135,7 @@ def sweep(
     *,
     numeric: bool,
     n_jobs: int | None,
-    progress: bool | None,
+    progress: bool,
     budget: float,
 ) -> SweepRecord:
     _check_options(numeric, n_jobs, progress, budget)
@@ -204,7 +204,7 @@ def _by_signs(specification: Specification, axes: Mapping[str, Floats], budget: 
 
 def _check_options(numeric: object, n_jobs: object, progress: object, budget: float) -> None:
     hint = "If it is a parameter's name, give the axes as a dict."
-    if not isinstance(numeric, bool) or not isinstance(progress, bool | None):
+    if not isinstance(numeric, bool) or not isinstance(progress, bool):
         raise ZsolveError(f"`numeric` and `progress` are each True or False. {hint}")
     if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or not n_jobs):
         raise ZsolveError(

@@ -9,6 +9,7 @@ from numbers import Real
 import numpy as np
 
 from zsolve.base import ZsolveError
+from zsolve.base.progress import progress
 from zsolve.econometrics.data.sheets import Row, Sheet
 from zsolve.linear_systems.arrays import Floats
 
@@ -57,7 +58,8 @@ def _is_ambiguous(found: Readings) -> bool:
 
 def read_numbers(table: Sheet, rows: Sequence[Row], columns: Sequence[int], decimal: str | None) -> Floats:
     """The values, rows by columns."""
-    cells = {(row, column): readings(rows[row].cell(column)) for row in range(len(rows)) for column in columns}
+    read = progress(range(len(rows)), "Reading the data", "row")
+    cells = {(row, column): readings(rows[row].cell(column)) for row in read for column in columns}
     reader = _Reader(table, rows, cells)
     reader.require_numbers()
     mark = decimal or reader.decimal_mark()

@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from zsolve.base import NameMap, ZsolveError, counted, listed, quoted, warn
+from zsolve.base.progress import Task, tick
 from zsolve.econometrics.data.sample import Sample
 from zsolve.econometrics.estimation.choices import Request
 from zsolve.econometrics.estimation.estimates import Convergence, EstimatesRecord
@@ -49,10 +50,12 @@ def fit_sample(model: Specification, sample: Sample, request: Request, effort: E
 def _fit(model: Specification, problem: LikelihoodProblem, effort: Effort) -> EstimatesRecord:
     """The `notes` of the result are all cautions."""
     likelihood = Likelihood(problem)
-    surface, summits = search(likelihood, effort)
-    # Of maxima that tie, the first is that of the user's own start.
-    best = next(summit for summit in summits if summit.value > max(other.value for other in summits) - 1e-6)
-    found = precision(likelihood, surface, best)
+    with Task("Estimating", shown=effort.progress):
+        surface, summits = search(likelihood, effort)
+        # Of maxima that tie, the first is that of the user's own start.
+        best = next(summit for summit in summits if summit.value > max(other.value for other in summits) - 1e-6)
+        tick("standard errors")
+        found = precision(likelihood, surface, best)
     names = [quantity.name for quantity in problem.estimated]
     values = likelihood.values(found.point)
     fitted = _fitted_model(model, likelihood, values)

@@ -24,11 +24,11 @@ class Effort(NamedTuple):
 
 def search(likelihood: Likelihood, effort: Effort) -> tuple[Surface, list[Summit]]:
     """The first climb is from the problem's own start, and the others are from random points."""
-    quantities, (starts, seed, maxiter, progress) = likelihood.problem.estimated, effort
+    quantities, (starts, seed, maxiter, _) = likelihood.problem.estimated, effort
     first, lower, upper, sizes = as_arrays(quantities)
     scales = [index for index, quantity in enumerate(quantities) if quantity.is_scale]
     generator, summits = np.random.default_rng(seed), list[Summit]()
-    with Task("Estimating", starts, "start", progress) as bar:
+    with Task("Estimating", starts, "start") as bar:
         surface = Surface(partial(_watched, likelihood), lower, upper, sizes)
         centre = rescaled(surface, first, scales)
         sizes[scales] = centre[scales] / 3

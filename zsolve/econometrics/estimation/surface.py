@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from zsolve.base.progress import tick
 from zsolve.linear_systems.arrays import Floats
 
 STEP = 0.02
@@ -23,6 +24,7 @@ class Surface:
         if not ((self.lower <= point) & (point <= self.upper)).all():
             return -math.inf
         self.evaluations += 1
+        tick()
         return self.function(point)
 
     def widths(self, point: Floats, value: float) -> Floats:

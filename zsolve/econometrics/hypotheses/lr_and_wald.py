@@ -19,6 +19,7 @@ from zsolve.base import (
     warn,
     with_latex,
 )
+from zsolve.base.progress import Task
 from zsolve.econometrics.data.sample import Observed, Sample
 from zsolve.econometrics.forms.roles import assign_roles
 from zsolve.econometrics.hypotheses.contrast import contrast
@@ -171,7 +172,8 @@ def both_tests(
     if found.solved.closed_form and not found.definitions:
         formulas = list(map(found.jacobian.value_of, found.jacobian.layout.slots))
         quick = RestrictedFit(neighbours, regression, quantities, formulas)
-    fits = contrast(regression, restricted, quick, Starts(starts, seed, unremarkable=found.count))
+    with Task("Fitting the restricted model"):
+        fits = contrast(regression, restricted, quick, Starts(starts, seed, unremarkable=found.count))
     cautions = [*sample.cautions, *_cautions(restricted, fits.point)]
     for caution in cautions:
         warn(caution)

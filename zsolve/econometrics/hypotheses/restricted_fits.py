@@ -10,6 +10,7 @@ import sympy as sp
 
 from zsolve.algebra.floats import float_function
 from zsolve.base import ZsolveError
+from zsolve.base.progress import tick
 from zsolve.econometrics.estimation.search import draws
 from zsolve.econometrics.estimation.surface import moved, one_sided_slopes
 from zsolve.econometrics.forms.float_signals import FloatSignals
@@ -60,6 +61,7 @@ class RestrictedFit:
         return np.full(len(self._regression.layout.slots), np.nan) if found is None else found
 
     def _coefficients(self, point: Floats) -> list[float]:
+        tick()
         if self._formulas:
             values = {name: np.float64(value) for name, value in self.named(point).items()}
             with np.errstate(all="ignore"):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from zsolve.base import ZsolveError
+from zsolve.base.progress import progress
 from zsolve.econometrics.vector_spans import FloatSpan
 from zsolve.linear_systems.arrays import Floats, generic, largest
 from zsolve.model.calibration import Calibration
@@ -69,7 +70,7 @@ def unremarkable(values: FloatValues, check: Callable[[FloatValues], object]) ->
 
 def slopes(function: Callable[[FloatValues], Floats], values: FloatValues) -> dict[str, Floats]:
     """The derivative in each parameter of a function whose entries are of about unit size."""
-    return {name: _slope(function, values, name) for name in values}
+    return {name: _slope(function, values, name) for name in progress(values, "Differentiating", "parameter")}
 
 
 def doubt(span: FloatSpan) -> tuple[str, ...]:
