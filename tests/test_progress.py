@@ -7,8 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+import zsolve as zs
 from zsolve.base import progress as module
 from zsolve.base.progress import Task, progress, tick
+
+VALUES = {"beta": 0.9, "rho": 0.5}
 
 
 class Terminal(io.StringIO):
@@ -93,3 +96,27 @@ def test_inner_tasks_defer_to_the_outer_one(watch):
 def test_tqdm_is_not_imported_unless_a_line_is_due():
     code = "import sys, zsolve; zsolve.example('leeper').sweep(alpha=[0.5, 2], numeric=True); print(*sys.modules)"
     assert "tqdm" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
+def test_long_work_of_each_kind_reports(watch):
+    model = zs.Model.from_equations(["p = beta*p(+1) + d", "d = rho*d(-1) + e"], "p d", "e", values=VALUES)
+    solution = model.solve_numeric()
+    data = solution.simulate(40, seed=1).to_frame()[["p"]]
+    jobs = {
+        "Reading": lambda: zs.Model.from_equations(["x = e", "y = x"], "x y", "e"),
+        "The closed form: the roots": model.solve,
+        "Deriving the regimes: counting roots": model.regimes,
+        "Sweeping": lambda: model.sweep(beta=[0.5, 2], numeric=True),
+        "Simulating": lambda: solution.simulate(10),
+        "Autocovariances": lambda: solution.autocovariance(5),
+        "Differentiating": solution.identification,
+        "Cross-checking: Klein": model.cross_check,
+        "log-likelihood": lambda: zs.estimate(model, data, "rho", starts=2),
+    }
+    for words, job in jobs.items():
+        screen = watch()
+        job()
+        assert words in screen.getvalue() and not screen.left_on_screen()
+    screen = watch()
+    model.sweep(beta=[0.5, 2], numeric=True, progress=False)
+    assert not screen.getvalue()

@@ -163,6 +163,26 @@ def test_a_prover_that_dies_is_replaced():
         assert oracle.ask(question, ["x"], 5).possible is False
 
 
+def test_the_prover_looks_for_z3_where_its_parent_would_and_says_what_went_wrong(tmp_path, monkeypatch):
+    (tmp_path / "z3.py").write_text("raise OSError('libz3.so is missing')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(zs.ZsolveError, match=r"could not be started.*OSError: libz3.so is missing"):
+        build("leeper_monetary").regimes("0 < beta < 1")
+
+
+def test_a_failure_of_the_prover_is_not_blamed_on_the_budget(tmp_path, monkeypatch):
+    (tmp_path / "z3.py").write_text("def Tactic(name): raise MemoryError('no room')")
+    monkeypatch.syspath_prepend(tmp_path)
+    note = model("y = a*y(+1) + v").regimes("a^3 > 2").notes[0]
+    assert "MemoryError: no room" in note and "budget" not in note
+
+
+def test_the_prover_knows_a_constant_to_many_digits():
+    for gap, verdicts in (("+", ["indeterminate"]), ("-", ["unique", "indeterminate"])):
+        bound = sp.erf(1).evalf(50) + sp.Rational(f"{gap}1e-30")
+        assert [one.verdict for one in model("y = a*y(+1)/erf(1) + v").regimes(f"a > {bound}")] == verdicts
+
+
 def test_assumptions_as_sympy_and_on_symbols():
     positive = sp.Symbol("beta", positive=True)
     own = zs.Model([[1 - positive / zs.z]], [[1]])

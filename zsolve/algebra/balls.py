@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
 from flint import acb, arb, ctx
@@ -21,6 +22,17 @@ _LOCK = threading.RLock()
 
 class Imprecise(ArithmeticError):
     """A ball is too wide to say what was asked."""
+
+
+def cached_precisely(compute: Callable[[Any], Result]) -> "cached_property[Result]":
+    """A cached property that sets a precision, and may be read while one is set.
+
+    Python 3.11 computes a `cached_property` under a lock of its own. Two threads could each hold one lock and wait for
+    the other.
+    """
+    cached = cached_property(compute)
+    vars(cached)["lock"] = nullcontext()
+    return cached
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, acb_poly, fmpq
 
 from zsolve.algebra import univariate
-from zsolve.algebra.balls import Imprecise, Number, precisely, to_complex
+from zsolve.algebra.balls import Imprecise, Number, cached_precisely, precisely, to_complex
 from zsolve.algebra.evaluation import Evaluator
 from zsolve.algebra.expressions import z
 from zsolve.algebra.floats import float_function
@@ -99,7 +99,7 @@ class _Exact(Process):
 
 
 class _ExactRational(_Exact, RationalProcess):
-    @cached_property
+    @cached_precisely
     def _columns(self) -> list[realizing.Column]:
         transfer = self._transfer
         return self.form.at_point(lambda point: [realizing.column(transfer[:, k], point) for k in range(transfer.cols)])

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
 import sympy as sp
 
 from zsolve.algebra import points
-from zsolve.algebra.balls import precisely
+from zsolve.algebra.balls import cached_precisely, precisely
 from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, require_seconds
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.expressions import substitute
@@ -125,7 +125,7 @@ class ExactAnswer(Answer):
     def constants(self) -> tuple[FreeConstant, ...]:
         return () if self.is_chosen else self.family
 
-    @cached_property
+    @cached_precisely
     def stationary(self) -> bool:
         form = self.form
         return self.verdict != Verdict.NONE and all(form.at_point(partial(square_summable, form.transfer)))

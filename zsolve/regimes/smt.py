@@ -1,16 +1,21 @@
 """Conditions in SMT-LIB, the language that z3 reads. No name of the user's reaches the text."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
+from flint import acb
 
+from zsolve.algebra.balls import precisely
 from zsolve.algebra.budget import spend
 from zsolve.algebra.fractions import Polynomial
+from zsolve.algebra.points import Point
+from zsolve.base import ZsolveError
 from zsolve.regimes.family import Family
 from zsolve.regimes.logic import RELATIONS, AllOf, Formula, Literal
 
-_CONSTANT_DIGITS = 40
+_CONSTANT_DIGITS, _CONSTANT_BITS = 40, 400
 _OPERATORS = {signs: {"==": "=", "!=": "distinct"}.get(operator, operator) for operator, signs in RELATIONS.items()}
 
 
@@ -69,10 +74,19 @@ class Translator:
             above, below = self._quotient(kernel.base)
             scaled = _applied("*", [below, *[name] * kernel.exp.q], "1")
             return [f"(>= {name} 0)", f"(or (= {scaled} {above}) (< (* {above} {below}) 0) (= {below} 0))"]
-        if kernel.is_number and (value := kernel.evalf(_CONSTANT_DIGITS + 10)).is_Float:
-            centre, width = sp.Rational(value), abs(sp.Rational(value)) / 10**_CONSTANT_DIGITS
+        if kernel.is_number and (centre := precisely(lambda: _nearly(kernel), _CONSTANT_BITS)):
+            width = abs(centre) / 10**_CONSTANT_DIGITS
             return [f"(<= {_number(centre - width)} {name} {_number(centre + width)})"]
         return [f"(> {name} 0)"] if isinstance(kernel, sp.exp) else []
+
+
+def _nearly(constant: sp.Expr) -> sp.Rational | None:
+    """None unless it is sure to be real and near. SymPy's `evalf` would use a precision that threads share."""
+    with suppress(ZsolveError, ZeroDivisionError):
+        ball = acb(Point({}).number(constant))
+        if ball.imag.is_zero() and ball.real.rel_accuracy_bits() > _CONSTANT_BITS // 2:
+            return sp.Rational(ball.real.str(_CONSTANT_DIGITS + 10, radius=False))
+    return None
 
 
 def is_radical(kernel: sp.Expr) -> bool:

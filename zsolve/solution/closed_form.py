@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra import taylor
-from zsolve.algebra.balls import Number, is_zero, precisely
+from zsolve.algebra.balls import Number, cached_precisely, is_zero, precisely
 from zsolve.algebra.budget import budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
@@ -76,7 +76,7 @@ class ClosedForm:
         """The coefficients of Γ in their author's form, which formulas follow where they can."""
         return written_coefficients(self.specification, self.substitution)
 
-    @cached_property
+    @cached_precisely
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """That of each parameter, exactly, and of each named symbol, to 30 digits."""
         named = self.at_point(lambda point: {symbol: _printed(point.number(symbol)) for symbol in self.definitions})

@@ -4,7 +4,6 @@ import csv
 import io
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -217,10 +216,8 @@ def _sheets(path: Path) -> dict[str, list[Row]]:
     """Each sheet's values. A formula whose value was never saved stands as its text, and so is not taken for a gap."""
     openpyxl = require("openpyxl", "Reading an .xlsx file")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values, formulas = (_cells(openpyxl, path, saved) for saved in (True, False))
-    except ZsolveError:
+        values, formulas = (_cells(openpyxl, path, saved) for saved in (True, False))
+    except (ZsolveError, Warning):
         raise
     except Exception as error:  # A damaged archive fails in openpyxl, zipfile, zlib or the XML parser.
         raise ZsolveError(f"{path} is not a readable .xlsx workbook: {error}.") from None

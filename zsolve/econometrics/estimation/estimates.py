@@ -93,7 +93,8 @@ class EstimatesRecord(Shown):
     def _series(self, values: Floats) -> pd.Series:
         import pandas as pd
 
-        return pd.Series(values, self._names, dtype=float, copy=True)
+        # Given a `dtype`, pandas would enter `catch_warnings`, which is not safe among threads.
+        return pd.Series(np.array(values, dtype=float), self._names)
 
     @property
     def params(self) -> pd.Series:

@@ -1,7 +1,6 @@
 """Climbing a likelihood that has bounds, and edges beyond which it is not defined."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +15,7 @@ Barrier = Callable[[float, Floats], float]
 
 _GAIN = 1e-7
 _ROUND = 60
+_OUT_OF_ITERATIONS = 9
 _SLOPE_STEP = 1e-5
 _BARRIER_WEIGHTS = (1e-1, 1e-2, 1e-3)
 
@@ -70,19 +70,20 @@ def _ascend(surface: Surface, point: Floats, maxiter: int, gain: float = _GAIN, 
     value, iterations = surface(point), 0
     while len(point) and iterations < maxiter:
         before, widths = value, surface.widths(point, value)
-        point, value, count = _round(surface, point, value, widths, min(_ROUND, maxiter - iterations), gain)
+        point, value, count, is_cut = _round(surface, point, value, widths, min(_ROUND, maxiter - iterations), gain)
         point, value = _try_bounds(surface, point, value, widths)
         iterations += max(count, 1)
         if value - before < gain or (stop_at_edge and edge_steps(surface, point, widths / 100)):
-            return Summit(point, value, iterations, True)
+            # A round that `maxiter` cut short proves nothing: some versions of SciPy stop before their last step.
+            return Summit(point, value, iterations, not is_cut or iterations < maxiter)
     return Summit(point, value, iterations, not len(point))
 
 
 def _round(
     surface: Surface, origin: Floats, level: float, widths: Floats, maxiter: int, gain: float
-) -> tuple[Floats, float, int]:
+) -> tuple[Floats, float, int, bool]:
     """SLSQP, whose line search backs away from a bad draw. The best point that it meets counts, not its last."""
-    from scipy.optimize import Bounds, minimize
+    from scipy.optimize import minimize
 
     best, last = (origin, level), (origin, level)
 
@@ -102,17 +103,19 @@ def _round(
 
     # Far from the top the slope is steep, and SLSQP's first step is as long as the slope.
     steepness = max(1.0, float(np.abs(slopes(np.zeros(len(origin)))).max()) / 5)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        result = minimize(
-            lambda offset: min((level - visit(offset)[1]) / steepness, 1e6),
-            np.zeros(len(origin)),
-            jac=lambda offset: slopes(offset) / steepness,
-            bounds=Bounds((surface.lower - origin) / widths, (surface.upper - origin) / widths),
-            method="SLSQP",
-            options={"maxiter": maxiter, "ftol": gain / 100 if steepness == 1 else 1e-4 / steepness},
-        )
-    return *best, int(result.nit)
+    # Given as `bounds`, they make SciPy warn whenever rounding takes a step past one. `visit` clips such a step.
+    room = np.concatenate([(origin - surface.lower) / widths, (surface.upper - origin) / widths])
+    normals, room = np.kron([[1], [-1]], np.eye(len(origin)))[np.isfinite(room)], room[np.isfinite(room)]
+    within = {"type": "ineq", "fun": lambda offset: room + normals @ offset, "jac": lambda offset: normals}
+    result = minimize(
+        lambda offset: min((level - visit(offset)[1]) / steepness, 1e6),
+        np.zeros(len(origin)),
+        jac=lambda offset: slopes(offset) / steepness,
+        constraints=[within] if len(room) else [],
+        method="SLSQP",
+        options={"maxiter": maxiter, "ftol": gain / 100 if steepness == 1 else 1e-4 / steepness},
+    )
+    return *best, int(result.nit), result.status == _OUT_OF_ITERATIONS
 
 
 def _try_bounds(surface: Surface, point: Floats, value: float, widths: Floats) -> tuple[Floats, float]:
