@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -210,3 +213,23 @@ def test_a_member_of_a_family_must_be_chosen_under_its_processes():
         sp.Symbol("a"): 1,
         sp.Symbol("b"): 0,
     }
+
+
+@pytest.mark.parametrize("solve", [zs.Model.solve, zs.Model.solve_numeric])
+def test_an_impossible_covariance_is_refused_by_both_engines(solve):
+    solution = solve(model("y = e + u", shocks="e u", covariance=[[1, 2], [2, 1]]))
+    with pytest.raises(zs.ZsolveError, match="not positive semi-definite"):
+        zs.equivalent(solution, solution)
+
+
+def test_a_matched_model_does_not_depend_on_the_hash_seed():
+    code = """
+import zsolve as zs
+first, second = (zs.Model.from_equations(text, "y", "e") for text in ("y = y(+1)/2 + e", "y = e"))
+forms = {"A_e": "a0 + a1*z + a2*z^2", "B_e": "b0 + b1*z + b2*z^2"}
+matching = zs.equivalence_conditions(first, second).given(forms).solution.select(1)
+for model in (matching.first_model, matching.second_model):
+    print(model, dict(model.values), model.parameters)
+"""
+    runs = ({**os.environ, "PYTHONHASHSEED": seed} for seed in "123")
+    assert len({subprocess.check_output([sys.executable, "-c", code], env=env) for env in runs}) == 1

@@ -83,6 +83,7 @@ class Equivalence(Shown):
 def compare(first: Solved, second: Solved, observed: Names | None) -> Equivalence:
     for which, solution in (("first", first), ("second", second)):
         require_single(solution, which)
+        solution.covariance()  # Refuses one that is not positive semi-definite.
     names, shocks = observed_names(first, second, observed), paired_shocks(first, second)
     if first.closed_form and second.closed_form:
         pair = first.closed_form, second.closed_form
@@ -164,7 +165,6 @@ def _balls(form: ClosedForm, point: Point, names: Sequence[str], lag: acb) -> ac
 
 def _covariance(form: ClosedForm, point: Point) -> acb_mat:
     covariance = form.specification.covariance_matrix
-    form.calibration.require_assigned(symbol.name for symbol in covariance.free_symbols)
     return acb_mat([[acb(point.number(entry)) for entry in row] for row in covariance.tolist()])
 
 

@@ -164,7 +164,7 @@ def _solved(model: Specification, which: str, *, kept: Collection[str] | None = 
     coefficients = {symbol.name for symbol in model.wold_matrix.free_symbols - {z}}
     missing = calibration.sources(coefficients) - set(calibration.assigned)
     symbols = None if kept is None else sorted({*kept, *coefficients} & set(calibration.symbols))
-    solution = solve(model, {name: _placeholder(name, model) for name in missing}, symbols=symbols)
+    solution = solve(model, {name: _placeholder(name, model) for name in sorted(missing)}, symbols=symbols)
     if solution.free:
         raise ZsolveError(
             f"The {which} model is indeterminate, and a member chosen under one process says nothing of another. Give "
