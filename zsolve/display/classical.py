@@ -11,7 +11,7 @@ from zsolve.classical.iteration import BinderPesaranSolution
 from zsolve.classical.qz import CanonicalForm, KleinSolution
 from zsolve.classical.sims import GensysSolution
 from zsolve.display.registry import document, new_page
-from zsolve.display.typesetting import WHOLE, Document, Math, Notation
+from zsolve.display.typesetting import WHOLE, Document, Math, Notation, rounded
 from zsolve.linear_systems.arrays import Floats
 from zsolve.solution.verdict import Verdict
 
@@ -65,7 +65,8 @@ def roots_document(roots: RootTable) -> Document:
         return f"{value.real + 0.0:.5f}" + (f"{value.imag:+.5f}i" if value.imag else "")
 
     rows = zip(roots.alpha.tolist(), roots.beta, roots.modulus, strict=True)
-    return _table(("alpha", "beta", "modulus"), [(written(a), f"{b:.5f}", f"{m:.5f}") for a, b, m in rows], ">>>")
+    header, cells = ("alpha", "beta", "modulus"), [(written(a), f"{b:.5f}", f"{m:.5f}") for a, b, m in rows]
+    return Document().verbatim(_table(header, cells, ">>>"), Document().table(header, cells))
 
 
 @document.register
@@ -74,7 +75,12 @@ def cross_check_document(check: CrossCheck) -> Document:
         (row.method, row.verdict or "-", "-" if row.difference is None else f"{row.difference:.0e}", row.note)
         for row in check
     ]
-    return _table(("method", "verdict", "difference", "note"), cells, "<<><", _summary(check))
+    header, summary = ("method", "verdict", "difference", "note"), _summary(check)
+    # The notes are too long for a column of a printed page.
+    rows = [(row.method, row.verdict, row.difference and rounded(row.difference, 1)) for row in check]
+    typeset = Document().table(header[:3], rows).paragraph(summary)
+    typeset.paragraphs(f"{row.method}: {row.note}" for row in check if row.note)
+    return Document().verbatim(f"{_table(header, cells, '<<><')}\n{summary}", typeset)
 
 
 def _summary(check: CrossCheck) -> str:
@@ -87,11 +93,11 @@ def _summary(check: CrossCheck) -> str:
     return summary
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], sides: str, closing: str = "") -> Document:
-    """As text it has a line for each row, however wide. `sides` has a "<" or a ">" for each column."""
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], sides: str) -> str:
+    """A line for each row, however wide. `sides` has a "<" or a ">" for each column."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = ("  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in (header, *rows))
-    return Document().verbatim("\n".join([*lines, closing]).rstrip(), Document().table(header, rows).paragraph(closing))
+    return "\n".join(lines)
 
 
 def _sum(terms: Sequence[_Term]) -> tuple[str, Math]:

@@ -29,7 +29,7 @@ def document(result: object, **options: object) -> Document:
     fields = {name: value for name, value in (state_of(result) | derived).items() if value is not None}
     if all(isinstance(value, sp.MatrixBase) for value in fields.values()):
         return Document().matrices(fields.items())
-    return Document().table([name.replace("_", " ") for name in fields], [list(map(_cell, fields.values()))])
+    return Document().table([type(result).__name__, ""], [(f"`{name}`", _cell(one)) for name, one in fields.items()])
 
 
 def _cell(value: object) -> object:
