@@ -79,6 +79,14 @@ FORMS = {
     "steady_state_model": Form(
         HEAD + "a = 0.9;\n" + AR + "steady_state_model; h = 4; a = 1/h; y = 0; end;\n", decay(0.25)
     ),
+    "steady_runs_its_block": Form(
+        HEAD + "a = 0.8;\n" + AR + "steady_state_model; a = a/2; y = 0; end;\nsteady; check;\n" + RUN, decay(0.2)
+    ),
+    "steady_then_an_assignment": Form(
+        HEAD + "a = 0.8;\n" + AR + "steady_state_model; a = a/2; y = 0; end;\nsteady;\nh = a;\na = a + h;\n" + RUN,
+        decay(0.6),
+    ),
+    "value_from_a_level": Form(HEAD + "a = 0.9;\n" + AR + "initval; e = 0.25; end;\na = e;\n", decay(0.25)),
     "calibration_beats_estimated_params": setting("a = 0.5; estimated_params; a, 0.9; end;", 0.5),
     "starting_value": setting("estimated_params; a, 0.3, 0, 1, beta_pdf, 0.5, 0.1; end;", 0.3, dynare=False),
     "prior_mean": setting("estimated_params; a, BETA_PDF, 0.6, 0.1; end;", 0.6, dynare=False),
@@ -140,6 +148,9 @@ FORMS = {
     "no_variance_is_zero": shocks("shocks; var u = 4; end;", [[0, 0], [0, 4]]),
     "covariance": shocks("shocks; var e = 4; var u = 9; var e, u = -1; end;", [[4, -1], [-1, 9]]),
     "correlation_first": shocks("shocks; corr e, u = 0.5; var e = 4; var u; stderr s; end;", [[4, 3], [3, 9]]),
+    "negative_stderr": shocks("shocks; var e; stderr 1 - s; var u; stderr s; corr e, u = 0.5; end;", [[4, 3], [3, 9]]),
+    "stderr_by_name": shocks("shocks; var u = 4; end;\nset_shock_stderr_value('e', s)", [[9, 0], [0, 4]]),
+    "measurement_error": shocks("varobs y; shocks; var y = 2; var u = 4; end;", [[0, 0], [0, 4]]),
     "two_blocks": shocks(
         "shocks; var e = 4; var u = 9; corr u, e = 0.5; end;\nshocks; var e = 16; end;", [[16, 3], [3, 9]]
     ),

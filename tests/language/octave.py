@@ -22,14 +22,15 @@ for shock_ = 1:M_.exo_nbr
   end
 end
 file_ = fopen([M_.fname '.json'], 'w');
-fprintf(file_, '{"irf": [%s0], "covariance": [%s0]}', sprintf('%.17g,', unit_), sprintf('%.17g,', M_.Sigma_e));
+fprintf(file_, '{"irf": [%s0], "covariance": [%s0], ', sprintf('%.17g,', unit_), sprintf('%.17g,', M_.Sigma_e));
+fprintf(file_, '"levels": [%s0]}', sprintf('%.17g,', oo_.dr.ys(1:M_.orig_endo_nbr)));
 fclose(file_);
 end;
 """
 
 
 def run_dynare(texts, folder):
-    """For each text that Dynare runs, its flat responses (horizon, variable, shock) and covariance."""
+    """For each text that Dynare runs, its flat responses (horizon, variable, shock), covariance and steady state."""
     for name, text in texts.items():
         before, command, after = text.partition("stoch_simul")
         options, _, after = after.partition(";")

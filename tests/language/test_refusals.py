@@ -36,7 +36,10 @@ REFUSED = [
     (in_model("y = e"), "3:1", "no `;`"),
     (in_model("y = e; y = 2*e;"), "2:1", "2 equations for 1 variable"),
     (in_model("# y = 2; y = e;"), "3:1", "already has a meaning"),
-    (in_model("y = 1 + e*STEADY_STATE(y);"), "3:9", "--set y_ss="),
+    (in_model("y = 1 + (e + y(-1))*STEADY_STATE(y);"), "3:9", "--set y_ss="),
+    (in_model("y = (y(-1) - 4)/STEADY_STATE(y) + e;"), "3:5", "--set y_ss="),
+    (in_model("[static] y = f(a); [dynamic] y = y(-1) + e*STEADY_STATE(y);"), "3:10", "--set y_ss="),
+    ("// --+ options: exclude_eqs=[a] +--\n" + in_model("y = e;"), "1:1", "`exclude_eqs` changes the model"),
     (in_model("y = e;") + "\nmodel_remove('a');", "5:1", "not supported"),
     ("var y; varexo e;\nmodel; y = e; end\nshocks; end;", "2:15", "needs a `;`"),
     ("var y; varexo e;\nmodel; y = e;", "2:1", "no `end;`"),
@@ -56,6 +59,9 @@ REFUSED = [
     # Values that only MATLAB has
     (before_model("load values.mat"), "2:1", "--set a="),
     (before_model("load values.mat\na = estimate;"), "2:1", "--set estimate="),
+    (before_model("load values\nset_param_value('a', a)"), "2:1", "--set a="),
+    (before_model("load values\nset_param_value('a', a/100)"), "3:22", "--set a="),
+    (before_model("parameters b; a = b; b = a;"), "2:19", "--set a="),
     (before_model("a = fzero(f, 1);"), "2:5", "--set a="),
     (before_model("v = [1 2];\na = v(2);"), "3:5", "--set a="),
     (before_model("h = 1;\nh(1) = 2;\na = h;"), "3:1", "--set h="),
@@ -126,11 +132,43 @@ def test_a_value_that_nothing_gives_is_refused_on_solving(lines, load):
         "osr;",
         "if a > 1\na = 0.9;\nend",
         "stoch_simul(loglinear);",
+        "stoch_simul(qz_criterium=1.05);",
+        "options_.qz_criterium = 0.99;",
+        "if 1, options_.loglinear = true; end",
+        "oo_.exo_steady_state(1) = 1;",
+        "homotopy_setup; a, 0.7; end; steady(homotopy_mode=1);",
+        "identification; stoch_simul;",
+        "perfect_foresight_solver(lmmcp);",
+        "occbin_solver;",
     ],
 )
 def test_a_skipped_line_that_may_change_the_numbers_is_warned_of(line, load):
     with pytest.warns(zs.ZsolveWarning, match=r"model\.mod:4:"):
         assert load(f"{HEAD}a = 0.5;\n{AR}{line}\n").values["a"] == sp.S.Half
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "stoch_simul(order=2, qz_criterium=1.000001, hp_filter=1600, periods=100, dr=cycle_reduction) y;",
+        "options_.qz_criterium = 1 + 1e-6; options_.loglinear = 0; options_.nograph = 1;",
+        "if 0\nstoch_simul(loglinear);\nend",
+        "homotopy_setup; a, 0.7; end; steady(homotopy_mode=0);",
+        "histval; y(0) = 1; end; initval; y = 2; e = 0; end; steady; check;",
+        "varobs y; estimation(datafile=d, presample=4, prefilter=1);",
+        "dynare_sensitivity(identification=1);",
+        f"{RUN}stoch_simul(qz_criterium=2);\nshocks; var nothing = 1; end;\na = 0,5;",
+    ],
+)
+def test_a_skipped_line_that_changes_nothing_is_not_warned_of(lines, load):
+    assert load(f"{HEAD}a = 0.5;\n{AR}{lines}\n").values["a"] == sp.S.Half
+
+
+def test_a_value_that_is_loaded_and_passed_on_is_given_once(load):
+    text = before_model("parameters b;\nload values\nset_param_value('b', b)\nh = b/2;\na = h;")
+    with pytest.warns(zs.ZsolveWarning, match="never run"):
+        assert load(text, values={"b": 1}).values["a"] == sp.S.Half
 
 
 @pytest.mark.filterwarnings("error")

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from functools import partial
 
 from zsolve.api.files import load
 from zsolve.api.model import Model, OfModel
 from zsolve.api.solution import Solution
-from zsolve.base import Names, ZsolveError, listed, split_names, whole_number
+from zsolve.base import Names, ZsolveError, require_choice, split_names, whole_number
 from zsolve.base.results import wrapped
 from zsolve.econometrics.data.sample import Data, Observed, read_data
 from zsolve.econometrics.estimation.choices import Request
 from zsolve.econometrics.estimation.estimates import EstimatesRecord
-from zsolve.econometrics.estimation.file_settings import SettingsReader
+from zsolve.econometrics.estimation.file_settings import file_settings
 from zsolve.econometrics.estimation.fitting import fit_sample
 from zsolve.econometrics.estimation.problems import for_policy
 from zsolve.econometrics.estimation.search import Effort
@@ -22,6 +22,12 @@ from zsolve.econometrics.hypotheses.lr_and_wald import RestrictionTest, both_tes
 from zsolve.econometrics.options import Bounds, NamedNumbers, intervals, numbers, optional_numbers, search_counts
 from zsolve.equations.terms import parameter_name
 from zsolve.model.specification import Specification
+
+_CHOICES = {
+    "method": ("kalman", "whittle"),
+    "mean": ("steady_state", "sample", "estimated"),
+    "regime": ("unique", "indeterminate"),
+}
 
 
 class Estimates(EstimatesRecord, OfModel):
@@ -172,14 +178,14 @@ def estimate(
     >>> fit.params.round(4).to_dict()
     {'sd_e': 2.0, 'mean_p': 10.0}
     """
-    _require_choice("method", method, ("kalman", "whittle"))
-    _require_choice("mean", mean, ("steady_state", "sample", "estimated"))
-    _require_choice("regime", regime, ("unique", "indeterminate"))
+    for name, given in {"method": method, "mean": mean, "regime": regime}.items():
+        if given is not None:
+            require_choice(name, given, _CHOICES[name])
     effort = Effort(*search_counts(starts, seed), whole_number(maxiter, "`maxiter`", 1, 10**9), progress)
     specification = _specification(model, "estimate")
     if isinstance(parameters, Mapping):
         raise ZsolveError("`parameters` takes names alone. Give numbers in `start` or `bounds`.")
-    file = SettingsReader(specification).settings()
+    file = file_settings(specification)
     request = Request(
         None if parameters is None else tuple(map(parameter_name, split_names(parameters))),
         optional_numbers(fixed, "fixed"),
@@ -286,8 +292,3 @@ def _specification(model: object, function: str) -> Specification:
         hint = " Pass its `.model`." if isinstance(getattr(model, "model", None), Model) else ""
         raise ZsolveError(f"`{function}` takes a Model or the path of a .mod file, not {type(model).__name__}.{hint}")
     return model._specification
-
-
-def _require_choice(argument: str, value: object, choices: Sequence[str]) -> None:
-    if value is not None and value not in choices:
-        raise ZsolveError(f"`{argument}` cannot be {value!r}. The choices are {listed(map(repr, choices))}.")

@@ -20,6 +20,7 @@ import sympy as sp
 from zsolve.api.model import Model
 from zsolve.api.solution import Solution
 from zsolve.base import NameMap, ZsolveError, restore, stored_class
+from zsolve.model.estimation_settings import EstimationSettings
 from zsolve.model.planner import Planner
 from zsolve.model.specification import Specification
 from zsolve.numeric import driving_processes
@@ -186,6 +187,7 @@ def _arguments(item: Any, state: State, arguments: tuple[Any, ...], old: Mapping
     if isinstance(item, Specification):
         extras = state["extras"]
         state |= {key: extras.get(key, ()) for key in ("statements", "sunspots")} | {"planner": _planner(extras)}
+        state["settings"] = EstimationSettings()
     elif "smith" in state:
         state["form"] = state["solution"]._solved.closed_form
     elif "recipe" in state:

@@ -1,9 +1,8 @@
-"""Dynare's keywords, the refusal of commands that cannot be skipped, and the notes on what is skipped or assumed."""
+"""Dynare's keywords, and the notes on what is skipped or assumed."""
 
 import re
 from collections.abc import Sequence
 
-from zsolve.base import counted, listed, quoted
 from zsolve.equations.source import Span, Statement
 from zsolve.model.planner import COMMITMENT, DISCRETION
 
@@ -30,14 +29,18 @@ SOLVING = words(
 )
 """The first of these commands fixes the values and the covariance."""
 
+ESTIMATING = words("estimation method_of_moments")
+"""The first of these fixes the settings for estimation."""
+
 CHECKING = words("steady check")
 """In a file with no solving command, the first of these fixes the values."""
 
-UNSUPPORTED = words("model_replace model_remove var_remove change_type trend_var log_trend_var")
-"""These change what the equations mean, so they cannot be skipped."""
-
-COMMANDS = (DECLARATIONS | SOLVING | CHECKING | UNSUPPORTED) - BLOCKS | words(
-    """resid model_info model_diagnostics model_options varobs varexobs planner_objective ramsey_model osr_params
+COMMANDS = (
+    DECLARATIONS
+    | SOLVING
+    | CHECKING
+    | words(
+        """resid model_info model_diagnostics model_options varobs varexobs planner_objective ramsey_model osr_params
     evaluate_planner_objective perfect_foresight_setup perfect_foresight_with_expectation_errors_setup forecast
     conditional_forecast plot_conditional_forecast shock_decomposition realtime_shock_decomposition
     plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition model_comparison
@@ -45,7 +48,9 @@ COMMANDS = (DECLARATIONS | SOLVING | CHECKING | UNSUPPORTED) - BLOCKS | words(
     save_params_and_steady_state load_params_and_steady_state initval_file histval_file smoother2histval
     external_function unit_root_vars dsample periods rplot dynatype dynasave bvar_density bvar_forecast sbvar
     prior_function posterior_function occbin_setup occbin_write_regimes occbin_graph var_model trend_component_model
-    var_expectation_model pac_model markov_switching svar set_time compilation_setup sigma_e"""
+    var_expectation_model pac_model markov_switching svar set_time compilation_setup sigma_e
+    model_remove var_remove change_type trend_var log_trend_var"""
+    )
 )
 
 POLICIES = {"ramsey_model": COMMITMENT, "ramsey_policy": COMMITMENT, "discretionary_policy": DISCRETION}
@@ -54,8 +59,6 @@ POLICIES = {"ramsey_model": COMMITMENT, "ramsey_policy": COMMITMENT, "discretion
 MATLAB = "matlab code"
 ASSIGNMENT = "assignment to a parameter"
 
-_READ = {"model", "shocks", "steady_state_model", "planner_objective", ASSIGNMENT, MATLAB, *POLICIES}
-_CHOOSE_VALUES = {"estimation": "estimates", "method_of_moments": "estimates", "osr": "optimal ones"}
 _SWALLOWED = re.compile(r"=|\n[^\S\n]*+(shocks|model|stoch_simul|set_param_value)\b")
 
 
@@ -73,10 +76,8 @@ class Notes:
             self.cautions[note] = None
 
 
-def check_statements(statements: Sequence[Statement]) -> None:
+def check_semicolons(statements: Sequence[Statement]) -> None:
     for statement in statements:
-        if statement.keyword in UNSUPPORTED:
-            raise statement.span.error(f"`{statement.keyword}` changes the model, and is not supported.")
         if statement.keyword in (MATLAB, ASSIGNMENT, "planner_objective", "sigma_e", *DECLARATIONS):
             continue
         # A command without its `;` would swallow the next statement.
@@ -84,25 +85,3 @@ def check_statements(statements: Sequence[Statement]) -> None:
         before = statement.span.part(0, rest.start - statement.span.start).text.rstrip()
         if rest.text and (statement.keyword in BLOCKS or _SWALLOWED.search(statement.span.text, len(before))):
             raise rest.error(f"A `;` is missing between `{statement.keyword}` and {rest.quoted}.")
-
-
-def note_skipped(statements: Sequence[Statement], notes: Notes) -> None:
-    _note_other_responses([statement for statement in statements if statement.keyword in SOLVING], notes)
-    skipped = (statement.keyword for statement in statements if statement.keyword not in _READ | DECLARATIONS)
-    if names := quoted(dict.fromkeys(skipped)):
-        notes.add(f"Not run: {listed(names, most=20)}.")
-    if code := sum(statement.keyword == MATLAB for statement in statements):
-        notes.add(f"MATLAB code ({counted(code, 'statement')}) is not run. Only plain assignments of scalars are read.")
-
-
-def _note_other_responses(solving: Sequence[Statement], notes: Notes) -> None:
-    """Say where the responses that Dynare prints are not those of the file's equations at the file's values."""
-    for first in solving[:1]:
-        if first.keyword in _CHOOSE_VALUES:
-            sentence = f"`{first.keyword}` is not run: the values are the file's, not {_CHOOSE_VALUES[first.keyword]}."
-            feeds_responses = any(later.keyword == "stoch_simul" for later in solving)
-            notes.add(sentence, first.span, caution=feeds_responses or first.keyword == "osr")
-        for option in ("loglinear", "partial_information"):
-            if option in first.options:
-                sentence = f"`{option}` is skipped: the responses are those of the equations as written."
-                notes.add(sentence, first.span, caution=True)

@@ -10,25 +10,30 @@ from typing import Any
 import sympy as sp
 
 from zsolve.algebra.expressions import names_in
-from zsolve.base import Location, ZsolveError, listed, quoted, warn
-from zsolve.dynare.commands import POLICIES, Notes, check_statements, note_skipped
+from zsolve.base import Location, ZsolveError, listed, quoted, unused_name, warn
+from zsolve.dynare.commands import POLICIES, Notes, check_semicolons
 from zsolve.dynare.declarations import items, read_declarations
 from zsolve.dynare.macros import expand, first_line_options
-from zsolve.dynare.model_block import ModelReader
+from zsolve.dynare.model_block import ModelReader, local_names
 from zsolve.dynare.scalars import Settled, UnknownValue, Value
 from zsolve.dynare.script import Script
+from zsolve.dynare.skipped import note_not_run, refuse_unsupported
 from zsolve.dynare.statements import read_statements
-from zsolve.dynare.values import FileValues, follow_steady_state, take_starting_values
-from zsolve.equations.polynomials import Quadratic
+from zsolve.dynare.static_system import StaticSystem
+from zsolve.dynare.steady_state import level_parameters, with_open_levels
+from zsolve.dynare.values import FileValues
 from zsolve.equations.reader import check_lag_name
-from zsolve.equations.source import Statement, Text, bracketed
+from zsolve.equations.source import Span, Statement, bracketed
 from zsolve.equations.terms import Label, parameter_name, parameter_symbol
 from zsolve.model.calibration import Values
+from zsolve.model.estimation_settings import EstimationSettings
 from zsolve.model.planner import PlannerProblem
 from zsolve.model.shocks import WoldLike, wold_parameters
 from zsolve.model.specification import Specification, specify
 from zsolve.rewrite.convexity import unbounded_in
 from zsolve.rewrite.policy_model import specify_policy
+
+_DISCOUNT = "optimal_policy_discount_factor"
 
 
 def read_mod(
@@ -47,40 +52,52 @@ def read_mod(
         if given is not None and not isinstance(given, Mapping):
             raise ZsolveError(f'`{name}` must be a dict such as {{"name": 1}}, not {type(given).__name__}.')
     notes, path = Notes(), Path(os.path.expanduser(path))
-    return _Reading(path, expand(path, defines or {}, notes), notes).specification(values or {}, wold)
+    text = expand(path, defines or {}, notes)
+    first_line = Span.of(first_line_options(text.content), str(path))
+    return _Reading(path, read_statements(text), first_line, notes).specification(values or {}, wold)
+
+
+def settings_of(specification: Specification) -> EstimationSettings:
+    """A model from an older pickle holds its file's statements instead."""
+    if not specification.statements:
+        return specification.settings
+    path = Path(specification.statements[0].span.location.source)
+    reading = _Reading(path, specification.statements, Span.of("", ""), Notes())
+    return reading.script.estimation.settings(specification.calibration.symbols)
 
 
 class _Reading:
-    def __init__(self, path: Path, text: Text, notes: Notes) -> None:
-        self.notes = notes
-        self.statements = read_statements(text)
-        check_statements(self.statements)
+    def __init__(self, path: Path, statements: Sequence[Statement], first_line: Span, notes: Notes) -> None:
+        self.notes, self.statements = notes, statements
+        refuse_unsupported(statements, first_line)
+        check_semicolons(statements)
         blocks = self._all("model")
         if not blocks:
             raise ZsolveError("The file has no `model; ... end;` block.", Location(str(path), 1, 1))
-        self.place = blocks[0].span
-        self.declared = read_declarations(self.statements, notes)
-        self.script = Script(self.declared, notes, path)
-        self.script.follow(self.statements)
-        workspace = self.script.workspace
-        self.reader = ModelReader(self.declared, list(filter(workspace.has_value, workspace.current)), notes)
-        self.equations = self.reader.equations(item for block in blocks for item in block.body)
+        self.place, body = blocks[0].span, [item for block in blocks for item in block.body]
+        self.declared = read_declarations(statements, notes)
+        self.script = Script(self.declared, notes, path, statements)
+        self.script.follow()
+        workspace, local, dated = self.script.workspace, local_names(body), self.declared.named("variable", "shock")
+        check_lag_name({*workspace.current, *local, *workspace.parameters} - {*dated}, self.place)
+        self.settled = Settled(workspace, hidden={*local, *dated})
+        self.values: dict[str, Value] = {}
+        self._taken = {*self.declared.kinds, *workspace.current, *local}
+        levels = {name: self._known(f"{name}_ss", self._level(name)) for name in self.declared.named("shock")}
+        self.levels = {name: level for name, level in levels.items() if level != 0}
+        self.reader = ModelReader(self.declared, self.script.scalars, self.levels, self._invented, notes)
+        self.equations = self.reader.equations(body)
+        self.values |= {**self.settled.values, **self.reader.definitions}
         self.variables = self.declared.named("variable")
-        if re.search(r"\bnostrict\b", first_line_options(text.content)):
+        if re.search(r"\bnostrict\b", first_line.text):
             # Dynare then drops the variables that stand in no equation.
             present = {term.name for equation in self.equations for term, _ in equation.terms}
             self.variables = tuple(name for name in self.variables if name in present)
-        take_starting_values(self.statements, self.declared, self.script, notes)
-        follow_steady_state(self.statements, self.declared, workspace)
-        self.script.follow_steady_state_file()
-        check_lag_name({*workspace.current, *self.reader.locals, *workspace.parameters} - self.reader.dated, self.place)
-        self.settled = Settled(workspace, hidden={*self.reader.locals, *self.reader.dated})
-        self.values: dict[str, Value] = {**self.settled.values, **self.reader.definitions}
 
     def specification(self, overrides: Values, wold: WoldLike | None) -> Specification:
         shocks, problem = self.declared.named("shock"), self._planners_problem()
-        covariance = self.script.covariance.entries(self.settled, self.values)
-        self.values |= {name: self._steady_state(name) for name in self.reader.steady}
+        covariance = self.script.covariance.entries(self.settled, self._known)
+        self._settle_steady_state(FileValues(self.values, {}, overrides).values, problem)
         found = FileValues(self.values, {**self.declared.places, **self.reader.uses}, overrides)
         dynamic = [weight for equation in self.equations for weight in equation.dated_terms.values()]
         processes = wold_parameters(wold, shocks, found.given)
@@ -90,7 +107,7 @@ class _Reading:
             used += [problem.discount, *problem.weights]
         declared = [parameter_name(name) for name in self.declared.named("parameter") if name not in self.reader.locals]
         parameters = found.parameters([*declared, *map(parameter_name, self.reader.definitions)], [*used, *processes])
-        found.require(found.sources(dynamic), self.script.opaque)
+        found.require(found.sources(dynamic), self.script.assignments.opaque)
         self._finish_notes(found, found.sources(used))
         parts: dict[str, Any] = {
             "declared": tuple(parameters),
@@ -99,7 +116,7 @@ class _Reading:
             "covariance": covariance,
             "labels": self._labels(),
             "places": {name: found.places[name].location for name in parameters if name in found.places},
-            "statements": self.statements,
+            "settings": self._settings(found, parameters, used),
         }
         try:
             if problem:
@@ -117,25 +134,59 @@ class _Reading:
 
     def _finish_notes(self, found: FileValues, used: Sequence[str]) -> None:
         """Note what is in doubt or was left out, and warn of what may change a number."""
-        found.note_doubts(used, self.script.opaque, self.notes)
+        found.note_doubts(used, self.script.assignments.opaque, self.notes)
         for name, place in self.settled.used_early.items():
             if parameter_name(name) in used:
                 self.notes.add(f"`{name}` has no value yet here, so its later value is taken.", place)
+        if self.levels:
+            names = listed(quoted(self.levels))
+            self.notes.add(f"The file gives {names} a level, which is now a constant. A shock is a deviation from it.")
         kept = set(self.variables)
         if dropped := [name for name in self.declared.named("variable") if name not in kept]:
             self.notes.add(f"Left out, as no equation holds them: {listed(quoted(dropped))}.")
-        note_skipped(self.statements, self.notes)
+        note_not_run(self.statements, self.notes)
         for caution in self.notes.cautions:
             warn(caution)
 
-    def _steady_state(self, parameter: str) -> Value:
-        """The value of a steady state that stands in a coefficient."""
-        name, place = self.reader.steady[parameter], self.reader.uses[parameter]
-        if self._all("steady_state_model"):
-            return self.settled.written(self.script.workspace.current[name], place)
-        if not self._all("initval") and all(equation.constant == 0 for equation in self.equations):
-            return sp.S.Zero
-        return UnknownValue(f"it is the steady state of `{name}`, and the file has no `steady_state_model`.", place)
+    def _settings(self, found: FileValues, parameters: Sequence[str], used: Sequence[sp.Expr]) -> EstimationSettings:
+        estimation, steady = self.script.estimation, tuple(self.reader.steady.values())
+        estimated = {parameter_name(words[0]) for words in estimation.listed if len(words) == 1}
+        formulas = {name: value for name, value in found.values.items() if name not in estimated}
+        again = {*steady, *self.reader.definitions, *self.script.set_at_steady_state, *found.given}
+        once = {name: formulas.get(name) for name in found.sources(used, formulas) if name not in again} | self.levels
+        once["planner_discount"] = self.script.discount and self.settled.written(self.script.discount, self.place)
+        if names := [name for name, one in once.items() if isinstance(one, sp.Expr) and names_in(one) & estimated]:
+            estimation.notes.add(
+                f"The file computes {listed(quoted(names))} from what is estimated. Here that is done at each draw, "
+                "but in Dynare only once. To do as Dynare does, give the numbers with --set or values=."
+            )
+        return replace(estimation.settings(set(parameters)), levels=self.levels, steady=steady)
+
+    def _invented(self, wanted: str) -> str:
+        """A name for a parameter of our own, which nothing in the file bears."""
+        self._taken.add(name := unused_name(wanted, self._taken))
+        return name
+
+    def _known(self, wanted: str, value: Value) -> sp.Expr:
+        """The value, or else a parameter by which the user can give it."""
+        if isinstance(value, sp.Expr):
+            return value
+        self.values[name := self._invented(wanted)] = value
+        return parameter_symbol(name)
+
+    def _level(self, name: str) -> Value:
+        if (file := self.script.steady_state_file) and self.declared.kinds[name] == "variable":
+            return UnknownValue(f"it is the steady state of `{name}`, and {file.quoted} is never run.", file)
+        return self.settled.written(self.script.workspace.levels.get(name, sp.S.Zero), self.place)
+
+    def _settle_steady_state(self, values: Mapping[str, Value], problem: PlannerProblem | None) -> None:
+        reader, given = self.reader, {name: self._level(name) for name in self.variables}
+        is_final, loss = bool(self.script.steady_state_blocks), problem.loss if problem else None
+        system = StaticSystem(given, is_final, reader.static, reader.steady, values, loss)
+        self.values |= level_parameters(system, reader, self.notes)
+        if problem is None and len(self.equations) == len(given):
+            self.equations = with_open_levels(self.equations, system, reader, self.place, self.notes)
+            self.values |= level_parameters(system, reader, self.notes)
 
     def _planners_problem(self) -> PlannerProblem | None:
         commands, objectives = self._all(*POLICIES), self._all("planner_objective")
@@ -145,16 +196,17 @@ class _Reading:
             return None
         if not objectives:
             raise commands[0].span.error(f"`{commands[0].keyword}` needs a `planner_objective`.")
-        self.reader.degree = 2
-        loss = Quadratic.of(self.reader.form(objectives[0].rest))
+        for later in objectives[1:]:
+            self.notes.add("Only the first `planner_objective` is read.", later.span, caution=True)
+        loss = self.reader.loss(objectives[0].rest)
         listing = commands[0].options.get("instruments")
         if listing and listing.text.startswith("("):
             listing = bracketed(listing)[0]
         instruments = [self.declared.require(place, "variable") for place, _ in items(listing)] if listing else []
-        discount = sp.S.One if self.script.discount is None else self.script.discount
-        discount = self.settled.written(discount, commands[0].span)
-        if isinstance(discount, UnknownValue):
-            self.values["planner_discount"], discount = discount, parameter_symbol("planner_discount")
+        if self.script.discount is not None:
+            discount = self._known("planner_discount", self.settled.written(self.script.discount, commands[0].span))
+        else:
+            discount = parameter_symbol(_DISCOUNT) if _DISCOUNT in self.declared.named("parameter") else sp.S.One
         model = self.equations, self.variables, self.declared.named("shock")
         policy, location = POLICIES[commands[0].keyword], objectives[0].span.location
         return PlannerProblem(*model, loss, discount, policy, tuple(instruments), location, may_not_discount=True)

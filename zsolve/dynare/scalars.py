@@ -8,6 +8,7 @@ and earlier ones are written out wherever they were used.
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import TypeAlias
 
@@ -15,13 +16,14 @@ import sympy as sp
 
 from zsolve.base import ZsolveError
 from zsolve.equations.functions import OF_MATLAB
-from zsolve.equations.grammar import Node
+from zsolve.equations.grammar import NAME, Node
 from zsolve.equations.guard import SizeGuard
 from zsolve.equations.polynomials import Form, constant
 from zsolve.equations.reader import Reader
 from zsolve.equations.source import Span
 from zsolve.equations.terms import parameter_symbol
 
+ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
 MATLAB_SYNTAX = re.compile(r"""[\['"{:]|[\w)]\.[^\W\d]|\(\s*\)""")
 _CONSTANTS = {"pi": sp.pi, "true": sp.S.One, "false": sp.S.Zero}
 
@@ -45,13 +47,21 @@ Value: TypeAlias = sp.Expr | UnknownValue
 class Version:
     """With no `value`, it stands for a name that was used before anything was assigned to it."""
 
+    number: int
     name: str
     value: Value | None
     place: Span
 
+    @property
+    def needs(self) -> set[sp.Symbol]:
+        return self.value.free_symbols if isinstance(self.value, sp.Expr) else set()
+
 
 class Scalars(Reader):
-    """`stale` holds the parameters of which MATLAB's own copy differs from the model's."""
+    """`stale` holds MATLAB's own copy of each parameter that differs from the model's, or None if it is not known.
+
+    `levels` holds those of the variables and shocks, once a block has set any. `steady` has replaced those `moved`.
+    """
 
     def __init__(self, parameters: Collection[str], variables: Collection[str]) -> None:
         super().__init__()
@@ -59,7 +69,9 @@ class Scalars(Reader):
         self.parameters = set(parameters)
         self.versions: dict[sp.Symbol, Version] = {}
         self.current: dict[str, sp.Symbol] = {}
-        self.stale: set[str] = set()
+        self.stale: dict[str, sp.Symbol | None] = {}
+        self.levels: dict[str, sp.Symbol] = {}
+        self.moved: set[str] = set()
         self._in_matlab = False
         self._numbers: dict[sp.Symbol, sp.Expr] = {}
         self._growth_of_numbers = SizeGuard()
@@ -67,9 +79,19 @@ class Scalars(Reader):
     def has_value(self, name: str) -> bool:
         return name in self.current and self.versions[self.current[name]].value is not None
 
-    def assign(self, name: str, value: Value | None, place: Span) -> sp.Symbol:
-        symbol = self.current[name] = sp.Symbol(f"{name}@{len(self.versions)}")
-        self.versions[symbol] = Version(name, value, place)
+    def assign(self, name: str, value: Value | None, place: Span) -> None:
+        self.current[name] = self._version(name, value, place)
+
+    def start_levels(self, place: Span) -> None:
+        self.levels = self.levels or dict.fromkeys(self._variables, self._version("", sp.S.Zero, place))
+
+    def set_level(self, name: str, value: Value, place: Span) -> None:
+        self.levels[name] = self._version(name, value, place)
+        self.moved.discard(name)
+
+    def _version(self, name: str, value: Value | None, place: Span) -> sp.Symbol:
+        symbol = sp.Symbol(f"{name}@{len(self.versions)}")
+        self.versions[symbol] = Version(len(self.versions), name, value, place)
         return symbol
 
     def attempt(self, formula: Span, in_matlab: bool = False) -> Value:
@@ -101,7 +123,13 @@ class Scalars(Reader):
 
     def parameter(self, name: str, place: Span) -> Form:
         if self._in_matlab and name in self.stale:
-            raise place.error(f"MATLAB's copy of `{name}` differs from the model's.")
+            if (copy := self.stale[name]) is None:
+                raise place.error(f"MATLAB's copy of `{name}` differs from the model's.")
+            return constant(copy)
+        if not self._in_matlab and name in self.levels:
+            if name in self.moved:
+                raise place.error(f"`{name}` stands for the level that `steady` computes.")
+            return constant(self.levels[name])
         if name not in self.current:
             if name not in self.parameters and (self._in_matlab or name not in self._variables):
                 if name in _CONSTANTS:
@@ -118,37 +146,35 @@ class Scalars(Reader):
 
 
 class Settled:
-    """The workspace in the end. `values` holds each name's last value, as a formula in the other names.
-
-    The names in `hidden` mean something else in the model, so all their versions are written out.
+    """The workspace in the end. The names in `hidden` mean something else in the model, so all their versions are
+    written out. `used_early` gathers the parameters that were used before they had a value.
     """
 
     def __init__(self, workspace: Scalars, hidden: Collection[str]) -> None:
-        self.values: dict[str, Value] = {}
         self.used_early: dict[str, Span] = {}
-        self._meanings: dict[sp.Symbol, Value] = {}
+        self._workspace = workspace
+        self._last = {name: symbol for name, symbol in workspace.current.items() if name not in hidden}
+        self._hidden = hidden
+        self._meanings: dict[sp.Symbol, Value] = {last: parameter_symbol(name) for name, last in self._last.items()}
         self._growth = SizeGuard()
-        for symbol, version in workspace.versions.items():
-            name, last = version.name, workspace.current[version.name]
-            value = None if version.value is None else self.written(version.value, version.place)
-            if name not in hidden and symbol == last:
-                self._meanings[symbol] = parameter_symbol(name)
-                if value is not None:
-                    self.values[name] = value
-            elif value is None and name in workspace.parameters and name not in hidden:
-                self._meanings[symbol] = parameter_symbol(name)
-                self.used_early[name] = version.place
-            elif value is None:
-                self._meanings[symbol] = UnknownValue(f"`{name}` has no value at this point.", version.place)
-            elif name not in hidden and version.value == workspace.versions[last].value:
-                self._meanings[symbol] = parameter_symbol(name)
-            else:
-                self._meanings[symbol] = value
+
+    @cached_property
+    def values(self) -> dict[str, Value]:
+        """Each name's last value, as a formula in the other names."""
+        last = sorted(map(self._workspace.versions.__getitem__, self._last.values()), key=lambda one: one.number)
+        return {one.name: self.written(one.value, one.place) for one in last if one.value is not None}
 
     def written(self, value: Value, place: Span) -> Value:
         """A formula in versions as one in parameters."""
         if isinstance(value, UnknownValue):
             return value
+        versions, waiting, unmet = self._workspace.versions, list(value.free_symbols), set()
+        while waiting:
+            if (symbol := waiting.pop()) not in self._meanings and symbol not in unmet:
+                unmet.add(symbol)
+                waiting += versions[symbol].needs
+        for symbol in sorted(unmet, key=lambda symbol: versions[symbol].number):
+            self._meanings[symbol] = self._meaning(symbol)
         meanings = {symbol: self._meanings[symbol] for symbol in sorted(value.free_symbols, key=str)}
         for meaning in meanings.values():
             if isinstance(meaning, UnknownValue):
@@ -157,3 +183,26 @@ class Settled:
             return self._growth.substituted(value, meanings)
         except ZsolveError as error:
             return UnknownValue(error.message, place)
+
+    def _meaning(self, symbol: sp.Symbol) -> Value:
+        """Of a version that is not its name's last."""
+        workspace, version = self._workspace, self._workspace.versions[symbol]
+        name, last = version.name, self._last.get(version.name)
+        if version.value is not None:
+            is_same = last is not None and version.value == workspace.versions[last].value
+            return parameter_symbol(name) if is_same else self.written(version.value, version.place)
+        if name in workspace.parameters and name not in self._hidden and _can_wait(symbol, workspace):
+            self.used_early[name] = version.place
+            return parameter_symbol(name)
+        return UnknownValue(f"`{name}` has no value at this point.", version.place)
+
+
+def _can_wait(early: sp.Symbol, workspace: Scalars) -> bool:
+    """Whether a parameter that was used with no value can take its later one, which must not rest on that use."""
+    waiting, seen = [early], set[sp.Symbol]()
+    while waiting:
+        version = workspace.versions[symbol := waiting.pop()]
+        needs = {workspace.current.get(version.name, symbol)} - {symbol} if version.value is None else version.needs
+        waiting += needs - seen
+        seen |= needs
+    return early not in seen

@@ -1,206 +1,210 @@
-"""A Dynare file followed from top to bottom, up to its first computing command. No MATLAB code is run."""
+"""A Dynare file followed from top to bottom, once, for all of its uses."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from zsolve.base import ZsolveError, listed
-from zsolve.dynare.commands import ASSIGNMENT, CHECKING, MATLAB, SOLVING, Notes
+import sympy as sp
+
+from zsolve.base import ZsolveError, limits, listed
+from zsolve.dynare.assignments import SOLVES, Assignments
+from zsolve.dynare.commands import ASSIGNMENT, CHECKING, ESTIMATING, MATLAB, SOLVING, Notes
 from zsolve.dynare.declarations import Declarations
-from zsolve.dynare.matlab import CONTROL, Flow, MatlabFile, assigned_names, inspect_m_file
-from zsolve.dynare.scalars import MATLAB_SYNTAX, Scalars, UnknownValue, Value
-from zsolve.dynare.shock_blocks import ShockBlocks
-from zsolve.equations.grammar import NAME, parse
-from zsolve.equations.source import STRING, Span, Statement, bracketed, split, unquoted
+from zsolve.dynare.estimation_blocks import EstimationBlocks
+from zsolve.dynare.levels import follow_steady_state, read_levels
+from zsolve.dynare.matlab import Flow, inspect_m_file
+from zsolve.dynare.scalars import Scalars, Value
+from zsolve.dynare.shock_blocks import Moments, ShockBlocks
+from zsolve.dynare.skipped import Reach, skipped_in
+from zsolve.equations.source import STRING, Span, Statement
 
-ASSIGNS = re.compile(rf"({NAME})\s*=(?!=)")
+_Words = tuple[str, ...]
+_FINDS_STEADY_STATE = re.compile(r"(steady|resid)\b(?!\s*=)", re.IGNORECASE)
 
-_SETS_ANYTHING = re.compile(r"\b(eval|evalc|evalin|assignin|set_param_value|set_all_parameters|set_parameters)\b")
-_SOLVES = re.compile(r"\b(stoch_simul|resol)\s*\(")
-_CALL = re.compile(rf"({NAME})(\s*$|\s*[(.]|\s+[^\s*+=<>^])")
-_HARMLESS = re.compile(
-    r"""(close|clc|clear\w*|clf|format|warning|error|disp|display|fprintf|printf|sprintf|tic|toc|addpath|rmpath|cd
-    |mkdir|delete|save|diary|more|pause|pkg|global|rng|randn?|set_dynare_\w+|figure|plot|subplot|hold|grid|axis|title
-    |legend|[xy]label|[xy]lim|set|print|break|continue|assert|write_latex_\w+|collect_latex_files
-    |resid|model_diagnostics)\b""",
-    re.VERBOSE,
-)
+
+@dataclass(frozen=True)
+class _State:
+    """What Dynare holds at a command, and what has been noted by then."""
+
+    place: Span
+    contents: dict[_Words, object]
+    scalars: dict[str, sp.Symbol]
+    levels: dict[str, sp.Symbol]
+    moments: Moments
+    opaque: list[Span]
+    sentences: dict[str, None]
+    cautions: dict[str, None]
 
 
 class Script:
-    """`opaque` holds the skipped lines that may set any value, and `discount` the planner's."""
+    """After `follow`, all is as at the first command that solves, and `estimation` as at the first that estimates.
 
-    def __init__(self, declared: Declarations, notes: Notes, path: Path) -> None:
+    `scalars` are the names that have a value by then, and `discount` is the planner's. Before it solves, Dynare runs
+    the `steady_state_blocks` or else the `steady_state_file`. The blocks set the names `set_at_steady_state`.
+    """
+
+    def __init__(self, declared: Declarations, notes: Notes, path: Path, statements: Sequence[Statement]) -> None:
         self.workspace = Scalars(declared.named("parameter"), declared.named("variable", "shock"))
         self.covariance = ShockBlocks(declared, self.workspace, notes)
-        self.opaque: list[Span] = []
+        self.estimation = EstimationBlocks(declared, self.workspace)
+        self._flow = Flow(self.workspace, notes)
+        self.assignments = Assignments(declared, self.workspace, self.covariance, self._flow, notes, path.parent)
+        self.scalars: list[str] = []
         self.discount: Value | None = None
+        self.steady_state_blocks = [one for one in statements if one.keyword == "steady_state_model"]
+        self.steady_state_file: Span | None = None
+        self.set_at_steady_state: set[str] = set()
+        self._statements = statements
         self._declared = declared
         self._notes = notes
         self._path = path
-        self._files: dict[str, MatlabFile | None] = {}
-        self._flow = Flow(self.workspace, notes)
-        self._fixed_by: Span | None = None
-        self._solved = False
-        self._too_late: dict[str, None] = {}
+        self._fixed: _State | None = None
+        self._too_late: dict[_Words, None] = {}
+        self._estimated = False
 
-    def follow(self, statements: Sequence[Statement]) -> None:
-        fixing = SOLVING if any(map(_solves, statements)) else CHECKING
-        for statement in statements:
-            if statement.keyword != MATLAB and not self._solved:
-                self._flow.note_choice()
-            if statement.keyword == MATLAB:
-                for part in [statement.span] if self._solved else self._flow.to_follow(statement.span):
-                    self._code(part)
-            elif self._flow.is_passed_over:
-                continue
-            elif statement.keyword == ASSIGNMENT:
-                self._assignment(statement.span)
-            else:
-                self._command(statement)
-            self._solved = self._solved or (_solves(statement) and not self._flow.is_passed_over)
-            if self._fixed_by is None and (self._solved or statement.keyword in fixing):
-                self._fixed_by = statement.span
-        if self._too_late:
-            sentence = f"The values are those at this command. Later changes to {listed(self._too_late)} are skipped."
-            self._notes.add(sentence, self._fixed_by)
+    def follow(self) -> None:
+        solves = any(map(_solves, self._statements))
+        last = {statement.keyword: index for index, statement in enumerate(self._statements)}
+        for index, statement in enumerate(self._statements):
+            try:
+                self._statement(statement, {keyword for keyword, at in last.items() if at > index})
+            except ZsolveError as error:
+                if not (solves and self._fixed):
+                    raise
+                self._notes.add(f"{error} It is skipped.", caution=True)
+            if not self._flow.is_passed_over:
+                self._mark(statement, _solves(statement) if solves else statement.keyword in CHECKING)
+        if not self._estimated:
+            self.estimation.moments = dict(self.covariance.moments)
+        if self._fixed:
+            self._go_back(self._fixed, solves)
+        self._prepare_to_solve()
 
-    def follow_steady_state_file(self) -> None:
-        """Dynare runs `NAME_steadystate.m` before it solves, and takes the parameters that it hands back."""
-        name = f"{self._path.stem}_steadystate"
-        if file := inspect_m_file(self._path.parent, name):
-            self._forget_parameters(file, Span.of(f"{name}.m", str(self._path.with_name(f"{name}.m"))))
-
-    def _forget_parameters(self, file: MatlabFile, call: Span) -> None:
-        for name, place in file.parameters.items():
-            if name in self.workspace.parameters:
-                self.workspace.assign(name, UnknownValue.from_matlab(place), place)
-        if file.writes_parameters:
-            self.opaque.append(call)
-
-    def _follow_calls(self, span: Span, code: str) -> None:
-        """What the .m files that this statement calls would set is not known from here on."""
-        for name in dict.fromkeys(re.findall(NAME, span.text if re.match(r"run\b", code) else code)):
-            if name not in self._files:
-                self._files[name] = inspect_m_file(self._path.parent, name)
-            if (file := self._files[name]) and not self.workspace.has_value(name) and not re.match(r"load\b", code):
-                self._forget_parameters(file, span)
-                for scalar, place in file.variables.items():
-                    self._set_in_matlab(scalar, None, place, span)
+    def _statement(self, statement: Statement, later: set[str]) -> None:
+        if statement.keyword == MATLAB:
+            for part in self._flow.to_follow(statement.span):
+                self._tell_of_skipped(Statement(MATLAB, part), later)
+                self.assignments.code(part)
+            return
+        self._flow.note_choice()
+        if self._flow.is_passed_over:
+            return
+        if statement.keyword == ASSIGNMENT:
+            self.assignments.assignment(statement.span)
+        else:
+            self._tell_of_skipped(statement, later)
+            self._command(statement)
 
     def _command(self, statement: Statement) -> None:
-        if statement.keyword in ("shocks", "sigma_e") and self._solved:
-            self._too_late["the shocks' covariance"] = None
-        elif statement.keyword == "shocks":
-            self.covariance.read_block(statement, self._flow.doubt(statement.span))
-        elif statement.keyword == "sigma_e":
-            self.covariance.read_matrix(statement.span, self._flow.doubt(statement.span))
-        elif statement.keyword == "load_params_and_steady_state" and not self._solved:
-            self.opaque.append(statement.span)
+        keyword, doubt = statement.keyword, self._flow.doubt(statement.span)
+        if keyword == "sigma_e":
+            self.covariance.read_matrix(statement.span, doubt)
+        elif keyword == "shocks":
+            self.covariance.read_block(statement, doubt)
+        elif keyword in ("initval", "endval"):
+            read_levels(statement, self.workspace, doubt)
+        elif keyword == "load_params_and_steady_state":
+            self.assignments.opaque.append(statement.span)
+        elif keyword in ("varobs", "varexobs"):
+            # Dynare's preprocessor takes these wherever they stand.
+            self.estimation.observed += statement.rest.text.replace(",", " ").split()
+        elif keyword.startswith("estimated_params") and not self._estimated:
+            self.estimation.read_block(statement, doubt)
         elif self.discount is None and "planner_discount" in statement.options:
             self.discount = self.workspace.attempt(statement.options["planner_discount"])
 
-    def _assignment(self, span: Span) -> None:
-        target = ASSIGNS.match(span.text)
-        if not target:
-            if not self._solved and not re.match(r"\w+\.(\w+\.)?(prior|options|subsamples)\b", span.text):
-                raise span.error(f"{span.quoted} starts with a parameter, but does not assign to it.")
-            return
-        formula = span.part(target.end())
-        if not self._solved:
-            _check_syntax(formula)
-        self._set(target[1], formula, span)
-        self.workspace.stale.discard(target[1])
+    def _tell_of_skipped(self, statement: Statement, later: set[str]) -> None:
+        for reach, sentence in skipped_in(statement, self.workspace, later):
+            if reach is not Reach.ESTIMATES:
+                self._notes.add(sentence, statement.span, caution=reach is Reach.SOLUTION)
+            elif not self._estimated:
+                self.estimation.notes.add(sentence, statement.span)
 
-    def _set(self, name: str, formula: Span | None, place: Span, in_matlab: bool = False) -> None:
-        if self._solved or (self._fixed_by and self.workspace.has_value(name)):
-            if name in self.workspace.parameters:
-                self._too_late[f"`{name}`"] = None
-            return
-        value = self.workspace.attempt(formula, in_matlab) if formula else UnknownValue.from_matlab(place)
-        self.workspace.assign(name, self._flow.doubt(place) or value, place)
+    def _mark(self, statement: Statement, uses_values: bool) -> None:
+        """Keep what is needed of the state after this statement."""
+        workspace, notes = self.workspace, self._notes
+        if self._fixed is None and uses_values:
+            held = dict(workspace.current), dict(workspace.levels), dict(self.covariance.moments)
+            noted = list(self.assignments.opaque), dict(notes.sentences), dict(notes.cautions)
+            self._fixed = _State(statement.span, self._contents(), *held, *noted)
+        if _FINDS_STEADY_STATE.match(statement.span.text):
+            self._find_steady_state(statement)
+        if self._fixed and uses_values:
+            self._too_late |= self._changes(self._fixed)
+            if statement.keyword in ESTIMATING and not self._estimated:
+                self._reach_estimation(self._fixed, statement.span)
 
-    def _code(self, span: Span) -> None:
-        code = re.sub(STRING, "''", span.text)
-        plain = ASSIGNS.match(span.text)
-        if not self._solved and not self._fixed_by:
-            self._follow_calls(span, code[plain.end() :] if plain else code)
-        if re.match(r"set_param_value\s*\(", code) and self._set_param_value(span):
-            pass
-        elif re.match(r"M_\.params\b", code) and "=" in code:
-            self._set_by_index(span)
-        elif self._solved:
-            pass
-        elif re.match(r"M_\.(Sigma_e|Correlation_matrix)\b.*=|Sigma_e\s*=(?!=)", code):
-            self.covariance.read_matrix(span, self._flow.doubt(span))
-        elif plain and plain[1] != "M_" and not _SETS_ANYTHING.search(code):
-            self._set_in_matlab(plain[1], span.part(plain.end()), span)
+    def _contents(self) -> dict[_Words, object]:
+        """The model's values, its shocks' levels and their covariance, as `estimated_params` would name them."""
+        workspace, shocks = self.workspace, set(self._declared.named("shock"))
+        values = {name: workspace.versions[one].value for name, one in workspace.current.items()}
+        levels = {name: workspace.versions[one].value for name, one in workspace.levels.items()}
+        moments = self.covariance.moments
+        return {
+            **{(name,): value for name, value in values.items() if name in workspace.parameters},
+            **{(name,): level for name, level in levels.items() if name in shocks and level != 0},
+            **{("stderr" if len(key) == 1 else "corr", *sorted(key)): moments[key] for key in moments if key <= shocks},
+        }
+
+    def _changes(self, old: _State) -> dict[_Words, None]:
+        new = self._contents()
+        return {words: None for words in old.contents | new if old.contents.get(words) != new.get(words)}
+
+    def _reach_estimation(self, fixed: _State, place: Span) -> None:
+        """The model is that of the first solving command, so estimation is told of what has happened since."""
+        self._estimated, estimation = True, self.estimation
+        estimation.moments = dict(self.covariance.moments)
+        if changes := [f"`{' '.join(words)}`" for words in self._changes(fixed) if words not in estimation.listed]:
+            sentence = f"The values are those at {fixed.place.quoted}. Later changes to {listed(changes)} are skipped."
+            estimation.notes.add(sentence, place)
+        for line in self.assignments.opaque[len(fixed.opaque) :][:1]:
+            estimation.notes.add(f"{line.quoted} is never run, and it may set values that the estimation uses.", line)
+        for caution in self._notes.cautions:
+            # The command's own cautions are about the responses after it.
+            if caution not in fixed.cautions and not caution.startswith(f"{place.location}:"):
+                estimation.notes.add(caution)
+
+    def _go_back(self, fixed: _State, solves: bool) -> None:
+        workspace, changes = self.workspace, list(self._too_late | self._changes(fixed))
+        if solves:
+            workspace.current, workspace.levels = fixed.scalars, fixed.levels
+            self.covariance.moments, self.assignments.opaque = fixed.moments, fixed.opaque
+            self._notes.sentences, self._notes.cautions = fixed.sentences, fixed.cautions
         else:
-            self._other_code(span, code)
+            # Lines after `steady` or `check` may still give levels, the covariance, and what has no value by then.
+            valued = {name: one for name, one in fixed.scalars.items() if workspace.versions[one].value is not None}
+            workspace.current |= valued
+            changes = [words for words in changes if not words[1:] and words[0] in valued]
+        if changes:
+            names = listed(dict.fromkeys("the shocks' covariance" if rest else f"`{name}`" for name, *rest in changes))
+            self._notes.add(f"The values are those at this command. Later changes to {names} are skipped.", fixed.place)
 
-    def _other_code(self, span: Span, code: str) -> None:
-        targets = assigned_names(code)
-        for name in targets:
-            self._set_in_matlab(name, None, span)
-        call = None if targets or code.count("]") > code.count("[") else _CALL.match(code)
-        is_call = call and not any(known.match(code) for known in (CONTROL, _HARMLESS, _SOLVES))
-        is_call = is_call and call and not self.workspace.has_value(call[1])
-        if is_call or _SETS_ANYTHING.search(code) or re.search(r"\bM_\s*=|\bM_\.params\b[^=]{0,200}=(?!=)", code):
-            self.opaque.append(span)
+    def _find_steady_state(self, statement: Statement) -> None:
+        """Later lines see the parameters that `steady_state_model` sets here, but not its other scalars."""
+        workspace, before = self.workspace, dict(self.workspace.current)
+        if self.steady_state_blocks and not self._fixed:
+            if len(workspace.versions) > limits.MAX_STATEMENTS:
+                raise statement.span.error(f"The file makes more than {limits.MAX_STATEMENTS} assignments, the limit.")
+            follow_steady_state(self.steady_state_blocks, workspace)
+            workspace.current = before | {n: one for n, one in workspace.current.items() if n in workspace.parameters}
+        elif statement.keyword == "steady":
+            workspace.moved = set(self._declared.named("variable"))
 
-    def _set_in_matlab(self, name: str, formula: Span | None, place: Span, call: Span | None = None) -> None:
-        """MATLAB's own assignments do not reach a parameter of the model."""
-        is_parameter = name in self.workspace.parameters and self._declared.places[name].start < (call or place).start
-        if is_parameter and self.workspace.has_value(name):
-            self.workspace.stale.add(name)
-            sentence = f"{place.quoted} is on a line of MATLAB code, so, as in Dynare, the model's `{name}` stays."
-            self._notes.add(sentence, place, caution=True)
-        else:
-            self._set(name, formula, place, in_matlab=True)
-
-    def _set_param_value(self, span: Span) -> bool:
-        """Whether the call names its parameter outright."""
-        call = span.part(span.text.index("("))
-        arguments = split(bracketed(call)[0]) if call.text.count("(") == call.text.count(")") else []
-        if len(arguments) != 2 or not re.fullmatch(STRING, arguments[0].text):
-            return False
-        self._set_in_model(unquoted(arguments[0]), arguments[1], span)
-        return True
-
-    def _set_by_index(self, span: Span) -> None:
-        names = self._declared.named("parameter")
-        by_number = re.match(r"M_\.params\s*\(\s*([0-9]{1,6})\s*\)\s*=(?!=)", span.text)
-        by_name = re.match(r"M_\.params\s*\([^=']*'(\w+)'[^=']*(?:'exact'[^=']*)?\)\s*=(?!=)", span.text)
-        if by_number and 1 <= int(by_number[1]) <= len(names):
-            self._set_in_model(names[int(by_number[1]) - 1], span.part(by_number.end()), span)
-        elif by_name and by_name[1] in names:
-            # Without 'exact', `strmatch` also finds the names that merely start so.
-            is_exact = re.search(r"'exact'|\bstrcmp\(", by_name[0]) and not re.search(r"[-+~!]", by_name[0])
-            self._set_in_model(by_name[1], span.part(by_name.end()) if is_exact else None, span)
-        elif not self._solved:
-            self.opaque.append(span)
-
-    def _set_in_model(self, name: str, formula: Span | None, place: Span) -> None:
-        if name in self.workspace.parameters:
-            self._set(name, formula, place, in_matlab=True)
-            self.workspace.stale.add(name)
-        elif not self._solved:
-            self._declared.require(place.part(place.text.index(name)).part(0, len(name)), "parameter")
+    def _prepare_to_solve(self) -> None:
+        """A parameter that is set along with the steady state has the last word."""
+        self.scalars = list(filter(self.workspace.has_value, self.workspace.current))
+        self.estimation.give_starting_values(self.covariance, self._statements, self._notes)
+        before = set(self.workspace.current.items())
+        follow_steady_state(self.steady_state_blocks, self.workspace)
+        self.set_at_steady_state = {name for name, _ in self.workspace.current.items() - before}
+        name = f"{self._path.stem}_steadystate"
+        if not self.steady_state_blocks and (file := inspect_m_file(self._path.parent, name)):
+            self.steady_state_file = Span.of(f"{name}.m", str(self._path.with_name(f"{name}.m")))
+            self.assignments.forget_parameters(file, self.steady_state_file)
 
 
 def _solves(statement: Statement) -> bool:
     if statement.keyword == MATLAB:
-        return bool(_SOLVES.search(re.sub(STRING, "", statement.span.text)))
+        return bool(SOLVES.search(re.sub(STRING, "", statement.span.text)))
     return statement.keyword in SOLVING
-
-
-def _check_syntax(formula: Span) -> None:
-    """A slip in an assignment is refused at once, as it may have swallowed the next. MATLAB's syntax is no slip."""
-    try:
-        tree = parse(formula)
-    except ZsolveError:
-        if ASSIGNS.search(formula.text) or not MATLAB_SYNTAX.search(formula.text):
-            raise
-    else:
-        if tree.kind == "equals":
-            raise formula.stripped().error(f"{formula.quoted} holds a second `=`. Is a `;` missing?")

@@ -1,18 +1,18 @@
-"""The covariance of the shocks, from a Dynare file's `shocks` blocks."""
+"""The covariance of the shocks and of the measurement errors, from a Dynare file's `shocks` blocks."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
 from zsolve.algebra.expressions import power
-from zsolve.base import listed, quoted, unused_name
+from zsolve.base import listed, quoted
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.dynare.scalars import Scalars, Settled, UnknownValue, Value
 from zsolve.equations.grammar import NAME
 from zsolve.equations.source import Span, Statement, split
-from zsolve.equations.terms import parameter_symbol
 
 _NAMES = re.compile(rf"(var|corr)\s+({NAME})(?:[\s,]+({NAME}))?\s*(=|\Z)", re.IGNORECASE)
 _MATRIX = re.compile(r"(?:M_\.)?Sigma_e\s*=\s*\[([^][]*)\]")
@@ -26,20 +26,26 @@ class Moment:
     kind: str
     shocks: tuple[str, ...]
     value: Value
-    place: Span
+    place: Span = field(compare=False)
     scales: tuple["Moment | None", ...] = ()
 
 
+Moments = dict[frozenset[str], Moment]
+
+
 class ShockBlocks:
+    """Among the `moments`, those of variables are measurement errors."""
+
     def __init__(self, declared: Declarations, workspace: Scalars, notes: Notes) -> None:
         self._declared = declared
         self._workspace = workspace
         self._notes = notes
-        self._moments: dict[frozenset[str], Moment] = {}
+        self.moments: Moments = {}
 
     def read_block(self, block: Statement, doubt: UnknownValue | None) -> None:
-        if "overwrite" in block.options:
-            self._moments.clear()
+        # With these options, a block overwrites only deterministic paths.
+        if "overwrite" in block.options and not block.options.keys() & {"surprise", "learnt_in"}:
+            self.moments.clear()
         moments, last = [], None
         for item in block.body:
             names, keyword = _NAMES.match(item.text), _KEYWORD.match(item.text)
@@ -53,6 +59,8 @@ class ShockBlocks:
                 raise item.error(f"{item.quoted} is not a statement of a `shocks` block.")
             if (kind == "corr" and len(last) != 2) or (kind == "stderr" and len(last) != 1) or last[:1] == last[1:]:
                 raise item.error(f"{item.quoted} has the wrong number of shocks.")
+            if len({self._declared.kinds[name] for name in last}) > 1:
+                raise item.error(f"{item.quoted} pairs a shock with a variable.")
             if kind in ("periods", "values"):
                 self._notes.add("The paths of deterministic shocks are skipped.", block.span)
             elif formula:
@@ -65,13 +73,14 @@ class ShockBlocks:
 
     def set(self, moment: Moment) -> None:
         if any(self._declared.kinds[name] == "variable" for name in moment.shocks):
-            self._notes.add(f"The measurement error of {listed(quoted(moment.shocks))} is skipped.", moment.place)
-            return
-        scales = tuple(self._moments.get(frozenset([name])) for name in moment.shocks if moment.kind == "corr")
-        self._moments[frozenset(moment.shocks)] = replace(moment, scales=scales)
+            self._notes.add(
+                f"The measurement error of {listed(quoted(moment.shocks))} counts only in estimation.", moment.place
+            )
+        scales = tuple(self.moments.get(frozenset([name])) for name in moment.shocks if moment.kind == "corr")
+        self.moments[frozenset(moment.shocks)] = replace(moment, scales=scales)
 
     def has(self, shocks: tuple[str, ...]) -> bool:
-        return frozenset(shocks) in self._moments
+        return frozenset(shocks) in self.moments
 
     def read_matrix(self, assignment: Span, doubt: UnknownValue | None) -> None:
         """`Sigma_e = [...]`, which holds the whole matrix or one of its triangles."""
@@ -83,38 +92,40 @@ class ShockBlocks:
             sentence = f"{assignment.quoted} is not read, so the covariance of the shocks is not known."
             self._notes.add(sentence, assignment)
             unknown = UnknownValue.from_matlab(assignment)
-            self._moments = {frozenset([name]): Moment("stderr", (name,), unknown, assignment) for name in shocks}
+            self.moments = {key: one for key, one in self.moments.items() if not key <= set(shocks)}
+            self.moments |= {frozenset([name]): Moment("stderr", (name,), unknown, assignment) for name in shocks}
             return
         for row, found in enumerate(cells):
             for column, cell in enumerate(found, row if lengths == rising[::-1] else 0):
                 value = doubt or self._workspace.attempt(cell, in_matlab=assignment.text.startswith("M_"))
                 self.set(Moment("var", tuple(dict.fromkeys((shocks[row], shocks[column]))), value, cell))
 
-    def entries(self, settled: Settled, values: dict[str, Value]) -> dict[tuple[str, str], sp.Expr]:
-        """The covariance by pair of shocks. A moment that is not known is put into `values` as a parameter."""
-        if not self._moments:
+    def entries(self, settled: Settled, named: Callable[[str, Value], sp.Expr]) -> dict[tuple[str, str], sp.Expr]:
+        """The covariance by pair of shocks. `named` gives a parameter in place of a value that is not known."""
+        moments = [one for one in self.moments.values() if self._declared.kinds[one.shocks[0]] == "shock"]
+        if not moments:
             self._notes.add("The file gives no variances, so each shock has variance 1.")
             return {}
 
+        sizes: dict[int, sp.Expr] = {}
+
         def size(moment: Moment) -> sp.Expr:
-            value = settled.written(moment.value, moment.place)
-            if isinstance(value, UnknownValue):
-                name = unused_name("_".join([moment.kind, *moment.shocks]), self._declared.kinds)
-                values[name] = value
-                return parameter_symbol(name)
-            return value
+            if id(moment) not in sizes:
+                name = "_".join([moment.kind, *moment.shocks])
+                sizes[id(moment)] = named(name, settled.written(moment.value, moment.place))
+            return sizes[id(moment)]
 
         def deviation(moment: Moment | None) -> sp.Expr:
             if moment is None:
                 return sp.S.Zero
-            scale = size(moment)
-            return power(scale, sp.S.Half) if moment.kind == "var" else abs(scale) if scale.is_number else scale
+            # Dynare keeps only the square of a `stderr`, so its sign never reaches a covariance.
+            return power(size(moment), sp.S.Half) if moment.kind == "var" else sp.Abs(size(moment))
 
         silent = [name for name in self._declared.named("shock") if not self.has((name,))]
         if silent:
             self._notes.add(f"The file gives no variance for {listed(quoted(silent))}. As in Dynare, it is 0.")
         entries = {(name, name): sp.S.Zero for name in silent}
-        for moment in self._moments.values():
+        for moment in moments:
             given = size(moment)
             entry = given**2 if moment.kind == "stderr" else given * sp.Mul(*map(deviation, moment.scales))
             if len(moment.shocks) == 1 and entry.is_Rational and entry < 0:

@@ -124,7 +124,8 @@ def _with_quantiles_named(model: Specification) -> Specification:
     if not calls:
         return model
     old = model.calibration
-    names = {call: sp.Symbol(unused_name(f"erfinv{index}", old.symbols)) for index, call in enumerate(calls, 1)}
+    taken = {*old.symbols, *model.variables, *model.shocks}
+    names = {call: sp.Symbol(unused_name(f"erfinv{index}", taken)) for index, call in enumerate(calls, 1)}
     calibration = replace(
         old,
         symbols=NameMap({**old.symbols, **{symbol.name: symbol for symbol in names.values()}}),

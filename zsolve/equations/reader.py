@@ -174,8 +174,12 @@ class Reader:
             return mapped(self._evaluate_steady(node.children[0]), lambda term: Term(term.name, steady=True))
         if name == "diff" and len(node.children) == 1:
             form = self._evaluate(node.children[0])
-            return summed([*form.items(), *((terms, -weight) for terms, weight in shifted(form, -1).items())])
+            return summed([*form.items(), *((terms, -weight) for terms, weight in self.lagged(form, node).items())])
         return self.unknown_call(node)
+
+    def lagged(self, form: Form, node: Node) -> Form:
+        """What the `diff` at this node takes away."""
+        return shifted(form, -1)
 
     def call(self, function: Function, node: Node) -> Form:
         if len(node.children) not in function.counts:

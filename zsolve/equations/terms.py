@@ -77,9 +77,9 @@ class Equation:
         )
 
 
-def equality(left: str, right: str) -> Equation:
-    """left_t = right_t."""
-    return Equation(Side(((Term(left), sp.S.One),)), Side(((Term(right), sp.S.One),)))
+def equality(left: str, right: str, constant: sp.Expr = sp.S.Zero) -> Equation:
+    """left_t = right_t + constant."""
+    return Equation(Side(((Term(left), sp.S.One),)), Side(((Term(right), sp.S.One),), constant))
 
 
 @stored

@@ -29,6 +29,7 @@ from zsolve.equations.source import Statement
 from zsolve.equations.sympy_text import with_own_symbols
 from zsolve.equations.terms import Equation, Label, parameter_name
 from zsolve.model.calibration import Calibration, Values, read_value, require_dict
+from zsolve.model.estimation_settings import EstimationSettings
 from zsolve.model.float_values import are_plain
 from zsolve.model.lag_system import LagSystem, lag_system
 from zsolve.model.matrices import Coefficients, check_shift
@@ -51,7 +52,7 @@ _MOST_TERMS = 20_000
 class Specification:
     """`source` is the equations, or the arrays that they came as. `wold` and `covariance` are the entries in which
     those matrices differ from the identity. `notes` says what a reader of the model's file skipped or assumed, and
-    `statements` are the file's own, from which estimation reads `varobs` and `estimated_params`.
+    `settings` what the file says about estimation. Older pickles hold the file's `statements` instead.
 
     It is always square. With a `planner`, the multipliers and the first-order conditions follow the user's own
     variables and equations. `sunspots` names the last shocks, if they stand in no equation.
@@ -68,6 +69,7 @@ class Specification:
     statements: tuple[Statement, ...] = ()
     planner: Planner | None = None
     sunspots: tuple[str, ...] = ()
+    settings: EstimationSettings = field(default_factory=EstimationSettings)
 
     @property
     def own_variables(self) -> tuple[str, ...]:
@@ -222,7 +224,7 @@ def specify(
     declared: Collection[str] = (),
     labels: Mapping[str, Label] | None = None,
     notes: Iterable[str] = (),
-    statements: Iterable[Statement] = (),
+    settings: EstimationSettings | None = None,
     places: Mapping[str, Location] | None = None,
 ) -> Specification:
     """Check the parts of a model and put them together. `declared` names parameters that may go unused."""
@@ -256,7 +258,7 @@ def specify(
         {place: unified(entry) for place, entry in variances.items()},
         NameMap(labels or {}),
         tuple(notes),
-        tuple(statements),
+        settings=settings or EstimationSettings(),
     )
 
 

@@ -114,7 +114,7 @@ class Chooser:
         elsewhere = self._reaching({*specification.dynamic_parameters, *names_in(*constants)})
         scales = set(self._scale_parameters(elsewhere))
         for name in calibration.symbols:
-            is_given = name not in calibration.definitions
+            is_given = name not in calibration.definitions and name not in specification.settings.steady
             by_default = self._listed is None if name in elsewhere else self._variances and name in covariance
             if name in scales and self._request.variances is not None:
                 by_default = self._variances

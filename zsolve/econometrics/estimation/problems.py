@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
+import sympy as sp
 
 from zsolve.algebra.expressions import substitute, z
 from zsolve.base import ZsolveError, counted, listed, name_of, quoted, unused_name
@@ -34,6 +35,8 @@ def set_up(model: Specification, sample: Sample, request: Request) -> tuple[Like
     method = request.method or ("kalman" if _is_rational(model, request) else "whittle")
     mean = _mean(model, sample, method, request.mean)
     chooser = Chooser(model, sample, request, mean)
+    if request.file.estimated and request.mean is None and mean == "estimated":
+        chooser.notes.append('The means are estimated. To hold them at 0, as Dynare does, give mean="steady_state".')
     family = _family(model, chooser, request.regime, request.sunspots)
     constants = () if family is None else tuple(map(name_of, family.free))
     if family is not None:
@@ -57,7 +60,9 @@ def _observing(model: Specification, names: Sequence[str]) -> tuple[Specificatio
         taken.add(copy := unused_name(name, taken))
         copies[name] = copy
     if copies:
-        model = extended(model, [equality(copy, name) for name, copy in copies.items()], list(copies.values()))
+        levels = model.settings.levels
+        equations = [equality(copy, name, levels.get(name, sp.S.Zero)) for name, copy in copies.items()]
+        model = extended(model, equations, list(copies.values()))
     return model, tuple(model.variables.index(copies.get(name, name)) for name in names)
 
 
