@@ -298,7 +298,7 @@ WIDE = simulate(model_of(["y = e", "x = u", "w = v"], "y x w", "e u v"), 30)
         (AR, SERIES, {"fixed": {"rho": 2}}, "no likelihood at the starting values.*No bounded solution"),
         (AR, SERIES, {"fixed": {"rho": 1}, "method": "whittle"}, "unit root"),
         (AR, SERIES.drop(7), {"method": "whittle"}, "no missing value.*period 7"),
-        (AR, SERIES, {"method": "ols"}, "The choices are"),
+        (AR, SERIES, {"method": "ols"}, "must be one of"),
         (AR, SERIES, {"starts": 0}, "whole number"),
         (AR, SERIES, {"regime": "indeterminate"}, "No value was found"),
         (AR.replace(wold={"e": "exp(z)"}), SERIES, {"method": "kalman"}, "needs rational"),
