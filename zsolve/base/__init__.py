@@ -1,4 +1,4 @@
-"""Errors, names, limits, pickling, and what every result shares."""
+"""Errors, names, limits, pickling, progress, and what every result shares."""
 
 from zsolve.base.arguments import horizon_count, require_choice, require_room, whole_number
 from zsolve.base.errors import BudgetError, Location, ZsolveError, ZsolveWarning, did_you_mean, warn

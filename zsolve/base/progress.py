@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sized
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from time import monotonic
 from typing import Self, TypeVar
@@ -97,6 +97,13 @@ def progress(items: Iterable[Item], label: str, unit: str = "step", total: int |
             task.advance()
     finally:
         task.clear()
+
+
+@contextmanager
+def working(label: str) -> Iterator[None]:
+    """As a decorator, it makes each call of a function a task."""
+    with Task(label):
+        yield
 
 
 def tick(stage: str = "") -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from zsolve.base import ZsolveError
-from zsolve.base.progress import Task
+from zsolve.base.progress import tick, working
 from zsolve.base.results import ReadOnly
 from zsolve.classical import common
 from zsolve.linear_systems import circle
@@ -128,23 +128,23 @@ def binder_pesaran(
     return min(found, key=lambda result: largest(np.linalg.eigvals(result.Q)))
 
 
+@working("Iterating")
 def _iterate(A0: Floats, A1: Floats, B0: Floats, guess: Floats, most: int) -> tuple[Floats, int]:
     """Only the columns of the lagged variables and the rows of the expected ones take part."""
     lagged, expected = np.flatnonzero(A1.any(axis=0)), np.flatnonzero(B0.any(axis=0))
     lag, lead, columns = A1[:, lagged], B0[:, expected], guess[:, lagged]
     best, waited = np.inf, 0
-    with Task("Iterating") as task:
-        for iteration in range(1, most + 1):
-            task.advance()
-            current = A0.copy()
-            current[:, lagged] -= lead @ columns[expected]
-            before, columns = columns, np.linalg.solve(current, lag)
-            change = largest(columns - before) / max(largest(columns), 1e-300)
-            best, waited = (change, 0) if change < best else (best, waited + 1)
-            if change <= _CONVERGED or (change <= _STALLED and waited > 50):
-                Q = np.zeros_like(A0)
-                Q[:, lagged] = columns
-                return Q, iteration
+    for iteration in range(1, most + 1):
+        tick()
+        current = A0.copy()
+        current[:, lagged] -= lead @ columns[expected]
+        before, columns = columns, np.linalg.solve(current, lag)
+        change = largest(columns - before) / max(largest(columns), 1e-300)
+        best, waited = (change, 0) if change < best else (best, waited + 1)
+        if change <= _CONVERGED or (change <= _STALLED and waited > 50):
+            Q = np.zeros_like(A0)
+            Q[:, lagged] = columns
+            return Q, iteration
     raise ZsolveError(f"The iteration has not converged in {most} steps.")
 
 

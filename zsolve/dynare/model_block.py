@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 import sympy as sp
 
 from zsolve.base import ZsolveError, did_you_mean, limits
+from zsolve.base.progress import progress
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.equations.grammar import NAME, Node, lead_or_lag
@@ -61,7 +62,7 @@ class ModelReader(Reader):
 
     def equations(self, items: Iterable[Span]) -> tuple[Equation, ...]:
         found: list[Equation] = []
-        for item, tags in map(_untagged, items):
+        for item, tags in map(_untagged, progress(list(items), "Reading", "equation")):
             if item.text.startswith("#"):
                 self._local(item)
             elif "bind" in tags:

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from zsolve.base import ZsolveError
-from zsolve.base.progress import progress
+from zsolve.base.progress import tick
 from zsolve.econometrics.data.sheets import Row, Sheet
 from zsolve.linear_systems.arrays import Floats
 
@@ -35,6 +35,7 @@ def readings(cell: object) -> Readings:
     >>> readings("1.234,5"), readings("1,234"), readings("1.5x")
     ({',': 1234.5}, {'.': 1234.0, ',': 1.234}, {})
     """
+    tick()
     if not isinstance(cell, str):
         is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and not math.isinf(cell)
         return dict.fromkeys(".,", float(cell)) if is_number else {}  # type: ignore[arg-type]
@@ -58,8 +59,7 @@ def _is_ambiguous(found: Readings) -> bool:
 
 def read_numbers(table: Sheet, rows: Sequence[Row], columns: Sequence[int], decimal: str | None) -> Floats:
     """The values, rows by columns."""
-    read = progress(range(len(rows)), "Reading the data", "row")
-    cells = {(row, column): readings(rows[row].cell(column)) for row in read for column in columns}
+    cells = {(row, column): readings(rows[row].cell(column)) for row in range(len(rows)) for column in columns}
     reader = _Reader(table, rows, cells)
     reader.require_numbers()
     mark = decimal or reader.decimal_mark()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from zsolve.base import Names, ZsolveError, did_you_mean, limits, listed, name_of, position, quoted, split_names, stored
+from zsolve.base.progress import working
 from zsolve.econometrics.data import screening
 from zsolve.econometrics.data.cells import is_number, read_numbers
 from zsolve.econometrics.data.periods import Timeline, date_columns, timeline
@@ -54,6 +55,7 @@ class Sample:
         return np.array([np.sqrt(np.mean(change**2)) for change in changes])
 
 
+@working("Reading the data")
 def read_data(
     data: object,
     known: Sequence[str],

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zsolve.base import ZsolveError, limits, listed, quoted
+from zsolve.base.progress import tick
 from zsolve.econometrics.options import require
 from zsolve.equations.text_files import read_file
 
@@ -109,6 +110,7 @@ def _from_frame(data: Any, names: Sequence[str]) -> Sheet:
 
 
 def _cell(value: object) -> Any:
+    tick()
     if isinstance(value, str):
         return re.sub("[\u200b-\u200f\u2060\ufeff]", "", value).strip()
     return "" if value is None else value
@@ -241,6 +243,7 @@ def _cells(openpyxl: Any, path: Path, saved: bool) -> dict[str, list[tuple[Any, 
             for row in sheet.iter_rows():
                 # A formula that gives "" is saved with the type of text and no value.
                 rows.append(tuple("" if cell.value is None and cell.data_type == "str" else cell.value for cell in row))
+                tick()
                 count += len(row) + 1
                 if count > limits.MAX_DATA_CELLS:
                     raise ZsolveError(f"{path} has more than {limits.MAX_DATA_CELLS} cells, which is the limit.")

@@ -13,7 +13,7 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
-from zsolve.base.progress import Task
+from zsolve.base.progress import working
 from zsolve.econometrics.ranks.gradients import Gradients, ParameterSpace
 from zsolve.econometrics.ranks.slopes import RANK_TOLERANCE, FloatValues, Neighbours, doubt, slopes, unremarkable
 from zsolve.econometrics.vector_spans import ExactSpan, FloatSpan, Rank, column_rank
@@ -88,13 +88,13 @@ def _spectrum_slopes(gradients: Gradients, transfer: list[list[sp.Expr]], proble
     return found
 
 
+@working("Identification")
 def float_ranks(solution: Solved, problem: RankProblem) -> Ranks:
     spectrum = _Spectrum(solution, problem)
     start = {symbol.name: float(value) for symbol, value in problem.values.items()}
-    with Task("Identification"):
-        here, notes = spectrum.rank(start)
-        elsewhere = unremarkable(start, spectrum.at) if here.groups else None
-        return Ranks(here, max(here.rank, spectrum.rank(elsewhere)[0].rank if elsewhere else 0), notes)
+    here, notes = spectrum.rank(start)
+    elsewhere = unremarkable(start, spectrum.at) if here.groups else None
+    return Ranks(here, max(here.rank, spectrum.rank(elsewhere)[0].rank if elsewhere else 0), notes)
 
 
 class _Spectrum:
