@@ -23,9 +23,8 @@ from zsolve.solution.covariance import Covariance
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Findings, Verdict
 
-_SECONDS_FOR_A_FIRST_TRY = _SECONDS_FOR_A_DELAY = 5.0
+_SECONDS_FOR_A_FIRST_TRY = _SECONDS_FOR_A_CHECK = 5.0
 _SECONDS_FOR_A_MESSAGE = 2.0
-_DELAYED = "A long delay puts the shocks' effect on an inside root near rounding error. The exact engine decided."
 
 
 def solve(
@@ -120,8 +119,9 @@ def _in_floats(specification: Specification, values: Values | None, quiet: bool)
         answer = solve_in_floats(specification, values)
     except ZsolveError as error:
         raise (error if quiet else _explained(error, specification, values)) from None
-    if answer.hangs_on_delay and (findings := _exact_refusal(answer, values)):
-        return replace(answer, remarks=(_DELAYED,), overruling=findings)
+    if (cause := answer.obscured_by) and (findings := _exact_refusal(answer, values, cause)):
+        note = f"{cause.capitalize()} puts the shocks' effect on an inside root near rounding error."
+        return replace(answer, remarks=(f"{note} The exact engine decided.",), overruling=findings)
     for doubt in () if quiet else answer.doubts:
         warn(doubt)
     return answer
@@ -147,17 +147,17 @@ def _explained(error: ZsolveError, specification: Specification, values: Values 
     return ZsolveError(f"{error.message} The equations may repeat each other, or contradict each other.")
 
 
-def _exact_refusal(answer: Answer, values: Values | None) -> Findings | None:
+def _exact_refusal(answer: Answer, values: Values | None, cause: str) -> Findings | None:
     """The exact findings, if in truth there is no solution."""
     try:
-        found = solve(answer.specification, values, symbols=[], budget=_SECONDS_FOR_A_DELAY).findings
+        found = solve(answer.specification, values, symbols=[], budget=_SECONDS_FOR_A_CHECK).findings
     except ZsolveError:
         return None  # The caveats stand.
     if found.verdict == Verdict.NONE:
         return found
     if (found.verdict, found.directions) != (answer.verdict, answer.findings.directions):
         raise ZsolveError(
-            f'The verdict is "{found.verdict}", but a long delay puts the link that decides it below what floating '
+            f'The verdict is "{found.verdict}", but {cause} puts the link that decides it below what floating '
             "point can show. model.solve() gives the solution."
         )
     return None

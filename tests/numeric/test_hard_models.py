@@ -129,7 +129,7 @@ def test_a_delay_that_hides_the_deciding_link_is_refused():
         (["y = 1.0000001*y(-1) + e", "x = y"], "none", "within 1e-07 of the unit circle, and counted as inside"),
         (["y = 0.9999999*y(-1) + e", "x = y"], "unique", "counted as outside"),
         (["y = y(+1) + e", "x = y"], "indeterminate", "within rounding error of the unit circle"),
-        (["y = 1.000001*y(-1) + e", "x = 0.999999*x(-1) + y"], "unique", "taken for one repeated root"),
+        (["y = 1.9*y(-1) - 0.9*y(-2) + e", "x = 0.99999999*x(+1) + y"], "unique", "may have a relative error"),
         (["y = 2*y(-1) + e - 2*e(-1)", "x = y"], "unique", "only because the shocks miss a root"),
         (["y = 2*y(-1) + x(-60)", "x = e - 2*e(-1)"], "unique", "only because the shocks miss a root"),
         (["y = 2*y(-1) + e - 2.00000002*e(-1)", "x = y"], "none", "test of existence is doubtful"),

@@ -138,8 +138,8 @@ def test_one_more_equation_sets_the_verdict_of_a_large_model(own, verdict):
 def test_a_wrong_factorisation_is_never_returned(monkeypatch):
     factorise = schur.factorise
 
-    def spoiled(form, count):
-        factors = factorise(form, count)
+    def spoiled(form, count, settle):
+        factors = factorise(form, count, settle)
         return replace(factors, transition=factors.transition * 1.001)
 
     monkeypatch.setattr(schur, "factorise", spoiled)

@@ -1,9 +1,11 @@
 """On which side of the unit circle a computed root lies.
 
 Rounding splits a root of multiplicity m into m that are about ε^(1/m) apart, but leaves their mean accurate. So such
-groups are found first, and each is judged by its mean.
+groups are found first, and each is judged by its mean. Roots that are truly that close look the same: `is_crowded` says
+when to find them some better way, and `matched` puts those in their place.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,17 +23,27 @@ NEAR_CIRCLE = 1e-6
 # The error in a group's polynomial, for each member, that rounding surely explains, and that it may explain.
 _SURELY, _POSSIBLY = 1e-14, 2e-12
 _WIDEST = 0.05
+_CROWDED = 1e-11
 
 
 class Eigenvalues(NamedTuple):
-    """`blur` is the furthest that a value was moved to join a group that may not be one repeated root."""
+    """`blur` is the furthest that a value was moved to join a group that may not be one repeated root.
+
+    `drift` is the relative error to expect in a solution, where roots on the two sides of the circle nearly meet. It is
+    zero only if the values stand as they were computed.
+    """
 
     values: Complexes
     blur: float = 0.0
+    drift: float = 0.0
 
     def near_circle(self) -> "Eigenvalues":
         """The roots z within tolerance of the circle, where the values are rates of growth, 1/z."""
-        return Eigenvalues(1 / self.values[gaps(self.values) < NEAR_CIRCLE], self.blur)
+        return self._replace(values=1 / self.values[gaps(self.values) < NEAR_CIRCLE])
+
+
+Settle = Callable[[Complexes], Eigenvalues]
+"""From computed rates of growth to those that they stand for."""
 
 
 def merged(values: Complexes) -> Eigenvalues:
@@ -47,6 +59,11 @@ def merged(values: Complexes) -> Eigenvalues:
     result[~grouped] = _grouped(sure[~grouped], _POSSIBLY)[0]
     astride = (is_explosive(result) != is_explosive(sure)) | (gaps(result) < NEAR_CIRCLE)
     return Eigenvalues(result, largest((result - sure)[astride]))
+
+
+def surely_merged(values: Complexes) -> Complexes:
+    """The same, for only those groups that one rounding of the coefficients explains."""
+    return _grouped(values.astype(complex), _SURELY)[0]
 
 
 def _grouped(values: Complexes, tolerance: float) -> tuple[Complexes, NDArray[np.bool_], bool]:
@@ -74,7 +91,7 @@ def eigenvalues(values: Complexes) -> Eigenvalues:
     # A mean of values well within the circle is well within it too.
     if np.count_nonzero(near) < 2 or sizes[near].max() < 1 - NEAR_CIRCLE:
         return Eigenvalues(values)
-    values[near], blur = merged(values[near])
+    values[near], blur, _ = merged(values[near])
     return Eigenvalues(values, blur)
 
 
@@ -82,10 +99,45 @@ def settled(values: Complexes) -> Complexes:
     return eigenvalues(values).values
 
 
-def growth_rates(alpha: Complexes, beta: Floats) -> Eigenvalues:
+def is_crowded(values: Complexes, within: float = _WIDEST) -> bool:
+    """Whether a value has such close neighbours that rounding could have moved it onto, off or across the circle.
+
+    An error e in a polynomial moves a root by about e over the product of its distances from the others.
+
+    >>> is_crowded(np.array([1, 0.999999])), is_crowded(np.array([1, 1, 0.999]))
+    (True, False)
+    """
+    near = values[gaps(values) < within]
+    if len(near) < 2:
+        return False
+    distances, own = np.abs(near[:, None] - near), gaps(near)
+    # Values that agree to the last digits have not been scattered.
+    distances[(distances <= ROUNDING) | (distances > _WIDEST)] = 1.0
+    to_cross = own * np.maximum(distances, own[:, None]).prod(axis=1)
+    needed = np.where(own > ROUNDING, to_cross, distances.min(axis=1) ** 2)
+    return bool(((needed < _CROWDED) & (distances < 1).any(axis=1)).any())
+
+
+def matched(values: Complexes, known: Complexes) -> Eigenvalues:
+    """The values, with each that is near the circle replaced by the one among the `known` that it stands for."""
+    from scipy.optimize import linear_sum_assignment
+
+    near, known = np.flatnonzero(gaps(values) < _WIDEST), known[gaps(known) < 4 * _WIDEST]
+    rows, columns = linear_sum_assignment(np.abs(values[near, None] - known) ** 2)
+    result = values.astype(complex)
+    result[near[rows]] = known[columns]
+    moves, explosive = (result - values)[near], is_explosive(result[near])
+    apart = np.abs(result[near[explosive], None] - result[near[~explosive]]).min(axis=1, initial=1.0)
+    # The parts of a split root may move far, so long as they keep to themselves and their mean stays.
+    if len(rows) < len(near) or (np.abs(moves[explosive]) > apart / 2).any():
+        return Eigenvalues(result, drift=1.0)
+    return Eigenvalues(result, drift=1e-16 + abs(moves[explosive].sum()) / apart.min(initial=1.0))
+
+
+def growth_rates(alpha: Complexes, beta: Floats, settle: Settle = eigenvalues) -> Eigenvalues:
     """The generalised eigenvalues alpha/beta. An infinite one is merely huge."""
     finite = np.abs(beta) > 1e-100 * np.abs(alpha)
-    return eigenvalues(np.divide(alpha, beta, out=np.full(len(beta), 1e100, dtype=complex), where=finite))
+    return settle(np.divide(alpha, beta, out=np.full(len(beta), 1e100, dtype=complex), where=finite))
 
 
 def is_explosive(growth: Complexes) -> NDArray[np.bool_]:

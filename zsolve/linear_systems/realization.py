@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from zsolve.base.progress import progress
 from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats
+from zsolve.linear_systems.triangular import schur_form
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +87,10 @@ def orbit(transition: Floats, state: Floats, count: int) -> Floats:
 
 def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs: Complexes) -> Complexes:
     """observation (I - z transition)⁻¹ input, for each point z and its input. It is not finite at a pole."""
-    from scipy.linalg import schur
-
     size = len(transition)
     if not size:
         return np.zeros((len(points), len(observation), inputs.shape[2]), dtype=complex)
-    triangle, basis = schur(transition, output="complex")
+    triangle, basis = schur_form(transition, "complex")
     states = np.ascontiguousarray((basis.conj().T @ inputs).transpose(1, 0, 2))
     flat, column = states.reshape(size, -1), points[:, None]
     with np.errstate(all="ignore"):

@@ -6,25 +6,26 @@ from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit
+from zsolve.linear_systems.triangular import schur_form
 
 _NEGLIGIBLE = 1e-9
 
 
-def split_modes(system: Realization) -> tuple[Modes, Complexes]:
+def split_modes(system: Realization, settle: circle.Settle = circle.eigenvalues) -> tuple[Modes, Complexes]:
     """The modes, by an ordered Schur form and a Sylvester equation, and their rates of decay."""
-    from scipy.linalg import rsf2csf, schur
+    from scipy.linalg import rsf2csf
     from scipy.linalg.lapack import dtrsen, dtrsyl
 
-    T, basis = schur(system.transition) if system.transition.size else (system.transition,) * 2
-    rates = circle.settled(rsf2csf(T, basis)[0].diagonal()) if T.size else np.zeros(0, dtype=complex)
+    T, basis = schur_form(system.transition)
+    rates = settle(rsf2csf(T, basis)[0].diagonal()).values if T.size else np.zeros(0, dtype=complex)
     lasting = np.abs(rates) >= 1 - circle.ON_CIRCLE
     count = int(np.count_nonzero(lasting))
     first, rest, coupling = slice(count), slice(count, None), np.zeros((count, len(T) - count))
     if coupling.size:
-        T, basis, *_, failed = dtrsen(lasting, T, basis, job="N")
+        T, basis, _, _, moved, *_, failed = dtrsen(lasting, T, basis, job="N")
         coupling, scale, _ = dtrsyl(T[first, first], T[rest, rest], T[first, rest], isgn=-1)
         coupling /= scale
-        if failed:
+        if failed or moved != count:
             raise ZsolveError("Floating point cannot part the unit roots from the others. Use model.solve().")
     loading, seen, impact = basis.T @ system.loading, system.observation @ basis, system.impact
     stable = Realization(T[rest, rest], loading[rest], seen[:, rest] - seen[:, first] @ coupling, impact)
@@ -32,11 +33,11 @@ def split_modes(system: Realization) -> tuple[Modes, Complexes]:
     return Modes(stable, unit), rates
 
 
-def persists(system: Realization) -> bool:
+def persists(system: Realization, settle: circle.Settle) -> bool:
     """Whether a mode on the circle is both excited and seen."""
     if not system.loading.size:
         return False
-    unit = split_modes(system)[0].lasting
+    unit = split_modes(system, settle)[0].lasting
     sizes = np.abs(system.impact).max(axis=0) + np.abs(system.loading).max(axis=0) * largest(system.observation)
     responses = unit.observation @ orbit(unit.transition, unit.loading, len(unit.transition))
     return bool((np.abs(responses) > _NEGLIGIBLE * sizes).any())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
 from zsolve.equations.terms import Equation, Term
 
@@ -70,12 +71,12 @@ def diagonal_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[tuple
     return [(sorted(group), sorted(solves[row] for row in group)) for group in groups]
 
 
-def matched_rows(shape: tuple[int, int], entries: Sequence[tuple[int, int]]) -> list[int]:
+def matched_rows(shape: tuple[int, int], entries: ArrayLike) -> list[int]:
     """A row of its own for as many columns as can have one, and -1 for the others."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
     # Before 1.15, SciPy's graph routines take only 32-bit indices.
     rows, columns = np.array(entries, dtype=np.int32).reshape(-1, 2).T
-    graph = csr_array(([1] * len(entries), (rows, columns)), shape=shape)
+    graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
     return list(maximum_bipartite_matching(graph, perm_type="row").tolist())

@@ -6,7 +6,7 @@ import numpy as np
 
 from zsolve.base import listed
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import largest
+from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome
 from zsolve.numeric.residuals import TOLERABLE
@@ -15,7 +15,7 @@ from zsolve.solution.verdict import Verdict
 
 EXACTLY = "model.solve() decides this exactly."
 
-_NOISE = 1e-14
+_NOISE, _NOTABLE = 1e-14, 1e-10
 
 
 class Caveat(NamedTuple):
@@ -26,14 +26,8 @@ class Caveat(NamedTuple):
 
 
 def caveats(result: Outcome) -> list[Caveat]:
-    found = [
-        _dependence(result),
-        *_near_circle(result),
-        _cluster(result),
-        _rank(result),
-        _existence(result),
-        _accuracy(result),
-    ]
+    near = circle_caveats(result.factors.near, result.verdict)
+    found = [_dependence(result), *near, _rank(result), _existence(result), _accuracy(result)]
     if result.disputed:
         found.append(Caveat(f"The answer is doubtful: it changes with the units of the variables. {EXACTLY}", True))
     return [caveat for caveat in found if caveat]
@@ -48,8 +42,22 @@ def _dependence(result: Outcome) -> Caveat | None:
     )
 
 
-def _near_circle(result: Outcome) -> list[Caveat]:
-    roots = result.factors.near.values
+def circle_caveats(near: circle.Eigenvalues, verdict: Verdict) -> list[Caveat]:
+    """Those that are about the roots at the unit circle."""
+    found = _sides(near.values, verdict)
+    if near.blur > circle.ON_CIRCLE:
+        text = f"Roots {near.blur:.0e} apart at the unit circle were taken for one repeated root. {EXACTLY}"
+        found.append(Caveat(text, True))
+    if near.drift > _NOTABLE:
+        text = (
+            "Roots on the two sides of the unit circle are so close that the responses may have a relative error of "
+            f"{near.drift:.0e}. model.solve() uses exact arithmetic."
+        )
+        found.append(Caveat(text, near.drift > TOLERABLE))
+    return found
+
+
+def _sides(roots: Complexes, verdict: Verdict) -> list[Caveat]:
     if not len(roots):
         return []
     gaps = circle.gaps(roots)
@@ -57,8 +65,8 @@ def _near_circle(result: Outcome) -> list[Caveat]:
     # One more root inside cannot bring a solution into being. A plain unit root is taken as meant, unless counting it
     # as outside is what may have left the model indeterminate.
     kinds = (
-        (gaps <= circle.ROUNDING, "outside", result.verdict == Verdict.INDETERMINATE),
-        ((gaps > circle.ROUNDING) & ~inside, "outside", result.verdict != Verdict.NONE),
+        (gaps <= circle.ROUNDING, "outside", verdict == Verdict.INDETERMINATE),
+        ((gaps > circle.ROUNDING) & ~inside, "outside", verdict != Verdict.NONE),
         (inside, "inside", True),
     )
     found = []
@@ -72,13 +80,6 @@ def _near_circle(result: Outcome) -> list[Caveat]:
                 Caveat(f"{subject} within {where} the unit circle, and counted as {side}. {EXACTLY}", decisive)
             )
     return found
-
-
-def _cluster(result: Outcome) -> Caveat | None:
-    blur = result.factors.near.blur
-    if blur <= circle.ON_CIRCLE:
-        return None
-    return Caveat(f"Roots {blur:.0e} apart at the unit circle were taken for one repeated root. {EXACTLY}", True)
 
 
 def _root_text(root: complex) -> str:
@@ -114,7 +115,7 @@ def _existence(result: Outcome) -> Caveat | None:
 
 
 def _accuracy(result: Outcome) -> Caveat | None:
-    if max(result.fit) <= 1e-10:
+    if max(result.fit) <= _NOTABLE:
         return None
     return Caveat(
         f"The model is ill-conditioned: the solution meets its equations only to {max(result.fit):.0e}. "

@@ -18,6 +18,10 @@ class Singular(ZsolveError):
     """The equations repeat or contradict each other. Only exact arithmetic can tell which."""
 
 
+class Dependent(ArithmeticError):
+    """Its arguments are the equations that are singular together, and the variables that they leave undetermined."""
+
+
 def require_full_pattern(pattern: Sparsity, specification: Specification) -> None:
     """Refuse an equation or a variable that has lost all its coefficients."""
     for axis in (0, 1):
@@ -48,11 +52,16 @@ def independence(system: System) -> float:
     return best
 
 
-def dependence_error(system: System, specification: Specification) -> ZsolveError:
+def dependence(system: System) -> Dependent:
     left, values, right = np.linalg.svd(_at(system, _POINTS[0]))
     null = values <= max(values[-1], SINGULAR * values[0])
-    rows, columns = (np.flatnonzero(np.abs(part[null]).max(axis=0) > 1e-7).tolist() for part in (left.T, right))
-    names = [specification.variables[column] for column in columns if column < len(specification.variables)]
+    return Dependent(*(np.flatnonzero(np.abs(part[null]).max(axis=0) > 1e-7) for part in (left.T, right)))
+
+
+def dependence_error(found: Dependent, size: int, specification: Specification) -> ZsolveError:
+    """Equations beyond the first `size` only carry long leads and lags."""
+    rows = [row for row in found.args[0].tolist() if row < size]
+    names = [specification.variables[column] for column in found.args[1] if column < len(specification.variables)]
     return Singular(
         f"The equations are not independent: at these values det Γ(z) is zero for every z, because of "
         f"{specification.name_equations(rows)}. So nothing determines {listed(quoted(names))}."

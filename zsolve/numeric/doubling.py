@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Breakdown, Floats, generic, largest, solve
+from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats, generic, largest, solve
 from zsolve.numeric.factors import Factors, from_rule
 from zsolve.numeric.first_order import FirstOrder
 
@@ -18,6 +18,7 @@ _MOST_DOUBLINGS = 18
 _MOST_SQUARINGS = 13
 _LARGEST = 1e7
 _WELL_POSED = 1e-11
+_NEAR = 1e-4
 
 
 def factorise(form: FirstOrder, count: int) -> Factors:
@@ -32,9 +33,11 @@ def factorise(form: FirstOrder, count: int) -> Factors:
     if not (largest(rule) < _LARGEST and factors.conditioning / sizes > _WELL_POSED):
         raise Breakdown("the stable rule is nearly singular")
     inside, growth = _slow_modes(factors.discount), _slow_modes(factors.transition)
-    if inside.blur or largest(inside.values) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth.values).any():
+    # Rounding scatters a repeated unit root to both sides, so a crowd that is further off is harmless.
+    is_crowded = circle.is_crowded(np.concatenate([growth, 1 / inside[np.abs(inside) > 0.5]]), within=_NEAR)
+    if is_crowded or largest(inside) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth).any():
         raise Breakdown("the roots do not part at the unit circle")
-    return replace(factors, near=growth.near_circle())
+    return replace(factors, near=circle.Eigenvalues(growth).near_circle())
 
 
 def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
@@ -59,14 +62,14 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
     raise Breakdown("cyclic reduction did not converge")
 
 
-def _slow_modes(matrix: Floats) -> circle.Eigenvalues:
+def _slow_modes(matrix: Floats) -> Complexes:
     """The eigenvalues, or none if a power of the matrix shows them all to be well within the unit circle."""
     power = matrix
     for _ in range(_MOST_SQUARINGS):
         norm = math.sqrt(np.vdot(power, power))
         if norm < 0.5:
-            return circle.NO_ROOTS
+            return circle.NO_ROOTS.values
         if norm > _LARGEST:
             break
         power = power @ power
-    return circle.eigenvalues(np.linalg.eigvals(matrix))
+    return np.linalg.eigvals(matrix).astype(complex)

@@ -1,14 +1,19 @@
 """A model's coefficients as floats, the same model with one lead and one lag, and its smallest pencil."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
+from zsolve.algebra.expressions import exact_number
 from zsolve.base import ZsolveError, limits
 from zsolve.linear_systems.arrays import Floats, Indices, distinct, longest
+from zsolve.linear_systems.triangular import block_numbers
+from zsolve.model.lag_system import matched_rows
 
 
 class Terms(NamedTuple):
@@ -57,9 +62,22 @@ class Sparsity:
         return -int(self.Gamma[:, 2].min(initial=0)), int(self.Gamma[:, 2].max(initial=0))
 
     @cached_property
+    def block_numbers(self) -> tuple[Indices, Indices]:
+        """The block of each equation and of each variable. There is one where the pattern alone makes Γ singular."""
+        owners = np.array(matched_rows((self.size, self.size), self.Gamma[:, :2]))
+        if owners.min() < 0:
+            return 0 * owners, 0 * owners
+        of_row = block_numbers(self.size, self.Gamma[:, 0], owners[self.Gamma[:, 1]])
+        return of_row, of_row[owners]
+
+    @cached_property
+    def short(self) -> tuple[int, Indices, Floats]:
+        """The size, the entries and the links' values, with leads and lags of one period."""
+        return (self.size, self.Gamma, np.zeros(0)) if max(self.reach) <= 1 else _shortened(self.size, self.Gamma)
+
+    @cached_property
     def layout(self) -> Layout:
-        is_short = max(self.reach) <= 1
-        size, entries, links = (self.size, self.Gamma, np.zeros(0)) if is_short else _shortened(self.size, self.Gamma)
+        size, entries, links = self.short
         if size > limits.MAX_NUMERIC_STATES:
             raise ZsolveError(
                 f"With its leads and lags the model has {size} states. The limit is {limits.MAX_NUMERIC_STATES}."
@@ -124,11 +142,31 @@ class FirstOrder:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Σ_k Γ_k y_{h-k} = Σ_k Ψ_k x_{h-k}: a value for each place in the pattern."""
+    """Σ_k Γ_k y_{h-k} = Σ_k Ψ_k x_{h-k}: a value for each place in the pattern.
+
+    `exact` gives an entry of Γ before it was rounded. Without it, an entry is the decimal that it prints as.
+    """
 
     pattern: Sparsity
     Gamma: Floats
     Psi: Floats
+    exact: Callable[[int], sp.Expr] | None = None
+
+    def exactly(self, index: int) -> sp.Expr:
+        return self.exact(index) if self.exact else exact_number(self.Gamma[index], "A coefficient")
+
+    def shortened(self) -> "System":
+        """With leads and lags of one period, in the variables and equations of `first_order`."""
+        _, entries, links = self.pattern.short
+        pattern, own = (
+            Sparsity(self.pattern.layout.size, self.pattern.shocks, entries, self.pattern.Psi),
+            len(self.Gamma),
+        )
+
+        def exact(index: int) -> sp.Expr:
+            return self.exactly(index) if index < own else sp.Integer(links[index - own])
+
+        return System(pattern, np.concatenate([self.Gamma, links]), self.Psi, exact)
 
     def first_order(self) -> FirstOrder:
         layout = self.pattern.layout

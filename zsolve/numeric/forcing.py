@@ -54,10 +54,20 @@ def reciprocal_roots(factor: Factor) -> Complexes:
     return np.array([-factor[1]], dtype=complex) if len(factor) == 2 else circle.settled(np.roots(factor))
 
 
+def driving_rates(wold: Wold) -> Complexes:
+    """The reciprocals of the points at which a driving process may be singular."""
+    found = [np.zeros(0, dtype=complex)]
+    for one in wold.values():
+        found += map(reciprocal_roots, one.factors) if isinstance(one, Ratio) else [1 / one.suspects[one.suspects != 0]]
+    return np.concatenate(found)
+
+
 def _is_sound(ratio: Ratio) -> bool:
-    return largest(ratio.numerator) < 1e11 and all(
-        factor != Z and largest(reciprocal_roots(factor)) <= 1 + circle.ON_CIRCLE for factor in ratio.factors
-    )
+    """Whether it needs no exact arithmetic, which would also part a unit root from a neighbour in the same factor."""
+    if not largest(ratio.numerator) < 1e11 or Z in ratio.factors:
+        return False
+    rates = (np.roots(factor) if len(factor) > 2 else np.array(factor[1:]) for factor in ratio.factors)
+    return not any(largest(own) > 1 + circle.ON_CIRCLE or circle.is_crowded(own) for own in rates)
 
 
 def _require_constants(entry: sp.Expr, point: FloatPoint, shock: str) -> None:

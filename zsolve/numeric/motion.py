@@ -10,6 +10,9 @@ from zsolve.linear_systems.realization import Realization, orbit, present_value,
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.forcing import Forcing
 
+PROBES = np.array([0.0, 0.999 * np.exp(1j)])
+"""Two points z that are special in no model."""
+
 
 @dataclass(frozen=True, eq=False)
 class Motion(ABC):

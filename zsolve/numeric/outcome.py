@@ -1,17 +1,18 @@
 """One attempt at a model: its factors, the existence test and the check."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats, largest
 from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.factors import Factors
-from zsolve.numeric.forcing import Wold, forcing, reciprocal_roots
+from zsolve.numeric.forcing import Wold, driving_rates, forcing
 from zsolve.numeric.motion import Motion, RationalMotion
-from zsolve.numeric.residuals import Fit, fit
+from zsolve.numeric.residuals import ACCURATE, Fit, fit
 from zsolve.numeric.scaling import Scaled
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.numeric.series_motion import SeriesMotion
@@ -21,6 +22,9 @@ SPAN_TOLERANCE = 1e-10
 """A column of A that is nearer than this to the span of R, for the size of its terms, counts as in it."""
 CLEAR = 1e-7
 """Above this, neither that distance nor a singular value of R is in doubt."""
+TRUSTED = 1e-9
+"""A solution whose error is below this needs no second opinion."""
+_HOPELESS = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,6 @@ class Outcome:
 
     scaled: Scaled
     independence: float
-    wold: Wold
     motion: Motion
     start: Floats
     misses: Floats
@@ -64,24 +67,34 @@ class Outcome:
         return self.motion.factors
 
     @property
-    def driving_rates(self) -> Complexes:
-        """The reciprocals of the points at which a driving process may be singular."""
-        found = [np.zeros(0, dtype=complex)]
-        for one in self.wold.values():
-            found += (
-                map(reciprocal_roots, one.factors) if isinstance(one, Ratio) else [1 / one.suspects[one.suspects != 0]]
-            )
-        return np.concatenate(found)
+    def is_beyond_doubt(self) -> bool:
+        """Whether no other attempt could do better."""
+        is_accurate = self.fit.residual <= ACCURATE and self.error <= TRUSTED
+        return is_accurate and self.is_clear and not self.factors.near.drift
 
     @property
-    def unit_roots(self) -> Complexes:
-        """Those of the model and of the driving processes."""
-        rates = self.driving_rates
-        candidates = np.concatenate([self.factors.near.values, 1 / rates[rates != 0]])
-        return candidates[circle.gaps(candidates) <= circle.ON_CIRCLE]
+    def is_trusted(self) -> bool:
+        """Whether the span tests are clear and the solution accurate, however near the circle a root may be."""
+        is_sound = self.independence > NEARLY_SINGULAR and self.error <= TRUSTED and not self.disputed
+        return is_sound and self.spans_are_clear
+
+
+def near_roots(results: Sequence[Outcome]) -> circle.Eigenvalues:
+    """Those of several blocks together."""
+    values, blurs, drifts = zip(*(own.factors.near for own in results), strict=True)
+    return circle.Eigenvalues(np.concatenate(values), max(blurs), max(drifts))
+
+
+def unit_roots(near: circle.Eigenvalues, wold: Wold) -> Complexes:
+    """Those of the model and of the driving processes."""
+    rates = driving_rates(wold)
+    candidates = np.concatenate([near.values, 1 / rates[rates != 0]])
+    return candidates[circle.gaps(candidates) <= circle.ON_CIRCLE]
 
 
 def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -> Outcome:
+    if factors.near.drift > _HOPELESS:
+        raise Breakdown("roots on the two sides of the unit circle are too close to be parted")
     pattern = scaled.system.pattern
     ratios = {place: entry for place, entry in wold.items() if isinstance(entry, Ratio)}
     motion: Motion
@@ -91,9 +104,9 @@ def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -
         motion = SeriesMotion.of(factors, wold, pattern.shock_terms, pattern.shocks)
     start, misses = factors.start @ motion.target, _misses(scaled, motion)
     if largest(misses) > SPAN_TOLERANCE:
-        return Outcome(scaled, independence, wold, motion, start, misses, Verdict.NONE, Fit())
+        return Outcome(scaled, independence, motion, start, misses, Verdict.NONE, Fit())
     verdict = Verdict.INDETERMINATE if factors.freedom.shape[1] else Verdict.UNIQUE
-    return Outcome(scaled, independence, wold, motion, start, misses, verdict, fit(scaled, motion, start))
+    return Outcome(scaled, independence, motion, start, misses, verdict, fit(scaled, motion, start))
 
 
 def _misses(scaled: Scaled, motion: Motion) -> Floats:

@@ -4,6 +4,7 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import sympy as sp
 
 from zsolve.algebra.expressions import names_in
 from zsolve.base import Location
@@ -68,7 +69,10 @@ class Prepared:
             if len(self._patterns) < _MOST_KEPT:
                 self._patterns[kept.tobytes()] = pattern
         values = values[kept]
-        return System(pattern, values[: len(pattern.Gamma)], values[len(pattern.Gamma) :])
+        exact = (
+            partial(_exact, specification, point, pattern) if isinstance(self._coefficients, FloatFormulas) else None
+        )
+        return System(pattern, values[: len(pattern.Gamma)], values[len(pattern.Gamma) :], exact)
 
     def _describe(self, specification: Specification, index: int) -> tuple[str, Location | None]:
         row, column, _ = self._places[index]
@@ -76,6 +80,11 @@ class Prepared:
         term = f"`{names[column]}`" if column < len(names) else "a lagged expectation"
         where = specification.name_equations([int(row)])
         return f"The coefficient of {term} in {where}", specification.equations[row].location
+
+
+def _exact(specification: Specification, point: FloatPoint, pattern: Sparsity, index: int) -> sp.Expr:
+    row, column, lag = pattern.Gamma[index].tolist()
+    return point.exactly(specification.system.Gamma[row, column, lag])
 
 
 def _nonzero(arrays: Arrays) -> tuple[Indices, Floats]:

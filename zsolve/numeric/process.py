@@ -11,41 +11,43 @@ from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit
 from zsolve.linear_systems.series import Edge, edge_from_within, fourier_series
 from zsolve.linear_systems.unit_roots import split_modes
-from zsolve.numeric.motion import RationalMotion
-from zsolve.numeric.outcome import Outcome
+from zsolve.numeric.forcing import driving_rates
+from zsolve.numeric.motion import PROBES
+from zsolve.numeric.series_motion import Started
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 
 _ROUNDING, _REACHES, _SPENT = 1e-12, 1e-9, 1e-12
 _SAME_ROOT, _LEAK = 1e-8, 5e-13
-_PROBES = np.array([0.0, 0.999 * np.exp(1j)])
+_NO_LEAK = 1e-4
+"""A lasting response above this is either real, or an error too large to pass over."""
+_TOO_NEAR = "Roots lie too near the unit circle for moments in floating point. Use model.solve()."
 _STEPS = np.array([1e-6, 1e-7, 1e-8])
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """The solution that starts from w_0 = `start`, for the first `rows` variables and in the user's units."""
+    """One solution, for as many variables as there are `units`. Those are a column, and give it in the user's units.
 
-    outcome: Outcome
-    start: Floats
-    rows: int
+    `settle` knows the true values of its rates of growth.
+    """
 
-    @property
-    def units(self) -> Floats:
-        return self.outcome.scaled.units[: self.rows, None]
+    system: Realization | Started
+    units: Floats
+    unit_roots: Complexes
+    settle: circle.Settle
 
     def responses(self, count: int) -> Floats:
-        return self.outcome.motion.responses(self.start, count)[:, : self.rows] * self.units
+        return self.system.responses(count)[:, : len(self.units)] * self.units
 
     def transfer_at(self, points: Complexes) -> Complexes:
         """It is not accurate at a unit root, even for an entry that the root does not reach."""
         with np.errstate(invalid="ignore"):
-            return self.outcome.motion.transfer_at(self.start, points)[:, : self.rows] * self.units
+            return self.system.transfer_at(points)[:, : len(self.units)] * self.units
 
-
-def numeric_process(variables: tuple[str, ...], covariance: Covariance, member: Member) -> Process:
-    kind = _NumericRational if isinstance(member.outcome.motion, RationalMotion) else _NumericSeries
-    return kind(variables, covariance, member)
+    def process(self, variables: tuple[str, ...], covariance: Covariance) -> Process:
+        kind = _NumericRational if isinstance(self.system, Realization) else _NumericSeries
+        return kind(variables, covariance, self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +60,7 @@ class _Numeric(Process):
     def transfer_at(self, points: Complexes) -> Complexes:
         with np.errstate(invalid="ignore"):
             values = self.member.transfer_at(points) @ self.covariance.factor
-        if (
-            at_root := (np.abs(points[:, None] - self.member.outcome.unit_roots) <= circle.ON_CIRCLE).any(axis=1)
-        ).any():
+        if (at_root := (np.abs(points[:, None] - self.member.unit_roots) <= circle.ON_CIRCLE).any(axis=1)).any():
             angles = -np.angle(points[at_root])
             for edge in self.edges:
                 is_near = np.abs(np.abs(angles) - edge.frequency) <= _SAME_ROOT
@@ -70,8 +70,7 @@ class _Numeric(Process):
 
     @cached_property
     def _probed(self) -> Complexes:
-        """C(z) at two points that are special in no model."""
-        return self.member.transfer_at(_PROBES)
+        return self.member.transfer_at(PROBES)
 
     @cached_property
     def _sizes(self) -> Floats:
@@ -106,11 +105,12 @@ def _frequencies(rates: Complexes) -> list[float]:
 class _NumericSeries(_Numeric, SeriesProcess):
     @cached_property
     def singularities(self) -> Complexes:
-        factors = self.member.outcome.factors
-        found = [
-            circle.settled(np.linalg.eigvals(own).astype(complex)) for own in (factors.transition, factors.discount)
-        ]
-        return _snapped(np.concatenate([*found, self.member.outcome.driving_rates]))
+        member = self.member
+        assert isinstance(member.system, Started)
+        motion = member.system.motion
+        growth = member.settle(np.linalg.eigvals(motion.factors.transition).astype(complex)).values
+        inside = circle.settled(np.linalg.eigvals(motion.factors.discount).astype(complex))
+        return _snapped(np.concatenate([growth, inside, driving_rates(motion.wold)]))
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -134,16 +134,15 @@ class _NumericSeries(_Numeric, SeriesProcess):
 class _NumericRational(_Numeric, RationalProcess):
     @cached_property
     def realization(self) -> Realization:
-        member, motion = self.member, self.member.outcome.motion
-        assert isinstance(motion, RationalMotion)
-        return motion.realization(member.start).mixed(slice(member.rows), member.units, self.covariance.factor)
+        system, units = self.member.system, self.member.units
+        assert isinstance(system, Realization)
+        return system.mixed(slice(len(units)), units, self.covariance.factor)
 
     @cached_property
     def _split(self) -> tuple[Modes, Complexes]:
         system, seen = self.realization, self._moved.any(axis=1, keepdims=True)
-        modes, rates = split_modes(
-            replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
-        )
+        system = replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
+        modes, rates = split_modes(system, self.member.settle)
         return modes, _snapped(rates)
 
     @cached_property
@@ -162,10 +161,13 @@ class _NumericRational(_Numeric, RationalProcess):
     @cached_property
     def diverges(self) -> Floats:
         unit = self._split[0].lasting
-        reached = np.zeros(self._sizes.shape, dtype=bool)
+        lasting = np.zeros(self._sizes.shape)
         for state in orbit(unit.transition, unit.loading, len(unit.transition)):
-            reached |= np.abs(unit.observation @ state) > self._least_lasting
-        return reached
+            lasting = np.maximum(lasting, np.abs(unit.observation @ state))
+        reached = lasting > self._least_lasting
+        if (lasting > _NO_LEAK * self._sizes)[~reached].any():
+            raise ZsolveError(_TOO_NEAR)
+        return np.asarray(reached)
 
     @cached_property
     def modes(self) -> Modes:
@@ -225,9 +227,7 @@ class _NumericRational(_Numeric, RationalProcess):
         while largest(power @ root) > 1e-2 * _SPENT * largest(self.modes.stable.loading) or largest(power) > 1e-3:
             root, power = np.hstack([root, power @ root]), power @ power
             if not np.isfinite(power).all():
-                raise ZsolveError(
-                    "Roots lie too near the unit circle for moments in floating point. Use model.solve()."
-                )
+                raise ZsolveError(_TOO_NEAR)
             if root.shape[1] > len(root):
                 root = np.asarray(np.linalg.qr(root.T, mode="r")).T
         return root

@@ -4,7 +4,6 @@ It declines whatever is large, ill-conditioned, near the unit circle or in doubt
 """
 
 import operator
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +15,7 @@ from zsolve.base import ZsolveError
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.ratios import ONE
 from zsolve.linear_systems.realization import Realization
+from zsolve.model.calibration import Values
 from zsolve.model.specification import Specification
 from zsolve.numeric.first_order import FirstOrder, Sparsity, System
 from zsolve.numeric.forcing import Forcing, forcing
@@ -25,6 +25,8 @@ from zsolve.rewrite.innovations import with_white_noise
 _LARGEST_PENCIL = 48
 # Rounding moves a double root further than a simple one, and a multiple root further still.
 _CLEAR_OF_CIRCLE = (1e-8, 1e-5, 5e-3)
+_UNREMARKABLE = (1e-5, 1e-4, 5e-3)
+_FAINT, _ROUNDING = 1e-5, 1e-14
 _WELL_CONDITIONED = 1e6
 _ACCURATE = 1e-12
 _HIGHEST_POWER = 12
@@ -47,11 +49,13 @@ class QuickSolver:
 
     def __init__(self, specification: Specification) -> None:
         # An optimal policy must meet conditions that its equations do not show.
-        is_plain = specification.planner is None and all(map(_is_short_ratio, specification.wold.values()))
+        is_plain = specification.planner is None and len(specification.variables) <= _LARGEST_PENCIL
+        is_plain = is_plain and all(map(_is_short_ratio, specification.wold.values()))
         self._specification = with_white_noise(specification, check_poles=False) if is_plain else None
         self._template: _Template | None = None
 
-    def solve(self, values: Mapping[str, float]) -> QuickSolution | None:
+    def solve(self, values: Values, *, wary: bool = False) -> QuickSolution | None:
+        """If it is `wary`, it also declines what the engine would remark on or rescale, and `NotUnique` is a family."""
         if (specification := self._specification) is None:
             return None
         ready = prepared(specification)
@@ -61,9 +65,11 @@ class QuickSolver:
                 if system.pattern.layout.size + len(system.pattern.layout.backward) > _LARGEST_PENCIL:
                     self._specification = None
                     return None
-                if self._template is None or self._template.pattern is not system.pattern:
-                    self._template = _Template(system.pattern)
-                return _stable_rule(*self._template.filled(system), self._template.loading)
+                if wary and not all(_FAINT < abs(value) < 1 / _FAINT for value in (*system.Gamma, *system.Psi)):
+                    return None
+                if (template := self._template) is None or template.pattern is not system.pattern:
+                    template = self._template = _Template(system.pattern)
+                return _stable_rule(*template.filled(system), template.loading, wary)
         except (FloatingPointError, ZsolveError):
             return None
 
@@ -84,27 +90,40 @@ class _Template:
         self._signs, self._sources = np.sign(found), np.abs(found).astype(np.intp) - 2
 
     def filled(self, system: System) -> tuple[Floats, Floats]:
-        self._pencil.put(self._places, np.concatenate([system.Gamma, system.Psi])[self._sources] * self._signs)
-        return self._pencil[0], self._pencil[1]
+        pencil = self._pencil.copy()
+        pencil.put(self._places, np.concatenate([system.Gamma, system.Psi])[self._sources] * self._signs)
+        return pencil[0], pencil[1]
 
 
-def _stable_rule(later: Floats, earlier: Floats, loading: Floats) -> QuickSolution | None:
+def _stable_rule(later: Floats, earlier: Floats, loading: Floats, wary: bool) -> QuickSolution | None:
     """y_h = rule k_h on the stable subspace, where the state k_h holds y^b_{h-1} and the recent innovations."""
     if not (states := len(loading)):
         return None
-    split = _stable_basis(later, earlier, states)
+    split = _stable_basis(later, earlier, states, _UNREMARKABLE if wary else _CLEAR_OF_CIRCLE)
     if split is None:
         return None
     basis, rates = split
+    if basis.shape[1] > states:
+        # There is a solution if a stable path starts from every state.
+        if wary and lapack.dgesvd(basis[:states], compute_uv=0)[1][-1] < _FAINT:
+            return None
+        raise NotUnique
     *_, transposed, singular = lapack.dgesv(basis[:states].T, basis[states:].T)
     rule = transposed.T
-    if singular or np.abs(rule).max() > _WELL_CONDITIONED:
+    sizes = np.abs(rule)
+    if singular or (size := sizes.max()) > _WELL_CONDITIONED:
         return None
+    if wary:
+        # No unit is changed here, so an entry must be either well above rounding error or nothing but that.
+        is_faint = sizes < _FAINT * size
+        if sizes.max(where=is_faint, initial=0.0) > _ROUNDING * size:
+            return None
+        rule[is_faint] = 0.0
     moved = earlier[:, :states] + earlier[:, states:] @ rule
     transition = moved[:states]
     # Each equation must hold to within rounding, for the size of its own terms.
     misses = np.abs(moved[states:] - later[states:, states:] @ rule @ transition)
-    terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ np.abs(rule)
+    terms = np.abs(earlier[states:, :states]) + np.abs(earlier[states:, states:]) @ sizes
     if (misses > _ACCURATE * terms.max(axis=1, keepdims=True)).any():
         return None
     return QuickSolution(Realization(transition, loading, rule, np.zeros((len(rule), loading.shape[1]))), rates)
@@ -124,8 +143,10 @@ def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Flo
     return later, earlier
 
 
-def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, list[complex]] | None:
-    """A basis of the stable subspace, if it has one dimension for each state, and the rates of growth λ.
+def _stable_basis(
+    later: Floats, earlier: Floats, states: int, margins: tuple[float, ...]
+) -> tuple[Floats, list[complex]] | None:
+    """A basis of the stable subspace, if it has a dimension for each state or more, and the rates of growth λ.
 
     (earlier + later)⁻¹ later has the eigenvalues 1/(1 + λ), and its Schur form costs far less than the pencil's.
     """
@@ -138,11 +159,9 @@ def _stable_basis(later: Floats, earlier: Floats, states: int) -> tuple[Floats, 
     rates = [1 / root - 1 for root in map(complex, real.tolist(), imaginary.tolist()) if root]
     gaps = sorted([abs(abs(rate) - 1) for rate in rates])
     # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
-    if failed or count < states or any(map(operator.lt, gaps, _CLEAR_OF_CIRCLE)):
+    if failed or count < states or any(map(operator.lt, gaps, margins)):
         return None
-    if count > states:
-        raise NotUnique
-    return basis[:, :states], rates
+    return basis[:, :count], rates
 
 
 def _is_stable(real: float, imaginary: float) -> bool:

@@ -58,6 +58,11 @@ def _swept(system: System, weights: Floats, units: Floats) -> Scaled:
     for _ in range(_SWEEPS):
         weights = 1 / np.bincount(rows, sizes * units[columns])
         units = 1 / np.bincount(columns, sizes * weights[rows])
-    weights, units = np.exp2(np.rint(np.log2(weights)) + 1), np.exp2(np.rint(np.log2(units)))
-    Gamma, Psi = system.Gamma * weights[rows] * units[columns], system.Psi * weights[pattern.Psi[:, 0]]
-    return Scaled(System(pattern, Gamma, Psi), units)
+    return rescaled(system, np.exp2(np.rint(np.log2(weights)) + 1), np.exp2(np.rint(np.log2(units))))
+
+
+def rescaled(system: System, weights: Floats, units: Floats) -> Scaled:
+    """With each equation multiplied by its weight."""
+    pattern = system.pattern
+    Gamma = system.Gamma * weights[pattern.Gamma[:, 0]] * units[pattern.Gamma[:, 1]]
+    return Scaled(System(pattern, Gamma, system.Psi * weights[pattern.Psi[:, 0]]), units)

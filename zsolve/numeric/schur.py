@@ -29,10 +29,10 @@ class OrderedSchur:
     near: circle.Eigenvalues
 
 
-def factorise(form: FirstOrder, count: int) -> Factors:
+def factorise(form: FirstOrder, count: int, settle: circle.Settle) -> Factors:
     """The factors, with the first `count` variables observed."""
     past = len(form.backward)
-    split = _split(pencil(form))
+    split = _split(pencil(form), settle)
     R = split.basis[past:, split.stable :].T
     left, singular_values, right = np.linalg.svd(R)
     if split.stable == past and singular_values.min(initial=1.0) > _WELL_CONDITIONED:
@@ -55,7 +55,7 @@ def factorise(form: FirstOrder, count: int) -> Factors:
     )
 
 
-def _split(plain: Pencil) -> OrderedSchur:
+def _split(plain: Pencil, settle: circle.Settle) -> OrderedSchur:
     from scipy.linalg.lapack import dgges, dtgsen
 
     if not plain.later.size:
@@ -63,7 +63,7 @@ def _split(plain: Pencil) -> OrderedSchur:
     earlier, later, _, real, imaginary, scale, rows, basis, _, failed = dgges(_unsorted, plain.earlier, plain.later)
     if failed:
         raise Breakdown("the QZ iteration did not converge")
-    growth = circle.growth_rates(real + 1j * imaginary, scale)
+    growth = circle.growth_rates(real + 1j * imaginary, scale, settle)
     stable = ~circle.is_explosive(growth.values)
     earlier, later, _, _, _, rows, basis, count, *_, failed = dtgsen(stable, earlier, later, rows, basis, ijob=0)
     if failed or count != np.count_nonzero(stable):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,17 +32,6 @@ class SeriesMotion(Motion):
         motion = cls(factors, blank, wold, terms, _memory(factors.discount, wold) + int(terms.lags.max(initial=0)))
         return replace(motion, target=motion._present_value(0))
 
-    def _series(self, first: int, count: int) -> list[tuple[int, int, Floats]]:
-        """Each dated shock, each innovation that moves it, and its responses from horizon `first` on."""
-        found = []
-        for (shock, innovation), process in self.wold.items():
-            own = np.flatnonzero(self.terms.columns == shock)
-            series = process.coefficients(first + count - int(self.terms.lags[own].min(initial=0)))
-            for term in own.tolist():
-                dates = np.arange(first, first + count) - self.terms.lags[term]
-                found.append((term, innovation, np.where(dates < 0, 0.0, series[np.maximum(dates, 0)])))
-        return found
-
     @property
     def shock_sizes(self) -> Floats:
         sizes: Floats = np.abs(self.dated_shocks(int(self.terms.lags.max(initial=0)) + _BLOCK)).max(axis=0)
@@ -49,7 +39,7 @@ class SeriesMotion(Motion):
 
     def dated_shocks(self, count: int) -> Floats:
         shocks = np.zeros((count, len(self.terms.lags), self.target.shape[1]))
-        for term, innovation, series in self._series(0, count):
+        for term, innovation, series in shock_series(self.wold, self.terms, 0, count):
             shocks[:, term, innovation] = series
         return shocks
 
@@ -58,7 +48,7 @@ class SeriesMotion(Motion):
         discount, blocks = self.factors.discount, -(-self.memory // _BLOCK)
         weights = orbit(discount, self.factors.news, _BLOCK)
         sums = np.zeros((blocks, *self.target.shape))
-        for term, innovation, series in self._series(horizon, blocks * _BLOCK):
+        for term, innovation, series in shock_series(self.wold, self.terms, horizon, blocks * _BLOCK):
             sums[:, :, innovation] += series.reshape(blocks, _BLOCK) @ weights[:, :, term]
         value, stride = np.zeros(self.target.shape), np.linalg.matrix_power(discount, _BLOCK)
         for block in sums[::-1]:
@@ -114,6 +104,31 @@ class SeriesMotion(Motion):
         inputs = start + z * (factors.loading @ drive)
         direct: Complexes = factors.direct @ drive
         return direct + resolvent(factors.transition, factors.observation, points, inputs)
+
+
+class Started(NamedTuple):
+    """The one solution that starts from w_0 = `start`."""
+
+    motion: SeriesMotion
+    start: Floats
+
+    def responses(self, count: int) -> Floats:
+        return self.motion.responses(self.start, count)
+
+    def transfer_at(self, points: Complexes) -> Complexes:
+        return self.motion.transfer_at(self.start, points)
+
+
+def shock_series(wold: Wold, terms: Terms, first: int, count: int) -> list[tuple[int, int, Floats]]:
+    """Each dated shock, each innovation that moves it, and its responses from horizon `first` on."""
+    found = []
+    for (shock, innovation), process in wold.items():
+        own = np.flatnonzero(terms.columns == shock)
+        series = process.coefficients(first + count - int(terms.lags[own].min(initial=0)))
+        for term in own.tolist():
+            dates = np.arange(first, first + count) - terms.lags[term]
+            found.append((term, innovation, np.where(dates < 0, 0.0, series[np.maximum(dates, 0)])))
+    return found
 
 
 def _memory(discount: Floats, wold: Wold) -> int:

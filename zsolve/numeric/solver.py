@@ -1,4 +1,4 @@
-"""From a specification and its values to the engine's answer, checked against the equations."""
+"""The engine's answer. A short cut may give the verdict and the responses, and leave the full working for later."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,67 +8,83 @@ from typing import Any, Self
 import numpy as np
 import sympy as sp
 
-from zsolve.base import ZsolveError
+from zsolve.base import ZsolveError, warn
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, longest
-from zsolve.linear_systems.realization import realize
+from zsolve.linear_systems.realization import Realization, realize
 from zsolve.linear_systems.unit_roots import persists
 from zsolve.model.calibration import Calibration, Value, Values, read_value
-from zsolve.model.float_values import FloatPoint
 from zsolve.model.lag_system import Entry
 from zsolve.model.specification import Specification
-from zsolve.numeric import dependence, residuals
-from zsolve.numeric.attempts import best_outcome
-from zsolve.numeric.caveats import EXACTLY, caveats
-from zsolve.numeric.factors import Directions, directions
-from zsolve.numeric.findings import findings, roots
-from zsolve.numeric.forcing import Forcing
+from zsolve.numeric import residuals
+from zsolve.numeric.caveats import EXACTLY, Caveat, caveats, circle_caveats
+from zsolve.numeric.directions import UNNAMED, Directions, directions, unforced
+from zsolve.numeric.findings import blocking, findings
 from zsolve.numeric.motion import RationalMotion
-from zsolve.numeric.outcome import CLEAR, Outcome
+from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome, unit_roots
 from zsolve.numeric.prepared import prepared
-from zsolve.numeric.process import Member, numeric_process
+from zsolve.numeric.process import Member
+from zsolve.numeric.series_motion import SeriesMotion, Started
+from zsolve.numeric.shortcuts import Shortcut, shortcut
+from zsolve.numeric.working import Working, strictly
 from zsolve.solution.answer import Answer
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process
 from zsolve.solution.verdict import Findings, FreeConstant, Verdict, free_constant_name
 
 _VERIFIED_HORIZONS = 40
-_MOST_DELAYED_EQUATIONS = 30
+_MOST_CHECKED_EXACTLY = 30
 
 
 def solve_in_floats(specification: Specification, values: Values | None = None) -> "NumericAnswer":
     """The verdict and the solution, at the model's values overridden by these."""
-    with np.errstate(all="raise", under="ignore"):
-        ready = prepared(specification)
-        point = ready.point(specification, values)
-        system = ready.system(specification, point)
-        dependence.require_full_pattern(system.pattern, specification)
-        outcome = best_outcome(system, ready.processes.at(point), specification)
-    remarks = tuple(caveat.text for caveat in caveats(outcome))
-    return NumericAnswer(specification, len(specification.variables), remarks, point, outcome)
+    with strictly():
+        working = Working(specification, prepared(specification).point(specification, values))
+        short = shortcut(working)
+    found = circle_caveats(short.near, short.verdict) if short else caveats(working.outcome)
+    remarks = tuple(caveat.text for caveat in found)
+    return NumericAnswer(specification, len(specification.variables), remarks, working, short, tuple(found))
 
 
 @dataclass(frozen=True, eq=False)
 class NumericAnswer(Answer):
     """`chosen` holds a member's free responses, directions by shocks. `overruling` findings are the exact engine's."""
 
-    point: FloatPoint
-    outcome: Outcome
+    working: Working
+    shortcut: Shortcut | None
+    caveats: tuple[Caveat, ...]
     chosen: Floats | None = None
     overruling: Findings | None = None
 
     @property
+    def outcome(self) -> Outcome:
+        outcome = self.working.outcome
+        if self.shortcut and self.shortcut.verdict != outcome.verdict:
+            raise ZsolveError(f"The model is too ill-conditioned for floating point to give this. {EXACTLY}")
+        return outcome
+
+    @property
     def verdict(self) -> Verdict:
-        return (self.overruling or self.outcome).verdict
+        return (self.overruling or self.shortcut or self.outcome).verdict
 
     @cached_property
     def findings(self) -> Findings:
-        loose = tuple(dict.fromkeys(self.specification.variables[variable] for _, variable in self.free_responses))
-        return self.overruling or findings(self.outcome, self.specification, loose)
+        if self.overruling:
+            return self.overruling
+        specification, roots = self.specification, self.working.roots.listed
+        found = findings(self.working.system, self.verdict, roots, specification)
+        if self.verdict != Verdict.NONE:
+            loose = tuple(dict.fromkeys(specification.variables[variable] for _, variable in self.free_responses))
+            return replace(found, directions=len(self.free_responses), loose=loose)
+        if self.shortcut:
+            blocked, culprits = self.shortcut.obstacles(roots)
+        else:
+            blocked, culprits = np.flatnonzero(self.outcome.misses > SPAN_TOLERANCE), blocking(self.outcome, roots)
+        return replace(found, blocking=culprits, blocked=tuple(specification.shocks[index] for index in blocked))
 
     @property
     def calibration(self) -> Calibration:
-        return self.point.calibration
+        return self.working.point.calibration
 
     @property
     def closed_form(self) -> None:
@@ -90,13 +106,14 @@ class NumericAnswer(Answer):
 
     @cached_property
     def stationary(self) -> bool:
-        factors, motion = self.outcome.factors, self.outcome.motion
-        if self.verdict == Verdict.NONE or not len(self.outcome.unit_roots):
+        if self.verdict == Verdict.NONE or not len(unit_roots(self._near, self.working.wold)):
             return self.verdict != Verdict.NONE
-        if self.constants and persists(realize(factors.transition, factors.observation, factors.freedom)):
+        if self.shortcut and self.chosen is None and (lasts := self.shortcut.lasts()) is not None:
+            return not lasts
+        if self.constants and persists(self._unforced(self.outcome.factors.freedom), self.working.settle):
             return False
-        if isinstance(motion, RationalMotion):
-            return not persists(motion.realization(self._member.start))
+        if isinstance(system := self._member.system, Realization):
+            return not persists(system, self.working.settle)
         return not self.process(Covariance.identity(self.specification.shocks)).diverges.any()
 
     @property
@@ -111,52 +128,52 @@ class NumericAnswer(Answer):
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        return tuple(caveat.text for caveat in caveats(self.outcome) if caveat.decisive) if self.remarks else ()
+        return tuple(caveat.text for caveat in self.caveats if caveat.decisive)
 
     @property
     def coincidences(self) -> int:
-        return len(caveats(self.outcome)) + len(self.outcome.factors.near)
+        return len(self.caveats) + len(self._near.values)
 
     @property
-    def hangs_on_delay(self) -> bool:
-        """A delay of k periods weighs a shock by z^k at an inside root z, which can put a real effect below rounding.
+    def obscured_by(self) -> str:
+        """What may have put a real effect below rounding in the span tests of a small model. Empty if nothing has.
 
-        No tolerance tells that from a cancellation, so the span tests are then in doubt.
+        A delay of k periods weighs a shock by z^k at an inside root z, and crowded roots weigh it by their distances.
+        No tolerance tells either from a cancellation.
         """
-        if self.outcome.spans_are_clear:
-            return False
-        system = self.outcome.scaled.system
-        rows, _, lags = system.pattern.Gamma.T
-        delay = int(longest(system.pattern.size, rows, lags - 1).sum())
-        if not delay or system.pattern.size > _MOST_DELAYED_EQUATIONS:
-            return False
-        return any(0 < root.modulus < CLEAR ** (1 / (delay + 1)) for root in roots(system))
+        if self.shortcut or self.outcome.spans_are_clear or self.working.system.pattern.size > _MOST_CHECKED_EXACTLY:
+            return ""
+        if self._near.drift:
+            return "a crowd of roots at the unit circle"
+        pattern = self.working.system.pattern
+        delay = int(longest(pattern.size, pattern.Gamma[:, 0], pattern.Gamma[:, 2] - 1).sum())
+        is_faint = delay and any(0 < root.modulus < CLEAR ** (1 / (delay + 1)) for root in self.working.roots.listed)
+        return "a long delay" if is_faint else ""
 
     def coefficients(self) -> dict[Entry, float]:
-        with np.errstate(all="raise", under="ignore"):
-            system = prepared(self.specification).system(self.specification, self.point)
+        system = self.working.system
         return dict(zip(map(tuple, system.pattern.Gamma.tolist()), system.Gamma.tolist(), strict=True))
 
     def responses(self, count: int) -> Floats:
-        return self._member.responses(count)
+        paths = self._paths(count)
+        return self._member.responses(count) if paths is None else paths[:, : self.rows]
 
     def process(self, covariance: Covariance) -> Process:
-        return numeric_process(self.specification.variables[: self.rows], covariance, self._member)
+        return self._member.process(self.specification.variables[: self.rows], covariance)
 
     def homogeneous(self) -> Process:
-        factors, states = self.outcome.factors, self._directions.states
-        size, count = states.shape
-        silent = Forcing(np.zeros((0, 0)), np.zeros((0, count)), np.zeros((0, 0)), np.zeros((0, count)))
-        motion = RationalMotion(factors, np.zeros((size, count)), silent, factors.transition, factors.observation)
-        member = Member(replace(self.outcome, motion=motion, wold={}), states, self.rows)
-        inputs = tuple(self.specification.variables[row] for _, row in self._directions.named)
-        return numeric_process(self.specification.variables[: self.rows], Covariance.identity(inputs), member)
+        inputs = tuple(self.specification.variables[row] for _, row in self.free_responses)
+        member = self._seen(self._unforced(self._free_states))
+        return member.process(self.specification.variables[: self.rows], Covariance.identity(inputs))
 
     def verify(self) -> bool:
         if self.verdict == Verdict.NONE:
             return False
-        error = residuals.fit(self.outcome.scaled, self.outcome.motion, self._member.start, _VERIFIED_HORIZONS).residual
-        growth = circle.settled(np.linalg.eigvals(self.outcome.factors.transition).astype(complex))
+        if self._paths(_VERIFIED_HORIZONS) is not None:
+            return True  # They are given only if they meet the equations.
+        outcome = self.outcome
+        error = residuals.fit(outcome.scaled, outcome.motion, self._start, _VERIFIED_HORIZONS).residual
+        growth = self.working.settle(np.linalg.eigvals(outcome.factors.transition).astype(complex)).values
         return error <= residuals.TOLERABLE and not circle.is_explosive(growth).any()
 
     def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
@@ -167,42 +184,77 @@ class NumericAnswer(Answer):
     def with_sunspots(self, specification: Specification) -> Self:
         family = solve_in_floats(specification)
         if family.free_responses != self.free_responses:
-            raise ZsolveError(f"Floating point cannot tell which responses are free. {EXACTLY}")
+            raise ZsolveError(UNNAMED)
         chosen = None if self.chosen is None else np.hstack([self.chosen, np.eye(len(self.chosen))])
-        fresh = {name: getattr(family, name) for name in ("specification", "remarks", "point", "outcome")}
+        fresh = {name: getattr(family, name) for name in ("specification", "remarks", "working", "shortcut", "caveats")}
         return replace(self, chosen=chosen, **fresh)
 
     def _number(self, symbol: sp.Symbol, value: Value) -> float:
         formula = self.calibration.own(read_value(symbol.name, value))
         self.calibration.require_assigned(item.name for item in formula.free_symbols)
-        return self.point.careful(formula, f"The value of `{symbol}`")
+        return self.working.point.careful(formula, f"The value of `{symbol}`")
+
+    @property
+    def _near(self) -> circle.Eigenvalues:
+        return self.shortcut.near if self.shortcut else self.outcome.factors.near
+
+    def _paths(self, count: int) -> Floats | None:
+        """The responses, if the short cut gives them."""
+        return self.shortcut.responses(count, self.chosen) if self.shortcut else None
 
     @cached_property
     def _directions(self) -> Directions:
-        return directions(self.outcome.factors, self.outcome.scaled.units[: len(self.specification.variables)])
+        return (self.shortcut and self.shortcut.directions) or self._full_directions
+
+    @cached_property
+    def _full_directions(self) -> Directions:
+        factors, units = self.outcome.factors, self.outcome.scaled.units[: len(self.specification.variables)]
+        return directions(unforced(factors), factors.freedom.shape[1], units)
+
+    @property
+    def _free_states(self) -> Floats:
+        """Adding a column to w_0 raises its own free response by 1."""
+        if self._full_directions.named != self.free_responses:
+            raise ZsolveError(UNNAMED)
+        return self.outcome.factors.freedom @ self._full_directions.mixing
+
+    @cached_property
+    def _start(self) -> Floats:
+        """w_0 for the solution that is `chosen`, or else for any one."""
+        start = self.outcome.start
+        if self.chosen is None:
+            return start
+        horizons, variables = np.array(self.free_responses).T
+        current = self.outcome.motion.responses(start, horizons.max() + 1) * self.outcome.scaled.units[:, None]
+        return np.asarray(start + self._free_states @ (self.chosen - current[horizons, variables]))
 
     @cached_property
     def _member(self) -> Member:
-        """The solution that is `chosen`, or else any one."""
-        start = self.outcome.start
-        if self.chosen is not None:
-            horizons, variables = np.array(self.free_responses).T
-            current = Member(self.outcome, start, len(self.specification.variables)).responses(horizons.max() + 1)
-            start = start + self._directions.states @ (self.chosen - current[horizons, variables])
-        return Member(self.outcome, start, self.rows)
+        if self.shortcut and (system := self.shortcut.realization):
+            return Member(system, np.ones((self.rows, 1)), circle.NO_ROOTS.values, circle.Eigenvalues)
+        motion = self.outcome.motion
+        if isinstance(motion, SeriesMotion):
+            return self._seen(Started(motion, self._start))
+        assert isinstance(motion, RationalMotion)
+        return self._seen(motion.realization(self._start))
+
+    def _unforced(self, states: Floats) -> Realization:
+        return realize(self.outcome.factors.transition, self.outcome.factors.observation, states)
+
+    def _seen(self, system: Realization | Started) -> Member:
+        return Member(system, self.units[:, None], unit_roots(self._near, self.working.wold), self.working.settle)
 
     def _stored(self) -> dict[str, object]:
         """Its matrices are the engine's own business, so a pickle holds the question and not the working."""
         parts = {name: getattr(self, name) for name in ("specification", "rows", "remarks", "chosen", "overruling")}
-        point = self.point
+        point = self.working.point
         values = point.changes if point.base is self.specification.calibration else dict(point.calibration.assigned)
         return parts | {"values": values, "verdict": self.verdict}
 
     @classmethod
     def _restored(cls, values: Values | None, verdict: Verdict, **parts: Any) -> "NumericAnswer":
-        answer = replace(solve_in_floats(parts["specification"], values), **parts)
-        if answer.verdict != verdict:
-            raise ZsolveError(
-                f'The stored verdict is "{verdict}", but here it comes out as "{answer.verdict}". {EXACTLY}'
-            )
-        return answer
+        fresh = solve_in_floats(parts["specification"], values)
+        if (answer := replace(fresh, **parts)).verdict == verdict:
+            return answer
+        warn(f'The stored verdict is "{verdict}", but here it comes out as "{fresh.verdict}". {EXACTLY}')
+        return fresh.first_rows(parts["rows"])

@@ -8,7 +8,6 @@ from zsolve.linear_systems.arrays import Complexes, Floats
 from zsolve.model.specification import Specification
 from zsolve.numeric.forcing import Wold
 from zsolve.numeric.motion import RationalMotion
-from zsolve.numeric.outcome import Outcome
 from zsolve.numeric.prepared import prepared
 from zsolve.numeric.solver import NumericAnswer
 from zsolve.solution.answer import Answer
@@ -31,7 +30,7 @@ class FirstOrderForm:
 
 def first_order_form(answer: Answer) -> FirstOrderForm | None:
     """None if a driving process is not rational."""
-    outcome = _outcome(answer)
+    outcome = _numeric(answer).outcome
     if not isinstance(outcome.motion, RationalMotion):
         return None
     form, forcing = outcome.scaled.system.first_order(), outcome.motion.forcing
@@ -45,18 +44,18 @@ def first_order_form(answer: Answer) -> FirstOrderForm | None:
 
 def longest_shift(answer: Answer) -> int:
     """The longest lead or lag that the equations hold at these values."""
-    pattern = _outcome(answer).scaled.system.pattern
+    pattern = _numeric(answer).working.system.pattern
     return max(*pattern.reach, int(pattern.shock_terms.lags.max(initial=0)), 1)
 
 
 def driving_processes(answer: Answer) -> Wold:
     """The entries of A(z) that are not zero, at these values."""
-    return _outcome(answer).wold
+    return _numeric(answer).working.wold
 
 
 def rates_of(answer: Answer) -> Complexes:
     """The inside roots, and the reciprocals of the other roots and of the poles of rational processes."""
-    motion = _outcome(answer).motion
+    motion = _numeric(answer).outcome.motion
     transition = motion.transition if isinstance(motion, RationalMotion) else motion.factors.transition
     return np.concatenate([np.linalg.eigvals(matrix) for matrix in (transition, motion.factors.discount)])
 
@@ -66,6 +65,6 @@ def require_numerical(specification: Specification) -> None:
     prepared(specification)
 
 
-def _outcome(answer: Answer) -> Outcome:
+def _numeric(answer: Answer) -> NumericAnswer:
     assert isinstance(answer, NumericAnswer)
-    return answer.outcome
+    return answer
