@@ -227,7 +227,7 @@ def test_dependent_equations_in_a_long_chain_are_named():
     model = typed(
         ["y0 = e", *equations, "a + b = y3", "2*a + 2*b = 2*y3"], [*(f"y{k}" for k in range(260)), "a", "b"], "e"
     )
-    with pytest.raises(zs.ZsolveError, match="equations 261 and 262.*`a` and `b`"):
+    with pytest.raises(zs.ZsolveError, match=r"equations 261 and 262.*`a` and `b`"):
         model.solve_numeric()
 
 

@@ -169,7 +169,7 @@ class Cascade:
                 condition, guess = np.hsplit(factors.obstruction @ target, 2)
                 if (np.abs(guess) > _CUT_OFF * size).any():
                     return None
-                if not count and ((size > 0) & (cancelled | (np.abs(condition) < CLEAR * size))).any():
+                if not count and (cancelled | (np.abs(condition) < CLEAR * size)).any():
                     raise Breakdown("a shock may miss a root")
                 conditions.append(condition)
             size = np.maximum(size, early.max(axis=0))
@@ -183,8 +183,7 @@ class Cascade:
                     padded[1:-1] = unit * values[place]
                     is_lost = cancelled | (early[place] < _CANCELLED * size)
                     tail = np.maximum(late[place, :columns], late[place, columns:])
-                    # A path that cancels to exactly zero passes on the size of what went into it.
-                    live[column] = _Path(padded, unit * np.where(is_lost, size, early[place]), unit * tail, is_lost)
+                    live[column] = _Path(padded, unit * early[place], unit * tail, is_lost)
         return paths, np.concatenate(conditions)
 
 
