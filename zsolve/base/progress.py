@@ -4,9 +4,10 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from operator import length_hint
 from time import monotonic
 from typing import Self, TypeVar
 
@@ -90,11 +91,14 @@ def progress(items: Iterable[Item], label: str, unit: str = "step", total: int |
     6
     """
     # It is never the current task: a traceback can keep an unfinished generator alive.
-    task = Task(label, len(items) if isinstance(items, Sized) else total, unit)
+    task = Task(label, length_hint(items) or total, unit)
     try:
+        root = task.root or task
         for item in items:
             yield item
-            task.advance()
+            task.done += 1
+            if monotonic() >= root.due:
+                task.advance(0)
     finally:
         task.clear()
 
