@@ -85,15 +85,19 @@ def report_new_values() -> None:
         values={"sigma": 1, "beta": 0.99, "kappa": 0.1, "phi": 1.5, "rho": 0.5},
         wold={"v": "1/(1 - rho*z)"},
     )
-    print("\nThe three-equation New Keynesian model, solved again at new values:")
+    print("\nThe three-equation New Keynesian model, again at new values, beside the full working at its own:")
     tasks = {
-        "determinate, to its state space": lambda: (
-            model.solve_numeric({"phi": 1.7, "rho": 0.8})._solved.unit_process.realization
-        ),
-        "indeterminate, to its verdict": lambda: model.solve_numeric({"phi": 0.7, "rho": 0.8}).verdict,
+        "determinate, to its state space": (1.7, lambda solution: solution._solved.unit_process.realization),
+        "indeterminate, to its verdict": (0.7, lambda solution: solution.verdict),
     }
-    for name, task in tasks.items():
-        print(f"  {name}: {1e3 * best_time(task):.2f} ms")
+    for name, (phi, use) in tasks.items():
+        values = {"phi": phi, "rho": 0.8}
+        quick, full = solving_time(model, values, use), solving_time(model.replace(values=values), None, use)
+        print(f"  {name}: {1e3 * quick:.2f} ms beside {1e3 * full:.2f} ms, a ratio of {quick / full:.2f}")
+
+
+def solving_time(model: zs.Model, values: dict[str, float] | None, use: Callable[[zs.Solution], object]) -> float:
+    return best_time(lambda: use(model.solve_numeric(values)))
 
 
 def main(folder: str = "", *names: str) -> None:
