@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from zsolve.base.progress import tick
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats, generic, largest, solve
 from zsolve.numeric.factors import Factors, from_rule
@@ -50,6 +51,7 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
     rule, discount = solved[form.forward, :past] - guess, solved[form.forward, past:]
     identity = np.eye(len(rule))
     for _ in range(_MOST_DOUBLINGS):
+        tick()
         middle = solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
         step = discount @ middle
         rule, discount = rule + step[:, :past], step[:, past:]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from zsolve.base import ZsolveError
+from zsolve.base.progress import progress
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit
@@ -242,7 +243,7 @@ class _NumericRational(_Numeric, RationalProcess):
         rates, identity = T.diagonal(), np.eye(len(T), order="F")
         left = 1 / np.sqrt(1 - np.abs(rates) ** 2)
         spent = _SPENT * np.abs(rest).max(axis=0, initial=0.0) / left.max(initial=1.0)
-        for _ in rates:
+        for _ in progress(rates, "Variances", "root"):
             if (np.abs(rest).max(axis=0) <= spent).all():
                 break
             rate = rates[chosen := left.argmax()]

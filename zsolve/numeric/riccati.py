@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zsolve.base import ZsolveError, listed, quoted, unused_name
+from zsolve.base.progress import progress
 from zsolve.equations.terms import Term, equality, longest_lead
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, largest
@@ -129,7 +130,7 @@ class Game:
         size = len(self.part.variables)
         rule, last = _Feedback(np.zeros((size, size)), np.zeros((size, size))), np.inf
         least, since, floors = np.inf, 0, (1.0, largest(self._W[0][0]) + largest(self._W[1][1]))
-        for _ in range(_MOST_STEPS):
+        for _ in progress(iter(range(_MOST_STEPS)), "Iterating on the policy"):
             found = _solved(self._system(rule), self._given)[0]
             H, M = found[:size], found[size:]
             P = self._W[1][1] + self._W[1][0] @ H + self._A[-1].T @ M

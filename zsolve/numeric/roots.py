@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from zsolve.algebra.balls import precisely, to_complex
+from zsolve.algebra.balls import cached_precisely, precisely, to_complex
 from zsolve.algebra.budget import budget
 from zsolve.algebra.determinants import determinant
 from zsolve.algebra.points import Point, height, working_bits
@@ -33,7 +33,7 @@ class KnownRoots:
     def __init__(self, system: System) -> None:
         self._system = system
 
-    @cached_property
+    @cached_precisely
     def _by_block(self) -> list[tuple[list[int], circle.Eigenvalues]]:
         leads, found = self._system.pattern.row_leads, []
         with np.errstate(all="ignore"):

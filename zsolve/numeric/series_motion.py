@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zsolve.base import ZsolveError, limits
+from zsolve.base.progress import progress
 from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
 from zsolve.linear_systems.realization import orbit, resolvent
 from zsolve.numeric.factors import Factors
@@ -59,12 +60,12 @@ class SeriesMotion(Motion):
         factors, own = self.factors, len(self.target)
         drives = np.concatenate([np.zeros((count, *self.target.shape)), self.dated_shocks(count)], axis=1)
         value = self._present_value(count)
-        for drive in drives[::-1]:
+        for drive in progress(drives[::-1], "Present values", "horizon"):
             drive[:own] = value
             value = factors.ahead @ drive
         responses: Floats = factors.direct @ drives
         state = start
-        for response, drive in zip(responses, drives, strict=True):
+        for response, drive in zip(responses, progress(drives, "Responses", "horizon"), strict=True):
             response += factors.observation @ state
             state = factors.transition @ state + factors.loading @ drive
         return responses

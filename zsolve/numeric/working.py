@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from zsolve.algebra.balls import cached_precisely
 from zsolve.base.progress import Task
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes
@@ -45,7 +46,7 @@ class Working:
     def roots(self) -> KnownRoots:
         return KnownRoots(self.system)
 
-    @cached_property
+    @cached_precisely
     def outcome(self) -> Outcome:
         try:
             with strictly(), Task("Solving"):
