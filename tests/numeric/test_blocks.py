@@ -37,6 +37,13 @@ def assert_same(found, expected, rtol=1e-8):
         assert found.verify()
 
 
+def solved_as_exactly(model):
+    numeric, exact = model.solve_numeric(), model.solve()
+    assert_same(numeric, exact)
+    assert root_list(numeric) == root_list(exact)
+    return numeric
+
+
 def test_a_discount_of_nearly_one_beside_a_unit_root():
     solution = typed(["w = w(-1) + u", "p = 0.999999*p(+1) + w"], "w p", "u").solve_numeric()
     assert solution.irf(2)["p", "u"] == pytest.approx([1e6, 1e6], rel=1e-9)
@@ -57,11 +64,7 @@ def test_a_discount_of_nearly_one_beside_a_unit_root():
     ],
 )
 def test_close_roots_in_different_equations_stay_apart(equations, verdict):
-    model = typed(equations, "a b c", "u")
-    numeric, exact = model.solve_numeric(), model.solve()
-    assert exact.verdict == verdict
-    assert_same(numeric, exact)
-    assert root_list(numeric) == root_list(exact)
+    assert solved_as_exactly(typed(equations, "a b c", "u")).verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -76,11 +79,8 @@ def test_close_roots_in_different_equations_stay_apart(equations, verdict):
     ],
 )
 def test_exact_arithmetic_settles_a_cluster_within_one_block(equations, verdict):
-    model = typed(equations, "y x", "u")
-    numeric, exact = model.solve_numeric(), model.solve()
-    assert exact.verdict == verdict
-    assert_same(numeric, exact)
-    assert root_list(numeric) == root_list(exact)
+    numeric = solved_as_exactly(typed(equations, "y x", "u"))
+    assert numeric.verdict == verdict
     assert not any("one repeated root" in note for note in numeric.notes)
 
 
