@@ -124,3 +124,10 @@ def test_bad_arguments(arguments, message):
 def test_an_unspecified_process_has_no_spectrum():
     with pytest.raises(zs.ZsolveError, match="unspecified"):
         fisher("A(z)").solve().identification()
+
+
+@pytest.mark.parametrize("solve", [zs.Model.solve, zs.Model.solve_numeric])
+def test_an_impossible_covariance_is_refused(solve):
+    model = zs.Model.from_equations("y = y(-1)/2 + e + u", "y", "e u", covariance={("e", "u"): 2})
+    with pytest.raises(zs.ZsolveError, match="not positive semi-definite"):
+        solve(model).identification("y")

@@ -84,7 +84,7 @@ def identification(solution: Solved, observed: Names | None, parameters: Names |
     """
     names = solution.variables if observed is None else split_names(observed)
     solution = differentiable(solution, "`identification`")
-    solution.require_single()
+    solution.covariance()  # Refuses a family, and a covariance that is not positive semi-definite.
     if form := solution.closed_form:
         form.require_concrete()
     known = (*solution.variables, *solution.shocks)
@@ -133,7 +133,6 @@ def _moment_name(shocks: Sequence[str], row: int, column: int) -> str:
 def _problem(solution: Solved, observed: tuple[str, ...], names: Sequence[str]) -> RankProblem:
     calibration, shocks = solution.calibration, solution.shocks
     covariance = solution.specification.covariance_matrix.as_mutable()
-    calibration.require_assigned(map(name_of, covariance.free_symbols))
     resolved = calibration.in_terms_of(())
     numbers = covariance.applyfunc(lambda entry: substitute(entry, resolved))
     constants = Neighbours(solution).constants if solution.verdict == Verdict.INDETERMINATE else {}
