@@ -54,6 +54,12 @@ def test_the_advised_equations_are_the_model_that_was_meant(solve, equations, va
         np.testing.assert_allclose(solve(load(file)).irf(6), expected, atol=1e-10)
 
 
+def test_the_advised_equations_keep_the_dates_of_the_file(load):
+    file = "var k h; varexo u; predetermined_variables h; model(linear); {}; h(+1) = 0.5*h + u; end;"
+    (advised,) = re.findall("(.*)// equation", str(load(file.format("k(+1) = 0.9*k + h")).solve()))
+    np.testing.assert_allclose(load(file.format(advised)).solve().irf(3)["k", "u"], [0, 1, 1.4])
+
+
 @pytest.fixture
 def load(tmp_path):
     def load_text(text):
@@ -132,12 +138,14 @@ def test_trials_are_few_and_the_likeliest_comes_first(trials):
         ("u(-1)", 1),
     ],
 )
-def test_a_shock_is_said_to_have_no_effect_just_where_it_has_none(solve, term, process):
+def test_a_shock_is_said_to_have_no_effect_just_where_it_has_none(solve, term, process, recwarn):
     solution = solve(typed(f"a = 0.9*a(-1) + {term} + e", "a", "e u", wold={"u": process}))
     is_idle = np.allclose(solution.irf(6)["a", "u"], 0)
     assert ("`u` has no effect" in str(solution)) == is_idle == bool(solution.notes)
+    assert any("`u` has no effect" in str(warning.message) for warning in recwarn) == is_idle
 
 
 def test_the_same_for_matrices_and_for_a_shock_that_moves_another():
-    assert "`x2` has no effect" in str(zs.Model.from_matrices({0: [[1]]}, {0: [[1, 0]], -1: [[0, 1]]}).solve_numeric())
+    with pytest.warns(zs.ZsolveWarning, match="`x2` has no effect"):
+        zs.Model.from_matrices({0: [[1]]}, {0: [[1, 0]], -1: [[0, 1]]}).solve_numeric()
     assert not typed("a = e + u(+1)", "a", "e u", wold=[[1, 1], [0, 1]]).solve().notes

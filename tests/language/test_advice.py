@@ -172,9 +172,12 @@ def test_no_such_warning_from_a_sweep_or_of_a_parameter_that_is_assumed():
     typed("p = b*p(+1) + d + 1 - b", "p", "d").solve(assume="0 < b < 1")
 
 
-def test_a_planner_is_warned_too():
+@pytest.mark.parametrize("given", [{"values": {"k": 1}}, {"assume": "k > 0"}])
+def test_a_planner_is_warned_too(given):
     with pytest.warns(zs.ZsolveWarning, match="`cost` has no value"):
-        zs.optimal_policy("p = p(+1)/2 + x + d + cost", loss="p^2 + x^2", discount=0.9, variables="p x", shocks="d")
+        zs.optimal_policy(
+            "p = p(+1)/2 + k*x + d + cost", "p^2 + x^2", discount=0.9, variables="p x", shocks="d", **given
+        )
 
 
 def test_a_notebook_shows_the_line_and_a_caret_and_none_of_our_frames(tmp_path):
@@ -199,3 +202,64 @@ def test_the_excerpt_of_a_long_line_is_cut_and_survives_pickling():
     line, caret = pickle.loads(pickle.dumps(error.value)).location.excerpt()
     assert len(line) < 110
     assert line[len(caret) - 1 :].startswith("y*y")
+
+
+@both_engines
+def test_with_some_values_the_advice_keeps_them(solve):
+    model = typed("p = a*beta*p(+1) + d(-1)", "p", "d", values={"a": 0.5})
+    with pytest.raises(zs.ZsolveError, match="no value") as error:
+        solve(model)
+    advised = dict(re.findall(r'(assume|symbols)="(.*?)"', error.value.message))
+    assert sp.expand(model.solve(**advised)["p"]) == sp.Symbol("beta") / 2 + zs.z
+    with pytest.raises(zs.ZsolveError, match="unless `symbols`"):
+        model.solve(assume=advised["assume"])
+
+
+@pytest.mark.parametrize(("term", "name"), [("(1 + L/2)*d", "L"), ("E_t*d", "E_t")])
+def test_an_operator_is_recognised_where_no_values_are_needed_and_in_a_file(term, name, load):
+    model = typed(f"p = b*p(+1) + {term}", "p", "d")
+    for job in (model.regimes, lambda assume: model.solve(assume=assume)):
+        with pytest.warns(zs.ZsolveWarning, match=f"`{name}` is an ordinary name"):
+            job("0 < b < 1")
+        with warnings.catch_warnings(action="error"):
+            job(f"0 < b < 1, {name} > 0")
+    with pytest.raises(zs.ZsolveError, match=f"not declared.*`{name}` is an ordinary name"):
+        load(f"var p; varexo d; model(linear); p = {term}; end;")
+
+
+def test_a_matrix_of_equations_and_bare_symbols_serve_but_a_dict_does_not():
+    assert typed(sp.Matrix([y - beta * u]), y, u).solve({beta: 2})[y] == beta
+    with pytest.raises(zs.ZsolveError, match="must be text"):
+        typed({"y": "2*u"}, "y", "u")
+
+
+def test_a_file_given_for_matrices(tmp_path):
+    for path in ("m.mod", tmp_path / "m.mod"):
+        with pytest.raises(zs.ZsolveError, match=r"zs\.load\(path\)"):
+            zs.Model(path)
+
+
+@pytest.mark.parametrize("process", ["u = 0.9*u(-1) + e", "u(+1) = 0.9*u + e", "[1, 0.9]"])
+def test_a_process_typed_as_an_equation_or_a_list(process):
+    with pytest.raises(zs.ZsolveError, match=r"function of the lag z.*\(1 - rho\*z\)"):
+        typed("y = u", "y", "u", wold={"u": process})
+
+
+@both_engines
+@pytest.mark.filterwarnings("error")
+def test_an_unknown_level_is_no_forgotten_shock(solve, load):
+    text = "var y; varexo e; initval; e = mystery(3); end; model(linear); y = y(-1)/2 + e; end;"
+    with pytest.raises(zs.ZsolveError, match="`e_ss` has no value"):
+        solve(load(text)).simulate(2)
+    assert np.asarray(solve(load(text), {"e_ss": 1}).steady_state()) == pytest.approx([2])
+
+
+def test_a_file_is_not_written_without_a_forgotten_shock_in_silence():
+    with pytest.warns(zs.ZsolveWarning, match="`cost` has no value"):
+        typed("p = p(+1)/2 + d + cost", "p", "d").to_mod()
+
+
+def test_a_notebook_names_only_public_errors():
+    with pytest.raises(zs.ZsolveError) as error:
+        zs.optimal_policy("p = x + u", "p^3", variables="p x", shocks="u", discount=0.9)
+    assert error.value._render_traceback_()[-1].startswith("ZsolveError: ")

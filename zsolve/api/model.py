@@ -12,7 +12,6 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from zsolve import solve as engines
-from zsolve.algebra.expressions import names_in
 from zsolve.base import Names, Shown, limits
 from zsolve.base.results import wrapped
 from zsolve.equations.parsing import Equations
@@ -542,7 +541,7 @@ class OfModel:
 def _solution(solved: Solved, values: Values | None) -> Solution:
     from zsolve.api.solution import Solution
 
-    solved.specification.warn_of_unvalued_terms(values, names_in(solved.extent.assumptions) if solved.extent else ())
+    solved.warn_of_lost_shocks(values)
     return Solution._of(solved)
 
 

@@ -168,4 +168,6 @@ def optimal_policy(
     """
     names = variables, shocks, instruments
     problem = read_problem(equations, loss, discount, policy, names, values=values, wold=wold, covariance=covariance)
-    return cast(OptimalPolicy, Solution._of(solve_problem(problem, engine, symbols, assume, budget)))
+    solved = solve_problem(problem, engine, symbols, assume, budget)
+    solved.warn_of_lost_shocks()
+    return cast(OptimalPolicy, Solution._of(solved))

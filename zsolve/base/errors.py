@@ -90,7 +90,8 @@ class ZsolveError(Exception):
                 lines.append(f"{where}: {linecache.getline(code.co_filename, number).strip()}")
         if self.location and (excerpt := self.location.excerpt()):
             lines += ["", *(f"    {line}" for line in excerpt)]
-        return [*lines, f"{type(self).__name__}: {self}"]
+        public = next(kind for kind in type(self).__mro__ if not kind.__module__.startswith("zsolve."))
+        return [*lines, f"{public.__name__}: {self}"]
 
 
 class BudgetError(ZsolveError):

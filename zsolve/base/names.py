@@ -14,8 +14,8 @@ class Named(Protocol):
     def name(self) -> str: ...
 
 
-Names = str | Iterable[str | Named]
-"""Names in one text, such as "pi x", or a list of names or symbols."""
+Names = str | Named | Iterable[str | Named]
+"""Names in one text, such as "pi x", or a symbol, or a list of names or symbols."""
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -54,7 +54,7 @@ def name_of(key: object) -> str:
     return key if isinstance(key, str) else str(getattr(key, "name", key))
 
 
-def split_names(names: str | Iterable[object]) -> tuple[str, ...]:
+def split_names(names: str | Named | Iterable[object]) -> tuple[str, ...]:
     """Names given as one text, or as a sequence of texts or symbols.
 
     >>> split_names("pi, b x")
@@ -62,6 +62,8 @@ def split_names(names: str | Iterable[object]) -> tuple[str, ...]:
     """
     if isinstance(names, str):
         return tuple(names.replace(",", " ").split())
+    if getattr(names, "is_symbol", False):
+        return (name_of(names),)
     if not isinstance(names, Iterable):
         raise ZsolveError(f'Names are given as a text such as "pi b" or as a list, not as {names!r}.')
     return tuple(name_of(name) for name in names)

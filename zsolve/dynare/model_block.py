@@ -10,6 +10,7 @@ from zsolve.base.progress import progress
 from zsolve.dynare.commands import Notes
 from zsolve.dynare.declarations import Declarations
 from zsolve.equations.grammar import NAME, Node, lead_or_lag
+from zsolve.equations.other_notations import operator_advice
 from zsolve.equations.polynomials import Form, Quadratic, as_side, constant, mapped, shifted
 from zsolve.equations.reader import Nonlinear, Reader
 from zsolve.equations.source import Span, bracketed, options, unquoted
@@ -163,4 +164,6 @@ class ModelReader(Reader):
         return parameter_symbol(self.steady[name])
 
     def _near(self, name: str) -> str:
+        if advice := operator_advice(name):
+            return f" {advice}"
         return did_you_mean(name, [*self._declared.kinds, *self.locals])

@@ -36,6 +36,8 @@ def to_mod(given: Specification, path: str | os.PathLike[str] | None = None, *, 
     text = file.text(remarks)
     if path is not None:
         write_file(Path(os.path.expanduser(path)), text, overwrite)
+    if not keeps_constants:
+        given.warn_of_unvalued_terms()
     if file.missing:
         warn(f"Dynare needs a value for {listed(quoted(file.missing))}.")
     return text

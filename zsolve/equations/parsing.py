@@ -74,7 +74,8 @@ def _uncommented(text: object, source: str) -> Span:
 
 
 def _spans(equations: Equations) -> Iterator[Span]:
-    if isinstance(equations, str) or not isinstance(equations, Iterable):
+    equations = list(equations) if isinstance(equations, sp.MatrixBase) else equations
+    if isinstance(equations, str | Mapping) or not isinstance(equations, Iterable):
         texts = [_uncommented(equations, "equations")]
     else:
         texts = [_uncommented(text, f"equation {index + 1}") for index, text in enumerate(equations)]

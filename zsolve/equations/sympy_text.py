@@ -63,7 +63,7 @@ def as_text(given: object, what: str) -> object:
 
 def with_own_symbols(parsed: tuple[Equation, ...], given: object) -> tuple[Equation, ...]:
     """Text loses a symbol's assumptions. This puts the user's symbols back, so that `subs` finds them in a result."""
-    items = [item for item in (given if isinstance(given, Iterable) else [given]) if isinstance(item, sp.Basic)]
+    items = [item for item in (given if isinstance(given, Iterable) else [given]) if hasattr(item, "atoms")]
     symbols = (symbol for item in items for symbol in item.atoms(sp.Symbol))
     own = {plain: symbol for symbol in symbols if symbol != (plain := sp.Symbol(symbol.name))}
 

@@ -7,7 +7,7 @@ from zsolve.exact.forward import forward_solution
 from zsolve.exact.patterns import Pattern
 from zsolve.exact.polynomial_system import Factor, PolynomialSystem
 from zsolve.exact.preconditions import check_size, contradiction, is_hopeless
-from zsolve.exact.solver import kept_names, solve_exactly, verdict_exactly, working_bits
+from zsolve.exact.solver import solve_exactly, verdict_exactly, working_bits
 from zsolve.exact.steps import SpanTest, StepsRecord, derive
 
 __all__ = [
@@ -21,7 +21,6 @@ __all__ = [
     "derive",
     "forward_solution",
     "is_hopeless",
-    "kept_names",
     "solve_exactly",
     "verdict_exactly",
     "working_bits",

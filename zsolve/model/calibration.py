@@ -154,9 +154,11 @@ class Calibration:
             remedy = f"{did_you_mean(first, spare or self.assigned)} Give {remedy}"
         if or_assumed and not advice and len(missing) <= _MOST_ASSUMED:
             example = ", ".join(f"0 < {name} < 1" for name in missing)
+            # Unless it is told which parameters vary, `assume` sets the others' values aside.
+            kept = f', symbols="{" ".join(missing)}"' if self.valued.intersection(self.sources(names)) else ""
             remedy += (
-                f' For formulas without values, choose a regime by inequalities, as in solve(assume="{example}") or '
-                "--assume. model.regimes() and `zsolve regimes` list the regimes."
+                f' For formulas without values, choose a regime by inequalities, as in solve(assume="{example}"{kept}) '
+                f"or --assume{' with --symbols' * bool(kept)}. model.regimes() and `zsolve regimes` list the regimes."
             )
         subject = f"{listed(quoted(missing))} {'has' if len(missing) == 1 else 'have'}"
         raise ZsolveError(f"{subject} no value.{remedy}", self.places.get(first))

@@ -1,6 +1,7 @@
 """Equations from matrices: of lag polynomials in z, or of coefficients by lead and lag."""
 
 import numbers
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -68,10 +69,10 @@ def from_arrays(Gamma: Mapping[int, Any], Psi: Mapping[int, Any]) -> Coefficient
 
 def refuse_equations(given: object, wanted: str) -> None:
     items = given if isinstance(given, list | tuple) else [given]
-    if any(isinstance(item, str | sp.Eq) for item in items):
+    if any(isinstance(item, str | os.PathLike | sp.Eq) for item in items):
         raise ZsolveError(
             f"Gamma must be {wanted}, with numbers or SymPy expressions as entries. To give equations, use "
-            'zs.Model.from_equations(equations, variables="...", shocks="...").'
+            'zs.Model.from_equations(equations, variables="...", shocks="..."). For a Dynare file, use zs.load(path).'
         )
 
 

@@ -1,6 +1,7 @@
 """One process as users give it: a function of the lag, which is z, or L where no parameter has that name."""
 
 import numbers
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -12,10 +13,14 @@ from zsolve.base import ZsolveError, name_of, warn
 from zsolve.equations.parsing import parse_process
 from zsolve.model.matrices import with_our_z
 
+_ARMA = 'An ARMA(1, 1), for one, is "(1 + theta*z)/(1 - rho*z)".'
+
 
 def as_written(given: object, what: str) -> sp.Expr:
     """The process with any L still in it. `what` names it in messages, as in "the process of e"."""
     if isinstance(given, str):
+        if re.match(r"\s*(\[|[\w()+-]+\s*=(?!=))", given):
+            raise ZsolveError(f"{_opening(what)} must be a function of the lag z, not a list or an equation. {_ARMA}")
         return parse_process(given, source=what)
     if isinstance(given, list | tuple | np.ndarray):
         raise ZsolveError(f"{_opening(what)} is a list, but it must be a function of the lag z. {_for_list(given)}")
@@ -66,7 +71,7 @@ def warn_of_number(given: object, process: sp.Expr, what: str) -> None:
 def _for_list(given: Sequence[object] | np.ndarray) -> str:
     weights = [float(item) for item in np.array(given, dtype=object).flat if isinstance(item, numbers.Real)]
     if not weights or len(weights) != np.array(given, dtype=object).size:
-        return 'An ARMA(1, 1), for one, is "(1 + theta*z)/(1 - rho*z)".'
+        return _ARMA
     if len(weights) == 1:
         return f'For an AR(1) with this persistence, give "1/({_polynomial([1, -weights[0]])})".'
     # A list that starts with 1 is the lag polynomial itself.

@@ -62,13 +62,16 @@ def solve_assuming(
 ) -> Solved:
     if specification.planner:
         specification.planner.require_fixed_equations("`assume`")
-    found = regimes(specification if values is None else specification.updated(values), assume, symbols, budget)
+    model = specification if values is None else specification.updated(values)
+    found = regimes(model, assume, symbols, budget)
     if len(found) == 1:
         return found[0].solved
     cases: list[RegimeRecord | Special] = [*found] or [*found.special]
     lines = [f"  {one.verdict}: {_cut(str(one.condition))}" for one in cases[:_MOST_LISTED]]
     lines += [f"  and {len(cases) - _MOST_LISTED} more"] * (len(cases) > _MOST_LISTED)
     advice = "Add one of these conditions to `assume`, or see model.regimes()."
+    if symbols is None and model.calibration.valued:
+        advice += " Parameters with values vary too, unless `symbols` names the only ones that do."
     opening = f"The assumptions span {counted(len(found), 'regime')}:" if found else "Only special values are assumed:"
     raise ZsolveError("\n".join([opening, *lines, advice, *found.notes]))
 

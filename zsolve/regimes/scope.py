@@ -8,8 +8,8 @@ import sympy as sp
 from zsolve.algebra.balls import precisely
 from zsolve.algebra.points import Point
 from zsolve.algebra.singularities import is_rational, singular_bases, singularity_inside
-from zsolve.base import Names, ZsolveError, listed, name_of, quoted
-from zsolve.exact import kept_names
+from zsolve.base import Names, ZsolveError, listed, name_of, quoted, split_names, warn
+from zsolve.equations.other_notations import operator_advice
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification
 from zsolve.regimes.assumptions import Assumption, Assumptions, declared_on, read_assumptions
@@ -46,7 +46,10 @@ class Scope:
         kept = _kept(specification, calibration, symbols, self.assumptions)
         self.assumptions += declared_on(calibration.symbols[name] for name in kept)
         self.family, self.imposed, self._oracle = Family(specification, calibration, kept), dict[str, sp.Expr](), oracle
-        self.family.calibration.require_assigned(_mentioned(self.assumptions))
+        self.family.calibration.require_assigned(mentioned := _mentioned(self.assumptions))
+        for name in calibration.lacking(specification.dynamic_parameters):
+            if name not in mentioned and (advice := operator_advice(name)):
+                warn(f"{advice} If it is a parameter, give it a value or name it in `assume`.")
         given = all_of(*(one.formula for one in self.assumptions))
         self._require_consistent(given)
         for one in self.assumptions:
@@ -146,9 +149,9 @@ def _kept(
     specification: Specification, calibration: Calibration, symbols: Names | None, assumptions: Sequence[Assumption]
 ) -> list[str]:
     """By default as for `solve`, but a definition is written out if an assumption is about what it alone holds."""
-    kept, mentioned = set(kept_names(specification, calibration, symbols)), _mentioned(assumptions)
+    kept = set(specification.dynamic_parameters if symbols is None else map(calibration.require, split_names(symbols)))
     if symbols is None:
-        deeper = mentioned - kept
+        deeper = _mentioned(assumptions) - kept
         for name in reversed(calibration.order):
             if name in kept and (calibration.sources([name]) - {name}) & deeper:
                 kept = kept - {name} | set(map(name_of, calibration.assigned[name].free_symbols))

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from zsolve.base import Names, Shown, ZsolveError, listed, name_of, position, stored
+from zsolve.algebra.expressions import names_in
+from zsolve.base import Names, Shown, ZsolveError, listed, name_of, position, stored, warn
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.calibration import Calibration, Value, Values
 from zsolve.model.specification import Specification
@@ -191,6 +192,13 @@ class Solved(Shown):
         self.require_solution()
         self.require_values()
         return self._own.homogeneous()
+
+    def warn_of_lost_shocks(self, values: Values | None = None) -> None:
+        """Of each that is undeclared, or only led. In a family the latter may still move the variables."""
+        model = self.specification
+        model.warn_of_unvalued_terms(values, names_in(self.extent.assumptions) if self.extent else ())
+        if model.unfelt_shocks and self.verdict == Verdict.UNIQUE:
+            warn(explain_unfelt(model.unfelt_shocks, self.verdict))
 
     def covariance(self, order: Names | None = None) -> Covariance:
         """That of the innovations of a single solution, made orthogonal in this order."""

@@ -45,8 +45,6 @@ def solve_problem(
     specification: Specification, engine: str, symbols: Names | None, assume: Assumptions | None, budget: float | None
 ) -> Solved:
     require_choice("engine", engine, ("auto", "exact", "numeric"))
-    if assume is None:
-        specification.warn_of_unvalued_terms()
     options = [name for name, given in (("symbols", symbols), ("assume", assume)) if given is not None]
     if engine == "numeric":
         for name in options:
