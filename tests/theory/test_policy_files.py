@@ -93,3 +93,11 @@ def test_the_command(command, tmp_path, capsys):
     assert (record["verdict"], record["variables"]) == ("unique", ["pi", "x", "i", "g", "d", "c"])
     main(["solve", str(path), "--numeric"])
     assert "targeting rule" in capsys.readouterr().out
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_product_that_dynare_drops_under_discretion_warns(tmp_path):
+    with pytest.warns(zs.ZsolveWarning, match="Dynare 5 drops it"):
+        zs.load(written(tmp_path, "discretionary_policy", objective=f"{LOSS} + 0.01*x*g"))
+    zs.load(written(tmp_path, "discretionary_policy", objective=f"{LOSS} + 0.01*i*g"))
+    zs.load(written(tmp_path, "ramsey_model", objective=f"{LOSS} + 0.01*x*g"))

@@ -69,7 +69,7 @@ def _unique_retimings(solved: Solved) -> Iterator[Retiming]:
         laws = {row: name for name in names for row in _driven_laws(model, name)}
         stocks = tuple(name for name in model.variables if name in names and name not in laws.values())
         equations = tuple(
-            _earlier(equation, {term.name for term in equation.dated_terms} if row in laws else stocks)
+            _moved(equation, {term.name for term in equation.dated_terms} if row in laws else stocks, -1)
             for row, equation in enumerate(model.equations)
         )
         try:
@@ -88,7 +88,7 @@ def _suspects(model: Specification, stable: Collection[int]) -> list[str]:
 
     A stock's law is among the `stable` rows, whose block has a root that dies out, and is written for its lead.
     """
-    variables, cleared, likeness = set(model.variables), set(), dict[str, tuple[bool, ...]]()
+    variables, cleared, likeness = set(model.variables), set(model.predetermined), dict[str, tuple[bool, ...]]()
     for row, equation in enumerate(model.equations):
         terms = [term for term in equation.dated_terms if term.name in variables]
         cleared |= {term.name for term in terms if term.shift < 0} | _looking_forward(equation, model)
@@ -119,14 +119,16 @@ def _driven_laws(model: Specification, name: str) -> Iterator[int]:
             yield row
 
 
-def _earlier(equation: Equation, names: Collection[str]) -> Equation:
+def _moved(equation: Equation, names: Collection[str], by: int) -> Equation:
     def moved(term: Term) -> Term:
-        return Term(term.name, term.shift - 1).expected(term.age) if term.name in names and not term.steady else term
+        return Term(term.name, term.shift + by).expected(term.age) if term.name in names and not term.steady else term
 
     return equation.with_terms(moved)
 
 
 def _text(equation: Equation, model: Specification) -> str:
+    """In the dates of the model's file, into which it may be pasted."""
+    equation = _moved(equation, model.predetermined, 1)
     parameters = {name: "z" if name == "z_" else name for name in model.calibration.symbols}
     write = EquationWriter(parameters, {name: name for name in (*model.variables, *model.shocks)})
     return f"{write.side(equation.left)} = {write.side(equation.right)}"

@@ -187,7 +187,7 @@ def _arguments(item: Any, state: State, arguments: tuple[Any, ...], old: Mapping
     if isinstance(item, Specification):
         extras = state["extras"]
         state |= {key: extras.get(key, ()) for key in ("statements", "sunspots")} | {"planner": _planner(extras)}
-        state["settings"] = EstimationSettings()
+        state |= {"settings": EstimationSettings(), "predetermined": ()}
     elif "smith" in state:
         state["form"] = state["solution"]._solved.closed_form
     elif "recipe" in state:

@@ -27,7 +27,7 @@ from zsolve.equations.source import Span, Statement, bracketed
 from zsolve.equations.terms import Label, parameter_name, parameter_symbol
 from zsolve.model.calibration import Values
 from zsolve.model.estimation_settings import EstimationSettings
-from zsolve.model.planner import PlannerProblem
+from zsolve.model.planner import DISCRETION, PlannerProblem
 from zsolve.model.shocks import WoldLike, wold_parameters
 from zsolve.model.specification import Specification, specify
 from zsolve.rewrite.convexity import unbounded_in
@@ -105,6 +105,8 @@ class _Reading:
         if problem:
             dynamic += [problem.discount, *problem.loss.quadratic.values()]
             used += [problem.discount, *problem.weights]
+        # Only their names matter, and the formulas are gone through several times.
+        dynamic, used = (list(map(sp.Symbol, names_in(*formulas))) for formulas in (dynamic, used))
         declared = [parameter_name(name) for name in self.declared.named("parameter") if name not in self.reader.locals]
         parameters = found.parameters([*declared, *map(parameter_name, self.reader.definitions)], [*used, *processes])
         found.require(found.sources(dynamic), self.script.assignments.opaque)
@@ -121,7 +123,8 @@ class _Reading:
         try:
             if problem:
                 return _with_planner(problem, list(self.notes.sentences), parts)
-            return specify(self.equations, self.variables, shocks, notes=self.notes.sentences, **parts)
+            model = specify(self.equations, self.variables, shocks, notes=self.notes.sentences, **parts)
+            return replace(model, predetermined=tuple(sorted(self.declared.predetermined)))
         except ZsolveError as error:
             raise ZsolveError(error.message, error.location or self.place.location) from None
 
@@ -209,6 +212,10 @@ class _Reading:
             discount = parameter_symbol(_DISCOUNT) if _DISCOUNT in self.declared.named("parameter") else sp.S.One
         model = self.equations, self.variables, self.declared.named("shock")
         policy, location = POLICIES[commands[0].keyword], objectives[0].span.location
+        products = (terms for terms in loss.quadratic if sum(term.name in instruments for term in terms) == 1)
+        for first, second in products if policy == DISCRETION else ():
+            sentence = f"The product of `{first.name}` and `{second.name}` counts here, but Dynare 5 drops it."
+            self.notes.add(f"{sentence} So the responses differ from Dynare's.", objectives[0].span, caution=True)
         return PlannerProblem(*model, loss, discount, policy, tuple(instruments), location, may_not_discount=True)
 
 

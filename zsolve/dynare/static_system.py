@@ -133,8 +133,14 @@ class StaticSystem:
 
     def contradicts(self, equations: Sequence[Equation]) -> bool:
         """Whether the file's final levels are known not to solve these equations. Dynare can be told not to check."""
-        residuals = [self._here(self._residual(equation)) for equation in equations if self._is_final]
-        return self._here.is_complete and any(abs(residual) > _TOLERANCE for residual in residuals)
+        if not self._is_final:
+            return False
+        here, residuals = self._here, []
+        levels = {name: here(symbol) for name, symbol in self._symbols.items()}
+        for one in equations:
+            parts = [(1.0, one.constant), *((levels.get(term.name, 0.0), weight) for term, weight in one.terms)]
+            residuals.append(sum(level * here(weight.xreplace(self._meanings)) for level, weight in parts if level))
+        return here.is_complete and any(abs(residual) > _TOLERANCE for residual in residuals)
 
     def _at_rest(self, terms: Collection[Term], weight: sp.Expr) -> sp.Expr:
         """A shock is a deviation from its level, and so is 0."""

@@ -70,6 +70,8 @@ class Specification:
     planner: Planner | None = None
     sunspots: tuple[str, ...] = ()
     settings: EstimationSettings = field(default_factory=EstimationSettings)
+    predetermined: tuple[str, ...] = ()
+    """The variables that the file dates a period later than `source` does."""
 
     @property
     def own_variables(self) -> tuple[str, ...]:
@@ -157,7 +159,9 @@ class Specification:
         ):
             return
         calibration = self.calibration.updated(values)
-        known = {*calibration.sources(self.dynamic_parameters), *assumed}
+        # A file's unknown level is no forgotten shock, and whatever needs it asks for it.
+        levels = *names_in(*self.settings.levels.values()), *self.settings.steady
+        known = {*calibration.sources([*self.dynamic_parameters, *levels]), *assumed}
         if names := [name for name in calibration.lacking(self._in_constants) if name not in known]:
             has, it = ("have", "each") if names[1:] else ("has", "it")
             place = calibration.places.get(names[0])

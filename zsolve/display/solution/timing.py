@@ -27,8 +27,6 @@ def timing_document(solved: Solved, full: bool = False) -> Document:
     typeset = Document().paragraphs(f"Equation {label}: `{text}`" for label, text in shown)
     page.verbatim("\n".join(f"    {text}  // equation {label}" for label, text in shown), typeset)
     page.paragraph(f"And likewise in {counted(omitted, 'more equation')}." * bool(omitted))
-    if any(statement.keyword == "predetermined_variables" for statement in solved.specification.statements):
-        page.paragraph("The variables that the file declares predetermined are shown a period earlier too.")
     stocks, driven = listed(quoted(found.stocks)), listed(quoted(found.driven))
     served = f"In a Dynare file, `predetermined_variables {' '.join(found.stocks)};` makes this change for {stocks}."
     unserved = f"For {driven}, `predetermined_variables` would not serve, as the shock must move back too."
