@@ -10,11 +10,17 @@ from scipy.linalg import block_diag, solve_banded
 
 import zsolve as zs
 from zsolve.linear_systems.triangular import schur_form
-from zsolve.numeric import attempts, blocks, roots
+from zsolve.numeric import attempts, roots, shortcuts, working
 
 pytestmark = pytest.mark.filterwarnings("ignore::zsolve.ZsolveWarning")
 
 typed = zs.Model.from_equations
+
+
+@pytest.fixture(autouse=True)
+def no_try_at_the_whole(monkeypatch):
+    """It would spare most of these models the passes over their blocks."""
+    monkeypatch.setattr(working, "MOST_DOUBLED", 0)
 
 
 def has_done_the_full_working(solution):
@@ -84,10 +90,13 @@ def test_exact_arithmetic_settles_a_cluster_within_one_block(equations, verdict)
     assert not any("one repeated root" in note for note in numeric.notes)
 
 
-def test_a_cluster_beyond_exact_arithmetic_is_flagged(monkeypatch):
+@pytest.mark.parametrize("rates", [[1, 1.000001], [1, 0.9999, 0.999]])
+def test_a_cluster_beyond_exact_arithmetic_is_flagged(rates, monkeypatch):
     monkeypatch.setattr(roots, "_LARGEST_CERTIFIED", 0)
     with pytest.warns(zs.ZsolveWarning, match="taken for one repeated root"):
-        typed("y = 2.000001*y(-1) - 1.000001*y(-2) + u", "y", "u").solve_numeric()
+        zs.Model.from_matrices(
+            {lag: [[weight]] for lag, weight in enumerate(np.poly(rates))}, {0: [[1]]}
+        ).solve_numeric()
 
 
 def test_a_repeated_unit_root_survives_coefficients_that_were_rounded():
@@ -113,10 +122,17 @@ def test_a_slow_root_does_not_hide_a_unit_root_from_the_moments(equations, proce
     assert solution.variance()["b", "b"] == pytest.approx(1 / (1 - 0.999999**2), rel=1e-4)
 
 
-def test_moments_that_rounding_could_spoil_are_refused():
-    equations = ["a = 0.99999*a(-1) + u", "b = 2*b(-1) - b(-2) + 1e-4*a + e - e(-1)", "c = 2*c(-1) - c(-2) + a + e"]
-    with pytest.raises(zs.ZsolveError, match="too near the unit circle"):
-        typed(equations, "a b c", "e u").solve_numeric().variance()
+@pytest.mark.parametrize(
+    "equations",
+    [
+        ["a = 0.99999*a(-1) + u", "b = 2*b(-1) - b(-2) + 1e-4*a + e - e(-1)", "c = 2*c(-1) - c(-2) + a + e"],
+        ["a = 0.999999*a(-1) + u", "b = b(-1) + a", "c = 0.99999*c(-1) + b + e"],
+        ["a = 1.99999*a(-1) - 0.99999*a(-2) + u - u(-1)", "b = 0.5*b(+1) + a", "c = e"],
+    ],
+)
+def test_which_variables_wander_beside_slow_roots(equations):
+    numeric = solved_as_exactly(model := typed(equations, "a b c", "e u"))
+    np.testing.assert_allclose(np.diag(numeric.variance()), np.diag(model.solve().variance()), rtol=1e-4)
 
 
 def test_a_schur_form_keeps_the_roots_of_each_block():
@@ -150,8 +166,7 @@ def test_each_route_agrees_with_qz_on_the_whole(route, monkeypatch):
     models = [recursive_model(seed) for seed in range(60)]
     expected = [model.solve_numeric() for model in models]
     if route == "cascade":
-        monkeypatch.setattr(blocks, "MANY_FROM", 0)
-        monkeypatch.setattr(blocks, "LARGEST_SHARE", 1)
+        monkeypatch.setattr(shortcuts, "has_small_blocks", lambda pattern: True)
     if route == "substitution":
         monkeypatch.setattr(attempts, "BLOCKS_FROM", 0)
     short = Counter()
@@ -162,7 +177,7 @@ def test_each_route_agrees_with_qz_on_the_whole(route, monkeypatch):
         assert found._solved.findings.blocked == whole._solved.findings.blocked
         if whole.verdict == "unique" and whole.stationary:
             np.testing.assert_allclose(found.variance(), whole.variance(), rtol=1e-7, atol=1e-10)
-    assert sum(count >= 5 for count in short.values()) == {"cascade": 3, "substitution": 0, "new values": 2}[route]
+    assert sum(count >= 5 for count in short.values()) == {"cascade": 3, "substitution": 0, "new values": 1}[route]
 
 
 def chain(count, lag=0.3, lead=0.4, link=0.3, first=None, last=None):
@@ -220,6 +235,35 @@ def test_an_effect_that_goes_beyond_the_first_horizons_and_comes_back(shifts):
     solution = typed(equations, [f"y{k}" for k in range(301)], "e").solve_numeric()
     assert solution.irf(2)["y300", "e"] == pytest.approx([1, 0])
     assert not has_done_the_full_working(solution)
+
+
+def among_many(equations, variables):
+    """With enough idle equations to be solved block by block."""
+    names = [f"f{k}" for k in range(260)]
+    return typed([*equations, *(f"{name} = 0.5*{name}(-1) + e" for name in names)], [*variables.split(), *names], "e")
+
+
+def test_a_pulse_that_waits_in_a_long_lag_is_not_cut_off():
+    solution = among_many(["y = 0.9*y(-100) + e", "p = 0.99*p(+1) + y"], "y p").solve_numeric()
+    assert solution.irf(1)["p", "e"] == pytest.approx([1 / (1 - 0.9 * 0.99**100)], rel=1e-12)
+
+
+def test_flows_that_net_to_zero_leave_a_stock_stationary():
+    equations = ["x = 0.7*x(-1) + e", "a = 0.1*x", "b = 0.2*x", "c = 0.3*x", "w = w(-1) + a + b - c"]
+    assert among_many(equations, "x a b c w").solve_numeric().stationary
+
+
+def test_an_effect_that_underflows_still_excites_an_explosive_root():
+    assert chain(260, 0.5, 0, 0.02, last="y259 = 2*y259(-1) + y258").solve_numeric().verdict == "none"
+
+
+def test_a_member_is_right_in_a_variable_that_its_shock_cannot_reach():
+    equations = [f"y{k} = 0.3*y{k}(-1) + 0.4*y{k}(+1) + {f'a*y{k - 1}' if k else 'e'}" for k in range(10)]
+    equations[2], equations[-1] = "y2 = 2*y2(+1) + a*y1", f"{equations[-1]} + g"
+    model = typed(equations, [f"y{k}" for k in range(10)], "e g", values={"a": 0.01})
+    expected = model.solve(symbols=[]).select(0.5).irf(8)
+    for values in (None, {"a": 0.01}):
+        np.testing.assert_allclose(model.solve_numeric(values).select(0.5).irf(8), expected, atol=1e-9)
 
 
 def test_dependent_equations_in_a_long_chain_are_named():

@@ -47,7 +47,7 @@ def test_sticky_information_with_60_lagged_expectations():
     assert path(solution, 70) == pytest.approx(0.1 * informed / (1 - 0.9 * informed))
 
 
-@pytest.mark.parametrize("order", [1, 2, 3, 5])
+@pytest.mark.parametrize("order", [1, 2, 3, 5, 8, 9])
 def test_a_repeated_unit_root(order):
     solution = solve(" + ".join(f"({(-1) ** k * math.comb(order, k)})*y({-k})" for k in range(order + 1)) + " = e")
     assert path(solution, 10) == pytest.approx(binom(np.arange(10) + order - 1, order - 1))

@@ -23,7 +23,7 @@ NEAR_CIRCLE = 1e-6
 # The error in a group's polynomial, for each member, that rounding surely explains, and that it may explain.
 _SURELY, _POSSIBLY = 1e-14, 2e-12
 _WIDEST = 0.05
-_CROWDED = 1e-11
+_CROWDED, _NEIGHBOURS, _RING = 1e-11, 0.01, 6
 
 
 class Eigenvalues(NamedTuple):
@@ -61,9 +61,10 @@ def merged(values: Complexes) -> Eigenvalues:
     return Eigenvalues(result, largest((result - sure)[astride]))
 
 
-def surely_merged(values: Complexes) -> Complexes:
-    """The same, for only those groups that one rounding of the coefficients explains."""
-    return _grouped(values.astype(complex), _SURELY)[0]
+def unrounded(values: Complexes) -> Eigenvalues:
+    """The same for exact roots, where only the coefficients were rounded. One rounding explains much less."""
+    sure, likely = (_grouped(values.astype(complex), tolerance)[0] for tolerance in (_SURELY / 10, _SURELY))
+    return Eigenvalues(likely, largest((likely - sure)[gaps(likely) < NEAR_CIRCLE]))
 
 
 def _grouped(values: Complexes, tolerance: float) -> tuple[Complexes, NDArray[np.bool_], bool]:
@@ -112,10 +113,12 @@ def is_crowded(values: Complexes, within: float = _WIDEST) -> bool:
         return False
     distances, own = np.abs(near[:, None] - near), gaps(near)
     # Values that agree to the last digits have not been scattered.
-    distances[(distances <= ROUNDING) | (distances > _WIDEST)] = 1.0
-    to_cross = own * np.maximum(distances, own[:, None]).prod(axis=1)
+    distances[(distances <= ROUNDING) | (distances > _NEIGHBOURS)] = 1.0
+    to_cross = np.where((distances < 1).any(axis=1), own * np.maximum(distances, own[:, None]).prod(axis=1), 1.0)
     needed = np.where(own > ROUNDING, to_cross, distances.min(axis=1) ** 2)
-    return bool(((needed < _CROWDED) & (distances < 1).any(axis=1)).any())
+    # A root of high multiplicity is scattered further than that, on a ring that its polynomial gives away.
+    is_ring = len(near) >= _RING and largest(merged(near).values - near) > _NEIGHBOURS / 10
+    return bool(is_ring or (needed < _CROWDED).any())
 
 
 def matched(values: Complexes, known: Complexes) -> Eigenvalues:

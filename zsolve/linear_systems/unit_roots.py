@@ -33,16 +33,6 @@ def split_modes(system: Realization, settle: circle.Settle = circle.eigenvalues)
     return Modes(stable, unit), rates
 
 
-def persists(system: Realization, settle: circle.Settle) -> bool:
-    """Whether a mode on the circle is both excited and seen."""
-    if not system.loading.size:
-        return False
-    unit = split_modes(system, settle)[0].lasting
-    sizes = np.abs(system.impact).max(axis=0) + np.abs(system.loading).max(axis=0) * largest(system.observation)
-    responses = unit.observation @ orbit(unit.transition, unit.loading, len(unit.transition))
-    return bool((np.abs(responses) > _NEGLIGIBLE * sizes).any())
-
-
 def with_trends_first(system: Realization) -> tuple[Realization, int]:
     """The same process, led by so many unit roots that a shock excites and a series shows. The others are dropped.
 

@@ -20,7 +20,7 @@ from zsolve.numeric.blocks import Block, blocks, has_small_blocks
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.first_order import FirstOrder, System
 from zsolve.numeric.forcing import Wold
-from zsolve.numeric.outcome import TRUSTED, Outcome, outcome
+from zsolve.numeric.outcome import Outcome, outcome
 from zsolve.numeric.roots import KnownRoots
 from zsolve.numeric.scaling import Scaled, balanced, unit_free
 from zsolve.numeric.substitution import substituted
@@ -31,6 +31,7 @@ DOUBLING_FROM = 24
 BLOCKS_FROM = 150
 """From this size on, QZ on the whole takes longer than a pass over its blocks."""
 
+_TRUSTED = 1e-9
 _DOUBTFUL = 1e-6
 _COMPARED_HORIZONS = 20
 _BY_DOUBLING, _BY_BLOCKS, _BY_QZ = "cyclic reduction", "block by block", "QZ"
@@ -43,7 +44,7 @@ def best_outcome(system: System, wold: Wold, known: KnownRoots) -> Outcome:
     """It raises `Dependent` if the equations are."""
     tolerable: list[Outcome] = []
     failure = "the coefficients are too far apart in size"
-    for name, attempt in _attempts(system, wold, known):
+    for name, attempt in _attempts(system, wold, known, tolerable):
         tick(name)
         try:
             result = attempt()
@@ -52,7 +53,7 @@ def best_outcome(system: System, wold: Wold, known: KnownRoots) -> Outcome:
         except (np.linalg.LinAlgError, FloatingPointError):
             failure = "a matrix on the way is singular or overflows"
         else:
-            if result.is_trusted if name == _BY_BLOCKS else result.is_beyond_doubt and not tolerable:
+            if (_is_best(result) and not tolerable) or (name == _BY_BLOCKS and result.is_trusted):
                 return result
             if name == _BY_QZ and result.fit.residual <= residuals.TOLERABLE:
                 tolerable.append(result)
@@ -62,6 +63,14 @@ def best_outcome(system: System, wold: Wold, known: KnownRoots) -> Outcome:
             f"The model is too ill-conditioned for floating point: {failure}. model.solve() uses exact arithmetic."
         )
     return _better(*tolerable) if len(tolerable) > 1 else tolerable[0]
+
+
+def doubled(system: System, wold: Wold) -> Outcome | None:
+    """The outcome of cyclic reduction on the whole, if nothing could better it."""
+    with suppress(ArithmeticError, np.linalg.LinAlgError):
+        result = _whole(doubling.factorise, unit_free(system), wold, 1.0)
+        return result if _is_best(result) else None
+    return None
 
 
 def solved_blocks(system: System) -> Iterator[tuple[Block, Outcome]]:
@@ -79,19 +88,18 @@ def solved_blocks(system: System) -> Iterator[tuple[Block, Outcome]]:
         yield block, own
 
 
-def _attempts(system: System, wold: Wold, known: KnownRoots) -> Attempts:
-    """As a rule the whole comes first, as one pass over it costs less than one over each of its blocks."""
+def _attempts(system: System, wold: Wold, known: KnownRoots, tolerable: list[Outcome]) -> Attempts:
+    """As a rule the whole comes first, as one pass over it costs less than one over each of its blocks.
 
-    def whole(route: Route, scaled: Scaled, independence: float) -> Outcome:
-        return outcome(scaled, route(scaled.system.first_order(), system.pattern.size), wold, independence)
-
+    `tolerable` gains the outcomes that could serve, as the attempts are made.
+    """
     size = len(system.pattern.layout.backward) + len(system.pattern.layout.forward)
     by_blocks = _by_blocks(system, wold)  # It is spent at its first turn.
     if has_small_blocks(system.pattern):
         yield from by_blocks
     singular = []
     for scale in (unit_free, balanced):
-        if scale is balanced:
+        if scale is balanced and not any(one.is_plain(_DOUBTFUL) for one in tolerable):
             yield from by_blocks
         try:
             scaled = scale(system)
@@ -99,19 +107,27 @@ def _attempts(system: System, wold: Wold, known: KnownRoots) -> Attempts:
             continue
         if scale is unit_free and size >= DOUBLING_FROM:
             # It gives up by itself on equations that are nearly dependent.
-            yield _BY_DOUBLING, partial(whole, doubling.factorise, scaled, 1.0)
+            yield _BY_DOUBLING, partial(_whole, doubling.factorise, scaled, wold, 1.0)
         if size >= BLOCKS_FROM:
             yield from by_blocks
         independence = dependence.independence(scaled.system)
         if independence < dependence.SINGULAR:
             singular.append(scaled.system)
         else:
-            yield _BY_QZ, partial(whole, partial(schur.factorise, settle=known.settle), scaled, independence)
+            yield _BY_QZ, partial(_whole, partial(schur.factorise, settle=known.settle), scaled, wold, independence)
     # Sound blocks that magnify one another make the whole look singular too.
     if len(singular) == 2 and any(
         dependence.independence(block.system) < dependence.SINGULAR for block in blocks(singular[0])
     ):
         raise dependence.dependence(singular[0])
+
+
+def _whole(route: Route, scaled: Scaled, wold: Wold, independence: float) -> Outcome:
+    return outcome(scaled, route(scaled.system.first_order(), scaled.system.pattern.size), wold, independence)
+
+
+def _is_best(result: Outcome) -> bool:
+    return result.fit.residual <= residuals.ACCURATE and result.is_plain(_TRUSTED)
 
 
 def _by_blocks(system: System, wold: Wold) -> Attempts:
@@ -131,14 +147,14 @@ def _better(first: Outcome, second: Outcome) -> Outcome:
     """A clear verdict beats one that took something for zero, since poor units can only make things look small."""
     if first.is_clear != second.is_clear:
         return first if first.is_clear else second
-    best = second if first.error > max(TRUSTED, second.error) and first.error > _error_in(first, second) else first
+    best = second if first.error > max(_TRUSTED, second.error) and first.error > _error_in(first, second) else first
     if (first.verdict, first.factors.freedom.shape[1]) != (second.verdict, second.factors.freedom.shape[1]):
         return replace(best if first.is_clear else first, disputed=True)
     if first.verdict != Verdict.UNIQUE:
         # A family is named by responses that may be small in the user's units, and the first units show those best.
         return best if first.error > _DOUBTFUL else first
     gap = _gap(first, second)
-    return first if gap <= TRUSTED else replace(best, disputed=min(gap, best.error) > _DOUBTFUL)
+    return first if gap <= _TRUSTED else replace(best, disputed=min(gap, best.error) > _DOUBTFUL)
 
 
 def _error_in(first: Outcome, second: Outcome) -> float:

@@ -10,10 +10,9 @@ from zsolve.linear_systems.arrays import Indices
 from zsolve.linear_systems.triangular import grouped
 from zsolve.numeric.first_order import Sparsity, System
 
-MANY_FROM = 250
-"""The fewest equations for which a pass over the blocks can cost less than one over the whole."""
-LARGEST_SHARE = 0.25
-"""A block with more of the equations than this costs about as much as the whole."""
+_FEWEST_EQUATIONS, _LARGEST_SHARE = 250, 0.25
+# QZ takes about the cube of the size. In those units, what it takes to solve a block, and to follow a shock through it.
+_PER_BLOCK, _PER_SHOCK = 40_000, 4_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +30,11 @@ class Block:
 
 def has_small_blocks(pattern: Sparsity) -> bool:
     """Whether it is quicker to solve the blocks in turn than the whole at once."""
-    return pattern.size >= MANY_FROM and np.bincount(pattern.block_numbers[0]).max() <= LARGEST_SHARE * pattern.size
+    if pattern.size < _FEWEST_EQUATIONS:
+        return False
+    sizes = np.bincount(pattern.block_numbers[0])
+    is_quick = len(sizes) * (_PER_BLOCK + _PER_SHOCK * pattern.shocks) < pattern.size**3
+    return bool(is_quick and sizes.max() <= _LARGEST_SHARE * pattern.size)
 
 
 def blocks(system: System) -> list[Block]:

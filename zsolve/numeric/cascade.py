@@ -4,23 +4,26 @@ The state of the whole is never formed: the span tests and the responses come fr
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from zsolve.base import limits
 from zsolve.base.progress import progress
+from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Breakdown, Floats, Indices, largest
+from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric.first_order import System
-from zsolve.numeric.forcing import Wold
+from zsolve.numeric.forcing import Wold, driving_rates
 from zsolve.numeric.outcome import CLEAR
 from zsolve.numeric.paths import Pass, TooFewHorizons
 from zsolve.numeric.residuals import TOLERABLE
 from zsolve.numeric.series_motion import shock_series
 from zsolve.numeric.substitution import Parts
 
-_SHORTEST = 64
+_SHORTEST, _USUALLY_ASKED = 64, 41
+_LONG_RUN, _DIED_OUT, _LASTING = 1024, 1e-12, 1e-6
 
 
 class Spans(NamedTuple):
@@ -42,6 +45,7 @@ class Cascade:
     system: System
     parts: Parts
     wold: Wold
+    _longest: list[Pass] = field(default_factory=list)
 
     @property
     def _columns(self) -> int:
@@ -74,7 +78,7 @@ class Cascade:
     def paths(self, count: int, mixing: Floats) -> Floats:
         """Horizons by variables by the columns of `mixing`, once they are seen to meet the equations."""
         pattern = self.system.pattern
-        paths = self._settled(count + 1).responses @ mixing
+        paths = self._longest_pass(count + 1).responses[:, : count + 2] @ mixing
         errors, weights = np.zeros((pattern.size, count, mixing.shape[1])), np.zeros(pattern.size)
         for (row, column, lag), value in zip(pattern.Gamma.tolist(), self.system.Gamma.tolist(), strict=True):
             errors[row] += value * paths[column, 1 - lag : count + 1 - lag]
@@ -88,6 +92,33 @@ class Cascade:
         if (np.abs(errors).max(axis=1) > TOLERABLE * weights[:, None] * sizes).any():
             raise Breakdown("the blocks' responses miss the equations")
         return paths[:, 1:-1].transpose(1, 0, 2)
+
+    def lasts(self, mixing: Floats) -> bool:
+        """Whether a unit root shows. The first block that does not die out owes that to one, if it has no slow mode."""
+        processes, lags = self.wold.values(), self.system.pattern.shock_terms.lags
+        delays = [len(one.numerator) if isinstance(one, Ratio) else _LONG_RUN for one in processes]
+        if max(delays, default=0) + lags.max(initial=0) > _LONG_RUN / 8:
+            raise Breakdown("the shocks may still be moving")
+        paths = np.abs(self.paths(_LONG_RUN, mixing))
+        peaks, tails = paths.max(axis=0), paths[-_LONG_RUN // 4 :].max(axis=0)
+        for block, own in self.parts:
+            share = largest(tails[block.columns].max(axis=0) / np.maximum(peaks[block.columns].max(axis=0), 1e-300))
+            if share > _DIED_OUT:
+                rates = np.concatenate([np.linalg.eigvals(own.factors.transition), driving_rates(self.wold)])
+                is_on = circle.gaps(rates) <= circle.ON_CIRCLE
+                is_slow = largest(rates[~is_on]) ** (_LONG_RUN / 2) > _DIED_OUT or len(block.rows) > _LONG_RUN / 8
+                is_noise = self._longest_pass(_LONG_RUN).cancelled[block.columns].any()
+                if is_slow or is_noise or share < _LASTING or not is_on.any():
+                    raise Breakdown("what lasts may be a slow mode, or rounding error")
+                return True
+        return False
+
+    def _longest_pass(self, count: int) -> Pass:
+        """A pass serves any shorter request too, so the longest so far is kept."""
+        if (known := self._longest[:]) and known[0].count >= count:
+            return known[0]
+        self._longest[:] = [found := self._settled(max(count, _USUALLY_ASKED))]
+        return found
 
     def _settled(self, count: int) -> Pass:
         """The first pass that is long enough."""

@@ -9,13 +9,13 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, largest
 from zsolve.numeric.dependence import NEARLY_SINGULAR
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome
-from zsolve.numeric.residuals import TOLERABLE
+from zsolve.numeric.residuals import NOTABLE, TOLERABLE
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.solution.verdict import Verdict
 
 EXACTLY = "model.solve() decides this exactly."
 
-_NOISE, _NOTABLE = 1e-14, 1e-10
+_NOISE = 1e-14
 
 
 class Caveat(NamedTuple):
@@ -46,9 +46,10 @@ def circle_caveats(near: circle.Eigenvalues, verdict: Verdict) -> list[Caveat]:
     """Those that are about the roots at the unit circle."""
     found = _sides(near.values, verdict)
     if near.blur > circle.ON_CIRCLE:
-        text = f"Roots {near.blur:.0e} apart at the unit circle were taken for one repeated root. {EXACTLY}"
+        text = f"Roots {near.blur:.0e} apart at the unit circle may be misplaced, or taken for one repeated root. "
+        text += EXACTLY
         found.append(Caveat(text, True))
-    if near.drift > _NOTABLE:
+    if near.drift > NOTABLE:
         text = (
             "Roots on the two sides of the unit circle are so close that the responses may have a relative error of "
             f"{near.drift:.0e}. model.solve() uses exact arithmetic."
@@ -115,7 +116,7 @@ def _existence(result: Outcome) -> Caveat | None:
 
 
 def _accuracy(result: Outcome) -> Caveat | None:
-    if max(result.fit) <= _NOTABLE:
+    if max(result.fit) <= NOTABLE:
         return None
     return Caveat(
         f"The model is ill-conditioned: the solution meets its equations only to {max(result.fit):.0e}. "

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from zsolve.base import ZsolveError
 from zsolve.linear_systems.arrays import Floats, largest
-from zsolve.numeric.caveats import EXACTLY
 from zsolve.numeric.factors import Factors
-
-UNNAMED = f"Floating point cannot tell which responses are free. {EXACTLY}"
+from zsolve.numeric.motion import Motion
 
 _INDEPENDENT = 1e-10
 _NOISE, _CLEAR = 1e-12, 1e-8
@@ -27,6 +24,12 @@ class Directions:
     mixing: Floats
     doubtful: bool
 
+    def member(self, motion: Motion, start: Floats, units: Floats, chosen: Floats | float) -> Floats:
+        """From one w_0 to that of the member whose free responses are `chosen`."""
+        horizons, variables = np.array(self.named).T
+        current = motion.responses(start, horizons.max() + 1)[horizons, variables] * units[variables, None]
+        return np.asarray(start + motion.factors.freedom @ self.mixing @ (chosen - current))
+
 
 def unforced(factors: Factors) -> Iterator[Floats]:
     """The variables and then the states, along each free direction, at each horizon until all must have shown."""
@@ -36,8 +39,8 @@ def unforced(factors: Factors) -> Iterator[Floats]:
         states = factors.transition @ states
 
 
-def directions(paths: Iterable[Floats], count: int, units: Floats) -> Directions:
-    """The first responses that vary independently, by horizon and then by variable.
+def directions(paths: Iterable[Floats], count: int, units: Floats) -> Directions | None:
+    """The first responses that vary independently, by horizon and then by variable. None if too few are seen to.
 
     Each horizon of the `paths` has a column for each of `count` directions. It starts with a row for each variable, in
     its `units`. Further rows only show what is large.
@@ -59,4 +62,4 @@ def directions(paths: Iterable[Floats], count: int, units: Floats) -> Directions
                 named.append((horizon, variable))
         if len(named) == count:
             return Directions(tuple(named), np.linalg.inv(responses), doubtful)
-    raise ZsolveError(UNNAMED)
+    return None

@@ -55,6 +55,8 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
         middle = solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
         step = discount @ middle
         rule, discount = rule + step[:, :past], step[:, past:]
+        if largest(rule) > _LARGEST**2:
+            break
         if largest(discount) * largest(carry) < 1e-4 and largest(step[:, :past]) <= 1e-15 * largest(rule):
             return np.asarray(rule + guess)
         reach = anticipation @ middle

@@ -9,10 +9,11 @@ from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Breakdown, Complexes, Floats, largest
 from zsolve.linear_systems.ratios import Ratio
 from zsolve.numeric.dependence import NEARLY_SINGULAR
+from zsolve.numeric.directions import directions, unforced
 from zsolve.numeric.factors import Factors
 from zsolve.numeric.forcing import Wold, driving_rates, forcing
 from zsolve.numeric.motion import Motion, RationalMotion
-from zsolve.numeric.residuals import ACCURATE, Fit, fit
+from zsolve.numeric.residuals import NOTABLE, Fit, fit
 from zsolve.numeric.scaling import Scaled
 from zsolve.numeric.schur import RANK_TOLERANCE
 from zsolve.numeric.series_motion import SeriesMotion
@@ -22,8 +23,6 @@ SPAN_TOLERANCE = 1e-10
 """A column of A that is nearer than this to the span of R, for the size of its terms, counts as in it."""
 CLEAR = 1e-7
 """Above this, neither that distance nor a singular value of R is in doubt."""
-TRUSTED = 1e-9
-"""A solution whose error is below this needs no second opinion."""
 _HOPELESS = 1e-2
 
 
@@ -67,16 +66,14 @@ class Outcome:
         return self.motion.factors
 
     @property
-    def is_beyond_doubt(self) -> bool:
-        """Whether no other attempt could do better."""
-        is_accurate = self.fit.residual <= ACCURATE and self.error <= TRUSTED
-        return is_accurate and self.is_clear and not self.factors.near.drift
-
-    @property
     def is_trusted(self) -> bool:
-        """Whether the span tests are clear and the solution accurate, however near the circle a root may be."""
-        is_sound = self.independence > NEARLY_SINGULAR and self.error <= TRUSTED and not self.disputed
+        """Whether nothing is to be remarked of it, but for roots near the circle."""
+        is_sound = self.independence > NEARLY_SINGULAR and max(self.fit) <= NOTABLE and not self.disputed
         return is_sound and self.spans_are_clear
+
+    def is_plain(self, error: float) -> bool:
+        """Whether it is clear, accurate to this `error`, and has no roots that crowd at the circle."""
+        return self.error <= error and self.is_clear and not self.factors.near.drift
 
 
 def near_roots(results: Sequence[Outcome]) -> circle.Eigenvalues:
@@ -105,8 +102,16 @@ def outcome(scaled: Scaled, factors: Factors, wold: Wold, independence: float) -
     start, misses = factors.start @ motion.target, _misses(scaled, motion)
     if largest(misses) > SPAN_TOLERANCE:
         return Outcome(scaled, independence, motion, start, misses, Verdict.NONE, Fit())
+    start = _plainest_member(scaled, motion, start) if factors.freedom.size else start
     verdict = Verdict.INDETERMINATE if factors.freedom.shape[1] else Verdict.UNIQUE
     return Outcome(scaled, independence, motion, start, misses, verdict, fit(scaled, motion, start))
+
+
+def _plainest_member(scaled: Scaled, motion: Motion, start: Floats) -> Floats:
+    """w_0 for the member whose free responses are zero. Another may be so large that no error shows beside it."""
+    factors = motion.factors
+    found = directions(unforced(factors), factors.freedom.shape[1], scaled.units)
+    return start if found is None else found.member(motion, start, scaled.units, 0.0)
 
 
 def _misses(scaled: Scaled, motion: Motion) -> Floats:

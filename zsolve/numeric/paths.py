@@ -19,7 +19,7 @@ from zsolve.numeric.series_motion import shock_series
 
 _PROCESS_SEEN = 2048
 _CUT_OFF = 1e-14
-_CANCELLED = 1e-5
+_CANCELLED, _UNDERFLOWING = 1e-5, 1e-200
 _MOST_NUMBERS = 30_000_000
 
 
@@ -31,7 +31,7 @@ class _Path(NamedTuple):
     """`values` run from horizon -1 to one past the last. Their columns are the real ones, then the guess for each.
 
     `early` is each real column's size in the horizons that are wanted, and `late` its size or its guess's towards the
-    last. It is `cancelled` where a cancellation on the way may have left only rounding error.
+    last. It is `cancelled` where a cancellation or an underflow on the way may have left nothing of the truth.
     """
 
     values: Floats
@@ -50,7 +50,8 @@ class Pass:
     def __init__(self, system: System, wold: Wold, columns: int, count: int, length: int) -> None:
         pattern, (of_row, of_column) = system.pattern, system.pattern.block_numbers
         self.responses, self.conditions = np.zeros((pattern.size, count + 1, columns)), list[Floats]()
-        self._system, self._columns, self._count, self._length = system, columns, count, length
+        self.cancelled = np.zeros((pattern.size, columns), dtype=bool)
+        self._system, self._columns, self.count, self._length = system, columns, count, length
         self._shocks, self._pushes = self._shock_paths(wold), grouped(pattern.Psi[:, 0], pattern.size)
         rows, variables, _ = pattern.Gamma.T
         self._uses = np.bincount(variables[of_row[rows] != of_column[variables]], minlength=pattern.size)
@@ -60,7 +61,7 @@ class Pass:
         self._guesses = 1 + generic(pattern.size, 1) / 100
 
     def follow(self, block: Block, own: Outcome) -> None:
-        columns, count, factors = self._columns, self._count, own.factors
+        columns, count, factors = self._columns, self.count, own.factors
         forcing, size, cancelled = self._forcing(block, own.scaled.system.Psi)
         values, target = _followed(factors, forcing, self._next_free)
         self._next_free += factors.freedom.shape[1]
@@ -72,17 +73,19 @@ class Pass:
                 raise Breakdown("a shock may miss a root")
             self.conditions.append(condition)
         sizes = np.abs(values)
-        early, late = sizes[:, : count or None, :columns].max(axis=1), sizes[:, self._length // 2 :].max(axis=1)
+        early = sizes[:, : count or None, :columns].max(axis=1)
+        # What one variable lacks towards the end may be waiting in another of the block.
+        late = sizes[:, self._length // 2 :].max(axis=(0, 1)).reshape(2, -1).max(axis=0)
         size = np.maximum(size, early.max(axis=0))
         if (sizes[:, :count, columns:] > _CUT_OFF * size).any():
             raise TooFewHorizons
+        self.cancelled[block.columns] = cancelled | (early < _CANCELLED * size) | ((size > 0) & (size < _UNDERFLOWING))
         for place, (variable, unit) in enumerate(zip(block.columns.tolist(), own.scaled.units.tolist(), strict=True)):
             self.responses[variable, 1:] = unit * values[place, :count, :columns]
             if self._uses[variable]:
                 padded = np.zeros((self._length + 2, 2 * columns))
                 padded[1:-1] = unit * values[place]
-                tail, is_lost = late[place].reshape(2, -1).max(axis=0), early[place] < _CANCELLED * size
-                self._live[variable] = _Path(padded, unit * early[place], unit * tail, cancelled | is_lost)
+                self._live[variable] = _Path(padded, unit * early[place], unit * late, self.cancelled[variable])
 
     def _forcing(self, block: Block, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """What drives each equation; the size of its terms, under the equations' `weights`; and where one cancelled."""
@@ -118,7 +121,7 @@ class Pass:
         found = [_Path(np.zeros((length + 2, 2 * columns)), *np.zeros((3, columns))) for _ in terms.lags]
         for term, innovation, series in shock_series(wold, terms, 0, length + _PROCESS_SEEN):
             found[term].values[1:-1, innovation] = series[:length]
-            found[term].early[innovation] = largest(series[: self._count or None])
+            found[term].early[innovation] = largest(series[: self.count or None])
             found[term].late[innovation] = largest(series[length // 2 :])
         return found
 

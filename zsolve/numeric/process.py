@@ -1,14 +1,14 @@
 """The process of a numeric solution."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from zsolve.base import ZsolveError
 from zsolve.base.progress import progress
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Complexes, Floats, largest
+from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
 from zsolve.linear_systems.realization import Modes, Realization, orbit
 from zsolve.linear_systems.series import Edge, edge_from_within, fourier_series
 from zsolve.linear_systems.unit_roots import split_modes
@@ -19,7 +19,8 @@ from zsolve.solution.covariance import Covariance
 from zsolve.solution.process import Process, RationalProcess, SeriesProcess
 
 _ROUNDING, _REACHES, _SPENT = 1e-12, 1e-9, 1e-12
-_SAME_ROOT, _LEAK = 1e-8, 5e-13
+_SAME_ROOT, _SHAKE, _LEAK = 1e-8, 1e-14, 5e-13
+_MOST_DOUBLINGS = 48
 _NO_LEAK = 1e-4
 """A lasting response above this is either real, or an error too large to pass over."""
 _TOO_NEAR = "Roots lie too near the unit circle for moments in floating point. Use model.solve()."
@@ -49,6 +50,13 @@ class Member:
     def process(self, variables: tuple[str, ...], covariance: Covariance) -> Process:
         kind = _NumericRational if isinstance(self.system, Realization) else _NumericSeries
         return kind(variables, covariance, self)
+
+    def wanders(self, inputs: int) -> bool:
+        """Whether a unit root reaches any variable. One that may is taken to."""
+        try:
+            return bool(self.process(("",) * len(self.units), Covariance.identity(("",) * inputs)).diverges.any())
+        except ZsolveError:
+            return True
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,24 +148,30 @@ class _NumericRational(_Numeric, RationalProcess):
         return system.mixed(slice(len(units)), units, self.covariance.factor)
 
     @cached_property
-    def _split(self) -> tuple[Modes, Complexes]:
+    def _seen(self) -> Realization:
+        """Without the rows and the impacts that are only rounding error."""
         system, seen = self.realization, self._moved.any(axis=1, keepdims=True)
-        system = replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
-        modes, rates = split_modes(system, self.member.settle)
+        return replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
+
+    @cached_property
+    def _split(self) -> tuple[Modes, Complexes]:
+        modes, rates = split_modes(self._seen, self.member.settle)
         return modes, _snapped(rates)
 
     @cached_property
     def _least_lasting(self) -> Floats:
         """The least lasting response that is not rounding error. An error in the transition leaks each kind of mode
-        into the other, and slow stable modes magnify the leak.
+        into the other, and slow stable modes magnify the leak. A small error made on purpose shows by how much.
         """
-        (stable, unit), rates = self._split
-        leaks, norm = np.zeros(self._sizes.shape), np.linalg.norm
-        for frequency in _frequencies(rates):
-            inverse = np.linalg.inv(np.exp(1j * frequency) * np.eye(len(stable.transition)) - stable.transition)
-            leaks += np.outer(norm(stable.observation @ inverse, axis=1), norm(unit.loading, axis=0))
-            leaks += np.outer(norm(unit.observation, axis=1), norm(inverse @ stable.loading, axis=0))
-        return np.maximum(_REACHES * self._sizes, _LEAK * leaks)
+        (modes, rates), transition = self._split, self._seen.transition
+        if not (count := len(modes.lasting.transition)):
+            return _REACHES * self._sizes
+        error = _SHAKE * generic(*transition.shape) * np.maximum(np.abs(transition), transition != 0)
+        shaken = split_modes(replace(self._seen, transition=transition + error), partial(circle.matched, known=rates))[
+            0
+        ]
+        leaks = np.abs(shaken.lasting.responses(count + 1) - modes.lasting.responses(count + 1)).max(axis=0)
+        return np.asarray(np.maximum(_REACHES * self._sizes, _LEAK / _SHAKE * leaks))
 
     @cached_property
     def diverges(self) -> Floats:
@@ -166,7 +180,7 @@ class _NumericRational(_Numeric, RationalProcess):
         for state in orbit(unit.transition, unit.loading, len(unit.transition)):
             lasting = np.maximum(lasting, np.abs(unit.observation @ state))
         reached = lasting > self._least_lasting
-        if (lasting > _NO_LEAK * self._sizes)[~reached].any():
+        if (lasting > _NO_LEAK * self._sizes)[~reached.any(axis=1)].any():
             raise ZsolveError(_TOO_NEAR)
         return np.asarray(reached)
 
@@ -225,13 +239,15 @@ class _NumericRational(_Numeric, RationalProcess):
     def state_root(self) -> Floats:
         """Smith's doubling on a square root, which keeps small variances accurate and none negative."""
         power, root = self.modes.stable.transition, self.modes.stable.loading
-        while largest(power @ root) > 1e-2 * _SPENT * largest(self.modes.stable.loading) or largest(power) > 1e-3:
+        for _ in range(_MOST_DOUBLINGS):
+            if largest(power @ root) <= 1e-2 * _SPENT * largest(self.modes.stable.loading) and largest(power) <= 1e-3:
+                return root
             root, power = np.hstack([root, power @ root]), power @ power
             if not np.isfinite(power).all():
-                raise ZsolveError(_TOO_NEAR)
+                break
             if root.shape[1] > len(root):
                 root = np.asarray(np.linalg.qr(root.T, mode="r")).T
-        return root
+        raise ZsolveError(_TOO_NEAR)
 
     @cached_property
     def variances(self) -> Floats:

@@ -55,7 +55,7 @@ class QuickSolver:
         self._template: _Template | None = None
 
     def solve(self, values: Values, *, wary: bool = False) -> QuickSolution | None:
-        """If it is `wary`, it also declines what the engine would remark on or rescale, and `NotUnique` is a family."""
+        """If it is `wary`, it also declines what the engine would remark on or rescale."""
         if (specification := self._specification) is None:
             return None
         ready = prepared(specification)
@@ -103,11 +103,6 @@ def _stable_rule(later: Floats, earlier: Floats, loading: Floats, wary: bool) ->
     if split is None:
         return None
     basis, rates = split
-    if basis.shape[1] > states:
-        # There is a solution if a stable path starts from every state.
-        if wary and lapack.dgesvd(basis[:states], compute_uv=0)[1][-1] < _FAINT:
-            return None
-        raise NotUnique
     *_, transposed, singular = lapack.dgesv(basis[:states].T, basis[states:].T)
     rule = transposed.T
     sizes = np.abs(rule)
@@ -146,7 +141,7 @@ def _pencil(form: FirstOrder, shocks: Forcing, states: int) -> tuple[Floats, Flo
 def _stable_basis(
     later: Floats, earlier: Floats, states: int, margins: tuple[float, ...]
 ) -> tuple[Floats, list[complex]] | None:
-    """A basis of the stable subspace, if it has a dimension for each state or more, and the rates of growth λ.
+    """A basis of the stable subspace, if it has one dimension for each state, and the rates of growth λ.
 
     (earlier + later)⁻¹ later has the eigenvalues 1/(1 + λ), and its Schur form costs far less than the pencil's.
     """
@@ -161,7 +156,9 @@ def _stable_basis(
     # Too many explosive roots leave a solution only if the shocks miss them, which takes the span test.
     if failed or count < states or any(map(operator.lt, gaps, margins)):
         return None
-    return basis[:, :count], rates
+    if count > states:
+        raise NotUnique
+    return basis[:, :states], rates
 
 
 def _is_stable(real: float, imaginary: float) -> bool:

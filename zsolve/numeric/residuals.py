@@ -11,6 +11,8 @@ from zsolve.numeric.scaling import Scaled
 
 ACCURATE = 1e-12
 """A residual below this, relative to the responses, needs no second attempt."""
+NOTABLE = 1e-10
+"""A larger error draws a note."""
 TOLERABLE = 1e-8
 """No solution with a larger residual is returned."""
 

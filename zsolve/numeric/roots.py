@@ -21,8 +21,8 @@ from zsolve.solution.verdict import Root
 
 _ZERO = 1e-13
 _SAME = 1e-11
-_LARGEST_CERTIFIED = 60
-"""The most equations in a block, with those that its long leads and lags add."""
+_LARGEST_CERTIFIED, _HIGHEST_CERTIFIED = 60, 250
+"""The most equations in a block, and the highest degree of its determinant."""
 _SECONDS_TO_CERTIFY = 10.0
 _BITS_OF_A_ROUNDED_NUMBER = 49
 
@@ -76,19 +76,23 @@ def _block_roots(system: System, leads: int) -> circle.Eigenvalues:
         zeros += int(np.count_nonzero(values == 0))
         values = values[np.isfinite(values) & (values != 0)]
     found = circle.merged(values) if len(values) > 1 else circle.Eigenvalues(values)
-    if (found.blur or circle.is_crowded(values)) and (certified := _certified(system)) is not None:
-        found = circle.Eigenvalues(circle.matched(found.values, certified).values)
+    if found.blur or circle.is_crowded(values):
+        if certified := _certified(system):
+            found = circle.Eigenvalues(circle.matched(found.values, certified.values).values, certified.blur)
+        elif not found.blur and circle.is_crowded(found.values):
+            near = np.unique(found.values[circle.gaps(found.values).argsort()[:4]])
+            found = found._replace(blur=max(np.abs(np.diff(near)).min(initial=1.0), circle.NEAR_CIRCLE))
     return found._replace(values=np.concatenate([np.zeros(max(zeros, 0)), found.values]))
 
 
-def _certified(system: System) -> Complexes | None:
+def _certified(system: System) -> circle.Eigenvalues | None:
     """The roots other than zero, from the exact determinant. None if that is out of reach."""
     pattern = system.pattern
-    if pattern.layout.size > _LARGEST_CERTIFIED:
-        return None
     rows, columns, lags = pattern.Gamma.T
     powers = lags + pattern.row_leads[rows]
     degree = int(longest(pattern.size, rows, powers).sum())
+    if pattern.size > _LARGEST_CERTIFIED or degree > _HIGHEST_CERTIFIED:
+        return None
     places = zip(rows.tolist(), columns.tolist(), powers.tolist(), strict=True)
     entries = {place: system.exactly(index) for index, place in enumerate(places)}
     bits = height(entries.values())
@@ -105,7 +109,9 @@ def _certified(system: System) -> Complexes | None:
         return None
     values = values[values != 0]
     # Numbers of 15 digits or more were rounded before they came here, and that alone splits a repeated root.
-    return circle.surely_merged(values) if bits > _BITS_OF_A_ROUNDED_NUMBER and len(values) > 1 else values
+    return (
+        circle.unrounded(values) if bits > _BITS_OF_A_ROUNDED_NUMBER and len(values) > 1 else circle.Eigenvalues(values)
+    )
 
 
 def _deflated(first: Floats, second: Floats) -> tuple[Floats, Floats]:

@@ -1,15 +1,16 @@
 """Two ways to a plain verdict that spare the full working: for a small model at new values, and for many blocks."""
 
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import sympy as sp
 
-from zsolve.base import ZsolveError
 from zsolve.linear_systems import circle
-from zsolve.linear_systems.arrays import Breakdown, Floats, Indices, largest
-from zsolve.linear_systems.ratios import Ratio
+from zsolve.linear_systems.arrays import Breakdown, Floats, Indices
 from zsolve.linear_systems.realization import Realization, realize
 from zsolve.model.specification import Specification
 from zsolve.numeric import dependence
@@ -17,13 +18,13 @@ from zsolve.numeric.attempts import solved_blocks
 from zsolve.numeric.blocks import has_small_blocks
 from zsolve.numeric.cascade import Cascade, Spans
 from zsolve.numeric.directions import Directions, directions
-from zsolve.numeric.forcing import driving_rates
 from zsolve.numeric.outcome import near_roots
 from zsolve.numeric.quick_solver import NotUnique, QuickSolver
 from zsolve.numeric.working import Working, strictly
 from zsolve.solution.verdict import Root, Verdict
 
-_LONG_RUN, _DIED_OUT, _LASTING = 1024, 1e-12, 1e-6
+_LONGEST_PROCESS = 16
+"""Operations in a row of A(z). The quick solver puts each row over one denominator, in symbols."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ def shortcut(working: Working) -> Shortcut | None:
     return _at_new_values(working) or _by_blocks(working)
 
 
-_SOLVERS: WeakKeyDictionary[Specification, QuickSolver] = WeakKeyDictionary()
+_SOLVERS: WeakKeyDictionary[Specification, QuickSolver | None] = WeakKeyDictionary()
 
 
 def _at_new_values(working: Working) -> Shortcut | None:
@@ -64,13 +65,17 @@ def _at_new_values(working: Working) -> Shortcut | None:
     specification, point = working.specification, working.point
     if not point.changes:
         return None
-    if (solver := _SOLVERS.get(specification)) is None:
-        # A copy, so that the cache can let go of the model.
-        solver = _SOLVERS[specification] = QuickSolver(replace(specification))
+    if specification not in _SOLVERS:
+        rows = Counter[int]()
+        for (row, _), entry in specification.wold.items():
+            rows[row] += sp.count_ops(entry)
+        # It gets a copy, so that the cache can let go of the model.
+        is_short = max(rows.values(), default=0) <= _LONGEST_PROCESS
+        _SOLVERS[specification] = QuickSolver(replace(specification)) if is_short else None
     try:
-        found = solver.solve(point.changes, wary=True)
+        found = solver.solve(point.changes, wary=True) if (solver := _SOLVERS[specification]) else None
     except NotUnique:
-        return Shortcut(Verdict.INDETERMINATE, circle.NO_ROOTS, None)
+        return None
     if found is None:
         return None
     system = found.system
@@ -79,7 +84,7 @@ def _at_new_values(working: Working) -> Shortcut | None:
 
 def _by_blocks(working: Working) -> Shortcut | None:
     pattern, variables = working.system.pattern, len(working.specification.variables)
-    if not has_small_blocks(pattern):
+    if not has_small_blocks(pattern) or working.doubled:
         return None
     short = working.system.shortened()
     try:
@@ -109,10 +114,7 @@ class _Cascaded(Shortcut):
         count = self.spans.mixing.shape[1] - self._shocks
         if (paths := self._paths(count + 1)) is None:
             return None
-        try:
-            return directions(paths[:, :, self._shocks :], count, np.ones(self.variables))
-        except ZsolveError:
-            return None
+        return directions(paths[:, :, self._shocks :], count, np.ones(self.variables))
 
     def responses(self, count: int, chosen: Floats | None) -> Floats | None:
         if chosen is None:
@@ -128,28 +130,9 @@ class _Cascaded(Shortcut):
         ]
 
     def lasts(self) -> bool | None:
-        """The first block whose responses do not die out must owe that to a unit root, unless it has a slow mode."""
-        wold, count = self.cascade.wold, _LONG_RUN
-        if not all(isinstance(one, Ratio) and len(one.numerator) < count / 8 for one in wold.values()):
-            return None
-        if (
-            self.cascade.system.pattern.shock_terms.lags.max(initial=0) > count / 8
-            or (paths := self._paths(count)) is None
-        ):
-            return None
-        peaks, tails = (np.abs(part).max(axis=0) for part in (paths, paths[-count // 4 :]))
-        for block, own in self.cascade.parts:
-            shares = tails[block.columns].max(axis=0) / np.maximum(peaks[block.columns].max(axis=0), 1e-300)
-            if shares.max() > _DIED_OUT:
-                rates = np.concatenate([np.linalg.eigvals(own.factors.transition), driving_rates(wold)])
-                slowest = largest(rates[circle.gaps(rates) > circle.ON_CIRCLE])
-                is_plain = slowest ** (count / 2) < _DIED_OUT and len(block.rows) < count / 8
-                return (
-                    True
-                    if is_plain and shares.max() > _LASTING and circle.gaps(rates).min(initial=1.0) <= circle.ON_CIRCLE
-                    else None
-                )
-        return False
+        with strictly(), suppress(Breakdown, FloatingPointError):
+            return self.cascade.lasts(self.spans.mixing)
+        return None
 
     def obstacles(self, roots: tuple[Root, ...]) -> tuple[Indices, tuple[Root, ...]]:
         failing = set(self.spans.failing)
@@ -158,8 +141,6 @@ class _Cascaded(Shortcut):
         return self.spans.blocked, culprits
 
     def _paths(self, count: int) -> Floats | None:
-        try:
-            with strictly():
-                return self.cascade.paths(count, self.spans.mixing)
-        except (Breakdown, FloatingPointError):
-            return None
+        with strictly(), suppress(Breakdown, FloatingPointError):
+            return self.cascade.paths(count, self.spans.mixing)
+        return None

@@ -12,13 +12,12 @@ from zsolve.base import ZsolveError, warn
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Floats, longest
 from zsolve.linear_systems.realization import Realization, realize
-from zsolve.linear_systems.unit_roots import persists
 from zsolve.model.calibration import Calibration, Value, Values, read_value
 from zsolve.model.lag_system import Entry
 from zsolve.model.specification import Specification
 from zsolve.numeric import residuals
 from zsolve.numeric.caveats import EXACTLY, Caveat, caveats, circle_caveats
-from zsolve.numeric.directions import UNNAMED, Directions, directions, unforced
+from zsolve.numeric.directions import Directions, directions, unforced
 from zsolve.numeric.findings import blocking, findings
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome, unit_roots
@@ -34,6 +33,11 @@ from zsolve.solution.verdict import Findings, FreeConstant, Verdict, free_consta
 
 _VERIFIED_HORIZONS = 40
 _MOST_CHECKED_EXACTLY = 30
+_UNNAMED = f"Floating point cannot tell which responses are free. {EXACTLY}"
+_BEYOND_SHORTCUT = (
+    "The verdict and the responses stand, as they were found block by block. This needs the state of the whole model, "
+    "which is too ill-conditioned for floating point."
+)
 
 
 def solve_in_floats(specification: Specification, values: Values | None = None) -> "NumericAnswer":
@@ -60,7 +64,7 @@ class NumericAnswer(Answer):
     def outcome(self) -> Outcome:
         outcome = self.working.outcome
         if self.shortcut and self.shortcut.verdict != outcome.verdict:
-            raise ZsolveError(f"The model is too ill-conditioned for floating point to give this. {EXACTLY}")
+            raise ZsolveError(_BEYOND_SHORTCUT)
         return outcome
 
     @property
@@ -110,11 +114,11 @@ class NumericAnswer(Answer):
             return self.verdict != Verdict.NONE
         if self.shortcut and self.chosen is None and (lasts := self.shortcut.lasts()) is not None:
             return not lasts
-        if self.constants and persists(self._unforced(self.outcome.factors.freedom), self.working.settle):
-            return False
-        if isinstance(system := self._member.system, Realization):
-            return not persists(system, self.working.settle)
-        return not self.process(Covariance.identity(self.specification.shocks)).diverges.any()
+        if self.constants:
+            freedom = self.outcome.factors.freedom
+            if self._seen(self._unforced(freedom)).wanders(freedom.shape[1]):
+                return False
+        return not self._member.wanders(len(self.specification.shocks))
 
     @property
     def units(self) -> Floats:
@@ -163,7 +167,7 @@ class NumericAnswer(Answer):
 
     def homogeneous(self) -> Process:
         inputs = tuple(self.specification.variables[row] for _, row in self.free_responses)
-        member = self._seen(self._unforced(self._free_states))
+        member = self._seen(self._unforced(self.outcome.factors.freedom @ self._full_directions.mixing))
         return member.process(self.specification.variables[: self.rows], Covariance.identity(inputs))
 
     def verify(self) -> bool:
@@ -184,7 +188,7 @@ class NumericAnswer(Answer):
     def with_sunspots(self, specification: Specification) -> Self:
         family = solve_in_floats(specification)
         if family.free_responses != self.free_responses:
-            raise ZsolveError(UNNAMED)
+            raise ZsolveError(_UNNAMED)
         chosen = None if self.chosen is None else np.hstack([self.chosen, np.eye(len(self.chosen))])
         fresh = {name: getattr(family, name) for name in ("specification", "remarks", "working", "shortcut", "caveats")}
         return replace(self, chosen=chosen, **fresh)
@@ -209,34 +213,36 @@ class NumericAnswer(Answer):
     @cached_property
     def _full_directions(self) -> Directions:
         factors, units = self.outcome.factors, self.outcome.scaled.units[: len(self.specification.variables)]
-        return directions(unforced(factors), factors.freedom.shape[1], units)
-
-    @property
-    def _free_states(self) -> Floats:
-        """Adding a column to w_0 raises its own free response by 1."""
-        if self._full_directions.named != self.free_responses:
-            raise ZsolveError(UNNAMED)
-        return self.outcome.factors.freedom @ self._full_directions.mixing
+        found = directions(unforced(factors), factors.freedom.shape[1], units)
+        short = self.shortcut and self.shortcut.directions
+        if found is None or (short and short.named != found.named):
+            raise ZsolveError(_UNNAMED)
+        return found
 
     @cached_property
     def _start(self) -> Floats:
         """w_0 for the solution that is `chosen`, or else for any one."""
-        start = self.outcome.start
+        outcome = self.outcome
         if self.chosen is None:
-            return start
-        horizons, variables = np.array(self.free_responses).T
-        current = self.outcome.motion.responses(start, horizons.max() + 1) * self.outcome.scaled.units[:, None]
-        return np.asarray(start + self._free_states @ (self.chosen - current[horizons, variables]))
+            return outcome.start
+        return self._full_directions.member(outcome.motion, outcome.start, outcome.scaled.units, self.chosen)
 
     @cached_property
     def _member(self) -> Member:
         if self.shortcut and (system := self.shortcut.realization):
             return Member(system, np.ones((self.rows, 1)), circle.NO_ROOTS.values, circle.Eigenvalues)
         motion = self.outcome.motion
-        if isinstance(motion, SeriesMotion):
-            return self._seen(Started(motion, self._start))
-        assert isinstance(motion, RationalMotion)
-        return self._seen(motion.realization(self._start))
+        assert isinstance(motion, SeriesMotion | RationalMotion)
+        member = self._seen(
+            Started(motion, self._start) if isinstance(motion, SeriesMotion) else motion.realization(self._start)
+        )
+        # The full working's caveats were never given, so it must agree with the short cut.
+        if not self.constants and (paths := self._paths(_VERIFIED_HORIZONS)) is not None:
+            gaps = np.abs(member.responses(len(paths)) - paths[:, : self.rows]).max(axis=(0, 1))
+            sizes = np.abs(paths).max(axis=(0, 1))
+            if (gaps > residuals.TOLERABLE * np.maximum(sizes, 1e-6 * sizes.max())).any():
+                raise ZsolveError(_BEYOND_SHORTCUT)
+        return member
 
     def _unforced(self, states: Floats) -> Realization:
         return realize(self.outcome.factors.transition, self.outcome.factors.observation, states)

@@ -12,12 +12,15 @@ from zsolve.linear_systems.arrays import Complexes
 from zsolve.model.float_values import FloatPoint
 from zsolve.model.specification import Specification
 from zsolve.numeric import dependence
-from zsolve.numeric.attempts import best_outcome
+from zsolve.numeric.attempts import best_outcome, doubled
+from zsolve.numeric.blocks import has_small_blocks
 from zsolve.numeric.first_order import System
 from zsolve.numeric.forcing import Wold, driving_rates
 from zsolve.numeric.outcome import Outcome
 from zsolve.numeric.prepared import prepared
 from zsolve.numeric.roots import KnownRoots
+
+MOST_DOUBLED = 600
 
 
 def strictly() -> np.errstate:
@@ -46,11 +49,19 @@ class Working:
     def roots(self) -> KnownRoots:
         return KnownRoots(self.system)
 
+    @cached_property
+    def doubled(self) -> Outcome | None:
+        """For a middling model of small blocks, one try at the whole: if that works, it costs less than they do."""
+        if self.system.pattern.layout.size > MOST_DOUBLED or not has_small_blocks(self.system.pattern):
+            return None
+        with strictly():
+            return doubled(self.system, self.wold)
+
     @cached_precisely
     def outcome(self) -> Outcome:
         try:
             with strictly(), Task("Solving"):
-                return best_outcome(self.system, self.wold, self.roots)
+                return self.doubled or best_outcome(self.system, self.wold, self.roots)
         except dependence.Dependent as found:
             raise dependence.dependence_error(found, self.system.pattern.size, self.specification) from None
 
