@@ -134,6 +134,7 @@ def test_a_value_that_nothing_gives_is_refused_on_solving(lines, load):
         "stoch_simul(loglinear);",
         "stoch_simul(qz_criterium=1.05);",
         "options_.qz_criterium = 0.99;",
+        "options_ = setfield(options_, 'qz_criterium', 1.05);",
         "if 1, options_.loglinear = true; end",
         "oo_.exo_steady_state(1) = 1;",
         "homotopy_setup; a, 0.7; end; steady(homotopy_mode=1);",

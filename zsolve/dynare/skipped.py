@@ -82,6 +82,7 @@ _TABLE = (
 )
 
 _FIELD = re.compile(r"(?:options_\.(\w+)|(estim_params_|(?:M_|oo_)\.\w+))[^=]{0,200}=(?!=)")
+_SET_FIELD = re.compile(r"""options_\s*=\s*setfield\(\s*options_\s*,\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
 _READ = DECLARATIONS | words("model shocks steady_state_model initval endval planner_objective") | {*POLICIES}
 
 
@@ -99,6 +100,8 @@ def skipped_in(statement: Statement, workspace: Scalars, later: set[str]) -> Ite
     if statement.keyword == MATLAB:
         field = _FIELD.match(statement.span.text)
         asked = {field[1] or field[2]: statement.span.part(field.end()).stripped()} if field else {}
+        if call := _SET_FIELD.match(statement.span.text):
+            asked = {call[1]: statement.span.part(*call.span(2)).stripped()}
     else:
         # Of a statement that is read, only a policy has options that are not.
         has_options = statement.keyword not in _READ - {*POLICIES} and statement.keyword != "sigma_e"
