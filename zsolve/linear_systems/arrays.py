@@ -34,9 +34,9 @@ def solve(matrix: Floats, right: Floats) -> Floats:
 
 def distinct(keys: Indices) -> tuple[Indices, Indices]:
     """The distinct keys in order, and the place of each key among them. The keys must lie in a short range."""
-    lowest = keys.min(initial=0)
-    used = np.bincount(keys - lowest) > 0
-    return used.nonzero()[0] + lowest, used.cumsum()[keys - lowest] - 1
+    lowest = np.minimum.reduce(keys, initial=0)
+    found = np.bincount(keys - lowest).nonzero()[0] + lowest
+    return found, found.searchsorted(keys)
 
 
 def generic(rows: int, columns: int) -> Floats:

@@ -185,6 +185,8 @@ class Specification:
         """Those that stand only in forecasts, all of which are zero: the process cannot be foreseen so far ahead."""
         if isinstance(self.source, Coefficients):
             Psi = self.source.Psi
+            if min(Psi) >= 0:
+                return ()
             uses = [(int(index), -lag) for lag in Psi for index in np.flatnonzero((Psi[lag] != 0).any(axis=0))]
         else:
             column = {name: index for index, name in enumerate(self.shocks)}

@@ -34,6 +34,8 @@ def factorise(form: FirstOrder, count: int) -> Factors:
     if not (largest(rule) < _LARGEST and factors.conditioning / sizes > _WELL_POSED):
         raise Breakdown("the stable rule is nearly singular")
     inside, growth = _slow_modes(factors.discount), _slow_modes(factors.transition)
+    if not len(inside) + len(growth):
+        return factors
     # Rounding scatters a repeated unit root to both sides, so a crowd that is further off is harmless.
     is_crowded = circle.is_crowded(np.concatenate([growth, 1 / inside[np.abs(inside) > 0.5]]), within=_NEAR)
     if is_crowded or largest(inside) > 1 - circle.NEAR_CIRCLE or circle.is_explosive(growth).any():
@@ -55,9 +57,9 @@ def _stable_rule(form: FirstOrder, guess: Floats) -> Floats:
         middle = solve(identity - rule @ anticipation, np.concatenate([rule @ carry, discount], axis=1))
         step = discount @ middle
         rule, discount = rule + step[:, :past], step[:, past:]
-        if largest(rule) > _LARGEST**2:
+        if (size := largest(rule)) > _LARGEST**2:
             break
-        if largest(discount) * largest(carry) < 1e-4 and largest(step[:, :past]) <= 1e-15 * largest(rule):
+        if largest(step[:, :past]) <= 1e-15 * size and largest(discount) * largest(carry) < 1e-4:
             return np.asarray(rule + guess)
         reach = anticipation @ middle
         reach[:, :past] += carry

@@ -96,7 +96,8 @@ class Sparsity:
 
 def _terms(entries: Indices, count: int) -> Terms:
     keys, of_entry = distinct(entries[:, 2] * count + entries[:, 1])
-    return Terms(keys % max(count, 1), keys // max(count, 1), of_entry)
+    lags, columns = np.divmod(keys, max(count, 1))
+    return Terms(columns, lags, of_entry)
 
 
 def _shortened(size: int, entries: Indices) -> tuple[int, Indices, Floats]:

@@ -47,7 +47,7 @@ class Outcome:
     def is_clear(self) -> bool:
         """Whether the verdict rests on nothing that was taken for zero, or nearly was."""
         near = self.factors.near
-        sides_known = max(largest(circle.gaps(near.values)), near.blur) <= circle.ROUNDING
+        sides_known = max([near.blur, *(abs(abs(root) - 1) for root in near.values.tolist())]) <= circle.ROUNDING
         return bool(self.spans_are_clear and sides_known and self.independence > NEARLY_SINGULAR)
 
     @property

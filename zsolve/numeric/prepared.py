@@ -89,11 +89,10 @@ def _exact(specification: Specification, point: FloatPoint, pattern: Sparsity, i
 
 def _nonzero(arrays: Arrays) -> tuple[Indices, Floats]:
     """Rows, columns and lags of the entries that are not zero, and those entries."""
-    found = [(array != 0).ravel().nonzero()[0] for array in arrays.values()]
-    places = np.empty((sum(map(len, found)), 3), dtype=np.intp)
-    places[:, 0], places[:, 1] = np.divmod(np.concatenate(found), next(iter(arrays.values())).shape[1])
-    places[:, 2] = np.array(list(arrays)).repeat([len(own) for own in found])
-    return places, np.concatenate([array.take(own) for array, own in zip(arrays.values(), found, strict=True)])
+    stack = np.array(list(arrays.values()))
+    found = np.flatnonzero(stack != 0)
+    layers, rows, columns = np.unravel_index(found, stack.shape)
+    return np.array([rows, columns, np.array(list(arrays))[layers]]).T, stack.take(found)
 
 
 _CACHE: WeakKeyDictionary[Specification, Prepared] = WeakKeyDictionary()

@@ -56,8 +56,8 @@ def _swept(system: System, weights: Floats, units: Floats) -> Scaled:
     pattern, sizes = system.pattern, np.abs(system.Gamma)
     rows, columns = np.ascontiguousarray(pattern.Gamma[:, :2].T)
     for _ in range(_SWEEPS):
-        weights = 1 / np.bincount(rows, sizes * units[columns])
-        units = 1 / np.bincount(columns, sizes * weights[rows])
+        weights = np.reciprocal(np.bincount(rows, sizes * units.take(columns)))
+        units = np.reciprocal(np.bincount(columns, sizes * weights.take(rows)))
     return rescaled(system, np.exp2(np.rint(np.log2(weights)) + 1), np.exp2(np.rint(np.log2(units))))
 
 
