@@ -1,8 +1,21 @@
 """Block-triangular forms. Rounding that stays within a block cannot move the eigenvalues of another."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zsolve.linear_systems.arrays import Floats, Indices
+
+
+def graph(shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike) -> Any:
+    """These entries as SciPy's graph routines need them. Older ones take only 32-bit indices, and hang on a repeat."""
+    from scipy.sparse import csr_array
+
+    places = np.array([rows, columns], dtype=np.int32)
+    found = csr_array((np.ones(places.shape[1]), tuple(places)), shape=shape)
+    found.sum_duplicates()
+    return found
 
 
 def block_numbers(size: int, rows: Indices, columns: Indices) -> Indices:
@@ -11,11 +24,9 @@ def block_numbers(size: int, rows: Indices, columns: Indices) -> Indices:
     >>> block_numbers(3, np.array([0, 1, 2]), np.array([1, 2, 1])).tolist()
     [1, 0, 0]
     """
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    graph = csr_array((np.ones(len(rows)), (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
-    numbers = connected_components(graph, connection="strong")[1].astype(np.intp)
+    numbers = connected_components(graph((size, size), rows, columns), connection="strong")[1].astype(np.intp)
     # SciPy's algorithm finishes the blocks in this order, but its manual does not promise that.
     return np.asarray(numbers if (numbers[rows] >= numbers[columns]).all() else 0 * numbers)
 

@@ -8,6 +8,7 @@ import sympy as sp
 from numpy.typing import ArrayLike
 
 from zsolve.equations.terms import Equation, Term
+from zsolve.linear_systems.triangular import graph
 
 Entry = tuple[int, int, int]
 """Row, column, and the power of L: -1 is a lead."""
@@ -73,10 +74,6 @@ def diagonal_blocks(size: int, entries: Iterable[tuple[int, int]]) -> list[tuple
 
 def matched_rows(shape: tuple[int, int], entries: ArrayLike) -> list[int]:
     """A row of its own for as many columns as can have one, and -1 for the others."""
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    # Before 1.15, SciPy's graph routines take only 32-bit indices.
-    rows, columns = np.array(entries, dtype=np.int32).reshape(-1, 2).T
-    graph = csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)
-    return list(maximum_bipartite_matching(graph, perm_type="row").tolist())
+    return list(maximum_bipartite_matching(graph(shape, *np.reshape(entries, (-1, 2)).T), perm_type="row").tolist())

@@ -125,9 +125,8 @@ class _Cascaded(Shortcut):
         if (paths := self._paths(max(count, horizons.max() + 1))) is None:
             return None
         own, free = np.split(paths, [self._shocks], axis=2)
-        return np.asarray(own + free @ np.linalg.solve(free[horizons, variables], chosen - own[horizons, variables]))[
-            :count
-        ]
+        weights = np.linalg.solve(free[horizons, variables], chosen - own[horizons, variables])
+        return np.asarray(own[:count] + free[:count] @ weights)
 
     def lasts(self) -> bool | None:
         with strictly(), suppress(Breakdown, FloatingPointError):
