@@ -81,6 +81,7 @@ def test_the_short_cut_on_random_and_badly_scaled_models():
         {"e": "0"},
     ],
 )
+@pytest.mark.filterwarnings("ignore:The shock `e` has no effect")
 def test_the_short_cut_writes_processes_as_equations(wold):
     model = model_of("y = 0.4*y(+1) + 0.3*y(-1) + e(+2) + EXPECTATION(-1)(e) + u(-1)", "y", "e u", wold, a=0.8, b=2)
     assert quick_responses(model) == pytest.approx(np.asarray(model.solve_numeric().irf(12)), abs=1e-10)
