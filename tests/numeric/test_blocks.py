@@ -282,10 +282,16 @@ def fisher():
 def test_new_values_need_no_full_working():
     solution = fisher().solve_numeric({"phi": 2.0, "rho": 0.8})
     assert solution.irf(3)["pi", "v"] == pytest.approx(-(0.8 ** np.arange(3)) / 1.2)
-    assert solution.variance()["pi", "pi"] == pytest.approx(1 / 1.2**2 / 0.36)
     assert "One bounded solution" in str(solution)
     assert not has_done_the_full_working(solution)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(solution)).irf(3), solution.irf(3))
+    assert solution.variance()["pi", "pi"] == pytest.approx(1 / 1.2**2 / 0.36)
+
+
+def test_a_seed_gives_one_simulation_however_the_values_come():
+    model, values = typed(["y = a*y(-1) + 0.2*y(+1) + x + u", "x = 0.5*x(-2) + v"], "y x", "u v"), {"a": 0.4}
+    quick, full = model.solve_numeric(values), model.replace(values=values).solve_numeric()
+    np.testing.assert_allclose(quick.simulate(5, seed=0), full.simulate(5, seed=0), atol=1e-12)
 
 
 def test_new_values_keep_the_caveats_and_a_weak_link():

@@ -67,6 +67,8 @@ def side_by_side(systems: Sequence[Realization]) -> Realization:
 
 
 _MOST_DOUBLINGS = 60
+_LONG_CHAIN = 24
+"""Away from its poles, a resolvent is spoilt only by a long chain of blocks."""
 
 
 def realize(transition: Floats, observation: Floats, state: Floats) -> Realization:
@@ -90,7 +92,7 @@ def resolvent(transition: Floats, observation: Floats, points: Complexes, inputs
     size = len(transition)
     if not size:
         return np.zeros((len(points), len(observation), inputs.shape[2]), dtype=complex)
-    triangle, basis = schur_form(transition, "complex")
+    triangle, basis = schur_form(transition, "complex", _LONG_CHAIN)
     states = np.ascontiguousarray((basis.conj().T @ inputs).transpose(1, 0, 2))
     flat, column = states.reshape(size, -1), points[:, None]
     with np.errstate(all="ignore"):

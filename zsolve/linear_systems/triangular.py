@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from zsolve.linear_systems.arrays import Floats, Indices
 
+# Rounding scatters the many roots at zero, which is harmless.
+_FAST, _ROUNDING = 0.01, 1e-13
+
 
 def graph(shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike) -> Any:
     """These entries as SciPy's graph routines need them. Older ones take only 32-bit indices, and hang on a repeat."""
@@ -36,16 +39,16 @@ def grouped(numbers: Indices, count: int) -> list[Indices]:
     return np.split(numbers.argsort(kind="stable"), np.bincount(numbers, minlength=count).cumsum()[:-1])
 
 
-def schur_form(matrix: Floats, output: str = "real") -> tuple[Floats, Floats]:
-    """T and an orthonormal basis with matrix = basis T basis*, found one diagonal block at a time."""
+def schur_form(matrix: Floats, output: str = "real", fewest: int = 4) -> tuple[Floats, Floats]:
+    """T and an orthonormal basis with matrix = basis T basis*, found one diagonal block at a time if need be.
+
+    A matrix with less than the `fewest` rows is taken whole. LAPACK sets a block of one apart by itself.
+    """
     from scipy.linalg import schur
 
-    if not matrix.size:
-        return matrix, matrix
-    # LAPACK sets a block of one apart by itself.
-    if len(matrix) < 4 or not (numbers := block_numbers(len(matrix), *matrix.nonzero())).any():
-        triangle, basis = schur(matrix, output=output)
-        return triangle, basis
+    plain: tuple[Floats, Floats] = schur(matrix, output=output) if matrix.size else (matrix, matrix)
+    if len(matrix) < fewest or not (numbers := block_numbers(len(matrix), *matrix.nonzero())).any():
+        return plain
     blocks = grouped(numbers, numbers.max() + 1)[::-1]
     order = np.concatenate(blocks)
     triangle = matrix[order][:, order].astype(complex if output == "complex" else float)
@@ -58,4 +61,7 @@ def schur_form(matrix: Floats, output: str = "real") -> tuple[Floats, Floats]:
             triangle[own] = turn.conj().T @ triangle[own]
             triangle[:, own] = triangle[:, own] @ turn
             triangle[own, own], basis[block, own] = diagonal, turn
-    return triangle, basis
+    moved = np.abs(np.sort(triangle.diagonal().real) - np.sort(plain[0].diagonal().real))
+    # The basis decides which simulation a seed gives, so the plain one stands unless it has moved a root that matters.
+    is_plain = (moved < np.where(np.abs(np.sort(triangle.diagonal().real)) < _FAST, _FAST / 10, _ROUNDING)).all()
+    return plain if is_plain else (triangle, basis)

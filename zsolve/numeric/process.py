@@ -1,5 +1,6 @@
 """The process of a numeric solution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -49,7 +50,7 @@ class Member:
 
     def process(self, variables: tuple[str, ...], covariance: Covariance) -> Process:
         kind = _NumericRational if isinstance(self.system, Realization) else _NumericSeries
-        return kind(variables, covariance, self)
+        return kind(variables, covariance, lambda: self)
 
     def wanders(self, inputs: int) -> bool:
         """Whether a unit root reaches any variable. One that may is taken to."""
@@ -61,7 +62,11 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class _Numeric(Process):
-    member: Member
+    find_member: Callable[[], Member]
+
+    @cached_property
+    def member(self) -> Member:
+        return self.find_member()
 
     def unit_responses(self, count: int) -> Floats:
         return self.member.responses(count)
@@ -141,8 +146,12 @@ class _NumericSeries(_Numeric, SeriesProcess):
 
 
 class _NumericRational(_Numeric, RationalProcess):
-    @cached_property
+    @property
     def realization(self) -> Realization:
+        return self._system
+
+    @cached_property
+    def _system(self) -> Realization:
         system, units = self.member.system, self.member.units
         assert isinstance(system, Realization)
         return system.mixed(slice(len(units)), units, self.covariance.factor)
@@ -150,7 +159,7 @@ class _NumericRational(_Numeric, RationalProcess):
     @cached_property
     def _seen(self) -> Realization:
         """Without the rows and the impacts that are only rounding error."""
-        system, seen = self.realization, self._moved.any(axis=1, keepdims=True)
+        system, seen = self._system, self._moved.any(axis=1, keepdims=True)
         return replace(system, observation=seen * system.observation, impact=system.impact * self._moved)
 
     @cached_property
@@ -269,6 +278,17 @@ class _NumericRational(_Numeric, RationalProcess):
             left = np.where(left < 0, left, left * np.abs((rates - rate) / (1 - rate.conjugate() * rates)))
             left[chosen] = -1.0
         return np.asarray(total * self._moved)
+
+
+@dataclass(frozen=True, eq=False)
+class QuickProcess(_NumericRational):
+    """Its realisation is the `quick` one. Its modes are the full working's, so that a seed gives one simulation."""
+
+    quick: Realization
+
+    @cached_property
+    def realization(self) -> Realization:
+        return self.quick.mixed(slice(len(self.variables)), np.ones((1, 1)), self.covariance.factor)
 
 
 def _solved(triangle: Complexes, right: Complexes) -> Complexes:

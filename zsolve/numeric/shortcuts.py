@@ -41,7 +41,7 @@ class Shortcut:
 
     def responses(self, count: int, chosen: Floats | None) -> Floats | None:
         """Those of the member whose free responses are `chosen`, seen to meet the equations."""
-        return None
+        return self.realization.responses(count) if self.realization else None
 
     def lasts(self) -> bool | None:
         """Whether a unit root shows in the responses, of any member."""

@@ -22,7 +22,7 @@ from zsolve.numeric.findings import blocking, findings
 from zsolve.numeric.motion import RationalMotion
 from zsolve.numeric.outcome import CLEAR, SPAN_TOLERANCE, Outcome, unit_roots
 from zsolve.numeric.prepared import prepared
-from zsolve.numeric.process import Member
+from zsolve.numeric.process import Member, QuickProcess
 from zsolve.numeric.series_motion import SeriesMotion, Started
 from zsolve.numeric.shortcuts import Shortcut, shortcut
 from zsolve.numeric.working import Working, strictly
@@ -32,10 +32,11 @@ from zsolve.solution.process import Process
 from zsolve.solution.verdict import Findings, FreeConstant, Verdict, free_constant_name
 
 _VERIFIED_HORIZONS = 40
+_AGREED = 1e-6
 _MOST_CHECKED_EXACTLY = 30
 _UNNAMED = f"Floating point cannot tell which responses are free. {EXACTLY}"
 _BEYOND_SHORTCUT = (
-    "The verdict and the responses stand, as they were found block by block. This needs the state of the whole model, "
+    "The verdict and the responses stand, as they were found by a short cut. This needs the state of the whole model, "
     "which is too ill-conditioned for floating point."
 )
 
@@ -163,7 +164,10 @@ class NumericAnswer(Answer):
         return self._member.responses(count) if paths is None else paths[:, : self.rows]
 
     def process(self, covariance: Covariance) -> Process:
-        return self._member.process(self.specification.variables[: self.rows], covariance)
+        variables = self.specification.variables[: self.rows]
+        if self.shortcut and (quick := self.shortcut.realization):
+            return QuickProcess(variables, covariance, lambda: self._member, quick)
+        return self._member.process(variables, covariance)
 
     def homogeneous(self) -> Process:
         inputs = tuple(self.specification.variables[row] for _, row in self.free_responses)
@@ -173,8 +177,8 @@ class NumericAnswer(Answer):
     def verify(self) -> bool:
         if self.verdict == Verdict.NONE:
             return False
-        if self._paths(_VERIFIED_HORIZONS) is not None:
-            return True  # They are given only if they meet the equations.
+        if self.shortcut and not self.shortcut.realization and self._paths(_VERIFIED_HORIZONS) is not None:
+            return True  # The blocks' paths are given only if they meet the equations.
         outcome = self.outcome
         error = residuals.fit(outcome.scaled, outcome.motion, self._start, _VERIFIED_HORIZONS).residual
         growth = self.working.settle(np.linalg.eigvals(outcome.factors.transition).astype(complex)).values
@@ -229,8 +233,6 @@ class NumericAnswer(Answer):
 
     @cached_property
     def _member(self) -> Member:
-        if self.shortcut and (system := self.shortcut.realization):
-            return Member(system, np.ones((self.rows, 1)), circle.NO_ROOTS.values, circle.Eigenvalues)
         motion = self.outcome.motion
         assert isinstance(motion, SeriesMotion | RationalMotion)
         member = self._seen(
@@ -238,9 +240,10 @@ class NumericAnswer(Answer):
         )
         # The full working's caveats were never given, so it must agree with the short cut.
         if not self.constants and (paths := self._paths(_VERIFIED_HORIZONS)) is not None:
-            gaps = np.abs(member.responses(len(paths)) - paths[:, : self.rows]).max(axis=(0, 1))
+            paths = paths[:, : self.rows]
+            gaps = np.abs(member.responses(len(paths)) - paths).max(axis=(0, 1))
             sizes = np.abs(paths).max(axis=(0, 1))
-            if (gaps > residuals.TOLERABLE * np.maximum(sizes, 1e-6 * sizes.max())).any():
+            if (gaps > _AGREED * np.maximum(sizes, _AGREED * sizes.max(initial=1.0))).any():
                 raise ZsolveError(_BEYOND_SHORTCUT)
         return member
 

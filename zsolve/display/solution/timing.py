@@ -30,4 +30,9 @@ def timing_document(solved: Solved, full: bool = False) -> Document:
     stocks, driven = listed(quoted(found.stocks)), listed(quoted(found.driven))
     served = f"In a Dynare file, `predetermined_variables {' '.join(found.stocks)};` makes this change for {stocks}."
     unserved = f"For {driven}, `predetermined_variables` would not serve, as the shock must move back too."
-    return page.paragraph(" ".join(text for text, wanted in ((served, stocks), (unserved, driven)) if wanted))
+    closing = (
+        (served, stocks),
+        (unserved, driven),
+        ("What follows is for the model as it was written.", solved.constants),
+    )
+    return page.paragraph(" ".join(text for text, wanted in closing if wanted))
