@@ -61,7 +61,7 @@ def schur_form(matrix: Floats, output: str = "real", fewest: int = 4) -> tuple[F
             triangle[own] = turn.conj().T @ triangle[own]
             triangle[:, own] = triangle[:, own] @ turn
             triangle[own, own], basis[block, own] = diagonal, turn
-    moved = np.abs(np.sort(triangle.diagonal().real) - np.sort(plain[0].diagonal().real))
+    rates, plain_rates = np.sort(triangle.diagonal().real), np.sort(plain[0].diagonal().real)
     # The basis decides which simulation a seed gives, so the plain one stands unless it has moved a root that matters.
-    is_plain = (moved < np.where(np.abs(np.sort(triangle.diagonal().real)) < _FAST, _FAST / 10, _ROUNDING)).all()
+    is_plain = (np.abs(rates - plain_rates) < np.where(np.abs(rates) < _FAST, _FAST / 10, _ROUNDING)).all()
     return plain if is_plain else (triangle, basis)

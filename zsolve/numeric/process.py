@@ -10,7 +10,7 @@ from zsolve.base import ZsolveError
 from zsolve.base.progress import progress
 from zsolve.linear_systems import circle
 from zsolve.linear_systems.arrays import Complexes, Floats, generic, largest
-from zsolve.linear_systems.realization import Modes, Realization, orbit
+from zsolve.linear_systems.realization import Modes, Realization
 from zsolve.linear_systems.series import Edge, edge_from_within, fourier_series
 from zsolve.linear_systems.unit_roots import split_modes
 from zsolve.numeric.forcing import driving_rates
@@ -176,18 +176,15 @@ class _NumericRational(_Numeric, RationalProcess):
         if not (count := len(modes.lasting.transition)):
             return _REACHES * self._sizes
         error = _SHAKE * generic(*transition.shape) * np.maximum(np.abs(transition), transition != 0)
-        shaken = split_modes(replace(self._seen, transition=transition + error), partial(circle.matched, known=rates))[
-            0
-        ]
+        system = replace(self._seen, transition=transition + error)
+        shaken, _ = split_modes(system, partial(circle.matched, known=rates))
         leaks = np.abs(shaken.lasting.responses(count + 1) - modes.lasting.responses(count + 1)).max(axis=0)
         return np.asarray(np.maximum(_REACHES * self._sizes, _LEAK / _SHAKE * leaks))
 
     @cached_property
     def diverges(self) -> Floats:
         unit = self._split[0].lasting
-        lasting = np.zeros(self._sizes.shape)
-        for state in orbit(unit.transition, unit.loading, len(unit.transition)):
-            lasting = np.maximum(lasting, np.abs(unit.observation @ state))
+        lasting = np.abs(unit.responses(len(unit.transition) + 1)).max(axis=0)
         reached = lasting > self._least_lasting
         if (lasting > _NO_LEAK * self._sizes)[~reached.any(axis=1)].any():
             raise ZsolveError(_TOO_NEAR)
