@@ -30,17 +30,43 @@ def substituted(row: Row, solved: Mapping[Any, Row]) -> Row:
     return total
 
 
+def sparse_order(pattern: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Rows and columns to pivot on in turn, by Markowitz's rule, for as long as any entry is left.
+
+    >>> sparse_order([(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (2, 0), (2, 2)])
+    [(1, 1), (0, 0), (2, 2)]
+    """
+    rows: dict[int, set[int]] = {}
+    columns: dict[int, set[int]] = {}
+    for row, column in pattern:
+        rows.setdefault(row, set()).add(column)
+        columns.setdefault(column, set()).add(row)
+    order = []
+    while costs := [((len(held) - 1) * (len(columns[j]) - 1), i, j) for i, held in rows.items() for j in held]:
+        spend()
+        _, row, column = min(costs)
+        order.append((row, column))
+        across, down = rows.pop(row) - {column}, columns.pop(column) - {row}
+        rows |= {other: (rows[other] | across) - {column} for other in down}
+        columns |= {other: (columns[other] | down) - {row} for other in across}
+    return order
+
+
 class Echelon:
     """Rows reduced as they come. Each pivots on its last unknown, so the unknowns left free are the first possible.
+
+    If `lazy`, the other keys of a pivot's row stand aside under one name, and are summed only in a row that is left.
 
     >>> echelon = Echelon(["x", "y"])
     >>> echelon.add({"x": 1.0, "y": 1.0}), echelon.add({"x": 2.0, "y": 2.0, "shock": 1.0}), echelon.free
     (None, {'shock': 1.0}, ['x'])
     """
 
-    def __init__(self, unknowns: Sequence[Hashable]) -> None:
+    def __init__(self, unknowns: Sequence[Hashable], *, lazy: bool = False) -> None:
+        self._lazy = lazy
         self._order = {key: index for index, key in enumerate(unknowns)}
         self._pivots: dict[Hashable, Row] = {}
+        self._aside: dict[object, Row] = {}
 
     @property
     def rank(self) -> int:
@@ -63,9 +89,15 @@ class Echelon:
             weight = row.pop(last)
             if last not in self._pivots:
                 if keep:
+                    if self._lazy and (aside := {key: row.pop(key) for key in list(row) if key not in self._order}):
+                        name = object()
+                        self._aside[name], row[name] = aside, 1
                     self._pivots[last] = {key: -entry / weight for key, entry in row.items()}
                 return None
             row = combined(row, weight, self._pivots[last])
+        for name in reversed(self._aside):
+            if name in row:
+                row = combined(row, row.pop(name), self._aside[name])
         return row
 
 

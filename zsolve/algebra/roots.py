@@ -1,6 +1,8 @@
 """The roots of a polynomial with numbers for coefficients, and their sides of the unit circle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import combinations
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
@@ -19,6 +21,15 @@ class Located:
     side: str
 
 
+@dataclass(frozen=True)
+class _Question:
+    """A polynomial at a precision. Balls are never equal, so their digits stand for them."""
+
+    coefficients: Coefficients = field(compare=False)
+    digits: tuple[object, ...]
+    bits: int
+
+
 def locate(polynomial: Coefficients) -> list[Located]:
     """The distinct roots, by rising modulus. With rational coefficients the sides are proved.
 
@@ -26,9 +37,21 @@ def locate(polynomial: Coefficients) -> list[Located]:
     [('inside', 2), ('on', 1), ('on', 1)]
     """
     coefficients = univariate.trimmed(polynomial)
-    exact = not any(isinstance(weight, acb) for weight in coefficients)
-    roots = _rational_roots(coefficients) if exact else _ball_roots([acb(weight) for weight in coefficients])
-    return sorted(roots, key=_order)
+    return list(_located(_Question(coefficients, tuple(map(_digits, coefficients)), ctx.prec)))
+
+
+def _digits(number: Number) -> object:
+    if not isinstance(number, acb):
+        return number
+    if not number.is_finite():
+        raise Imprecise
+    return tuple(end.man_exp() for part in (number.real, number.imag) for end in (part.mid(), part.rad()))
+
+
+@lru_cache(maxsize=64)
+def _located(question: _Question) -> list[Located]:
+    exact = not any(isinstance(weight, acb) for weight in question.coefficients)
+    return sorted((_rational_roots if exact else _ball_roots)(question.coefficients), key=_order)
 
 
 def smallest(polynomial: Coefficients, count: int) -> list[Number]:
@@ -66,7 +89,10 @@ def _proved_sides(irreducible: fmpq_poly, bits: int) -> list[tuple[Number, str]]
     of its roots is then a root, and a root is on the circle iff it is its own image.
     """
     with precision(bits):
-        values = [value for value, _ in irreducible.complex_roots()]
+        try:
+            values = _simple_roots([acb(weight) for weight in irreducible.coeffs()])
+        except Imprecise:
+            return None
         mirrored = irreducible.coeffs() == irreducible.coeffs()[::-1]
         sides = []
         for value in values:
@@ -82,8 +108,14 @@ def _proved_sides(irreducible: fmpq_poly, bits: int) -> list[tuple[Number, str]]
 
 def _ball_roots(coefficients: Coefficients) -> list[Located]:
     """By Yun's square-free decomposition, since only simple roots can be isolated."""
-    found, multiplicity = [], 1
-    repeated = univariate.gcd(coefficients, univariate.derivative(coefficients))
+    zeros = next(power for power, weight in enumerate(coefficients) if not is_zero(weight))
+    coefficients = [acb(weight) for weight in coefficients[zeros:]]
+    found, multiplicity = [Located(acb(0), zeros, "inside")] if zeros else [], 1
+    try:
+        repeated = [*univariate.gcd(coefficients, univariate.derivative(coefficients))[:-1], acb(1)]
+    except Imprecise:
+        # Euclid's algorithm widens balls quickly. If a root is repeated after all, it will not be isolated.
+        repeated = [acb(1)]
     distinct = univariate.divide(coefficients, repeated)[0] if len(coefficients) > 1 else []
     while len(distinct) > 1:
         later = univariate.gcd(distinct, repeated)
@@ -98,10 +130,34 @@ def _simple_roots(coefficients: Coefficients) -> list[Number]:
     if len(coefficients) < 3:
         return [-coefficients[0] / coefficients[1]] if len(coefficients) == 2 else []
     spend()
+    polynomial, is_real = acb_poly(list(coefficients)), all(weight.imag.is_zero() for weight in coefficients)
     try:
-        return list(acb_poly(list(coefficients)).roots(tol=arb(2) ** -(ctx.prec // 2), maxprec=4 * ctx.prec))
+        rough = polynomial.roots(tol=arb(2) ** -(ctx.prec // 64), maxprec=ctx.prec)
     except ValueError:
         raise Imprecise from None
+    if is_real:
+        roots = [_refined(polynomial, value) for value in rough if value.imag > 0]
+        roots += [value.conjugate() for value in roots]
+        roots += [_refined(polynomial, acb(value.real)) for value in rough if value.imag.contains(0)]
+    else:
+        roots = [_refined(polynomial, value) for value in rough]
+    # Each ball holds a root, so if they are apart each holds just one. One that is its own conjugate holds a real one.
+    if len(roots) != len(rough) or any(first.overlaps(second) for first, second in combinations(roots, 2)):
+        raise Imprecise
+    return [acb(value.real) if is_real and value.imag.contains(0) else value for value in roots]
+
+
+def _refined(polynomial: acb_poly, value: acb) -> acb:
+    """By Newton's method. Some root is no further from a point than the degree times the step from there."""
+    slope, step = polynomial.derivative(), acb(0)
+    for _ in range(2 * ctx.prec.bit_length()):
+        spend()
+        value = (value - step).mid()
+        step = polynomial(value) / slope(value)
+        if step.contains(0) or step.abs_upper() < value.abs_lower() * arb(2) ** (4 - ctx.prec):
+            break
+    error = arb(0, (abs(step) * polynomial.degree()).upper())
+    return value + acb(error, error)
 
 
 def _side(gap: Number) -> str:

@@ -28,8 +28,9 @@ _MOST_DOUBLINGS = 12
 _BITS_PER_TERM = 2500
 
 
-def taylor(entries: Sequence[sp.Expr], point: Point, count: int) -> list[list[Number]]:
-    return expand(point.number, fmpq(0), count, lambda at: [at(entry).coefficients(count) for entry in entries])
+def taylor(entries: Sequence[sp.Expr], point: Point, count: int, centre: Number = 0) -> list[list[Number]]:
+    """The first Taylor coefficients of each entry, as balls."""
+    return expand(point.number, centre, count, lambda at: [at(entry).coefficients(count) for entry in entries])
 
 
 def responses(

@@ -62,7 +62,7 @@ class Dependence:
         for (row, column, power), weight in self._system.Gamma.items():
             if row in rows:
                 rows[row][column] = rows[row].get(column, 0) + self._point.number(weight) * lag**power
-        left_over = map(Echelon(range(self._system.size)).add, rows.values())
+        left_over = map(Echelon(range(self._system.size), lazy=True).add, rows.values())
         return [{row: weight for (_, row), weight in left.items()} for left in left_over if left is not None]
 
     def _unmet(self, right_sides: RightSides) -> tuple[set[int], list[str]]:

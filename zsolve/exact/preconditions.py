@@ -54,7 +54,7 @@ def is_hopeless(specification: Specification) -> bool:
 def check_values(specification: Specification, calibration: Calibration) -> None:
     """Every coefficient is a real number, every process is analytic in the disc, and the equations are independent."""
     specification.require_values(calibration)
-    point = _point(calibration)
+    point = calibrated_point(calibration)
     needed = calibration.sources(specification.dynamic_parameters)
     for name in (name for name in calibration.order if name in needed):
         require_real(calibration.assigned[name], f"The value of `{name}`", point, calibration.places.get(name))
@@ -76,10 +76,11 @@ def check_values(specification: Specification, calibration: Calibration) -> None
 
 def contradiction(specification: Specification, calibration: Calibration) -> ZsolveError | None:
     """The error for equations that contradict each other, if they do."""
-    return Dependence(specification, calibration, _point(calibration)).contradiction()
+    return Dependence(specification, calibration, calibrated_point(calibration)).contradiction()
 
 
-def _point(calibration: Calibration) -> Point:
+def calibrated_point(calibration: Calibration) -> Point:
+    """The values, each found from its definition in certified arithmetic when it is first needed."""
     return Point({calibration.symbols[name]: value for name, value in calibration.assigned.items()})
 
 

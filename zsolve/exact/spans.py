@@ -4,8 +4,9 @@ A solution exists iff span A ⊂ span R. Since each c that works belongs to one 
 column rank, which is the test span Q′ ⊂ span R′ for an R that holds the rows that tie c to C(z).
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from zsolve.algebra.balls import is_zero
 from zsolve.algebra.linear import Echelon, Row
@@ -16,32 +17,38 @@ from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.splitting import Split
 from zsolve.exact.workspace import Workspace
 
+Source = TypeVar("Source")
+
 
 @dataclass(frozen=True)
-class Spans:
-    """`basis` holds independent rows of R, each as a condition and a row of it. `free` holds the unknowns that they
+class SpansOf(Generic[Source]):
+    """`basis` holds independent rows of R, each as its source and a row of that. `free` holds the unknowns that they
     leave free, and `blocked` the innovations whose column of A is not in the span of R.
     """
 
-    basis: tuple[tuple[Condition, int], ...]
+    basis: tuple[tuple[Source, int], ...]
     free: tuple[Key, ...]
     blocked: frozenset[int]
 
 
+Spans = SpansOf[Condition]
+
+
 def run_span_tests(removal: Removal, point: Point) -> Spans:
-    return _reduced(removal.unknowns, {condition: condition.rows(point) for condition in removal.conditions})
+    return span_tests(removal.unknowns, {condition: condition.rows(point) for condition in removal.conditions})
 
 
-def _reduced(unknowns: Sequence[Key], rows: dict[Condition, list[Row]]) -> Spans:
+def span_tests(unknowns: Sequence[Key], rows: Mapping[Source, list[Row]]) -> SpansOf[Source]:
+    """For the rows of [R | A], keyed by unknown and by column."""
     echelon, basis, blocked = Echelon(unknowns), [], set[int]()
-    for condition, written in rows.items():
+    for source, written in rows.items():
         for index, row in enumerate(written):
             left = echelon.add(row)
             if left is None:
-                basis.append((condition, index))
+                basis.append((source, index))
             else:
                 blocked.update(key.number for key in left)
-    return Spans(tuple(basis), tuple(echelon.free), frozenset(blocked))
+    return SpansOf(tuple(basis), tuple(echelon.free), frozenset(blocked))
 
 
 def holds_at(removal: Removal, spans: Spans, point: Point) -> bool:
@@ -58,11 +65,16 @@ def blocking_factors(removal: Removal, splits: Sequence[Split], point: Point) ->
 
     def blocks(chosen: Collection[Split]) -> bool:
         some = {one: written for one, written in rows.items() if all(split in chosen for split in one.modulus.splits)}
-        return bool(_reduced(removal.unknowns, some).blocked)
+        return bool(span_tests(removal.unknowns, some).blocked)
 
-    needed = [split for split in splits if split.count]
-    for split in list(needed):
-        if blocks(rest := [other for other in needed if other is not split]):
+    return fewest((split for split in splits if split.count), blocks)
+
+
+def fewest(suspects: Iterable[Source], suffice: Callable[[Collection[Source]], bool]) -> list[Source]:
+    """Some of the suspects that suffice, with none to spare. The earlier ones are let off first."""
+    needed = list(suspects)
+    for suspect in list(needed):
+        if suffice(rest := [other for other in needed if other is not suspect]):
             needed = rest
     return needed
 
@@ -79,7 +91,12 @@ def lead_rows(workspace: Workspace, domain: Domain) -> list[Row]:
 
 def forecast_errors(workspace: Workspace, unknowns: Sequence[Key]) -> tuple[int, list[int]]:
     """The rank of Q, and the variables that it involves."""
-    echelon, rows = Echelon(unknowns), lead_rows(workspace, workspace.point)
+    return rank_and_variables(unknowns, lead_rows(workspace, workspace.point))
+
+
+def rank_and_variables(unknowns: Sequence[Key], rows: Sequence[Row]) -> tuple[int, list[int]]:
+    """The rank of some rows, and the variables whose early responses they hold."""
+    echelon = Echelon(unknowns)
     for row in rows:
         echelon.add(row)
     return echelon.rank, sorted({key.number for row in rows for key in row})
