@@ -23,3 +23,14 @@ def test_against_numpy(seed, kind):
 def test_lehmers_polynomial_has_roots_on_all_three_sides():
     sides = [root.side for root in locate([1, 1, 0, -1, -1, -1, -1, -1, 0, 1, 1])]
     assert sides == ["inside", *["on"] * 8, "outside"]
+
+
+@pytest.mark.parametrize("kind", [fmpq, acb])
+def test_close_roots_are_told_apart_and_found_to_the_precision_in_force(kind):
+    """Those of (z - 1)² = 2/10⁸⁰."""
+    for bits in (2048, 4096):
+        with precision(bits):
+            roots = locate([kind(1 - fmpq(2, 10**80)), kind(-2), kind(1)])
+            assert [root.side for root in roots] == ["inside", "outside"]
+            assert roots[1].value.overlaps(1 + acb(2).sqrt() / 10**40)
+            assert roots[1].value.rel_accuracy_bits() > bits - 200

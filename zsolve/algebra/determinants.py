@@ -1,6 +1,7 @@
 """The determinant of a matrix of polynomials whose coefficients are numbers."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -31,14 +32,12 @@ def polynomial_determinant(entries: Mapping[Place, Number]) -> list[Number]:
     # Points between -1 and 1 keep the balls narrow. They are moved if a pivot happens to vanish at one.
     for offset in count(101):
         points = np.array([kind(fmpq(2 * index - size, size) + fmpq(1, offset * size)) for index in range(size)])
-        try:
-            values = _product_of_pivots(entries, points)
+        with suppress(ZeroDivisionError):
+            pivots = _product_of_pivots(entries, points)
             break
-        except ZeroDivisionError:
-            continue
-    if not values.size:
+    if not pivots.size:
         return []
-    values = values / points**lowest
+    values = pivots / points**lowest
     found = _interpolated(points, values / values[size // 2])
     first = next(weight for weight in found if not is_zero(weight))
     return [fmpq(0)] * lowest + [weight if is_zero(weight) else weight / first for weight in found]
@@ -61,7 +60,10 @@ def _degree_bound(places: Collection[Place]) -> int:
 
 
 def _product_of_pivots(entries: Mapping[Place, Number], points: Any) -> Any:
-    """Gaussian elimination at all points at once, by Markowitz's rule. A constant entry is an array of one value."""
+    """Gaussian elimination at all points at once, by Markowitz's rule. The array is empty if the matrix is singular.
+
+    A constant entry is an array of one value, and costs no more than a number.
+    """
     rows: dict[int, dict[int, Any]] = {}
     holders: dict[int, set[int]] = {}
     for (row, column, power), value in entries.items():
@@ -84,13 +86,13 @@ def _product_of_pivots(entries: Mapping[Place, Number], points: Any) -> Any:
             continue
         if any(zeros):
             raise ZeroDivisionError
-        product, row = product * pivot, rows.pop(index)
-        for key in row:
+        product, rest = product * pivot, rows.pop(index)
+        for key in rest:
             holders[key].remove(index)
         for other in holders.pop(column):
             spend()
             weight = rows[other].pop(column) / pivot
-            for key, entry in row.items():
+            for key, entry in rest.items():
                 rows[other][key] = rows[other].get(key, 0) - weight * entry
                 holders[key].add(other)
     return product

@@ -1,7 +1,7 @@
 """Where a formula in z is not analytic, in the unit disc or on its edge."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +30,11 @@ class _Base(NamedTuple):
 
 def is_rational(expression: sp.Expr) -> bool:
     """Whether it is a ratio of polynomials in z, whatever its coefficients are."""
-    if expression == z or z not in expression.free_symbols:
-        return True
-    whole_power = expression.is_Pow and expression.exp.is_Integer
-    return bool(expression.is_Add or expression.is_Mul or whole_power) and all(map(is_rational, expression.args))
+    if expression.is_Add or expression.is_Mul:
+        return all(map(is_rational, expression.args))
+    if expression.is_Pow and expression.exp.is_Integer:
+        return is_rational(expression.base)
+    return expression.is_Atom or z not in expression.free_symbols
 
 
 def singular_bases(expression: sp.Expr) -> list[sp.Expr]:
@@ -44,7 +45,7 @@ def singular_bases(expression: sp.Expr) -> list[sp.Expr]:
 def singularity_inside(expressions: Iterable[sp.Expr], point: Point) -> str | None:
     """What keeps one of the expressions from being analytic in the open disc, as a phrase; None if nothing does."""
     expressions = list(expressions)
-    for part in (part for expression in expressions for part in _parts_in_z(expression)):
+    for part in _parts_in_z(expressions):
         if not isinstance(part, (*_ENTIRE, sp.Pow, RealPower, sp.log, sp.tan, sp.tanh)):
             return f"the function `{part.func}` of z, which is not known to be analytic"
     for base in _bases(expressions):
@@ -63,8 +64,9 @@ def square_summable(expressions: Iterable[sp.Expr], point: Point) -> list[bool]:
     slowly than (1 - |z|)^(-1/2) towards it.
     """
     expressions = list(expressions)
-    edge = [root.value for base in _bases(expressions) for root in _zeros(base.expression, point) if root.side == "on"]
-    if not all(is_rational(base.expression) for base in _bases(expressions)):
+    bases = _bases(expressions)
+    edge = [root.value for base in bases for root in _zeros(base.expression, point) if root.side == "on"]
+    if not all(is_rational(base.expression) for base in bases):
         edge += [fmpq(1), fmpq(-1)]
     bits, summable = ctx.prec // 32, [True] * len(expressions)
     rational = [index for index, expression in enumerate(expressions) if is_rational(expression)]
@@ -74,22 +76,29 @@ def square_summable(expressions: Iterable[sp.Expr], point: Point) -> list[bool]:
             summable[index] &= not pole
         near, nearer = (Evaluator(point.number, value * (1 - fmpq(1, 2 ** (bits * step)))) for step in (1, 2))
         for index, expression in enumerate(expressions):
-            if index not in rational and not is_zero(near(expression)):
+            if not is_rational(expression) and not is_zero(near(expression)):
                 growth = abs(acb(nearer(expression) / near(expression))) / arb(2) ** (arb(bits) / 2)
                 summable[index] &= bool(growth < 1 - 1e-9)
     return summable
 
 
-def _parts_in_z(expression: sp.Expr) -> Iterator[sp.Expr]:
-    if not isinstance(expression, sp.Subs) and expression.has(z):
-        parts = [part for argument in expression.args for part in _parts_in_z(argument)]
-        if parts or expression == z:
-            yield from (*parts, expression)
+def _parts_in_z(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """Each once, and after its own parts."""
+    known: dict[sp.Expr, bool] = {}
+
+    def holds_z(part: sp.Expr) -> bool:
+        if part not in known:
+            known[part] = part == z or (not isinstance(part, sp.Subs) and sum(map(holds_z, part.args)) > 0)
+        return known[part]
+
+    for expression in expressions:
+        holds_z(expression)
+    return [part for part, holds in known.items() if holds]
 
 
 def _bases(expressions: list[sp.Expr]) -> list[_Base]:
     found = []
-    for part in (part for expression in expressions for part in _parts_in_z(expression)):
+    for part in _parts_in_z(expressions):
         if isinstance(part, sp.Pow | RealPower) and not (part.args[1].is_Integer and part.args[1] > 0):
             found.append(_Base(part.args[0], not part.args[1].is_Integer))
         elif isinstance(part, sp.log):

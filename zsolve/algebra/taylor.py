@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import acb_mat, arb, ctx, fmpq
 from numpy.typing import NDArray
 
 from zsolve.algebra import univariate
@@ -20,6 +20,7 @@ from zsolve.algebra.budget import spend
 from zsolve.algebra.evaluation import expand
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.linear import Row
 from zsolve.algebra.points import Point
 from zsolve.base import ZsolveError, limits
 
@@ -28,9 +29,40 @@ _MOST_DOUBLINGS = 12
 _BITS_PER_TERM = 2500
 
 
+def separated(entry: sp.Expr, point: Point) -> Row:
+    """A formula as a sum of numbers times functions of z, keyed by the functions. A sum over modes has few of those.
+
+    >>> separated(2 * (z + 3 / (1 - z)) + 5, Point({}))
+    {1: 5, z: 2, 1/(1 - z): 6}
+    """
+    found: Row = {}
+    for term in sp.Add.make_args(entry):
+        weight, rest = fmpq(1), []
+        for factor in sp.Mul.make_args(term):
+            if z in factor.free_symbols:
+                rest.append(factor)
+            else:
+                weight *= point.number(factor)
+        function = sp.Mul(*rest)
+        for key, inner in separated(function, point).items() if function.is_Add else [(function, 1)]:
+            found[key] = found.get(key, 0) + weight * inner
+    return found
+
+
 def taylor(entries: Sequence[sp.Expr], point: Point, count: int, centre: Number = 0) -> list[list[Number]]:
     """The first Taylor coefficients of each entry, as balls."""
-    return expand(point.number, centre, count, lambda at: [at(entry).coefficients(count) for entry in entries])
+
+    def expanded(functions: Sequence[sp.Expr]) -> list[list[Number]]:
+        return expand(point.number, centre, count, lambda at: [at(one).coefficients(count) for one in functions])
+
+    sums = [separated(entry, point) for entry in entries]
+    functions = list(dict.fromkeys(function for terms in sums for function in terms))
+    if len(functions) < len(entries) and count:
+        # Terms may have poles that cancel in their sum.
+        with contextlib.suppress(ZeroDivisionError):
+            weights = acb_mat([[terms.get(function, 0) for function in functions] for terms in sums])
+            return list((weights * acb_mat(expanded(functions))).tolist())
+    return expanded(entries)
 
 
 def responses(

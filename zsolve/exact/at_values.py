@@ -23,6 +23,7 @@ from zsolve.base import ZsolveError
 from zsolve.base.progress import tick
 from zsolve.exact.polynomial_system import Key
 from zsolve.exact.preconditions import calibrated_point
+from zsolve.exact.realizing import ratio
 from zsolve.exact.removal import unknowns
 from zsolve.exact.spans import fewest, rank_and_variables, span_tests
 from zsolve.model.calibration import Calibration
@@ -201,9 +202,9 @@ class _System:
             enter(row, Key("variable", column), weight, power + depth)
             for horizon in range(min(depth, lead), max(depth, lead)):
                 enter(row, Key("unknown", column, horizon), weight if depth > lead else -weight, power + horizon)
-        lead, entries = max([0, *(-power for _, _, power in self._Psi)]), list(self._wold.values())
-        starts = taylor(entries, self._point, lead + terms)
-        here = starts if centre is _ORIGIN else taylor(entries, self._point, terms, centre)
+        lead = max([0, *(-power for _, _, power in self._Psi)])
+        starts = [self._taylor(entry, _ORIGIN, lead + terms) for entry in self._wold.values()]
+        here = starts if centre is _ORIGIN else [self._taylor(entry, centre, terms) for entry in self._wold.values()]
         for (row, shock, power), weight in self._Psi.items():
             for (driven, column), start, series in zip(self._wold, starts, here, strict=True):
                 if driven == shock:
@@ -211,6 +212,14 @@ class _System:
                     for horizon in range(-power):
                         enter(row, Key("column", column), weight * start[horizon], power + horizon)
         return rows
+
+    def _taylor(self, process: sp.Expr, centre: Number, count: int) -> list[Number]:
+        """In rationals where that can be."""
+        if is_rational(process):
+            above, below = (univariate.shifted(part, centre, count) for part in ratio(process, self._point))
+            if not is_zero(below[0]):
+                return univariate.series(above, [fmpq(1) * weight for weight in below], count)
+        return taylor([process], self._point, count, centre)[0]
 
 
 def _binomial(centre: Number, power: int, terms: int) -> list[Number]:

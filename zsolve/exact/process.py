@@ -56,7 +56,14 @@ class _Exact(Process):
         for shock in (shock for shock in covariance.order if covariance.factor[shock, shock]):
             mixture[:, shock] = rest[:, shock] / rest[shock, shock]
             rest -= mixture[:, shock] * rest[shock, :]
-        return sp.ImmutableMatrix(self.form.transfer * mixture)
+
+        def entry(row: int, column: int) -> sp.Expr:
+            """Before it multiplies a long formula by zero, SymPy would try to show that it is finite."""
+            return sp.Add(
+                *(self.form.transfer[row, k] * weight for k, weight in enumerate(mixture[:, column]) if weight)
+            )
+
+        return sp.ImmutableMatrix(*self.form.transfer.shape, entry)
 
     @property
     def _deviations(self) -> Floats:

@@ -6,6 +6,7 @@ however near a root is to the circle.
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +14,11 @@ import sympy as sp
 from flint import acb, arb, arb_mat, fmpq
 
 from zsolve.algebra import univariate
-from zsolve.algebra.balls import Imprecise, is_zero
+from zsolve.algebra.balls import Imprecise, Number, is_zero
 from zsolve.algebra.expressions import z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import Located, locate
+from zsolve.algebra.taylor import separated
 from zsolve.algebra.univariate import multiply, subtract, trimmed
 from zsolve.linear_systems.arrays import Floats
 from zsolve.linear_systems.realization import Modes, Realization
@@ -65,23 +67,45 @@ def _quotient(dividend: Polynomial, divisor: Polynomial) -> Polynomial:
 
 def _numbers(polynomial: Polynomial) -> Polynomial:
     """Without zeros at the top, and without Python's integers, which would divide to floats."""
-    return [fmpq(0) if is_zero(weight) else weight * fmpq(1) for weight in trimmed(polynomial)]
+    return [
+        fmpq(0) if is_zero(weight) else weight if isinstance(weight, acb) else fmpq(weight)
+        for weight in trimmed(polynomial)
+    ]
+
+
+def _combination(terms: Iterable[tuple[Number, Polynomial]]) -> Polynomial:
+    scaled = ([weight * coefficient for coefficient in polynomial] for weight, polynomial in terms)
+    return _numbers(list(map(sum, zip_longest(*scaled, fillvalue=0))))
 
 
 def column(entries: Iterable[sp.Expr], point: Point) -> Column:
-    ratios, common = [], _ONE
-    for entry in entries:
-        above, below = map(_numbers, ratio(entry, point))
-        shared = univariate.gcd(above, below)
-        ratios.append((_quotient(above, shared), below := _quotient(below, shared)))
-        common = _numbers(multiply(common, _quotient(below, univariate.gcd(common, below))))
-    common = [weight / common[0] for weight in common]
-    numerators = [_numbers(multiply(above, _quotient(common, below))) for above, below in ratios]
-    roots = locate(common)
+    sums = [separated(entry, point) for entry in entries]
+    ratios = {function: ratio(function, point) for function in dict.fromkeys(key for terms in sums for key in terms)}
+    # The common denominator is kept in its small factors too, on which Euclid's algorithm loses few digits.
+    factors, common = [], _ONE
+    for _, below in ratios.values():
+        below = _numbers(below)
+        factors.append(_quotient(below, univariate.gcd(common, below)))
+        common = _numbers(multiply(common, factors[-1]))
+    tops = {key: multiply(above, _quotient(common, _numbers(below))) for key, (above, below) in ratios.items()}
+    numerators = [_combination((weight, tops[key]) for key, weight in terms.items()) for terms in sums]
+    roots = []
+    for factor in factors:
+        shared = reduce(lambda found, above: univariate.gcd(above, found) if found[1:] else found, numerators, factor)
+        if shared[1:]:
+            common, *numerators = (_quotient(whole, shared) for whole in (common, *numerators))
+        roots += locate(_quotient(factor, shared))
+    scale = 1 / common[0]
+    common, *numerators = ([_on_the_axis(weight * scale) for weight in whole] for whole in (common, *numerators))
     unit = reduce(
         multiply, ([fmpq(1), -1 / r.value] for r in roots if r.side == "on" for _ in range(r.multiplicity)), _ONE
     )
     return Column(numerators, common, roots, _modes(numerators, _quotient(common, unit), _numbers(unit)))
+
+
+def _on_the_axis(number: Number) -> Number:
+    """Conjugate modes leave a narrow ball for an imaginary part, which would only slow the arithmetic."""
+    return acb(number.real) if isinstance(number, acb) and is_zero(number.imag) else number
 
 
 def _modes(numerators: Sequence[Polynomial], stable: Polynomial, unit: Polynomial) -> Modes:
