@@ -49,6 +49,11 @@ class Field:
         index = self.index(kernel)
         return self.whole(self.context.gen(index))
 
+    def stand(self, kernel: sp.Expr) -> int:
+        """From here on, a power such as x^40 is a generator, and is not multiplied out. This is its index."""
+        self._known[kernel] = self.generator(kernel)
+        return self.index(kernel)
+
     def constant(self, number: Any) -> Fraction:
         return self.whole(self.context.constant(number))
 
@@ -147,6 +152,14 @@ class Fraction:
             found.append(self._reduced(lowest, self.den))
             rest = (rest - lowest) / variable
         return found
+
+    def terms(self, indices: Sequence[int]) -> list[tuple[Fraction, sp.Expr]]:
+        """As weights of products of these generators. One that the denominator holds stays in the weights."""
+        found = [(self, sp.S.One)]
+        for index in (index for index in indices if self.den.degrees()[index] < 1):
+            kernel = self.field.kernels[index]
+            found = [(w, product * kernel**n) for one, product in found for n, w in enumerate(one.coefficients(index))]
+        return [term for term in found if term[0]]
 
     def factors(self) -> tuple[Fraction, list[tuple[Fraction, int]]]:
         """A rational number and irreducible polynomials with their powers, which are negative in the denominator."""

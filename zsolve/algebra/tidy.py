@@ -1,6 +1,7 @@
 """Fractions as formulas fit to print: factored, grouped, and with lag polynomials as 1 - rho*z."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
 
 import sympy as sp
 
@@ -44,6 +45,16 @@ class Tidier:
             scale *= sign ** abs(power)
             parts.append(self._sum(factor * sign) ** power)
         return sp.Mul(scale.expanded(), *parts)
+
+    def combination(self, terms: Iterable[tuple[Fraction, sp.Expr]], scale: Fraction | int = 1) -> sp.Expr:
+        """scale × Σ weight × part, with the factors that the weights share in front."""
+        terms = [term for term in terms if term[0]]
+        if len(terms) < 2:
+            return sp.Add(*(_joined(self(weight * scale, part)) for weight, part in terms))
+        shared = reduce(Fraction.gcd, (weight for weight, _ in terms))
+        shared /= reduce(Fraction.gcd, (weight.denominator for weight, _ in terms))
+        shared *= self._field.convert(self(terms[0][0] / shared).as_coeff_Mul()[0])
+        return self(shared * scale, sp.Add(*(_joined(self(weight / shared, part)) for weight, part in terms)))
 
     def lag_polynomial(self, polynomial: Fraction, *, from_one: bool = False) -> tuple[Fraction, sp.Expr]:
         """A unit without z, and the polynomial divided by it: with `from_one`, so that it starts 1 - ..."""
@@ -134,6 +145,14 @@ class Tidier:
             yield weights, kernel
             if len(weights) == 2 and len((total := weights[0] + weights[1]).num) < len(weights[0].num) - 1:
                 yield [total, -weights[1]], 1 - kernel
+
+
+def _joined(product: sp.Expr) -> sp.Expr:
+    """With r r^T as r^(T + 1)."""
+    powers: dict[sp.Expr, sp.Expr] = {}
+    for base, exponent in (factor.as_base_exp() for factor in sp.Mul.make_args(product)):
+        powers[base] = powers.get(base, 0) + exponent
+    return sp.Mul(*(base**exponent for base, exponent in powers.items()))
 
 
 def _cancels(factor: Fraction, fraction: Fraction) -> bool:

@@ -117,7 +117,7 @@ def _exact(
     responses = np.array(taylor(list(transfer), point, count), dtype=object).T.reshape(count, size, width)
     series = {"variable": responses, **_driver_series(drivers, point, count)}
     left = responses - _explained(_numbers(lags, point), series)
-    coefficient = cache(partial(moving_average.coefficient, algebra.solved))
+    coefficient = cache(partial(moving_average.coefficient_of, algebra.form))
 
     @cache
     def formula(variable: int, innovation: int, horizon: int) -> Fraction:

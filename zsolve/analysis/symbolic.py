@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -113,21 +112,14 @@ class SymbolicAlgebra(Algebra):
         names = {symbol: own or self._vocabulary.name(symbol.name) for symbol, own in equals.items()}
         for symbol, definition in other.definitions.items():
             if names[symbol] not in self.named:
-                parts = {part.name: _renamed(getattr(definition, part.name), names) for part in fields(definition)}
-                self._define(replace(definition, **parts))
+                self._define(definition.substituted(names))
         return names
 
     def _define(self, definition: Definition) -> None:
         self.named[definition.symbol] = definition
-        if isinstance(definition, NamedRoot):
+        if isinstance(definition, NamedRoot) and definition.count == 1:
             minimal = [self.field.convert(weight) for weight in definition.ordered]
             self._vocabulary.equations[self.field.index(definition.symbol)] = minimal
-
-
-def _renamed(part: Any, names: Mapping[sp.Symbol, sp.Symbol]) -> Any:
-    if isinstance(part, tuple):
-        return tuple(_renamed(item, names) for item in part)
-    return part.xreplace(names) if isinstance(part, sp.Basic) else part
 
 
 def with_algebra(solved: Solved, what: str, compute: Callable[[Algebra], Result]) -> Result:

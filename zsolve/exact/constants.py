@@ -32,7 +32,7 @@ class Constants:
     """`free[column]` holds the symbols of the free constants. The others are `nameable` if they hold named roots.
 
     A named symbol has a value at the calibration, so it cannot hold a free constant or a value of an unspecified
-    process. c is linear in those `carriers`, and it is their weights that are named.
+    process, and it must not hold a delay. c is linear in those `carriers`, and it is their weights that are named.
     """
 
     def __init__(self, workspace: Workspace, removal: Removal, spans: Spans) -> None:
@@ -48,7 +48,7 @@ class Constants:
         self._carriers = [
             index
             for index, kernel in enumerate(self._field.kernels)
-            if kernel.has(AppliedUndef) or any(kernel in symbols for symbols in self.free.values())
+            if kernel.has(AppliedUndef) or any(kernel in own for own in (workspace.powers, *self.free.values()))
         ]
         entries = [entry for row in self._rows for entry in row.values()]
         self.nameable = any(map(self._holds_names, entries)) and all(map(self._is_linear, entries))

@@ -1,4 +1,4 @@
-"""Step 5: C = T⁻¹ S⁻¹ (F + N c), as it comes out. `constants` solves for c, and `writing` makes the result short."""
+"""Step 5: C = T⁻¹ S⁻¹ (F + N c), as it comes out. `constants` solves for c, and `written_out` makes it short."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -7,6 +7,7 @@ from zsolve.algebra.fractions import Fraction
 from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Removal
 from zsolve.exact.spans import Spans
+from zsolve.exact.workspace import driver
 
 
 class HansenSargent(NamedTuple):
@@ -16,7 +17,7 @@ class HansenSargent(NamedTuple):
     spans: Spans
 
     def entries(self, column: int, c: Mapping[Key, Fraction]) -> Iterator[tuple[Fraction, Fraction]]:
-        """Each variable's response to one innovation: the part driven by a process that is not rational, and the rest.
+        """Each variable's response to one innovation: the part from processes that are not `rational`, and the rest.
 
         The factors of S still stand in the denominators, and divide the numerators.
         """
@@ -26,7 +27,7 @@ class HansenSargent(NamedTuple):
             for key, weight in solved.numerators.items():
                 if key.kind == "unknown":
                     rest += weight * c[key]
-                elif (process := processes.get(key.number)) is None:
+                elif (process := driver(processes, key)) is None:
                     continue
                 elif key.kind == "start":
                     rest += weight * process.start(key.horizon)

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+
+import sympy as sp
 
 from zsolve.algebra.balls import to_complex
 from zsolve.base.progress import tick
@@ -10,7 +13,7 @@ from zsolve.exact.hansen_sargent import HansenSargent
 from zsolve.exact.removal import Columns, Removal
 from zsolve.exact.spans import Spans, blocking_factors, forecast_errors, run_span_tests
 from zsolve.exact.splitting import Split, root_table, split_factors
-from zsolve.exact.workspace import Driver, Workspace
+from zsolve.exact.workspace import Driver, Workspace, driver
 from zsolve.solution.verdict import Findings, Verdict
 
 
@@ -36,7 +39,7 @@ def _by_kind(workspace: Workspace) -> list[Columns]:
     """The columns of A(z) that are rational are treated together, and so are the others."""
     groups: dict[bool, dict[int, dict[int, Driver]]] = {}
     for index, column in enumerate(workspace.columns):
-        groups.setdefault(all(process.rational for process in column.values()), {})[index] = column
+        groups.setdefault(workspace.is_rational(column), {})[index] = column
     return list(groups.values())
 
 
@@ -64,6 +67,25 @@ class Derived:
     workspace: Workspace
     splits: list[Split]
     formulas: list[HansenSargent]
+
+    @cached_property
+    def shortest(self) -> dict[sp.Expr, int]:
+        """For each delay in symbols, the least value from which on its first terms enter neither step 3 nor step 5."""
+        workspace, found = self.workspace, dict[sp.Expr, int]()
+        if self.findings.verdict == Verdict.NONE:
+            return found
+        reaches = [(key, 0) for solved in workspace.system.solved for key in solved.numerators]
+        reaches += [(key, key.horizon + 1) for key, _ in reaches if key.kind == "start"]
+        for condition in (condition for formula in self.formulas for condition in formula.removal.conditions):
+            if self.splits[0] in condition.modulus.splits:
+                orders = ((key, weight.multiplicity(workspace.field.z)) for key, weight in condition.numerators.items())
+                reaches += [(key, condition.modulus.degree - order) for key, order in orders if key.kind == "process"]
+        for column, (key, reach) in product(workspace.columns, reaches):
+            for delay in process.parts if (process := driver(column, key)) else ():
+                offset, symbolic = delay.as_coeff_Add()
+                if symbolic:
+                    found[symbolic] = max(found.get(symbolic, 0), int(reach - offset))
+        return found
 
     @cached_property
     def findings(self) -> Findings:

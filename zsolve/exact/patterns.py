@@ -35,6 +35,9 @@ from zsolve.solution.verdict import Findings, Verdict
 class _PlainWorkspace(Workspace):
     """Abbreviates nothing, so that a minor holds no names but those of roots."""
 
+    def lets_stand(self, delay: sp.Expr) -> bool:
+        return False
+
     def define(self, name: sp.Symbol, value: Fraction, meaning: str) -> Fraction:
         return value
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from zsolve.algebra import linear
+from zsolve.algebra import delays, linear
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.fractions import Field, Fraction
 from zsolve.algebra.linear import Row
@@ -24,7 +24,8 @@ class Key(NamedTuple):
     """What a coefficient multiplies.
 
     "variable" is C_number(z), and "unknown" is its Taylor coefficient at `horizon`: an element of c.
-    "process" is A_number(z), and "start" is its Taylor coefficient. "column" is the known side, for an innovation.
+    "process" is z^horizon A_number(z), and "start" is a Taylor coefficient of A_number(z). "column" is the known side,
+    for an innovation.
     """
 
     kind: str
@@ -62,8 +63,13 @@ class PolynomialSystem:
                 self._enter(row, Key("variable", column), "unknown", power, fraction)
                 self.leads[column] = max(self.leads[column], -power)
                 self.row_leads[row] = max(self.row_leads[row], -power)
+        lags: dict[int, list[sp.Expr]] = {}
+        for _, column, power in specification.system.Psi:
+            lags.setdefault(column, []).append(sp.Integer(max(power, 0)))
+        starts = {column: delays.starts(own) for column, own in lags.items()}
         for (row, column, power), weight in specification.system.Psi.items():
-            self._enter(row, Key("process", column), "start", power, -self.convert(weight))
+            delay = int(starts[column][max(power, 0)])
+            self._enter(row, Key("process", column, delay), "start", power - delay, -self.convert(weight))
         self.rows = [
             linear.combined({}, self.field.z**lead, row) for lead, row in zip(self.row_leads, self.rows, strict=True)
         ]

@@ -15,7 +15,7 @@ from zsolve.algebra.linear import Row
 from zsolve.exact.divisors import Divisor, Divisors, Domain
 from zsolve.exact.polynomial_system import Key, Quotient
 from zsolve.exact.splitting import Split
-from zsolve.exact.workspace import Driver, Workspace
+from zsolve.exact.workspace import Driver, Workspace, driver
 
 Columns = Mapping[int, Mapping[int, Driver]]
 
@@ -39,8 +39,8 @@ class Condition:
         parts = [(key, residue) for key, residue in residues.items() if key.kind == "unknown"]
         for column, processes in self.columns.items():
             for key, residue in residues.items():
-                if key.kind != "unknown" and key.number in processes:
-                    known = self._known(key, processes[key.number], domain)
+                if process := driver(processes, key):
+                    known = self._known(key, process, domain)
                     parts.append((Key("column", column), modulus.product(residue, known, domain)))
         rows: list[Row] = [{} for _ in range(modulus.degree)]
         for key, residue in parts:
@@ -68,7 +68,7 @@ class Removal:
 
     def __init__(self, workspace: Workspace, splits: Sequence[Split], columns: Columns, depths: Sequence[int]) -> None:
         self.workspace, self.splits, self.columns = workspace, splits, columns
-        self.moduli = Divisors(workspace, by_root=not is_rational(columns))
+        self.moduli = Divisors(workspace, by_root=not workspace.is_rational(*columns.values()))
         self.unknowns = unknowns(depths)
         conditions = [found for variable, depth in enumerate(depths) for found in self._conditions(variable, depth)]
         self.conditions = sorted(conditions, key=lambda condition: condition.size)
@@ -95,10 +95,6 @@ def unknowns(depths: Sequence[int]) -> list[Key]:
     """The elements of c, by horizon and then by variable."""
     places = sorted((horizon, variable) for variable, depth in enumerate(depths) for horizon in range(depth))
     return [Key("unknown", variable, horizon) for horizon, variable in places]
-
-
-def is_rational(columns: Columns) -> bool:
-    return all(process.rational for column in columns.values() for process in column.values())
 
 
 def cleared(row: Row, workspace: Workspace) -> Row:

@@ -1,40 +1,39 @@
 """From a specification to the engine's answer: check the values, run the five steps, and write the result out."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-import numpy as np
 import sympy as sp
 
 from zsolve.algebra import points
 from zsolve.algebra.balls import cached_precisely, precisely
-from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, require_seconds
+from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, effort, require_seconds
 from zsolve.algebra.budget import budget as allow
-from zsolve.algebra.expressions import substitute
-from zsolve.algebra.singularities import square_summable
-from zsolve.base import NameMap, Names, listed, name_of, split_names
+from zsolve.algebra.singularities import is_rational, square_summable
+from zsolve.base import BudgetError, NameMap, Names, split_names, unused_name
 from zsolve.base.progress import tick
-from zsolve.exact.method import five_steps
-from zsolve.exact.preconditions import check_size, check_values, require_real
+from zsolve.exact.answers import EliminatedAnswer, InClosedForm
+from zsolve.exact.at_values import decide
+from zsolve.exact.preconditions import check_size, check_values, is_hopeless
 from zsolve.exact.process import exact_process
 from zsolve.exact.special_values import general_findings, in_most_symbols
-from zsolve.exact.verification import verify
-from zsolve.exact.workspace import Workspace
 from zsolve.exact.written_out import written_out
-from zsolve.linear_systems.arrays import Floats
-from zsolve.model.calibration import Calibration, Value, Values, read_value
-from zsolve.model.lag_system import Entry
+from zsolve.model.calibration import Calibration, Value, Values
 from zsolve.model.specification import Specification
 from zsolve.solution.answer import Answer
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.covariance import Covariance
 from zsolve.solution.definitions import NamedRoot, definitions_of
+from zsolve.solution.formulas import Form, Formulas
 from zsolve.solution.process import Process
-from zsolve.solution.verdict import Findings, FreeConstant, Verdict
+from zsolve.solution.verdict import FreeConstant, Verdict, free_constant_name
 
 _NO_ROWS = sp.ImmutableMatrix(0, 0, [])
+# What the five steps may do for each second of the budget, before elimination takes over: about a tenth of it.
+_WORK_PER_SECOND = 10_000
 
 
 def solve_exactly(
@@ -62,12 +61,74 @@ def solve_exactly(
         return precisely(solved, bits)
 
 
+def solve_at_any_size(
+    specification: Specification, values: Values | None, *, symbols: Names | None, budget: float
+) -> InClosedForm:
+    """By the five steps if they take little work. Else the verdict is found in numbers, and C(z) by elimination."""
+
+    def eliminated() -> EliminatedAnswer | None:
+        check_values(specification, calibration)
+        findings, free = decide(specification, calibration)
+        kept = tuple(calibration.symbols[name] for name in kept_names(specification, calibration, symbols))
+        form = ClosedForm(specification, calibration, _NO_ROWS, NameMap(), kept, bits, budget)
+        taken = {*calibration.symbols, *specification.variables, *specification.shocks}
+        family = []
+        for key, shock in ((key, shock) for key in free for shock in specification.shocks):
+            variable = specification.variables[key.number]
+            taken.add(name := unused_name(free_constant_name(variable, key.horizon, shock), taken))
+            family.append(FreeConstant(sp.Symbol(name), variable, shock, key.horizon))
+        tick("the modes")
+        return EliminatedAnswer.of(form, findings, tuple(family))
+
+    require_seconds(budget)
+    check_size(specification, is_multiplied_out=False)
+    calibration = specification.calibration.updated(values)
+    in_steps = partial(solve_exactly, specification, values, symbols=symbols, budget=budget)
+    bits, remedy = working_bits(specification, calibration), "use solve_numeric()"
+    with allow(budget, "The closed form", remedy, larger=LARGER_BUDGET):
+        if all(is_rational(calibration.at_values(process)) for process in specification.wold.values()):
+            if not is_hopeless(specification):
+                with suppress(BudgetError), effort(_WORK_PER_SECOND * budget):
+                    return in_steps()
+            if answer := precisely(eliminated, bits):
+                return answer
+        return in_steps()
+
+
+def in_five_steps(answer: Answer) -> "ExactAnswer":
+    """The same family or member, multiplied out."""
+    assert isinstance(answer, EliminatedAnswer)
+    model, form = answer.specification, answer.form
+    found = solve_exactly(replace(model, calibration=form.calibration), None, symbols=form.symbols, budget=form.budget)
+    given = {one[1:]: one.symbol for one in answer.family}
+    values = {one.symbol: given.get(one[1:], sp.S.Zero) for one in found.family}
+    family = tuple(one for one in found.family if one.shock not in model.sunspots)
+    form = found.form.selected(values) if values else found.form
+    return replace(found, remarks=answer.remarks, form=form, family=family, is_chosen=answer.is_chosen)
+
+
+def formulas_by_elimination(
+    answer: Answer, variables: tuple[str, ...], shocks: tuple[str, ...], form: Form, stem: str = ""
+) -> Formulas | None:
+    """None where that route gives no such formulas, or for a small model none that could be the shortest."""
+    if not isinstance(answer, InClosedForm) or answer.verdict == Verdict.NONE:
+        return None
+    model = answer.specification
+    if isinstance(answer, ExactAnswer):
+        if answer.is_chosen or model.sunspots or answer.form.delays:
+            return None
+        with suppress(BudgetError):
+            return answer.by_elimination(variables, shocks, form, stem)
+        return None
+    return answer.by_elimination(variables, shocks, form, stem)
+
+
 def verdict_exactly(specification: Specification, calibration: Calibration) -> Verdict:
     """The verdict alone, within the caller's budget."""
 
     def verdict() -> Verdict:
         check_values(specification, calibration)
-        return five_steps(Workspace(specification, calibration, [])).findings.verdict
+        return decide(specification, calibration).findings.verdict
 
     check_size(specification)
     return precisely(verdict, working_bits(specification, calibration))
@@ -93,71 +154,25 @@ def working_bits(specification: Specification, calibration: Calibration) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class ExactAnswer(Answer):
-    """`family` holds the free constants, which the `form` no longer has once a member `is_chosen`."""
-
-    found: Findings
-    form: ClosedForm
-    family: tuple[FreeConstant, ...]
-    is_chosen: bool = False
+class ExactAnswer(InClosedForm):
+    """With the C(z) of the five steps."""
 
     @property
-    def verdict(self) -> Verdict:
-        return self.found.verdict
-
-    @property
-    def findings(self) -> Findings:
-        return self.found
-
-    @property
-    def calibration(self) -> Calibration:
-        return self.form.calibration
-
-    @property
-    def closed_form(self) -> ClosedForm:
+    def general_form(self) -> ClosedForm:
         return self.form
-
-    @property
-    def free_responses(self) -> tuple[tuple[int, int], ...]:
-        return tuple((one.horizon, self.specification.variables.index(one.variable)) for one in self._by_direction)
-
-    @property
-    def constants(self) -> tuple[FreeConstant, ...]:
-        return () if self.is_chosen else self.family
 
     @cached_precisely
     def stationary(self) -> bool:
-        form = self.form
+        form = self.closed_form
         return self.verdict != Verdict.NONE and all(form.at_point(partial(square_summable, form.transfer)))
 
-    @property
-    def units(self) -> Floats:
-        return np.ones(self.rows)
-
-    def coefficients(self) -> Mapping[Entry, sp.Expr]:
-        return self.specification.system.Gamma
-
-    def responses(self, count: int) -> Floats:
-        return self.form.responses(count)
-
-    def process(self, covariance: Covariance) -> Process:
-        return exact_process(self.form, covariance)
-
     def homogeneous(self) -> Process:
-        return exact_process(self._directions, Covariance.identity(tuple(one.variable for one in self._by_direction)))
-
-    def verify(self) -> bool:
-        return self.verdict != Verdict.NONE and verify(self.form)
+        variables = tuple(one.variable for one in self._by_direction)
+        return exact_process(self._directions.at_delays, Covariance.identity(variables))
 
     def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
-        form, chosen = self.form, {}
-        for constant, given in values.items():
-            own = form.calibration.own(read_value(constant.name, given))
-            form.calibration.require_assigned(map(name_of, own.free_symbols))
-            form.at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
-            chosen[constant] = substitute(own, form.substitution)
-        note = f"This is the member of the family with {listed(f'{name} = {value}' for name, value in chosen.items())}."
-        return replace(self, form=form.selected(chosen), is_chosen=True).noted(note)
+        chosen, note = self._read(values)
+        return replace(self, form=self.form.selected(chosen), is_chosen=True).noted(note)
 
     def with_sunspots(self, specification: Specification) -> Self:
         directions = self._directions
@@ -175,10 +190,6 @@ class ExactAnswer(Answer):
             for symbol, one in self.form.definitions.items()
         }
         return replace(self, form=replace(self.form, definitions=NameMap(definitions)))
-
-    @property
-    def _by_direction(self) -> list[FreeConstant]:
-        return [one for one in self.family if one.shock == self.specification.shocks[0]]
 
     @property
     def _directions(self) -> ClosedForm:

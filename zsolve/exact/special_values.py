@@ -1,15 +1,16 @@
 """The search for parameters whose values are special: the formula holds at them, but not nearby."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import singularity_inside
 from zsolve.base import ZsolveError, listed, quoted
+from zsolve.exact.at_values import decide
 from zsolve.exact.method import Derived, five_steps
 from zsolve.exact.spans import holds_at
 from zsolve.exact.workspace import Workspace
@@ -28,8 +29,8 @@ def in_most_symbols(
         try:
             if not (special := _in_cancelled_poles(workspace)):
                 derived = five_steps(workspace)
-                if not (special := _in_special_minors(derived)):
-                    return derived, _note(fixed, calibration)
+                if not (special := _in_short_delays(derived) or _in_special_minors(derived)):
+                    return derived, (*special_note(fixed, calibration), *_delay_notes(derived))
         except ZeroDivisionError:
             special = _in_singular_processes(workspace)
         # A parameter that is defined from others may be special only because of its definition.
@@ -41,7 +42,7 @@ def general_findings(derived: Derived) -> Findings:
     findings, workspace = derived.findings, derived.workspace
     if not workspace.point.values or all(root.value for root in findings.blocking):
         return findings
-    in_numbers = five_steps(Workspace(workspace.specification, workspace.calibration, []))
+    in_numbers = decide(workspace.specification, workspace.calibration)
     return replace(findings, blocking=in_numbers.findings.blocking)
 
 
@@ -53,6 +54,17 @@ def _in_singular_processes(workspace: Workspace) -> list[str]:
     processes = [process.expression for column in workspace.columns for process in column.values()]
     inside = [symbol for symbol in symbols if any(process.has(symbol) for process in processes)]
     return [symbol.name for symbol in inside or symbols]
+
+
+def _in_short_delays(derived: Derived) -> list[str]:
+    """The parameters of a delay that is too short here for the formula in it to hold."""
+    short = (delay for delay, least in derived.shortest.items() if derived.workspace.whole(delay) < least)
+    return sorted(names_in(*short))
+
+
+def _delay_notes(derived: Derived) -> Iterator[str]:
+    for delay, least in derived.shortest.items():
+        yield f"The formula holds wherever `{delay}` is a whole number from {least} on."
 
 
 def _in_special_minors(derived: Derived) -> list[str]:
@@ -81,14 +93,15 @@ def _in_cancelled_poles(workspace: Workspace) -> list[str]:
             if not names:
                 raise ZsolveError(f"Write the process `{process.expression}` in lowest terms.")
             return names
-        if not process.rational and singularity_inside([process.expression], point):
+        if not process.parts and singularity_inside([process.expression], point):
             # It passed the checks, so a power such as z^n has a branch point unless n is whole, as it is here.
+            # It is not a delay that can stand: it may be in a denominator.
             exponents = sp.Tuple(*(part.exp for part in process.expression.atoms(sp.Pow) if part.base.has(z)))
             return [symbol.name for symbol in point.values if exponents.has(symbol)]
     return []
 
 
-def _note(fixed: Sequence[str], calibration: Calibration) -> tuple[str, ...]:
+def special_note(fixed: Sequence[str], calibration: Calibration) -> tuple[str, ...]:
     if not fixed:
         return ()
     values = listed(f"{name} = {_shown(calibration.assigned[name])}" for name in fixed)

@@ -120,6 +120,7 @@ class Split:
         symbols = [self._workspace.numbered("z") for _ in range(self.count if self.count > 1 else 0)]
         for index, symbol in enumerate(symbols):
             self._workspace.definitions[symbol] = self._root(symbol, "inside", self.count, index)
+            self._workspace.equations[self._workspace.field.index(symbol)] = self.polynomial.coefficients()
         self._named_roots = [self._workspace.field.generator(symbol) for symbol in symbols]
 
     @cached_property
@@ -163,7 +164,7 @@ def split_factors(factors: Sequence[Factor], workspace: Workspace, counts: Seque
     for split in splits:
         if split.is_mixed:
             split.name_smaller_side(only_lambda=sum(other.names_lambda for other in splits) == 1)
-    if not all(process.rational for column in workspace.columns for process in column.values()):
+    if not workspace.is_rational(*workspace.columns):
         for split in splits:
             split.name_inside_roots()
     return splits

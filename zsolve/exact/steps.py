@@ -19,10 +19,10 @@ from zsolve.base import BudgetError, NameMap, Shown, listed, name_of, quoted, st
 from zsolve.equations.terms import Term
 from zsolve.exact.divisors import Divisors, Symbols
 from zsolve.exact.polynomial_system import Key
-from zsolve.exact.removal import Condition, cleared, is_rational, unknowns
+from zsolve.exact.removal import Condition, cleared, unknowns
 from zsolve.exact.spans import lead_rows
 from zsolve.exact.splitting import Split, split_factors
-from zsolve.exact.workspace import Workspace
+from zsolve.exact.workspace import Workspace, driver
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, definitions_of
 from zsolve.solution.solved import Solved
@@ -193,8 +193,7 @@ class _Derivation:
 
     def _forcing(self) -> Grid:
         def known(key: Key, column: int) -> Fraction:
-            process = self.workspace.columns[column].get(key.number) if key.kind in ("process", "start") else None
-            if process is None:
+            if (process := driver(self.workspace.columns[column], key)) is None:
                 return self.field.zero
             return process.fraction if key.kind == "process" else process.start(key.horizon)
 
@@ -224,7 +223,7 @@ class _Derivation:
     def _removal(self) -> list[Row]:
         """Row j of U (F + N c) must be divisible by the inside part of D's entry j."""
         columns = dict(enumerate(self.workspace.columns))
-        moduli, found = Divisors(self.workspace, by_root=not is_rational(columns)), []
+        moduli, found = Divisors(self.workspace, by_root=not self.workspace.is_rational(*columns.values())), []
         sides = {j: {key: -w for key, w in row.items() if key.kind != "variable"} for j, row in enumerate(self.rows)}
         for j, weights in enumerate(self.U):
             side, powers = linear.substituted(dict(enumerate(weights)), sides), self._powers(self.D[j][j])

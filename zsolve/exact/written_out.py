@@ -1,10 +1,11 @@
 """The shortest way to write the formula of step 5, with the inside factors divided out."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sympy as sp
 
+from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import printed_length
 from zsolve.exact.constants import Constants
@@ -31,6 +32,11 @@ def _length(formula: _Formula) -> int:
     return formula.length
 
 
+def _at(value: Fraction, place: Fraction) -> Fraction:
+    above, below = (value.field.polynomial(part.coefficients(), place) for part in (value.numerator, value.denominator))
+    return above / below
+
+
 def written_out(derived: Derived) -> tuple[sp.ImmutableMatrix, tuple[FreeConstant, ...]]:
     """C(z), and its free constants by direction and then by shock."""
     workspace, writer = derived.workspace, _TransferWriter(derived.workspace, derived.splits)
@@ -50,6 +56,7 @@ class _TransferWriter:
     def __init__(self, workspace: Workspace, splits: Sequence[Split]) -> None:
         self._workspace, self._field, self._short = workspace, workspace.field, Shortener(workspace)
         self._splits = [split for split in splits if split.count]
+        self._outer = [split.polynomial for split in splits if not split.count]
 
     def column(self, formula: HansenSargent, constants: Constants, column: int) -> list[sp.Expr]:
         """Each variable's response to one innovation, with c written out unless naming it is much shorter."""
@@ -71,13 +78,54 @@ class _TransferWriter:
         if driven:
             staying = [split for split in self._splits if driven.denominator.multiplicity(split.polynomial)]
             going = [split for split in self._splits if not any(map(split.meets, staying))]
-            return self._whole(driven + self._analytic(rest, going, by_term=False))
+            rest = self._analytic(rest, going, by_term=False)
+            kernels = (self._field.kernels[index] for index in driven.generators if index)
+            if all(kernel in self._workspace.powers for kernel in kernels if kernel.has(z)):
+                return self._delayed(driven, rest)
+            return self._whole(driven + rest)
         whole = self._rational(rest)
         if not free or whole.length <= _SHORT:
             return whole
         parts = [self._rational(part) for part in self._by_constant(rest, free)]
         apart = _Formula(sum(map(_length, parts)), lambda: sp.Add(*(part.write() for part in parts)))
         return min(whole, apart, key=_length)
+
+    def _delayed(self, driven: Fraction, rest: Fraction) -> _Formula:
+        """With a geometric sum (z^(T+1) - r^(T+1))/(z - r) for each delay T and each simple inside root r.
+
+        The poles at r cancel between the terms. So each term can give up its own, if z^T/(z - r) gives way to the sum.
+        """
+        field, tidy, short = self._field, self._workspace.tidy, self._short
+        below = field.product(pole ** rest.denominator.multiplicity(pole) for pole in self._outer)
+        factored, roots = field.one, list[Fraction]()
+        for split in self._simple((driven + rest).denominator):
+            inside = field.product(field.z - root for root in split.inside_roots) * split.inside.coefficients()[-1]
+            factored *= split.polynomial / inside / split.outside
+            below *= split.outside
+            roots += split.inside_roots
+        powers, groups = [field.index(kernel) for kernel in self._workspace.powers], []
+        for weight, power in (driven * below).terms(powers):
+            shares = [(_at(weight * factored * (field.z - root), root) / root, root) for root in roots]
+            left = weight * factored - field.sum(share * field.z / (field.z - root) for share, root in shares)
+            # What is left is often a constant, and then the value at 0 gives it without the roots.
+            left = _at(weight, field.zero) if 0 not in left.generators else short.cancelled(left)
+            terms = power.as_base_exp()[1] + 1 if power.has(z) else 1
+            sums = [(z**terms - tidy.root(root) ** terms) / (z - tidy.root(root)) for root in roots]
+            groups += [list(zip((share for share, _ in shares), sums, strict=True)), [(left, power)]]
+        rest *= below * factored
+        rest -= field.sum(_at(rest * (field.z - root), root) / (field.z - root) for root in roots)
+        groups.append(short.cancelled(rest).terms(powers))
+        groups = [[(short.rewritten(weight), part) for weight, part in group] for group in groups]
+        length = sum(printed_length(weight) for group in groups for weight, _ in group)
+        return _Formula(length, lambda: sp.Add(*(tidy.combination(group, 1 / below) for group in groups)))
+
+    def _simple(self, denominator: Fraction) -> Iterator[Split]:
+        """The factors whose inside roots are simple roots of the denominator, and are not zero."""
+        for split in self._splits[1:]:
+            is_alone = not any(split.meets(other) for other in self._splits if other is not split)
+            repeats = max(root.multiplicity for root in split.roots) * denominator.multiplicity(split.polynomial)
+            if is_alone and repeats == 1:
+                yield split
 
     def _by_constant(self, value: Fraction, free: Sequence[sp.Symbol]) -> list[Fraction]:
         """A particular solution, and a homogeneous one times each free constant."""

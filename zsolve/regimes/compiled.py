@@ -13,6 +13,7 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from zsolve.algebra.balls import precisely
+from zsolve.algebra.delays import FEWEST_IN_A_SUM
 from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.floats import float_function
 from zsolve.algebra.points import Point
@@ -95,6 +96,10 @@ class CompiledSolution(Shown):
                     "The closed form holds a limit of a driving process, which floating point cannot take. Use irf()."
                 )
             float_function(entry)
+        # A geometric sum in closed form has a pole that cancels, and a delay leaves such sums.
+        powers = (part.exp for part in form.transfer.atoms(sp.Pow) if part.base == z and part.exp.is_Integer)
+        self._delays = general.delays if (general := solved.general_form) else ()
+        self._cancels = bool(self._delays) or max(powers, default=0) >= FEWEST_IN_A_SUM
 
     def _stored(self) -> dict[str, object]:
         return {"solved": self._solved}
@@ -166,7 +171,10 @@ class CompiledSolution(Shown):
         held = self._family.calibration.in_terms_of([*kept, *names])
         dynamic = (calibration.symbols[name] for name in self._family.specification.dynamic_parameters)
         used = names_in(*(held.get(symbol, symbol) for symbol in dynamic))
-        if fixed := [name for name in names if name in used and name not in kept]:
+        fixed = [name for name in names if name in used and name not in kept]
+        if delays := [one.name for one in self._delays if one.name in fixed]:
+            raise ZsolveError(f"A delay cannot vary here. Compile once for each value of {listed(quoted(delays))}.")
+        if fixed:
             raise ZsolveError(
                 f"{listed(quoted(fixed))} cannot vary: the closed form has {listed(quoted(kept)) or 'no parameters'} "
                 "for its symbols. Solve again with more `symbols`, at values that are not special."
@@ -209,7 +217,7 @@ class CompiledSolution(Shown):
         """From the formula, and where rounding has not spoilt it."""
         known, nudged = (with_named(values, self._form.definitions, nudge) for nudge in (0, _NUDGE))
         first, second = (
-            np.stack([expander.coefficients(entry, count).T for entry in self._entries], axis=-1)
+            np.stack([expander.coefficients(entry, count, self._cancels).T for entry in self._entries], axis=-1)
             for expander in (Expander(known, size), Expander(nudged, size))
         )
         scale = np.abs(first).max(axis=(1, 2))

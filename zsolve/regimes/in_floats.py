@@ -132,8 +132,10 @@ class Expander:
         self._values, self._size = values, size
         self._number: Callable[[sp.Expr], Any] = cache(lambda part: float_function(part)(values))
 
-    def coefficients(self, entry: sp.Expr, count: int) -> Series:
-        found = self._times(entry, self._impulse(count)) if is_rational(entry) else self._by_cauchy(entry, count)
+    def coefficients(self, entry: sp.Expr, count: int, cancels: bool) -> Series:
+        """`cancels` says that it may have a pole which only its numerator removes."""
+        is_plain = is_rational(entry) and not cancels
+        found = self._times(entry, self._impulse(count)) if is_plain else self._by_cauchy(entry, count)
         return np.broadcast_to(found.real, (count, self._size))
 
     def _impulse(self, count: int) -> Series:

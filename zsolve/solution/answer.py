@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 
@@ -27,6 +27,9 @@ class Answer(ABC):
     rows: int
     remarks: tuple[str, ...]
 
+    is_eliminated: ClassVar[bool] = False
+    """Whether its formulas come from elimination alone. Its `closed_form` is then slow to build."""
+
     @property
     @abstractmethod
     def verdict(self) -> Verdict: ...
@@ -42,6 +45,11 @@ class Answer(ABC):
     @property
     @abstractmethod
     def closed_form(self) -> ClosedForm | None: ...
+
+    @property
+    def general_form(self) -> ClosedForm | None:
+        """The closed form with its delays as symbols. In `closed_form` they have their values."""
+        return self.closed_form
 
     @property
     @abstractmethod

@@ -14,7 +14,8 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra import taylor
 from zsolve.algebra.balls import Number, cached_precisely, is_zero, precisely
 from zsolve.algebra.budget import budget
-from zsolve.algebra.expressions import substitute
+from zsolve.algebra.delays import has_delay
+from zsolve.algebra.expressions import substitute, z
 from zsolve.algebra.points import Point
 from zsolve.algebra.tidy import tidy
 from zsolve.base import NameMap, ZsolveError, listed, name_of, position, quoted, stored
@@ -55,7 +56,26 @@ class ClosedForm:
 
     def selected(self, constants: Mapping[sp.Symbol, sp.Expr]) -> Self:
         """With these formulas in place of free constants."""
-        return replace(self, transfer=self.transfer.applyfunc(lambda entry: self.tidy(entry.xreplace(constants))))
+        chosen = self.transfer.applyfunc(lambda entry: entry.xreplace(constants))
+        return replace(self, transfer=chosen.applyfunc(lambda entry: entry if has_delay(entry) else self.tidy(entry)))
+
+    @cached_property
+    def delays(self) -> tuple[sp.Symbol, ...]:
+        """The `symbols` that are delays, as in z^T. They have whole values, and cannot move by a little."""
+        exponents = sp.Tuple(*(part.exp for part in self.wold.atoms(sp.Pow) if part.base == z))
+        return tuple(symbol for symbol in self.symbols if exponents.has(symbol))
+
+    @cached_property
+    def at_delays(self) -> Self:
+        """With each delay at its value, so that C(z) is rational if the rest of A(z) is."""
+        if not (values := {symbol: self.calibration.numbers[symbol.name] for symbol in self.delays}):
+            return self
+        return replace(
+            self,
+            transfer=self.transfer.xreplace(values),
+            definitions=NameMap({symbol: one.substituted(values) for symbol, one in self.definitions.items()}),
+            symbols=tuple(symbol for symbol in self.symbols if symbol not in values),
+        )
 
     def entry(self, variable: object, shock: object) -> sp.Expr:
         names = self.specification.variables[: self.transfer.rows], self.specification.shocks
@@ -79,7 +99,7 @@ class ClosedForm:
     @cached_precisely
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """That of each parameter, exactly, and of each named symbol, to 30 digits."""
-        named = self.at_point(lambda point: {symbol: _printed(point.number(symbol)) for symbol in self.definitions})
+        named = self.at_point(lambda point: {symbol: printed(point.number(symbol)) for symbol in self.definitions})
         return {**self.point().values, **named}
 
     def point(self) -> Point:
@@ -123,7 +143,7 @@ class ClosedForm:
         return Point({symbols[name]: value for name, value in self.calibration.numbers.items()}, self.definitions)
 
 
-def _printed(number: Number) -> sp.Expr:
+def printed(number: Number) -> sp.Expr:
     ball = acb(number)
     real, imaginary = (
         sp.S.Zero if is_zero(part) else sp.Float(taylor.to_mpf(part, 4 * _POINT_DIGITS), _POINT_DIGITS)

@@ -2,13 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
 import sympy as sp
 from flint import acb, acb_mat, fmpq
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import Imprecise, Number
+from zsolve.algebra.determinants import polynomial_determinant
 from zsolve.algebra.expressions import z
 from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
@@ -55,6 +57,16 @@ class Definition(Shown, ABC):
     @abstractmethod
     def value(self, point: Point) -> Number:
         """Its value where the parameters are as at `point`."""
+
+    def substituted(self, replacements: Mapping[sp.Symbol, sp.Expr]) -> Self:
+        """With other names, or values, in place of these symbols."""
+
+        def changed(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(changed, part))
+            return part.xreplace(replacements) if isinstance(part, sp.Basic) else part
+
+        return replace(self, **{part.name: changed(getattr(self, part.name)) for part in fields(self)})
 
 
 @dataclass(frozen=True, repr=False)
@@ -223,13 +235,16 @@ class NamedConstant(Definition):
     @property
     def equations(self) -> tuple[sp.Eq, ...]:
         """The linear system, a row at a time."""
-        left = (sp.Add(*(a * b for a, b in zip(row, self.unknowns, strict=True))) for row in self.matrix.tolist())
-        return tuple(sp.Eq(*sides, evaluate=False) for sides in zip(left, self.right, strict=True))
+        return tuple(map(self._row, range(len(self.unknowns))))
+
+    def _row(self, index: int) -> sp.Eq:
+        left = sp.Add(*(self.matrix[index, column] * unknown for column, unknown in enumerate(self.unknowns)))
+        return sp.Eq(left, self.right[index], evaluate=False)
 
     @property
     def equation(self) -> sp.Eq:
         """One of `equations`: between them, the unknowns' definitions hold them all."""
-        return self.equations[self.unknowns.index(self.symbol)]
+        return self._row(self.unknowns.index(self.symbol))
 
     @property
     def meaning(self) -> str:
@@ -256,6 +271,122 @@ class NamedConstant(Definition):
         return point.cache[self.unknowns][self.unknowns.index(self.symbol)]
 
 
+@dataclass(frozen=True, repr=False)
+class NamedPart(Definition):
+    """A part of the formulas of a model that is too large to multiply out.
+
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+    formula : sympy.Expr
+        What it stands for, in the parameters and other named symbols.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> a, b = sympy.symbols("a b")
+    >>> NamedPart(a, 1 - b).equation
+    Eq(a, 1 - b)
+    """
+
+    formula: sp.Expr
+
+    @property
+    def equation(self) -> sp.Eq:
+        """The equation that it solves."""
+        return sp.Eq(self.symbol, self.formula, evaluate=False)
+
+    @property
+    def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
+        return "short for"
+
+    @property
+    def needs(self) -> set[sp.Symbol]:
+        """The parameters and named symbols that the definition holds."""
+        return set(self.formula.free_symbols)
+
+    def value(self, point: Point) -> Number:
+        return point.number(self.formula)
+
+
+@dataclass(frozen=True, repr=False)
+class StableRoot(Definition):
+    """A rate λ at which a block of equations decays by itself: the reciprocal of a root outside the unit circle.
+
+    Attributes
+    ----------
+    symbol : sympy.Symbol
+        The name in the formulas.
+    function : sympy.Expr
+        The block's characteristic function χ, which is zero where `rate` is this root.
+    rate : sympy.Symbol
+        The variable s = 1/z of `function`.
+    count : int
+        How many stable roots the block has, but for 0 and the `others`.
+    index : int
+        Its place among them, from 0 and by modulus.
+    others : tuple of sympy.Expr
+        The block's stable roots that have formulas.
+    radical : sympy.Expr or None
+        Its formula, if it is the root of a short quadratic.
+
+    Examples
+    --------
+    >>> import zsolve as zs
+    >>> model = zs.Model.from_equations(
+    ...     ["x = x(+1) - i + pi(+1)", "pi = beta*pi(+1) + kappa*x", "i = r*i(-1) + phi*pi + v"], "x pi i", "v",
+    ...     values={"beta": 0.99, "kappa": 0.1, "r": 0.5, "phi": 1.5},
+    ... )
+    >>> model.solve().formulas(form="rule").definitions["lambda"].equation
+    Eq(chi(lambda), 0)
+    """
+
+    function: sp.Expr
+    rate: sp.Symbol
+    count: int
+    index: int
+    others: tuple[sp.Expr, ...]
+    radical: sp.Expr | None
+    block: tuple[tuple[tuple[int, int, int], sp.Expr], ...]
+    """The equations' coefficients, by row, column and power of s."""
+    zeros: int
+    """How many roots of their determinant are 0 whatever the values."""
+
+    @property
+    def equation(self) -> sp.Eq:
+        """The equation that it solves."""
+        return sp.Eq(self.function.xreplace({self.rate: self.symbol}), 0, evaluate=False)
+
+    @property
+    def meaning(self) -> str:
+        """In words, which solution of `equation` it is."""
+        which = "the stable root" if self.count == 1 else f"stable root {self.index + 1}, by modulus, of {self.count}"
+        return f"{which}{f', {listed(self.others)} apart,' * bool(self.others)} of"
+
+    @property
+    def needs(self) -> set[sp.Symbol]:
+        """The parameters and named symbols that the definition holds."""
+        held = (self.function, *(weight for _, weight in self.block))
+        return {symbol for part in held for symbol in part.free_symbols} - {self.rate, self.symbol}
+
+    def value(self, point: Point) -> Number:
+        if (key := (self.block, self.count)) not in point.cache:
+            polynomial = characteristic(self.block, point)[self.zeros :]
+            for other in self.others:
+                polynomial = univariate.divide(polynomial, [-point.number(other), fmpq(1)])[0]
+            point.cache[key] = smallest(polynomial, self.count)
+        return point.cache[key][self.index]
+
+
+def characteristic(block: tuple[tuple[tuple[int, int, int], sp.Expr], ...], point: Point) -> list[Number]:
+    """The determinant of a block of equations, by rising power of s."""
+    if block not in point.cache:
+        point.cache[block] = polynomial_determinant({place: point.number(weight) for place, weight in block})
+    return point.cache[block]
+
+
 def _in_powers(coefficients: tuple[sp.Expr, ...], variable: sp.Symbol) -> sp.Expr:
     return sp.Add(*(weight * variable**power for power, weight in enumerate(coefficients)))
 
@@ -265,7 +396,9 @@ def definitions_of(
 ) -> dict[sp.Symbol, Definition]:
     """The definitions that the expressions need, directly or through others, in the order in which they were made."""
     used = {symbol for expression in expressions for symbol in expression.free_symbols}
-    for symbol in reversed(list(known)):
-        if symbol in used:
-            used |= known[symbol].needs
+    waiting = list(used)
+    while waiting:
+        if (symbol := waiting.pop()) in known:
+            waiting += (needs := known[symbol].needs) - used
+            used |= needs
     return {symbol: definition for symbol, definition in known.items() if symbol in used}

@@ -89,10 +89,16 @@ class Solved(Shown):
         form = self._own.closed_form
         return replace(form, refusal=self.refusal) if form and self.refusal else form
 
+    @cached_property
+    def general_form(self) -> ClosedForm | None:
+        """The closed form that users see, in which a delay is a symbol. `closed_form` is the one to compute with."""
+        form = self._own.general_form
+        return replace(form, refusal=self.refusal) if form and form.delays else self.closed_form
+
     @property
     def definitions(self) -> Mapping[sp.Symbol, Definition]:
         """Those of the closed form's named symbols, if there is one."""
-        return self.closed_form.definitions if self.closed_form else {}
+        return self.general_form.definitions if self.general_form else {}
 
     @property
     def is_markov_member(self) -> bool:
