@@ -2,7 +2,7 @@ import random
 
 import numpy as np
 import pytest
-from flint import acb, fmpq
+from flint import acb, acb_poly, fmpq
 
 from zsolve.algebra.balls import precision, to_complex
 from zsolve.algebra.roots import locate
@@ -34,3 +34,12 @@ def test_close_roots_are_told_apart_and_found_to_the_precision_in_force(kind):
             assert [root.side for root in roots] == ["inside", "outside"]
             assert roots[1].value.overlaps(1 + acb(2).sqrt() / 10**40)
             assert roots[1].value.rel_accuracy_bits() > bits - 200
+
+
+@pytest.mark.parametrize("gap", [fmpq(1, 100), fmpq(1, 10**20)])
+def test_a_long_polynomial_whether_or_not_floats_tell_its_roots_apart(gap):
+    known = [*(fmpq(index, 20) for index in range(1, 36)), 1 + gap]
+    with precision(2048):
+        roots = locate(acb_poly.from_roots(known).coeffs())
+        assert all(root.value.overlaps(acb(value)) for root, value in zip(roots, sorted(known), strict=True))
+    assert [root.side for root in roots] == ["inside"] * 19 + ["on"] + ["outside"] * 16

@@ -1,15 +1,20 @@
 """The roots of a polynomial with numbers for coefficients, and their sides of the unit circle."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import combinations
 
+import numpy as np
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
 from zsolve.algebra import univariate
 from zsolve.algebra.balls import Imprecise, Number, is_zero, precision, to_complex
 from zsolve.algebra.budget import spend
 from zsolve.algebra.univariate import Coefficients
+
+_LONG = 32
+_ROUGH = 1e-12
 
 
 @dataclass(frozen=True)
@@ -129,12 +134,41 @@ def _ball_roots(coefficients: Coefficients) -> list[Located]:
 def _simple_roots(coefficients: Coefficients) -> list[Number]:
     if len(coefficients) < 3:
         return [-coefficients[0] / coefficients[1]] if len(coefficients) == 2 else []
+    polynomial = acb_poly(list(coefficients))
+    if polynomial.degree() >= _LONG:
+        with suppress(Imprecise):
+            return _certified(polynomial, _by_aberth(polynomial))
     spend()
-    polynomial, is_real = acb_poly(list(coefficients)), all(weight.imag.is_zero() for weight in coefficients)
     try:
-        rough = polynomial.roots(tol=arb(2) ** -(ctx.prec // 64), maxprec=ctx.prec)
+        return _certified(polynomial, polynomial.roots(tol=arb(2) ** -(ctx.prec // 64), maxprec=ctx.prec))
     except ValueError:
         raise Imprecise from None
+
+
+def _by_aberth(polynomial: acb_poly) -> list[acb]:
+    """Rough roots, if floats can tell them apart. FLINT's own method takes twice as long, and cannot be stopped."""
+    degree = polynomial.degree()
+    roots, moving = np.exp(2j * np.pi * (np.arange(degree) + 0.3) / degree), np.arange(degree)
+    with precision(128 + 3 * degree), np.errstate(all="ignore"):
+        rounded = polynomial * 1
+        slope = rounded.derivative()
+        for _ in range(3 * degree):
+            spend()
+            newton = np.array([complex(rounded(x) / slope(x)) for x in map(acb, roots[moving].tolist())])
+            gaps = roots[moving, None] - roots
+            gaps[np.arange(len(moving)), moving] = np.inf
+            steps = newton / (1 - newton * (1 / gaps).sum(axis=1))
+            if not np.isfinite(steps).all():
+                break
+            roots[moving] -= steps
+            if not (moving := moving[np.abs(steps) > _ROUGH * np.abs(roots[moving])]).size:
+                return [acb(x.real, 0 if abs(x.imag) < _ROUGH * abs(x) else x.imag) for x in roots.tolist()]
+    raise Imprecise
+
+
+def _certified(polynomial: acb_poly, rough: list[acb]) -> list[Number]:
+    """All the roots at the precision in force, from a rough value of each."""
+    is_real = all(weight.imag.is_zero() for weight in polynomial.coeffs())
     if is_real:
         roots = [_refined(polynomial, value) for value in rough if value.imag > 0]
         roots += [value.conjugate() for value in roots]
