@@ -43,6 +43,7 @@ def at(formula, point):
     return np.array(formula.xreplace(point).doit().evalf(), dtype=complex)
 
 
+@pytest.mark.filterwarnings("ignore:A solution exists only because")
 @pytest.mark.parametrize("name", CASES)
 def test_one_formula_serves_every_delay(name):
     equations, process, least = CASES[name]
@@ -70,6 +71,7 @@ def test_the_forward_guidance_puzzle_takes_a_line():
     assert sp.count_ops(impact) <= sp.count_ops(expected)
 
 
+@pytest.mark.filterwarnings("ignore:A solution exists only because")
 @pytest.mark.parametrize(
     ("equation", "process", "delay"),
     [
@@ -126,3 +128,12 @@ def test_a_longer_delay_makes_no_longer_a_formula():
     solutions = [model_of([*NEW_KEYNESIAN, f"y = phi*pi + e(-{delay})"]).solve() for delay in (2, 20, 40)]
     short, long, longer = (sum(map(sp.count_ops, solution.transfer)) for solution in solutions)
     assert longer == long <= short
+
+
+def test_a_geometric_sum_is_in_closed_form():
+    rho = sp.Symbol("rho")
+    assert model_of(["y = beta*y(+1) + e(-3)"]).solve()["y"] == (z**4 - beta**4) / (z - beta)
+    surprise = model_of(["y = e - EXPECTATION(-4)(e)"], "1/(1 - rho*z)").solve()
+    assert surprise["y"] == (1 - rho**4 * z**4) / (1 - rho * z)
+    assert surprise.coefficient(3)[0] == rho**3
+    assert model_of(["y = e + e(-1) + e(-2) + e(-3)"]).solve()["y"].subs(z, 1) == 4

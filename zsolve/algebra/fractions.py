@@ -50,8 +50,16 @@ class Field:
         return self.whole(self.context.gen(index))
 
     def stand(self, kernel: sp.Expr) -> int:
-        """From here on, a power such as x^40 is a generator, and is not multiplied out. This is its index."""
-        self._known[kernel] = self.generator(kernel)
+        """From here on, a power such as x^40 or a product is a generator, and is not multiplied out. This is its index.
+
+        Some factor of a product must be a sum or its reciprocal, and must be met only in that product.
+        """
+        whole, own = self.generator(kernel), kernel
+        if kernel.is_Mul:
+            factor = next(one for one in kernel.args if is_bracket(one))
+            own, power = factor.as_base_exp()
+            whole = (whole / self.convert(kernel / factor)) ** int(power)
+        self._known[own] = whole
         return self.index(kernel)
 
     def constant(self, number: Any) -> Fraction:
@@ -255,6 +263,11 @@ class Fraction:
 
     def __repr__(self) -> str:
         return f"Fraction({self.expanded()})"
+
+
+def is_bracket(factor: sp.Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return base.is_Add and power in (1, -1)
 
 
 def _times(left: Polynomial, right: Polynomial) -> Polynomial:

@@ -1,16 +1,23 @@
 """Fractions as formulas fit to print: factored, grouped, and with lag polynomials as 1 - rho*z."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
 
 import sympy as sp
 
 from zsolve.algebra.budget import spend
+from zsolve.algebra.expressions import RealPower
 from zsolve.algebra.fractions import Field, Fraction
 
 Sign = Callable[[Fraction], int]
 
 _MOST_TERMS_SEARCHED = 300
+# A sum such as 2 - 3*rho keeps its whole numbers, and 5 - 4*rho is scaled to 1 - 0.8*rho.
+_LARGEST_KEPT = 4
+# A first term so much smaller than another would make that a huge number.
+_WIDEST_RANGE = 1000
+_SHORT_RADICANDS = range(1, 100)
 
 
 class Tidier:
@@ -41,9 +48,9 @@ class Tidier:
         if scale.generators:
             scale, constants = (scale * self._field.product(factor**power for factor, power in constants)).factors()
         for factor, power in constants:
-            sign = self._orientation(factor)
-            scale *= sign ** abs(power)
-            parts.append(self._sum(factor * sign) ** power)
+            unit = _numeric_unit(factor, factor) * self._orientation(factor)
+            scale *= unit**power
+            parts.append(self._sum(factor / unit) ** power)
         return sp.Mul(scale.expanded(), *parts)
 
     def combination(self, terms: Iterable[tuple[Fraction, sp.Expr]], scale: Fraction | int = 1) -> sp.Expr:
@@ -101,7 +108,7 @@ class Tidier:
             return top if inside else lowest
         if len(coefficients) == 2 and top in (1, -1):
             return top
-        return self._field.constant(self._orientation(lowest))
+        return _numeric_unit(self._field.polynomial(coefficients), lowest) * self._orientation(lowest)
 
     def _with_function(self, polynomial: Fraction, index: int) -> tuple[Fraction, sp.Expr]:
         """As z*A(z) - A(1/alpha)/alpha: the term in the function of z has the simplest coefficient."""
@@ -145,6 +152,27 @@ class Tidier:
             yield weights, kernel
             if len(weights) == 2 and len((total := weights[0] + weights[1]).num) < len(weights[0].num) - 1:
                 yield [total, -weights[1]], 1 - kernel
+
+
+def _numeric_unit(polynomial: Fraction, first: Fraction) -> Fraction:
+    """The number to divide by, so that long coefficients give way to a 1 in the last term of its part `first`."""
+    sizes, own = [abs(weight) for weight in polynomial.num.coeffs()], [abs(weight) for weight in first.num.coeffs()]
+    if max(max(size.p, size.q) for size in sizes) <= _LARGEST_KEPT or 1 in own:
+        return polynomial.field.one
+    return polynomial.field.constant(own[-1] if max(own) < _WIDEST_RANGE * own[-1] else max(own))
+
+
+def square_root(radicand: sp.Expr) -> sp.Expr:
+    """A number stays under the root as it is, where SymPy would make a huge whole number of it.
+
+    >>> square_root(sp.Rational(5, 4)), square_root(sp.Rational(1234, 10007))
+    (sqrt(5)/2, (1234/10007)**(1/2))
+    """
+    if not radicand.is_Rational:
+        return sp.sqrt(radicand)
+    whole = abs(radicand.p * radicand.q)
+    is_short = any(whole % rest == 0 and math.isqrt(whole // rest) ** 2 == whole // rest for rest in _SHORT_RADICANDS)
+    return sp.sqrt(radicand) if is_short else RealPower(abs(radicand), sp.S.Half) * sp.sqrt(sp.sign(radicand))
 
 
 def _joined(product: sp.Expr) -> sp.Expr:

@@ -15,7 +15,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.roots import locate
 from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor_terms
-from zsolve.algebra.tidy import Tidier
+from zsolve.algebra.tidy import Tidier, square_root
 from zsolve.base import ZsolveError, limits, listed, name_of, warn
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
@@ -139,7 +139,7 @@ class _Terms:
             polynomial = sp.Poly(self._field.polynomial(weights, root).expanded(), name)
             return sp.RootSum(polynomial, sp.Lambda(name, total), auto=False)
         middle = -weights[1] / weights[2] / 2
-        width = sp.sqrt(self._tidy(middle**2 - weights[0] / weights[2]))
+        width = square_root(self._tidy(middle**2 - weights[0] / weights[2]))
         return sp.Add(*(total.xreplace({name: self._tidy(middle) + sign * width}) for sign in (1, -1)))
 
 

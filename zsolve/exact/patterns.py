@@ -21,7 +21,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.roots import smallest
 from zsolve.base import ZsolveError
 from zsolve.exact.divisors import Symbols
-from zsolve.exact.polynomial_system import Factor, Key
+from zsolve.exact.polynomial_system import Factor, Key, PolynomialSystem
 from zsolve.exact.removal import Condition, Removal
 from zsolve.exact.spans import Spans, forecast_errors, run_span_tests
 from zsolve.exact.splitting import split_factors
@@ -34,6 +34,9 @@ from zsolve.solution.verdict import Findings, Verdict
 
 class _PlainWorkspace(Workspace):
     """Abbreviates nothing, so that a minor holds no names but those of roots."""
+
+    def _chosen(self, system: PolynomialSystem) -> PolynomialSystem:
+        return system
 
     def lets_stand(self, delay: sp.Expr) -> bool:
         return False

@@ -4,7 +4,7 @@ They need the irreducible factors of det P, and each variable's row of P⁻¹ mo
 swell, and are built only for `steps`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ import sympy as sp
 
 from zsolve.algebra import delays, linear
 from zsolve.algebra.expressions import substitute
-from zsolve.algebra.fractions import Field, Fraction
+from zsolve.algebra.fractions import Field, Fraction, is_bracket
 from zsolve.algebra.linear import Row
 from zsolve.base import ZsolveError
 from zsolve.model.lag_system import diagonal_blocks
@@ -51,11 +51,18 @@ class Quotient:
 
 
 class PolynomialSystem:
-    """`rows` hold P C - F - N c = 0. `leads` holds each variable's longest lead, and `row_leads` each equation's."""
+    """`rows` hold P C - F - N c = 0. `leads` holds each variable's longest lead, and `row_leads` each equation's.
 
-    def __init__(self, specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr]) -> None:
+    The `products` are not multiplied out.
+    """
+
+    def __init__(
+        self, specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr], products: Iterable[sp.Expr] = ()
+    ) -> None:
         self.specification, self.substitution = specification, substitution
         self.field, self.size = Field(), specification.system.size
+        for product in products:
+            self.field.stand(product)
         self.rows: list[Row] = [{} for _ in range(self.size)]
         self.leads, self.row_leads = [0] * self.size, [0] * self.size
         for (row, column, power), weight in specification.system.Gamma.items():
@@ -73,6 +80,16 @@ class PolynomialSystem:
         self.rows = [
             linear.combined({}, self.field.z**lead, row) for lead, row in zip(self.row_leads, self.rows, strict=True)
         ]
+
+    def with_whole_products(self) -> "PolynomialSystem":
+        """With each product such as (1 - θ)(1 - βθ)/θ in one piece, unless det P would then factor less far."""
+        model, substitution = self.specification, self.substitution
+        weights = [substitute(w, substitution) for w in (*model.system.Gamma.values(), *model.system.Psi.values())]
+        elsewhere = {symbol for entry in model.wold.values() for symbol in substitute(entry, substitution).free_symbols}
+        if not (products := _private_products(weights, elsewhere)):
+            return self
+        whole = PolynomialSystem(model, substitution, products)
+        return whole if [one.power for one in whole.factors] == [one.power for one in self.factors] else self
 
     def convert(self, expression: sp.Expr) -> Fraction:
         return self.field.convert(substitute(expression, self.substitution))
@@ -130,3 +147,20 @@ class PolynomialSystem:
     def _over_one_denominator(self, row: Row) -> Quotient:
         common = self.field.common_denominator(row.values())
         return Quotient({key: entry * common for key, entry in row.items()}, common)
+
+
+def _private_products(weights: Iterable[sp.Expr], elsewhere: Container[sp.Symbol]) -> list[sp.Expr]:
+    """Products with a bracket, each of whose factors holds a parameter that enters the model in no other way.
+
+    Such a product is as free as a parameter is, so nothing cancels against its parts.
+    """
+    uses: dict[sp.Symbol, dict[sp.Expr, frozenset[sp.Expr]]] = {}
+    for term in (term for weight in weights for term in sp.Add.make_args(weight)):
+        for symbol in term.free_symbols:
+            uses.setdefault(symbol, {})[term] = frozenset(one for one in sp.Mul.make_args(term) if one.has(symbol))
+    together: dict[frozenset[sp.Expr], set[sp.Expr]] = {}
+    for symbol, own in uses.items():
+        if symbol not in elsewhere and len(set(own.values())) == 1:
+            together.setdefault(frozenset(own), set()).update(*own.values())
+    found = (sp.Mul(*factors) for factors in together.values() if len(factors) > 1 and any(map(is_bracket, factors)))
+    return sorted(found, key=str)

@@ -8,10 +8,10 @@ from itertools import zip_longest
 import sympy as sp
 
 from zsolve.algebra.balls import Number, is_zero, to_complex
-from zsolve.algebra.expressions import z
+from zsolve.algebra.expressions import RealPower, z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.roots import locate, smallest
-from zsolve.algebra.tidy import printed_length
+from zsolve.algebra.tidy import printed_length, square_root
 from zsolve.exact.polynomial_system import Factor
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import FactorCoefficient, NamedRoot
@@ -138,13 +138,16 @@ class Split:
         constant, slope, square = map(workspace.field.convert, root.ordered)
         if workspace.point.vanishes(square):
             return root
-        if count == 1 and slope.generators:
+        if count == 1:
             # The usual formula picks the other root where the middle coefficient has the other sign.
-            width = sp.sqrt(1 - workspace.tidy(4 * constant * square / slope**2))
-            return replace(root, radical=workspace.tidy(-slope / square / 2, 1 - width))
+            width = square_root(1 - workspace.tidy(4 * constant * square / slope**2))
+            middle = workspace.tidy(-slope / square / 2)
+            # SymPy would multiply a number into the bracket, which suits only a short radical such as (3 - √5)/2.
+            is_apart = middle.is_Rational and (width.has(RealPower) or bool(width.free_symbols))
+            return replace(root, radical=sp.Mul(middle, 1 - width, evaluate=not is_apart or middle == 1))
         if workspace.point.sign(square) < 0:
             constant, slope, square = -constant, -slope, -square
-        width = sp.sqrt(workspace.tidy(slope**2) - workspace.tidy(4 * constant * square))
+        width = square_root(workspace.tidy(slope**2) - workspace.tidy(4 * constant * square))
         for sign in (-1, 1):
             radical = (workspace.tidy(-slope) + sign * width) / workspace.tidy(2 * square)
             if is_zero(workspace.point.number(radical) - root.value(workspace.point)):

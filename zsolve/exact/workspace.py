@@ -92,7 +92,7 @@ class Workspace(Vocabulary):
     def __init__(
         self, specification: Specification, calibration: Calibration, kept: Sequence[str], taken: Iterable[str] = ()
     ) -> None:
-        self.system = PolynomialSystem(specification, calibration.in_terms_of(kept))
+        self.system = self._chosen(PolynomialSystem(specification, calibration.in_terms_of(kept)))
         written = written_coefficients(specification, self.system.substitution)
         super().__init__(specification, calibration, kept, self.system.field, written, taken)
         self.powers: list[sp.Expr] = []
@@ -101,6 +101,9 @@ class Workspace(Vocabulary):
         for (shock, innovation), entry in ({(one, one): sp.S.One for one in shocks} | specification.wold).items():
             if (process := Driver(substitute(entry, self.system.substitution), self)).fraction:
                 self.columns[innovation][shock] = process
+
+    def _chosen(self, system: PolynomialSystem) -> PolynomialSystem:
+        return system.with_whole_products()
 
     def drivers(self, column: Mapping[int, Driver]) -> list[Driver]:
         """The processes of a column, each with the long delays at which the equations hold it."""

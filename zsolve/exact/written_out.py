@@ -1,10 +1,12 @@
 """The shortest way to write the formula of step 5, with the inside factors divided out."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import dropwhile, pairwise
 from typing import NamedTuple
 
 import sympy as sp
 
+from zsolve.algebra.delays import FEWEST_IN_A_SUM
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.tidy import printed_length
@@ -148,7 +150,21 @@ class _TransferWriter:
         return min(whole, self._term_by_term(apart), key=_length)
 
     def _whole(self, value: Fraction) -> _Formula:
-        return _Formula(printed_length(value), lambda: self._workspace.tidy(value))
+        return _Formula(printed_length(value), lambda: self._geometric(value) or self._workspace.tidy(value))
+
+    def _geometric(self, value: Fraction) -> sp.Expr | None:
+        """With its numerator in closed form, if that is a geometric sum whose ratio has a modulus other than 1."""
+        weights, tidy = list(dropwhile(lambda weight: not weight, value.numerator.coefficients())), self._workspace.tidy
+        if (count := len(weights)) < FEWEST_IN_A_SUM or not all(weights):
+            return None
+        ratio = weights[1] / weights[0]
+        if any(later != ratio * weight for weight, later in pairwise(weights)):
+            return None
+        if not (side := self._workspace.point.sign(ratio.numerator**2 - ratio.denominator**2)):
+            return None
+        first, second = (z, tidy.root(1 / ratio)) if side > 0 else (sp.S.One, tidy.coefficient(ratio, z))
+        scale = value / self._field.polynomial(weights) * weights[-1 if side > 0 else 0]
+        return tidy(scale, first**count - second**count, 1 / (first - second))
 
     def _term_by_term(self, value: Fraction) -> _Formula:
         """With each coefficient of the numerator a fraction of its own."""
