@@ -33,13 +33,18 @@ def solve(
     *,
     symbols: Names | None = None,
     budget: float = limits.DEFAULT_BUDGET,
+    any_size: bool = False,
 ) -> Solved:
-    """In closed form, unless it is a planner's problem under discretion that has none."""
-    from zsolve.exact import forward_solution, solve_exactly
+    """In closed form, unless it is a planner's problem under discretion that has none.
 
+    C(z) is multiplied out, as much later work needs it to be, unless it may be of `any_size`.
+    """
+    from zsolve.exact import ExactAnswer, forward_solution, solve_at_any_size, solve_exactly
+
+    engine = solve_at_any_size if any_size else solve_exactly
     specification = discounted_by(specification)
     if (planner := specification.planner) is None:
-        return Solved(specification, solve_exactly(specification, values, symbols=symbols, budget=budget))
+        return Solved(specification, engine(specification, values, symbols=symbols, budget=budget))
     if planner.states:
         return _in_floating_point(specification, values, planner.why_numeric)
     calibration = _well_posed(specification, planner, values)
@@ -48,9 +53,9 @@ def solve(
         from zsolve.numeric import Game
 
         Game.of(planner.problem, calibration).solved()
-    answer = solve_exactly(specification.plain, values, symbols=symbols, budget=budget)
+    answer = (engine if planner.commits else solve_exactly)(specification.plain, values, symbols=symbols, budget=budget)
     _require_determined(answer, planner)
-    if planner.commits or not answer.constants:
+    if planner.commits or not answer.constants or not isinstance(answer, ExactAnswer):
         return Solved(specification, answer)
     numeric = _in_floating_point(specification, calibration.assigned, "No closed form was found for this equilibrium")
     markov = forward_solution(answer, planner.lagrangian.core, symbols)
@@ -80,6 +85,13 @@ def solve_within_reach(specification: Specification, budget: float | None = None
         return solve(specification, budget=_SECONDS_FOR_A_FIRST_TRY if budget is None else budget)
     except BudgetError:
         return solve_numeric(specification)
+
+
+def multiplied_out(solved: Solved) -> Solved:
+    """The same solution by the five steps, for work on C(z) as a ratio of polynomials. That may outrun the budget."""
+    from zsolve.exact import in_five_steps
+
+    return replace(solved, answer=in_five_steps(solved.answer)) if solved.answer.is_eliminated else solved
 
 
 def with_sunspots(solved: Solved, covariance: CovarianceLike | Value | None) -> Solved:

@@ -14,6 +14,7 @@ from zsolve.base.progress import Task, tick
 LARGER_BUDGET = "allow a larger budget (budget=...)"
 FEWER_SYMBOLS = "keep fewer symbols (symbols=[...])"
 _PRODUCTS_PER_TERM = 400
+_TERMS_PER_STEP = 20
 
 
 class _Bound(NamedTuple):
@@ -31,6 +32,7 @@ class _Bound(NamedTuple):
 
 _NONE = _Bound(math.inf), _Bound(math.inf)
 _CURRENT: ContextVar[tuple[_Bound, _Bound]] = ContextVar("bounds", default=_NONE)
+_EFFORT: ContextVar[list[float] | None] = ContextVar("work left", default=None)
 
 
 def advice(*remedies: str) -> str:
@@ -70,8 +72,22 @@ def budget(seconds: float, what: str, *remedies: str, larger: str = "", terms: f
         _CURRENT.reset(token)
 
 
+@contextmanager
+def effort(work: float) -> Iterator[None]:
+    """Allow this much work, counted in steps and terms. Unlike a time, it runs out alike on every machine."""
+    token = _EFFORT.set([work])
+    try:
+        yield
+    finally:
+        _EFFORT.reset(token)
+
+
 def spend(terms: int = 0, products: int = 0) -> None:
     """Raise if time is up, or if the next step has too many terms or too many products of terms."""
+    if left := _EFFORT.get():
+        left[0] -= 1 + terms / _TERMS_PER_STEP + products / _PRODUCTS_PER_TERM
+        if left[0] < 0:
+            raise BudgetError("This takes more than a little work.")
     deadline, size = _CURRENT.get()
     if (needed := max(terms, products // _PRODUCTS_PER_TERM)) > size.most:
         if not size.larger:

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from operator import methodcaller
 from typing import Any, TypeVar
@@ -45,12 +45,16 @@ def arbitrary(name: str) -> sp.Rational:
 class Evaluator:
     """Evaluates with each symbol at `lookup(symbol)` and z at `lag`, which is a number or a series.
 
-    A function left unspecified stands as c·exp(a z + b z²) with arbitrary a, b and c. Its values and derivatives
-    obey no linear relation that does not hold for every function. A pole raises ZeroDivisionError.
+    Each of the `functions` is defined by an equation. One left unspecified stands as c·exp(a z + b z²) with arbitrary
+    a, b and c: its values and derivatives obey no linear relation that does not hold for every function. A pole raises
+    ZeroDivisionError.
     """
 
-    def __init__(self, lookup: Callable[[sp.Symbol], Number], lag: Any = None) -> None:
-        self._lookup = lookup
+    def __init__(
+        self, lookup: Callable[[sp.Symbol], Number], lag: Any = None, functions: Mapping[str, sp.Eq] | None = None
+    ) -> None:
+        self._lookup, self._functions = lookup, functions or {}
+        self._at: dict[sp.Expr, Evaluator] = {}
         self._known: dict[sp.Expr, Any] = {} if lag is None else {z: lag}
 
     def __call__(self, expression: sp.Expr) -> Any:
@@ -69,6 +73,8 @@ class Evaluator:
             raise ZeroDivisionError
         if isinstance(expression, sp.Subs):
             return self._derivative(expression)
+        if isinstance(expression, AppliedUndef) and expression.name in self._functions:
+            return self._called(self._functions[expression.name], expression.args[0])
         spend()
         arguments = [self(argument) for argument in expression.args]
         if expression.is_Add or expression.is_Mul:
@@ -86,10 +92,20 @@ class Evaluator:
         if not any(isinstance(argument, Laurent) for argument in arguments):
             if expression.func in _OF_NUMBERS:
                 return _OF_NUMBERS[expression.func](arguments[0])
+            if expression.func is sp.KroneckerDelta:
+                return fmpq(is_zero(arguments[0] - arguments[1]))
             if expression.func in (sp.Max, sp.Min):
                 side = 1 if expression.func is sp.Max else -1
                 return reduce(lambda a, b: a if real_sign(a - b) == side else b, arguments)
         raise ZsolveError(f"`{expression}` cannot be evaluated: `{expression.func}` is not supported here.")
+
+    def _called(self, function: sp.Eq, argument: sp.Expr) -> Number:
+        if argument == (variable := function.lhs.args[0]):
+            return self(function.rhs)
+        if argument not in self._at:
+            inner = self._at[argument] = Evaluator(self._lookup, functions=self._functions)
+            inner._known[variable] = self(argument)
+        return self._at[argument](function.rhs)
 
     def _derivative(self, expression: sp.Subs) -> Number:
         inner = expression.expr

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol
 
 import sympy as sp
@@ -35,18 +35,26 @@ def working_bits(height: int) -> int:
 
 
 class Point:
-    """Exact `values`, and the `named` symbols that follow from them. Any other symbol has an arbitrary value.
+    """Exact `values`, and the `named` symbols and explicit `parts` that follow from them.
 
-    A point caches balls, so it serves at one precision only.
+    Any other symbol has an arbitrary value. A point caches balls, so it serves at one precision only.
     """
 
-    def __init__(self, values: Mapping[sp.Symbol, sp.Expr], named: Mapping[sp.Symbol, Valued] | None = None):
-        self.values = values
+    def __init__(
+        self,
+        values: Mapping[sp.Symbol, sp.Expr],
+        named: Mapping[sp.Symbol, Valued] | None = None,
+        parts: Sequence[sp.Eq] = (),
+    ) -> None:
+        self.values, self._parts = values, parts
         self.named = {} if named is None else named
-        self.number = Evaluator(self._lookup)
+        self._defined = {part.lhs.name: part for part in parts}
+        self.number = Evaluator(self._lookup, functions={f: one for f, one in self._defined.items() if one.lhs.args})
         self.cache: dict[object, list[Number]] = {}
 
     def _lookup(self, symbol: sp.Symbol) -> Number:
+        if symbol.name in self._defined:
+            return self.number(self._defined[symbol.name].rhs)
         if symbol in self.named:
             return self.named[symbol].value(self)
         return self.number(self.values[symbol] if symbol in self.values else arbitrary(symbol.name))
@@ -55,7 +63,7 @@ class Point:
         """A point with these symbols moved in an arbitrary direction, too little to cross any boundary."""
         step = sp.Rational(1, 2 ** (ctx.prec // _BITS_PER_HEIGHT))
         moved = {symbol: self.values[symbol] + step * arbitrary(symbol.name) for symbol in moving}
-        return Point({**self.values, **moved}, self.named)
+        return Point({**self.values, **moved}, self.named, self._parts)
 
     def scalar(self, fraction: Fraction) -> Number:
         """The value of a fraction that does not hold z."""

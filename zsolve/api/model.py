@@ -362,7 +362,9 @@ class Model(Shown):
         indeterminate
         """
         if assume is None:
-            return _solution(engines.solve(self._specification, values, symbols=symbols, budget=budget), values)
+            return _solution(
+                engines.solve(self._specification, values, symbols=symbols, budget=budget, any_size=True), values
+            )
         from zsolve.regimes.derivation import solve_assuming
 
         return _solution(solve_assuming(self._specification, values, assume, symbols, budget), values)

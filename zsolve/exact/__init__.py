@@ -7,10 +7,19 @@ from zsolve.exact.forward import forward_solution
 from zsolve.exact.patterns import Pattern
 from zsolve.exact.polynomial_system import Factor, PolynomialSystem
 from zsolve.exact.preconditions import check_size, contradiction, is_hopeless
-from zsolve.exact.solver import solve_exactly, verdict_exactly, working_bits
+from zsolve.exact.solver import (
+    ExactAnswer,
+    formulas_by_elimination,
+    in_five_steps,
+    solve_at_any_size,
+    solve_exactly,
+    verdict_exactly,
+    working_bits,
+)
 from zsolve.exact.steps import SpanTest, StepsRecord, derive
 
 __all__ = [
+    "ExactAnswer",
     "Factor",
     "Pattern",
     "PolynomialSystem",
@@ -19,8 +28,11 @@ __all__ = [
     "check_size",
     "contradiction",
     "derive",
+    "formulas_by_elimination",
     "forward_solution",
+    "in_five_steps",
     "is_hopeless",
+    "solve_at_any_size",
     "solve_exactly",
     "verdict_exactly",
     "working_bits",

@@ -18,18 +18,19 @@ from zsolve.model.specification import Specification
 _HOPELESS = 240
 
 
-def check_size(specification: Specification, instead: str = "solve_numeric()") -> None:
+def check_size(
+    specification: Specification, instead: str = "solve_numeric()", *, is_multiplied_out: bool = True
+) -> None:
     """Refuse at once what no budget would reach."""
     size, numeric = len(specification.variables), f"Use {instead}."
-    if size > limits.MAX_EXACT_EQUATIONS:
-        raise BudgetError(
-            f"A closed form of {size} equations is past the limit of {limits.MAX_EXACT_EQUATIONS}. {numeric}"
-        )
+    most = limits.MAX_EXACT_EQUATIONS if is_multiplied_out else limits.MAX_ELIMINATED_EQUATIONS
+    if size > most:
+        raise BudgetError(f"A closed form of {size} equations is past the limit of {most}. {numeric}")
     powers: dict[int, list[int]] = {}
     for row, _, power in (*specification.system.Gamma, *specification.system.Psi):
         powers.setdefault(row, [0]).append(power)
-    degree = sum(max(row) - min(row) for row in powers.values())
-    if degree > limits.MAX_EXACT_DEGREE:
+    spans = [max(row) - min(row) for row in powers.values()]
+    if (degree := sum(spans) if is_multiplied_out else max(spans)) > limits.MAX_EXACT_DEGREE:
         raise BudgetError(
             f"The equations' leads and lags add up to {degree}, past the limit of {limits.MAX_EXACT_DEGREE} "
             f"for a closed form. {numeric}"

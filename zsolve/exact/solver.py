@@ -13,7 +13,7 @@ from zsolve.algebra.balls import cached_precisely, precisely
 from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, effort, require_seconds
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.singularities import is_rational, square_summable
-from zsolve.base import BudgetError, NameMap, Names, split_names, unused_name
+from zsolve.base import BudgetError, NameMap, Names, limits, split_names, unused_name
 from zsolve.base.progress import tick
 from zsolve.exact.answers import EliminatedAnswer, InClosedForm
 from zsolve.exact.at_values import decide
@@ -32,8 +32,8 @@ from zsolve.solution.process import Process
 from zsolve.solution.verdict import FreeConstant, Verdict, free_constant_name
 
 _NO_ROWS = sp.ImmutableMatrix(0, 0, [])
-# What the five steps may do for each second of the budget, before elimination takes over: about a tenth of it.
-_WORK_PER_SECOND = 10_000
+# What the five steps may do for each second of the budget, before elimination takes over: about a twentieth of it.
+_WORK_PER_SECOND = 2500
 
 
 def solve_exactly(
@@ -88,7 +88,7 @@ def solve_at_any_size(
     with allow(budget, "The closed form", remedy, larger=LARGER_BUDGET):
         if all(is_rational(calibration.at_values(process)) for process in specification.wold.values()):
             if not is_hopeless(specification):
-                with suppress(BudgetError), effort(_WORK_PER_SECOND * budget):
+                with suppress(BudgetError), effort(_WORK_PER_SECOND * max(budget, limits.DEFAULT_BUDGET)):
                     return in_steps()
             if answer := precisely(eliminated, bits):
                 return answer

@@ -1,20 +1,26 @@
 """A solution as it is shown: short formulas, with names for their parts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from zsolve.base import NameMap, Shown, position
+from zsolve.algebra.expressions import z
+from zsolve.algebra.products import Spelling
+from zsolve.base import NameMap, Shown, ZsolveError, position, stored
 from zsolve.base.results import name_pair
+from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
-from zsolve.solution.definitions import Definition
+from zsolve.solution.definitions import Definition, NamedConstant, NamedPart
+from zsolve.solution.verdict import FreeConstant
 
 Form: TypeAlias = Literal["rule", "ma", "responses"]
 FORMS: tuple[Form, ...] = ("rule", "ma", "responses")
 
 
+@stored
 class Series(NamedTuple):
     """What a formula multiplies: a "variable", a "shock" or its "innovation", so many periods back."""
 
@@ -23,18 +29,7 @@ class Series(NamedTuple):
     lag: int = 0
 
 
-class Spelling(NamedTuple):
-    """How a new name is typeset: a letter, any number among its kind, and the variables and shocks that it is about.
-
-    `psi_pi_v` is ("psi", 0, ("pi", "v")), and `w_2_v` is ("w", 2, ("v",)). Names that differ only in the number
-    stand for the same thing at different roots.
-    """
-
-    stem: str
-    number: int = 0
-    about: tuple[str, ...] = ()
-
-
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class Formulas(Shown):
     """A solution's formulas, as its page shows them. `Solution.formulas` gives them.
@@ -84,13 +79,80 @@ class Formulas(Shown):
     spellings: Mapping[str, Spelling] = field(default_factory=NameMap)
     horizon: sp.Symbol | None = None
     """The k of "responses"."""
+    meanings: Mapping[str, str] = field(default_factory=NameMap)
+    """In words, what some of the parts are."""
+    shocks: tuple[str, ...] = ()
+    """Those that were asked for. This and the later fields are filled in by `analysis.formulas`."""
+    constants: tuple[FreeConstant, ...] = ()
+    derived: Mapping[sp.Symbol, sp.Expr] = field(default_factory=NameMap)
+    """The parameters that the user defines from others."""
+    wold: Entries = field(default_factory=dict)
+    """The driving processes, in the parameters that are kept."""
 
     @property
     def conditions(self) -> tuple[sp.Eq, ...]:
         """The equations of what is defined implicitly: roots, and constants that are solved for together."""
-        return tuple(dict.fromkeys(one.equation for one in self.definitions.values()))
+        return equations_of(self.definitions.values())
+
+    @property
+    def named(self) -> dict[sp.Symbol, Definition]:
+        """The `definitions`, and one for each of the `parts` that is a constant."""
+        constants = (NamedPart(part.lhs, part.rhs) for part in self.parts if not part.lhs.args)
+        return {**self.definitions, **{one.symbol: one for one in constants}}
 
     def __getitem__(self, key: tuple[str, str]) -> sp.Expr:
         variable, term = name_pair(key, f'"{self.variables[0]}", "{self.terms[-1]}"')
-        row = self.variables[position(variable, self.variables, "variable")]
-        return self.entries.get((row, self.terms[position(term.replace(" ", ""), self.terms, "term")]), sp.S.Zero)
+        _require_among(variable, self.variables, self.specification.variables, "variable")
+        term, model = term.replace(" ", ""), self.specification
+        name, _, lag = term.removesuffix(")").partition("(-")
+        is_lag = self.form == "rule" and lag.isdecimal() and int(lag) and name in (*model.variables, *self.shocks)
+        if not is_lag:
+            _require_among(term, self.terms, model.shocks, "term" if self.form == "rule" else "shock")
+        return self.entries.get((variable, term), sp.S.Zero)
+
+
+def _require_among(name: str, chosen: tuple[str, ...], every: tuple[str, ...], kind: str) -> None:
+    if name in every and name not in chosen:
+        raise ZsolveError(f"These formulas leave out `{name}`. Name it in the call of `formulas`.")
+    position(name, chosen, kind)
+
+
+def names_held(expressions: Iterable[sp.Basic]) -> set[str]:
+    """Those of the symbols and the named functions in the expressions."""
+    found, seen, waiting = set(), set(), list(expressions)
+    while waiting:
+        if (node := waiting.pop()) not in seen:
+            seen.add(node)
+            waiting += node.args
+            if isinstance(node, sp.Symbol | AppliedUndef):
+                found.add(node.name)
+    return found
+
+
+def equations_of(definitions: Iterable[Definition]) -> tuple[sp.Eq, ...]:
+    """Each once. Those of a linear system are built together."""
+    distinct = {one.unknowns if isinstance(one, NamedConstant) else one.symbol: one for one in definitions}
+    each = (one.equations if isinstance(one, NamedConstant) else [one.equation] for one in distinct.values())
+    return tuple(dict.fromkeys(equation for equations in each for equation in equations))
+
+
+def dependencies(parts: Iterable[sp.Eq], definitions: Mapping[sp.Symbol, Definition]) -> dict[str, set[str]]:
+    """For each named thing, the names that its definition holds."""
+    needs = {part.lhs.name: names_held([part.rhs]) - names_held(part.lhs.args) for part in parts}
+    for symbol, one in definitions.items():
+        if not isinstance(one, NamedConstant):
+            needs[symbol.name] = names_held([one.equation]) - {z.name}
+        elif symbol.name not in needs:
+            held = names_held([one.matrix, one.right, *one.unknowns])
+            needs |= {unknown.name: held for unknown in one.unknowns}
+    return needs
+
+
+def reached(start: set[str], needs: Mapping[str, set[str]]) -> dict[str, int]:
+    """These names and all that they are defined from, each with the number of steps to it."""
+    found: dict[str, int] = {}
+    steps = 0
+    while start:
+        found |= dict.fromkeys(start, steps)
+        start, steps = {needed for name in start for needed in needs.get(name, ()) if needed not in found}, steps + 1
+    return found

@@ -1,0 +1,241 @@
+"""Sums of products, kept short as they are made, and functions of one variable at an argument."""
+
+import random
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, nmod
+
+from zsolve.algebra.budget import spend
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.products import ONE, PRIME, ZERO, Part, Product, Spelling, multiplied, parts_in
+
+# A longer part is likely to get a name, so a use of it costs no more than this many symbols.
+_HEAVIEST = 5
+_LIGHTEST_WHOLE = 3
+_MOST_TERMS_OPENED = 4
+_MOST_TERMS_SEARCHED = 6
+_MOST_TERMS_EXPANDED = 24
+_MOST_CLEARED = 2
+_SHORT_BITS = 4
+# Of dividing by a parameter, by a sum, and by a difference.
+_RISKS = 8, 1, 12
+
+
+class Circuit:
+    """Makes the parts of related formulas, each only once. `variable` is that of the functions among them.
+
+    >>> s, a = sp.symbols("s a")
+    >>> circuit = Circuit(s)
+    >>> total = circuit.add([ONE, circuit.convert(a / (1 - a))])
+    >>> total.residue == circuit.convert(1 / (1 - a)).residue, total.weight
+    (True, 1)
+    """
+
+    def __init__(self, variable: sp.Symbol, substitution: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        self._substitution = substitution or {}
+        self._numbers, self._by_residue = count(), dict[Any, Product]()
+        self._divisors: set[Part] = set()
+        self._wholes: dict[Any, Product] = {}
+        self._values: dict[Any, dict[Part, Product]] = {}
+        self.converted: dict[sp.Expr, Product] = {}
+        self.variable = self.convert(variable)
+        (self._variable,) = self.variable.powers
+        self._variable.moves = True
+
+    def convert(self, expression: sp.Expr) -> Product:
+        """A formula as it is written. What is not a sum, a product or a whole power is an atom."""
+        if expression not in self.converted:
+            self.converted[expression] = self._converted(expression)
+        return self.converted[expression]
+
+    def _converted(self, expression: sp.Expr) -> Product:
+        if expression.is_Rational:
+            return Product.number(fmpq(expression.p, expression.q))
+        if expression.is_Add:
+            return self.add(map(self.convert, expression.args))
+        if expression.is_Mul:
+            product = multiplied(map(self.convert, expression.args))
+            if len(product.powers) < _LIGHTEST_WHOLE or product.weight <= _LIGHTEST_WHOLE:
+                return product
+            # Its author thinks of it as one thing, such as the slope of a Phillips curve.
+            return (scale := Product.number(product.scale)) * self.whole(product / scale, Spelling(""))
+        if expression.is_Pow and expression.exp.is_Integer:
+            base = self.convert(expression.base)
+            self._divisors.update(base.powers if expression.exp < 0 else ())
+            return base ** int(expression.exp)
+        if (known := substitute(expression, self._substitution)) != expression:
+            return self.convert(known)
+        number = next(self._numbers)
+        residue = nmod(random.Random(number).randrange(1, PRIME), PRIME)
+        atom = self._by_residue[residue] = Product.of(Part(number, residue, 1, atom=expression))
+        return atom
+
+    def add(self, terms: Iterable[Product]) -> Product:
+        merged = _merged(terms)
+        if len(merged) > 1 and not sum(term.residue for term in merged):
+            return ZERO
+        spend()
+        while 1 < len(merged) <= _MOST_TERMS_SEARCHED:
+            shortest = min([merged, *_ways(merged)], key=_weight)
+            if shortest is merged:
+                break
+            merged = shortest
+        return self._factored(merged) if len(merged) > 1 else next(iter(merged), ZERO)
+
+    def whole(self, product: Product, spelling: Spelling, *, always: bool = False) -> Product:
+        """The product as one part, which may get this name. One that is too short for a name stays as it is."""
+        others = [part for part in product.powers if part is not self._variable]
+        if not always and (product.weight < _LIGHTEST_WHOLE or (len(others) == 1 and others[0].spelling)):
+            return product
+        if not always and (known := _looked_up(self._wholes, product.residue)):
+            return known
+        if min(product.powers.values()) < 0 and not always:
+            product = self.cleared(product)
+        part, *others = product.powers
+        if (
+            others
+            or part.spelling
+            or part.origin
+            or not part.terms
+            or abs(product.scale) != 1
+            or product.powers[part] != 1
+        ):
+            product = Product.of(part := self._part([product]))
+        part.spelling, part.sign, part.weight = spelling, int(product.scale), 1 + part.moves
+        self._wholes[product.residue] = product
+        return product
+
+    def risk(self, parts: Iterable[Part]) -> float:
+        """What dividing by these costs, in symbols, since a formula fails where a divisor is zero.
+
+        Whatever the converted formulas divide by costs nothing.
+        """
+        return sum(self._risk(part) for part in parts if part not in self._divisors and not part.origin)
+
+    def _risk(self, part: Part) -> int:
+        signs = len({term.scale > 0 for term in part.terms})
+        if not part.moves:
+            return _RISKS[signs]
+        is_unit_root = signs == 2 and all(term.powers.keys() <= {self._variable} for term in part.terms)
+        return _RISKS[0] if is_unit_root and not sum(term.scale for term in part.terms) else _RISKS[1]
+
+    def cleared(self, product: Product) -> Product:
+        """With each short bracket over a common denominator, so that a fraction holds no others."""
+        for part, power in product.powers.items():
+            below = {one: 0 for term in part.terms for one, inner in term.powers.items() if inner < 0}
+            if 0 < len(below) <= _MOST_CLEARED and len(part.terms) <= _MOST_CLEARED + 1 and not part.spelling:
+                common = multiplied(Product.of(one, min(t.powers.get(one, 0) for t in part.terms)) for one in below)
+                product *= (self.add(term / common for term in part.terms) * common / Product.of(part)) ** power
+        return product
+
+    def at(self, product: Product, argument: Product) -> Product:
+        """The value of a function. ZeroDivisionError says that, as it is written, it divides by zero there."""
+        known = self._values.setdefault(argument.residue, {self._variable: argument})
+
+        def value(term: Product) -> Product:
+            factors = ((known[part] if part.moves else Product.of(part)) ** n for part, n in term.powers.items())
+            return multiplied([Product.number(term.scale), *factors])
+
+        for part in parts_in([product], lambda part: not part.moves or part in known):
+            terms = list(filter(None, map(value, part.terms)))
+            if not argument.powers or len(terms) < len(part.terms) or not sum(term.residue for term in terms):
+                total = self.add(terms)
+                known[part] = self.whole(total, Spelling("")) if part.spelling else total
+            else:
+                spend()
+                known[part] = Product.of(own := self._part(terms))
+                own.origin, own.spelling, own.sign, own.weight = (part, argument), part.spelling, part.sign, part.weight
+        return value(product)
+
+    def _factored(self, terms: Sequence[Product]) -> Product:
+        """With the common factor outside, and with a bracket for the terms that share another."""
+        common = _common(terms, self._variable)
+        terms = [term / common for term in terms]
+        shared = Counter(factor for term in terms for factor in term.powers.items())
+        factor = max(shared, key=lambda factor: (shared[factor] - 1) * factor[0].weight)
+        if 1 < shared[factor] < len(terms):
+            sharing = [term for term in terms if factor in term.powers.items()]
+            terms = _merged([self.add(sharing), *(term for term in terms if term not in sharing)])
+            return common * (self._factored(terms) if len(terms) > 1 else terms[0])
+        scale = _unit(terms)
+        terms = [term / scale for term in terms]
+        known = _looked_up(self._by_residue, residue := sum(term.residue for term in terms))
+        if not known or any(
+            _weight(terms) < _weight(one.terms) for one in known.powers if one.terms and not one.spelling
+        ):
+            known = self._by_residue[residue] = Product.of(self._part(terms))
+        return common * scale * known
+
+    def _part(self, terms: Sequence[Product]) -> Part:
+        weight = min(sum(term.weight for term in terms), _HEAVIEST)
+        residue, moves = sum(term.residue for term in terms), any(term.moves for term in terms)
+        return Part(next(self._numbers), residue, weight, moves, tuple(terms))
+
+
+def _looked_up(table: dict[Any, Product], residue: Any) -> Product | None:
+    return table.get(residue) or -table.get(-residue, ZERO) or None
+
+
+def _merged(terms: Iterable[Product]) -> list[Product]:
+    """With like terms collected."""
+    alike: dict[frozenset[tuple[Part, int]], Product] = {}
+    for term in terms:
+        if known := alike.get(key := frozenset(term.powers.items())):
+            term = Product(known.scale + term.scale, known.powers, known.residue + term.residue)
+        alike[key] = term
+    return list(filter(None, alike.values()))
+
+
+def _common(terms: Sequence[Product], variable: Part | None = None) -> Product:
+    """The factor that all the terms have. No negative power of the `variable` is left, so that a sum is finite at 0."""
+    factors = []
+    for part in dict.fromkeys([*terms[0].powers, *filter(None, [variable])]):
+        powers = [term.powers.get(part, 0) for term in terms]
+        factors.append(Product.of(part, min(powers) if part is variable else max(min(powers), min(max(powers), 0))))
+    return multiplied(factors)
+
+
+def _unit(terms: Sequence[Product]) -> Product:
+    """What to divide by, so that some coefficient is 1 or all are short."""
+    sizes = {abs(term.scale) for term in terms}
+    if len(sizes) > 1 and (1 in sizes or max(size.height_bits() for size in sizes) <= _SHORT_BITS):
+        return ONE
+    return Product.number(abs(min(terms, key=lambda term: term.weight).scale))
+
+
+def _weight(terms: Sequence[Product]) -> tuple[int, int]:
+    common = _common(terms)
+    return common.weight + sum((term / common).weight for term in terms), len(terms)
+
+
+def _can_open(part: Part) -> bool:
+    return 1 < len(part.terms) <= _MOST_TERMS_OPENED and not part.spelling and part.weight < _HEAVIEST
+
+
+def _ways(terms: list[Product]) -> Iterator[list[Product]]:
+    """The same sum with a short bracket opened, or all of them, where that lets terms cancel or merge."""
+    for term in terms:
+        for part in (part for part, power in term.powers.items() if power == 1 and _can_open(part)):
+            rest = term / Product.of(part)
+            opened = [*(other for other in terms if other is not term), *(rest * inner for inner in part.terms)]
+            if 0 < len(merged := _merged(opened)) < len(opened):
+                yield merged
+    below = {part: 0 for term in terms for part, power in term.powers.items() if power < 0 and _can_open(part)}
+    common = _common(terms)
+    outside = common * multiplied(
+        Product.of(part, min(0, *((term / common).powers.get(part, 0) for term in terms))) for part in below
+    )
+    waiting, done = [term / outside for term in terms], list[Product]()
+    while waiting and len(waiting) + len(done) <= _MOST_TERMS_EXPANDED:
+        term = waiting.pop()
+        if bracket := next((part for part, power in term.powers.items() if power > 0 and _can_open(part)), None):
+            rest = term / Product.of(bracket)
+            waiting += [rest * inner for inner in bracket.terms]
+        else:
+            done.append(term)
+    if not waiting and 0 < len(merged := _merged(reversed(done))) < len(done):
+        yield [outside * term for term in merged]

@@ -1,0 +1,184 @@
+"""The engine's answers: with the C(z) of the five steps, or with one from elimination that is built on demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+import sympy as sp
+from flint import ctx
+
+from zsolve.algebra.balls import cached_precisely, precisely
+from zsolve.algebra.budget import LARGER_BUDGET, budget
+from zsolve.algebra.expressions import substitute
+from zsolve.algebra.points import Point
+from zsolve.base import NameMap, ZsolveError, listed, name_of
+from zsolve.exact.elimination.route import Route
+from zsolve.exact.preconditions import require_real
+from zsolve.exact.process import exact_process
+from zsolve.exact.verification import verify
+from zsolve.linear_systems.arrays import Floats
+from zsolve.model.calibration import Calibration, Value, read_value
+from zsolve.model.lag_system import Entry
+from zsolve.model.specification import Specification
+from zsolve.rewrite.innovations import with_sunspot_shocks
+from zsolve.solution.answer import Answer
+from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.covariance import Covariance
+from zsolve.solution.formulas import Form, Formulas
+from zsolve.solution.process import Process
+from zsolve.solution.verdict import Findings, FreeConstant, Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class InClosedForm(Answer):
+    """`family` holds the free constants, which the `form` no longer has once a member `is_chosen`."""
+
+    found: Findings
+    form: ClosedForm
+    family: tuple[FreeConstant, ...]
+    is_chosen: bool = False
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.found.verdict
+
+    @property
+    def findings(self) -> Findings:
+        return self.found
+
+    @property
+    def calibration(self) -> Calibration:
+        return self.form.calibration
+
+    @property
+    def closed_form(self) -> ClosedForm:
+        return self.form.at_delays
+
+    @property
+    def free_responses(self) -> tuple[tuple[int, int], ...]:
+        return tuple((one.horizon, self.specification.variables.index(one.variable)) for one in self._by_direction)
+
+    @property
+    def constants(self) -> tuple[FreeConstant, ...]:
+        return () if self.is_chosen else self.family
+
+    @property
+    def units(self) -> Floats:
+        return np.ones(self.rows)
+
+    def coefficients(self) -> Mapping[Entry, sp.Expr]:
+        return self.specification.system.Gamma
+
+    def responses(self, count: int) -> Floats:
+        return self.closed_form.responses(count)
+
+    def process(self, covariance: Covariance) -> Process:
+        return exact_process(self.closed_form, covariance)
+
+    def verify(self) -> bool:
+        return self.verdict != Verdict.NONE and verify(self.general_form or self.form)
+
+    def by_elimination(
+        self, variables: tuple[str, ...], shocks: tuple[str, ...], form: Form, stem: str = ""
+    ) -> Formulas | None:
+        """None where elimination gives no such formulas. Given a `stem`, every part is a constant with a number."""
+
+        def compute() -> Formulas | None:
+            if ctx.prec not in self._routes:
+                self._routes[ctx.prec] = self._route()
+            return self._routes[ctx.prec].formulas(variables, shocks, form, stem)
+
+        if (key := (variables, shocks, form, stem)) not in self._formulas:
+            with budget(self.form.budget, "The closed form", "use solve_numeric()", larger=LARGER_BUDGET):
+                self._formulas[key] = precisely(compute, self.form.bits)
+        return self._formulas[key]
+
+    def _route(self) -> Route:
+        return Route(self.specification, self.calibration, list(map(name_of, self.form.symbols)), self.family)
+
+    @cached_property
+    def _routes(self) -> dict[int, Route]:
+        """By precision."""
+        return {}
+
+    @cached_property
+    def _formulas(self) -> dict[object, Formulas | None]:
+        return {}
+
+    @property
+    def _by_direction(self) -> list[FreeConstant]:
+        return [one for one in self.family if one.shock == self.specification.shocks[0]]
+
+    def _read(self, values: Mapping[sp.Symbol, Value]) -> tuple[dict[sp.Symbol, sp.Expr], str]:
+        """Values for the free constants in the symbols of the formulas, and a note of them."""
+        form, chosen = self.form, {}
+        for constant, given in values.items():
+            own = form.calibration.own(read_value(constant.name, given))
+            form.calibration.require_assigned(map(name_of, own.free_symbols))
+            form.at_point(partial(require_real, own, f"The value of `{constant}`", location=None))
+            chosen[constant] = substitute(own, form.substitution)
+        values_given = listed(f"{name} = {value}" for name, value in chosen.items())
+        return chosen, f"This is the member of the family with {values_given}."
+
+
+@dataclass(frozen=True, eq=False)
+class EliminatedAnswer(InClosedForm):
+    """For a model that is too large to multiply out. Its `form` has no C(z). A member's `family` holds its values."""
+
+    is_eliminated = True
+
+    @classmethod
+    def of(cls, form: ClosedForm, found: Findings, family: tuple[FreeConstant, ...]) -> Self | None:
+        """At the precision in force. None if elimination gives no formula."""
+        model, notes = form.specification, ()
+        if found.verdict == Verdict.NONE:
+            return cls(model, len(model.variables), notes, found, form, ())
+        route = Route(model, form.calibration, list(map(name_of, form.symbols)), family)
+        if (paths := route.found(is_rule=False)) is None:
+            return None
+        form = replace(form, symbols=tuple(one for one in form.symbols if one.name not in paths.fixed))
+        answer = cls(model, len(model.variables), route.notes(paths), found, form, family)
+        answer._routes[ctx.prec] = route
+        return answer
+
+    @cached_precisely
+    def closed_form(self) -> ClosedForm:  # type: ignore[override]
+        if self.verdict == Verdict.NONE:
+            return self.form
+        variables, shocks = self.specification.variables[: self.rows], self.specification.shocks
+        if (found := self.by_elimination(variables, shocks, "ma", stem="k")) is None:
+            raise ZsolveError("The closed form fails its check at these values. Use solve_numeric().")
+        transfer = sp.ImmutableMatrix([[found.entries.get((row, shock), 0) for shock in shocks] for row in variables])
+        return replace(self.form, transfer=transfer, definitions=NameMap(found.named))
+
+    @cached_precisely
+    def stationary(self) -> bool:
+        def compute(_: Point) -> bool:
+            return self._routes.setdefault(ctx.prec, self._route()).is_stationary(self.rows)
+
+        return self.verdict != Verdict.NONE and self.form.at_point(compute)
+
+    def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
+        chosen, note = self._read(values)
+        family = tuple(one._replace(symbol=chosen[one.symbol]) for one in self.family)
+        return replace(self, family=family, is_chosen=True).noted(note)
+
+    def with_sunspots(self, specification: Specification) -> Self:
+        directions = list(enumerate(self._by_direction))
+        moved = [one._replace(symbol=sp.S.One, shock=specification.sunspots[index]) for index, one in directions]
+        form = replace(self.form, specification=specification, calibration=specification.calibration)
+        return replace(self, specification=specification, form=form, family=(*self.family, *moved))
+
+    @property
+    def constants(self) -> tuple[FreeConstant, ...]:
+        return tuple(one for one in super().constants if one.shock not in self.specification.sunspots)
+
+    def homogeneous(self) -> Process:
+        valued = replace(self.specification, calibration=self.calibration)
+        spotted = (
+            self if valued.sunspots else self.with_sunspots(with_sunspot_shocks(valued, self.free_responses, None))
+        )
+        form, names = spotted.closed_form, tuple(one.variable for one in self._by_direction)
+        return exact_process(form.rewritten(form.transfer[:, -len(names) :]), Covariance.identity(names))

@@ -1,0 +1,171 @@
+"""The search for the shortest derivation that holds, at the calibration and at a point nearby."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+
+from zsolve.algebra.balls import Number, is_zero
+from zsolve.algebra.expressions import names_in
+from zsolve.algebra.points import Point
+from zsolve.exact.elimination.checking import Numbers
+from zsolve.exact.elimination.derivation import Derivation
+from zsolve.exact.elimination.modes import Modes
+from zsolve.exact.elimination.rates import stable_rates
+from zsolve.exact.elimination.system import RateSystem, Unsuited
+from zsolve.exact.elimination.writing import Writing
+from zsolve.exact.special_values import special_note
+from zsolve.model.calibration import Calibration
+from zsolve.model.specification import Specification
+from zsolve.solution.formulas import Form, Formulas
+from zsolve.solution.verdict import FreeConstant
+
+# The more coefficients a model has, the fewer orders of elimination are tried.
+_COEFFICIENTS_TRIED = 400
+_MOST_TRIES = 16
+_MOST_FAILURES = 4
+
+
+class Found(NamedTuple):
+    """A derivation that holds, with its `numbers` at both points. The parameters `fixed` could not stay symbols."""
+
+    search: "_Search"
+    derivation: Derivation
+    numbers: tuple[Numbers, ...]
+    fixed: tuple[str, ...] = ()
+
+
+class Route:
+    """For a model that has a solution, with these free constants. It serves at one precision only."""
+
+    def __init__(
+        self, specification: Specification, values: Calibration, kept: Sequence[str], family: Sequence[FreeConstant]
+    ) -> None:
+        self._specification, self._calibration, self._kept, self._family = specification, values, kept, family
+        self._searches: dict[tuple[tuple[str, ...], bool], _Search] = {}
+        self._found: dict[bool, Found | None] = {}
+
+    def formulas(self, variables: Sequence[str], shocks: Sequence[str], form: Form, stem: str = "") -> Formulas | None:
+        if (found := self.found(is_rule=form == "rule")) is None:
+            return None
+        writing = Writing(found.derivation, variables, shocks, form, stem)
+        with suppress(ZeroDivisionError):
+            if all(map(writing.agrees, found.numbers)):
+                return writing.formulas(found.search.rates.spellings, self.notes(found))
+        return None
+
+    def notes(self, found: Found) -> tuple[str, ...]:
+        return special_note(found.fixed, self._calibration)
+
+    def is_stationary(self, rows: int) -> bool:
+        """Whether no root on the circle reaches these first variables."""
+        found = self.found(is_rule=False)
+        assert found is not None
+        derivation, values = found.derivation, found.numbers[0].values
+        lasting = {derivation.modes.roots[rate].residue for rate in found.search.rates.found if rate.is_lasting}
+        cells = derivation.cells(range(rows if lasting else 0), range(len(self._specification.shocks)))
+        for terms in cells.values():
+            totals: dict[object, Number] = {}
+            for term in (term for term in terms if term.root.residue in lasting):
+                key, size = (term.root.residue, term.order), found.numbers[0].point.number(term.constant)
+                totals[key] = totals.get(key, 0) + size * values(term.weight)
+            if not all(map(is_zero, totals.values())):
+                return False
+        return True
+
+    def found(self, *, is_rule: bool) -> Found | None:
+        if is_rule not in self._found:
+            self._found[is_rule] = self._in_most_symbols(is_rule) if not is_rule or self._has_rule else None
+        return self._found[is_rule]
+
+    @property
+    def _has_rule(self) -> bool:
+        """Whether the states are those of `var_form`, and its constant follows from the equations' own."""
+        model = self._specification
+        has_levels = any(term.steady for equation in model.equations for term, _ in equation.terms)
+        is_mixed = any(row != column and entry != 0 for (row, column), entry in model.wold.items())
+        return not (self._family or model.system.helpers or is_mixed or (has_levels and self._has_constants))
+
+    @property
+    def _has_constants(self) -> bool:
+        return any(equation.constant != 0 for equation in self._specification.equations)
+
+    def _in_most_symbols(self, is_rule: bool) -> Found | None:
+        fixed: tuple[str, ...] = ()
+        while True:
+            key = fixed, is_rule and self._has_constants
+            try:
+                if key not in self._searches:
+                    kept = [name for name in self._kept if name not in fixed]
+                    self._searches[key] = _Search(RateSystem(self._specification, self._calibration, kept, key[1]))
+                return self._searches[key].best(self._family, is_rule)._replace(fixed=fixed)
+            except Unsuited as fault:
+                if not (special := [name for name in fault.special if name in self._kept]):
+                    return None
+                # A parameter that is defined from others may be special only because of its definition.
+                fixed += tuple([name for name in special if name in self._calibration.definitions] or special)
+
+
+class _Search:
+    def __init__(self, system: RateSystem) -> None:
+        self.system, self.rates, self._modes = system, stable_rates(system), dict[int, Modes]()
+
+    def best(self, family: Sequence[FreeConstant], is_rule: bool) -> Found:
+        system = self.system
+        wanted = min(_MOST_TRIES, max(1, _COEFFICIENTS_TRIED // len(system.Gamma)))
+        tries = list(self._tries(family, is_rule, wanted))
+        for derivation in sorted(tries, key=self._size)[:_MOST_FAILURES] if tries[1:] else tries:
+            if here := _solving(derivation, system.point):
+                if there := here if system.nearby is system.point else _solving(derivation, system.nearby):
+                    return Found(self, derivation, tuple(dict.fromkeys([here, there])))
+                raise Unsuited(*self._immovable(derivation, list(system.point.values), []))
+        raise Unsuited(*self._vanishing)
+
+    def _tries(self, family: Sequence[FreeConstant], is_rule: bool, wanted: int) -> Iterator[Derivation]:
+        attempt = failures = 0
+        while attempt - failures < wanted and failures < _MOST_FAILURES:
+            try:
+                if attempt not in self._modes:
+                    self._modes[attempt] = Modes(self.system, self.rates.found, attempt)
+                yield Derivation(self._modes[attempt], self.rates.zeros, family, is_rule)
+            except (Unsuited, ZeroDivisionError):
+                failures += 1
+            attempt += 1
+
+    def _size(self, derivation: Derivation) -> float:
+        model = self.system.specification
+        try:
+            cells = derivation.cells(range(len(model.variables)), range(len(model.shocks)))
+        except ZeroDivisionError:
+            return float("inf")
+        return derivation.contents(cells).names.cost(derivation.modes.circuit.risk)
+
+    def _immovable(self, derivation: Derivation, doubtful: list[sp.Symbol], moving: list[sp.Symbol]) -> list[str]:
+        """Those of the `doubtful` parameters, which cannot all move, that cannot join the `moving` ones."""
+        if len(doubtful) == 1:
+            return [doubtful[0].name]
+        found = []
+        for half in (doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]):
+            if _solving(derivation, self.system.point.nearby([*moving, *half])):
+                moving += half
+            else:
+                found += self._immovable(derivation, half, moving)
+        return found
+
+    @cached_property
+    def _vanishing(self) -> list[str]:
+        """The parameters that make a coefficient zero: first those of lags, which put roots at zero. Else all."""
+        system, by_lag = self.system, dict[bool, set[str]]()
+        for (_, _, lag), weight in system.Gamma.items():
+            factors = (one for one in sp.Mul.make_args(system.written(weight)) if is_zero(system.point.number(one)))
+            by_lag.setdefault(lag > 0, set()).update(names_in(*factors))
+        return sorted(by_lag.get(True) or by_lag.get(False) or ())
+
+
+def _solving(derivation: Derivation, point: Point) -> Numbers | None:
+    with suppress(ZeroDivisionError):
+        if (numbers := Numbers(derivation, point)).solves():
+            return numbers
+    return None

@@ -1,0 +1,188 @@
+"""A derivation's cells as `Formulas`, each of which is checked against the paths in numbers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve.algebra.balls import Number, is_zero, real_sign
+from zsolve.algebra.evaluation import arbitrary
+from zsolve.algebra.expressions import z
+from zsolve.algebra.naming import Writer
+from zsolve.algebra.points import Point
+from zsolve.algebra.products import Product, Spelling, parts_in
+from zsolve.base import NameMap, unused_name
+from zsolve.exact.elimination.checking import Numbers
+from zsolve.exact.elimination.derivation import Derivation, Term
+from zsolve.exact.elimination.early import Item
+from zsolve.solution.closed_form import printed
+from zsolve.solution.definitions import Definition, NamedConstant
+from zsolve.solution.formulas import Form, Formulas, Series
+
+_HORIZONS_CHECKED = (0, 3)
+
+
+class Writing:
+    """The formulas for some variables and shocks. Given a `stem`, every part is a constant with a numbered name."""
+
+    def __init__(
+        self, derivation: Derivation, variables: Sequence[str], shocks: Sequence[str], form: Form, stem: str = ""
+    ) -> None:
+        self._derivation, self._system, self._form = derivation, derivation.system, form
+        self._variables, self._shocks = tuple(variables), tuple(shocks)
+        system, model = self._system, self._system.specification
+        self._rows = [model.variables.index(name) for name in variables]
+        self._cells = derivation.cells(self._rows, [model.shocks.index(name) for name in shocks])
+        laws = derivation.laws.items() if derivation.is_rule else ()
+        self._laws = {v: law for v, law in laws if system.series[v].kind == "variable"}
+        held = {series for _, series in self._cells}
+        self._laws = {v: law for v, law in self._laws.items() if v in self._rows or system.series[v] in held}
+        weights = [weight for law in self._laws.values() for weight in law.values()]
+        self._contents = contents = derivation.contents(self._cells, weights, functions=not stem)
+        constants = {str(term.constant) for terms in self._cells.values() for term in terms}
+        taken = {*system.taken, *derivation.solver.spellings, *constants}
+        self._horizon = sp.Symbol(next((name for name in "khn" if name not in taken), unused_name("k", taken)))
+        own = {part: system.calibration.symbols[name] for part, name in derivation.modes.defined.items()}
+        self._write = Writer(
+            contents.names, contents.products, system.rate, self._sign, {*taken, self._horizon.name}, own, stem
+        )
+
+    def _sign(self, product: Product) -> int:
+        together = self._derivation.solver.together
+        try:
+            is_known = not any(part.atom in together for part in parts_in([product]))
+            return real_sign(self._derivation.modes.values(product)) if is_known else 0
+        except ZeroDivisionError:
+            return 0
+
+    @cached_property
+    def _formulas(self) -> dict[tuple[int, Series], sp.Expr]:
+        return {place: sp.Add(*map(self._term, terms)) for place, terms in self._cells.items()}
+
+    def _term(self, term: Term) -> sp.Expr:
+        if self._form == "rule":
+            return self._write(term.weight)
+        root, order, k = self._write(term.root), term.order, self._horizon
+        if self._form == "ma":
+            return self._write(term.weight, term.constant, z**order, (1 - root * z) ** (-order - 1))
+        if not term.root:
+            return self._write(term.weight, term.constant, sp.KroneckerDelta(k, order))
+        ways = (*(k - step for step in range(order)), sp.Rational(1, math.factorial(order)))
+        return self._write(term.weight, term.constant, *ways, root ** (k - order))
+
+    @cached_property
+    def _definitions(self) -> dict[sp.Symbol, Definition]:
+        modes, write, found = self._derivation.modes, self._write, dict[sp.Symbol, Definition]()
+        for root in self._contents.roots:
+            chi = modes.functions[root]
+            function = write(modes.circuit.at(chi, modes.circuit.convert(root)) if write.stem else chi)
+            found[root] = replace(
+                self._system.roots[root], function=-function if function.is_Mul and function.args[0] == -1 else function
+            )
+        order = list(self._derivation.solver.together)
+        for unknowns, matrix, right in sorted(self._contents.together, key=lambda one: order.index(one.unknowns[0])):
+            left = sp.ImmutableMatrix([list(map(write, row)) for row in matrix])
+            known = sp.ImmutableMatrix(list(map(write, right)))
+            found |= {one: NamedConstant(one, unknowns, left, known, "the weight of a mode") for one in unknowns}
+        return found
+
+    def _at(self, point: Point, more: dict[sp.Symbol, sp.Expr]) -> Point:
+        """The same values, with the names as they were written. The roots are known already."""
+        written = Point({**point.values, **more}, self._definitions, self._write.parts)
+        written.cache.update(point.cache)
+        return written
+
+    def agrees(self, numbers: Numbers) -> bool:
+        """Whether what is written has the values of the paths, and its conditions hold."""
+        horizons = _HORIZONS_CHECKED if self._form == "responses" else (0,)
+        for horizon in horizons:
+            point = self._at(numbers.point, {z: arbitrary("z"), self._horizon: sp.Integer(horizon)})
+            for (variable, series), formula in self._formulas.items():
+                if not is_zero(point.number(formula) - self._expected(numbers, point, variable, series, horizon)):
+                    return False
+        roots = (self._definitions[root].equation.lhs for root in self._contents.roots)
+        return all(is_zero(point.number(chi)) for chi in roots)
+
+    def _expected(self, numbers: Numbers, point: Point, variable: int, series: Series, horizon: int) -> Number:
+        terms = self._cells[variable, series]
+        if self._form != "ma":
+            paths = {term.path: term.constant for term in terms}
+            return sum(point.number(c) * numbers.response(path, variable, horizon) for path, c in paths.items())
+        lag, values = point.number(z), numbers.values
+        kernels = (lag**term.order / (1 - values(term.root) * lag) ** (term.order + 1) for term in terms)
+        return sum(point.number(t.constant) * values(t.weight) * one for t, one in zip(terms, kernels, strict=True))
+
+    def formulas(self, spellings: dict[str, Spelling], notes: tuple[str, ...]) -> Formulas:
+        system, model, series = self._system, self._system.specification, self._derivation.series
+        laws = {v: {series(item): self._write(w) for item, w in law.items()} for v, law in self._laws.items()}
+        rows: dict[str, dict[Series, sp.Expr]] = {model.variables[row]: dict(laws.get(row, {})) for row in self._rows}
+        for (variable, own), formula in self._formulas.items():
+            rows[model.variables[variable]][own] = formula
+        current = {system.series[variable]: law for variable, law in laws.items()}
+        entries: dict[tuple[str, Series], sp.Expr] = {}
+        for name, row in rows.items():
+            for own, formula in row.items():
+                for term, weight in current.get(own, {own: sp.S.One}).items():
+                    entries[name, term] = entries.get((name, term), 0) + (formula if weight == 1 else weight * formula)
+        always = [Series("shock", name) for name in self._shocks]
+        terms = sorted({Series("constant", ""), *always, *(term for _, term in entries)}, key=self._place)
+        point = self._at(system.point, {})
+        return Formulas(
+            model,
+            self._form,
+            self._variables,
+            tuple(map(self._name, terms)) if self._form == "rule" else self._shocks,
+            {(name, self._name(term)): formula for (name, term), formula in entries.items()},
+            rows,
+            tuple(self._write.parts),
+            NameMap(self._definitions),
+            NameMap({**system.point.values, **{one: printed(point.number(one)) for one in self._definitions}}),
+            tuple(system.calibration.symbols[name] for name in system.kept),
+            () if self._write.stem else self._nonzero(),
+            notes,
+            NameMap({**spellings, **self._derivation.solver.spellings, **self._write.spellings}),
+            self._horizon if self._form == "responses" else None,
+        )
+
+    def _place(self, term: Series) -> tuple[int, int, int]:
+        model = self._system.specification
+        kinds, names = ("constant", "variable", "shock", "innovation"), ("", *model.variables, *model.shocks)
+        return kinds.index(term.kind), term.lag, names.index(term.name)
+
+    def _name(self, term: Series) -> str:
+        if self._form != "rule":
+            return term.name
+        wanted = {"constant": "constant", "innovation": f"eps_{term.name}"}.get(term.kind)
+        model = self._system.specification
+        name = unused_name(wanted, (*model.variables, *model.shocks)) if wanted else term.name
+        return f"{name}(-{term.lag})" if term.lag else name
+
+    def _nonzero(self) -> tuple[sp.Expr, ...]:
+        """The denominators that the model itself does not have. A stable ρ is a root of χ only if it is a λ."""
+        system, inner = self._system, dict[str, dict[sp.Expr, None]]()
+
+        def divisors(formulas: Iterable[sp.Expr]) -> dict[sp.Expr, None]:
+            found: dict[sp.Expr, None] = {}
+            for node in dict.fromkeys(node for formula in formulas for node in sp.preorder_traversal(formula)):
+                if node.is_Pow and node.exp.is_negative and z not in node.base.free_symbols:
+                    found[node.base] = None
+                elif isinstance(node, AppliedUndef) and node not in called:
+                    called.update([node] * (node.args[0] != system.rate))
+                    found |= {one.xreplace({system.rate: node.args[0]}): None for one in inner.get(node.name, ())}
+            return found
+
+        called: set[sp.Expr] = set()
+        for part in (part for part in self._write.parts if part.lhs.args):
+            inner[part.lhs.name] = divisors([part.rhs])
+        constants = (part.rhs for part in self._write.parts if not part.lhs.args)
+        roots = [self._definitions[root] for root in self._contents.roots]
+        found = divisors([*self._formulas.values(), *constants, *(root.equation.lhs for root in roots)])
+        given = divisors(system.written(weight) for weight in (*system.Gamma.values(), *system.Psi.values()))
+        listed = []
+        for one in (one for one in found if one.free_symbols and one not in given and -one not in given):
+            own = [r.symbol for r in roots if one.func == r.function.func and r.count < 3]  # type: ignore[attr-defined]
+            listed += [one.args[0] - root for root in own] or [one]
+        return tuple(dict.fromkeys(listed))
