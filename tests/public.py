@@ -13,7 +13,7 @@ FUNCTIONS = [
 ]
 _NAMES = """
     Model Solution OptimalPolicy Verdict Root Responses Steps SpanTest Definition NamedRoot FactorCoefficient
-    NamedConstant SmithForm Tranz Typeset ZsolveError BudgetError ZsolveWarning
+    NamedConstant Formulas SmithForm Tranz Typeset ZsolveError BudgetError ZsolveWarning
     VarForm StateSpace SteadyState LongRun StandardResponses Variance Autocovariance Spectrum Coherence Decomposition
     Simulation
     Regimes Regime Special Boundary Sweep Region Curve CompiledSolution

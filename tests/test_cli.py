@@ -50,6 +50,18 @@ def test_json_holds_the_closed_form_and_the_responses(run):
     np.testing.assert_allclose(record["irf"], solution.irf(3))
 
 
+def test_only_and_form(run):
+    chosen = [*LEEPER, "--only", "b", "psi", "--form", "rule"]
+    code, out, _ = run(*chosen)
+    assert code == 0 and "b_{t−1}" in out and "π_t" not in out and "θ" not in out
+    record = json.loads(run(*chosen, "--json")[1])
+    assert (record["formulas"]["form"], list(record["formulas"]["entries"])) == ("rule", ["b"])
+    assert sp.simplify(parse(record["formulas"]["entries"]["b"]["psi"]) - (1 - 1 / sp.Symbol("beta"))) == 0
+    assert np.shape(record["irf"]) == (8, 2, 2)
+    assert "Did you mean `pi`" in run(*LEEPER, "--only", "pie")[2]
+    assert run(*chosen, "--numeric")[0] == 2
+
+
 @pytest.mark.parametrize(
     ("symbols", "left"), [(["alpha"], {"alpha"}), (["alpha,beta"], {"alpha", "beta"}), ([], set())]
 )

@@ -4,7 +4,8 @@ import cmath
 import re
 
 _SIZES = r"\\[Bb]ig[lr]|\\qquad|\\[, ]|\\displaystyle|\\times(?=\s*[^\s\d])|\{\}|&|\\\\"
-_TEX = r"(?:\\mathit\{\w+\}|\\(?!frac|sqrt|cdot|times)[A-Za-z]+|[A-Za-z])(?:_\{(?:[^{}]|\{[^{}]*\})*\})?'*|\\[a-z]+"
+_STEM = r"\\mathit\{\w+\}|\\(?!t?frac|sqrt|cdot|times)[A-Za-z]+|[A-Za-z]"
+_TEX = rf"(?:{_STEM})" + r"(?:\^\{(?:\\prime)+\})?(?:_\{(?:[^{}]|\{[^{}]*\})*\})?'*|\\[a-z]+"
 _TEXT = r"[A-Za-zα-ωΑ-Ω](?:_\{[^}]*\}|_[a-zα-ω]|[₀-₉]+)?"
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
@@ -59,7 +60,18 @@ class _Reader:
             value = self.sum()
             assert self.take({"(": ")", "{": "}"}[token])
             return value
-        if token == r"\frac":
+        if token == "½":
+            return 0.5
+        if summed := re.fullmatch(r"\\sum_\{(\w)=(\d+)\}", token):
+            assert self.take("^")
+            last, start, total = int(self.atom().real), self.tokens, 0
+            for number in range(int(summed[2]), last + 1):
+                numbered = [re.sub(rf"(?<=_\{{){summed[1]}\b", str(number), token) for token in start]
+                self.tokens = numbered
+                total += self.product()
+            self.tokens = start[: len(self.tokens)]
+            return total
+        if token in (r"\frac", r"\tfrac"):
             return self.atom() / self.atom()
         if token in (r"\sqrt", "√"):
             return cmath.sqrt(self.atom())

@@ -33,6 +33,8 @@ IN_TEX = dict(zip([r"\alpha", r"\beta", r"\rho", r"\phi_{\pi}", "b", "c_{1}", "z
         (sp.Subs(A(z).diff(z, 3), z, 1 / alpha), "A^(3)(1/α)"),
         (sp.Rational(99, 100) * b, "0.99b"),
         (sp.Rational(2, 3), "2/3"),
+        ((1 - b) / 2, "½(1 − b)"),
+        (rho / ((1 - b) / 2), "2ρ/(1 − b)"),
         (sp.Rational(10**9 - 1, 10**9 + 7), "0.999999…"),
         (sp.Rational(10**400 + 1, 7), "1.42857…×10³⁹⁹"),
         (sp.Or(sp.And(alpha > 1, b <= 2), sp.Eq(rho, 0)), "ρ = 0 or (b ≤ 2 and α > 1)"),

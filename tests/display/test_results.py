@@ -1,4 +1,3 @@
-import cmath
 import json
 import pickle
 import re
@@ -7,56 +6,19 @@ import numpy as np
 import pytest
 import sympy as sp
 from cases import CASES, build
-from reading import from_tex
+from pages import concrete, require_true_page
 
 import zsolve as zs
 from zsolve import z
 from zsolve.display.json_records import solution_record
 from zsolve.display.solution.impulses import responses_text
-from zsolve.display.typesetting.notation import Notation
 
 SOLVABLE = [name for name, case in CASES.items() if case["verdict"] != "none"]
-LAG = 0.37
-FUNCTIONS = {"A": 1 / (1 - z / 3) + z, "B": sp.exp(z / 2)}
-
-
-def concrete(expression, point):
-    for name, function in FUNCTIONS.items() if expression.atoms(sp.Function) else ():
-        expression = expression.replace(sp.Function(name), sp.Lambda(z, function)).doit()
-    return complex(expression.xreplace({**point, z: LAG}))
-
-
-def printed_equations(latex):
-    rows = []
-    for body in re.findall(r"\\begin\{align\*\}(.*?)\\end\{align\*\}", latex, re.S):
-        rows += re.sub(r"\\\\\n&\\qquad", " ", body).split("\\\\\n")
-    return {left.strip(): right for left, _, right in (row.partition("&=") for row in reversed(rows)) if right}
-
-
-def read_responses(solution, equations, shock, point):
-    """C(LAG), from nothing but the printed page and the values of the symbols that the solver names."""
-    write = Notation.of(solution.model._specification)
-    known = {write(symbol).tex: complex(value) for symbol, value in point.items()} | {"L": LAG, r"\exp": cmath.exp}
-    for name, function in FUNCTIONS.items():
-        known |= {name: sp.Lambda(z, function), f"{name}'": sp.Lambda(z, function.diff(z))}
-    known |= {write.innovation(name).tex: float(name == shock) for name in solution.shocks}
-
-    def lookup(token):
-        if lagged := re.fullmatch(r"(.*)t-(\d+)\}", token):
-            return LAG ** int(lagged[2]) * lookup(lagged[1] + "t}")
-        return known[token] if token in known else from_tex(equations[token].replace("A '", "A'"), lookup)
-
-    return [complex(lookup(write.dated(variable).tex)) for variable in solution.variables]
 
 
 @pytest.mark.parametrize("name", [*SOLVABLE, "the shipped New Keynesian model"])
 def test_the_printed_solution_is_the_solution(name, solved):
-    solution = solved(name) if name in CASES else zs.example("new_keynesian").solve()
-    point = {symbol: sp.Rational(3 + index, 7) for index, symbol in enumerate(solution.free)} | dict(solution.point)
-    equations = printed_equations(solution.to_latex(full=True))
-    for shock in solution.shocks:
-        expected = [concrete(solution[variable, shock], point) for variable in solution.variables]
-        assert read_responses(solution, equations, shock, point) == pytest.approx(expected, rel=1e-7, abs=1e-9)
+    require_true_page(solved(name) if name in CASES else zs.example("new_keynesian").solve())
 
 
 def test_famous_solutions_read_as_in_the_books():
@@ -68,13 +30,6 @@ def test_famous_solutions_read_as_in_the_books():
 def test_a_process_that_is_not_fundamental_is_not_inverted():
     model = zs.Model.from_equations(["p = beta*p(+1) + x"], "p", "x", values={"beta": 0.9}, wold={"x": "1 + 2*z"})
     assert re.search(r"p_t = .*ε_\{x,t\}", repr(model.solve()))
-
-
-def test_named_roots_without_parameters_are_shown_as_decimals():
-    solution = build("ladder_smoothing").solve(symbols=[])
-    printed = read_responses(solution, printed_equations(solution.to_latex()), "v", {})
-    assert printed == pytest.approx([concrete(entry, dict(solution.point)) for entry in solution.transfer], rel=1e-4)
-    assert "rounded" in repr(solution) and "λ" in solution.to_text(full=True)
 
 
 def test_constants_are_not_dropped_in_silence(solved):

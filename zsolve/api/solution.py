@@ -18,6 +18,7 @@ from zsolve.base.results import wrapped
 from zsolve.model.calibration import Value, Values
 from zsolve.model.shocks import CovarianceLike
 from zsolve.solution.closed_form import ClosedForm
+from zsolve.solution.formulas import Form, Formulas
 from zsolve.solution.listings import Definitions, SymbolValues
 from zsolve.solution.responses import Responses, responses_of
 from zsolve.solution.solved import Extent, Solved
@@ -66,7 +67,8 @@ class Solution(Shown):
 
     `Model.solve` gives it with formulas, and `Model.solve_numeric` in floating point. Only the first kind has
     `transfer`, `symbols`, `definitions`, `point`, `steps`, `coefficient`, `compile`, and entries such as
-    ``solution["pi", "v"]``. An indeterminate solution is a family: `select` one member before asking for numbers.
+    ``solution["pi", "v"]``, and gives `formulas`. An indeterminate solution is a family: `select` one member before
+    asking for numbers.
 
     Examples
     --------
@@ -102,7 +104,7 @@ class Solution(Shown):
         return self._solved._document()
 
     def _form(self, wanted: str) -> ClosedForm:
-        if (form := self._solved.closed_form) is None:
+        if (form := self._solved.general_form) is None:
             raise AttributeError(f"`{wanted}` needs a closed form. Use model.solve() in place of solve_numeric().")
         return form
 
@@ -174,7 +176,7 @@ class Solution(Shown):
                 f'Give a variable and a shock, as in solution["{self.variables[0]}", "{self.shocks[0]}"].'
             )
         self._solved.require_solution()
-        return self._solved.closed_form.entry(*names)
+        return self._form("transfer").entry(*names)
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -281,6 +283,45 @@ class Solution(Shown):
         array([1.  , 0.6 , 0.36])
         """
         return responses_of(self._solved, n, digits)
+
+    def formulas(
+        self, variables: Names | None = None, shocks: Names | None = None, form: Form | None = None
+    ) -> Formulas:
+        """The closed form as the solution's page shows it, in SymPy and with names for its parts.
+
+        Parameters
+        ----------
+        variables, shocks : str or list of str, optional
+            Those to give formulas for, by default all. The other shocks are set to zero.
+        form : {"rule", "ma", "responses"}, optional
+            A decision rule in the terms of `var_form`, the moving average C(z), or the responses at horizon k. By
+            default the shortest.
+
+        Returns
+        -------
+        Formulas
+            ``["pi", "i(-1)"]`` is a coefficient of a rule, and ``["pi", "v"]`` in the other forms an entry of C(z) or
+            a response. `parts` and `conditions` define the names in them.
+
+        Raises
+        ------
+        ZsolveError
+            If there is no solution or it is in floating point, or if it has no such form. A rule and the responses
+            need rational driving processes.
+
+        Examples
+        --------
+        >>> import zsolve as zs
+        >>> solution = zs.example("new_keynesian").solve()
+        >>> found = solution.formulas()
+        >>> found["pi", "e"], found.parts[0].lhs
+        (-Lambda*kappa/(-rho*z + 1), Lambda)
+        >>> zs.example("growth").solve().formulas("c", form="rule")
+            c_t = α k_{t−1} + a_t
+        """
+        from zsolve.analysis.formulas import formulas
+
+        return formulas(self._solved, variables, shocks, form)
 
     @_needs_closed_form
     def coefficient(self, k: sp.Symbol | str | int = "k") -> sp.ImmutableMatrix:

@@ -5,17 +5,18 @@ from dataclasses import replace
 import sympy as sp
 
 from zsolve.algebra.expressions import z
+from zsolve.analysis.formulas import completed, node_count
 from zsolve.analysis.moving_average import coefficient
+from zsolve.analysis.step_formulas import moving_average
 from zsolve.base import ZsolveError, counted
 from zsolve.display.model import add_equations, add_processes, add_values
 from zsolve.display.registry import document, new_page
+from zsolve.display.solution.formulas import add_formulas, add_free_constants
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.solution.transfer import add_closed_form, node_count
-from zsolve.display.solution.verdicts import add_free_constants, add_roots, add_verdict, solution_notation
-from zsolve.display.typesetting import WHOLE, Document, Math, beside_circle, in_a_list
+from zsolve.display.solution.verdicts import add_roots, add_verdict
+from zsolve.display.typesetting import WHOLE, Document, Math, Notation, beside_circle, in_a_list
 from zsolve.display.typesetting import formulas as f
 from zsolve.exact import SpanTest, StepsRecord
-from zsolve.solution.verdict import Verdict
 
 # In nodes of a matrix's formulas: more would fill a page.
 _MOST_NODES = 700
@@ -23,7 +24,7 @@ _MOST_NODES = 700
 
 @document.register
 def steps_document(steps: StepsRecord, *, full: bool = False) -> Document:
-    write = solution_notation(steps.solved, list(steps.definitions))
+    write = Notation.of(steps.solved.specification, [*steps.solved.definitions, *steps.solved.free, *steps.definitions])
     page = new_page(steps, write, full)
     lesson = _Lesson(steps, page, full)
     for step in (lesson.model, lesson.transform, lesson.smith, lesson.roots, lesson.split, lesson.removal):
@@ -195,9 +196,10 @@ class _Lesson:
         self.page.paragraph("With the conditions met, the poles of ", _method("S(z)⁻¹"), " cancel in")
         self.page.equation(_method(f"C(z) = T(z)⁻¹ S(z)⁻¹ {right}"))
         self.page.paragraph("With the lag operator ", self.write.lag, " for ", z, ", this is")
-        add_closed_form(self.page, self.solved, self.steps.form, self.full, processes=False)
-        if self.steps.verdict == Verdict.INDETERMINATE:
-            add_free_constants(self.page, self.solved, self.full)
+        solved = self.solved
+        found = moving_average(solved, solved.variables, solved.shocks, self.write.letters)
+        add_formulas(self.page, completed(found, solved, solved.shocks), self.full, processes=False)
+        add_free_constants(self.page, solved.constants, solved.specification, self.full)
 
     def _ranks(self, test: SpanTest, joined: str) -> None:
         ranks = map(self.write.relation, (_method("rank R"), _method(joined)), (test.rank, test.joined_rank))

@@ -9,9 +9,11 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from zsolve.analysis.formulas import formulas, has_formulas
 from zsolve.base import name_of
 from zsolve.display.solution.timing import timing_document
 from zsolve.solution.definitions import Definition
+from zsolve.solution.formulas import Formulas
 from zsolve.solution.responses import Responses
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict
@@ -44,13 +46,25 @@ def parsable(expression: sp.Basic) -> str:
     return str(_Parsable().doprint(expression))
 
 
-def solution_record(solved: Solved, responses: Responses | None, remarks: Iterable[str]) -> dict[str, Any]:
-    """`transfer` is [variable][shock] and `irf` is [horizon][variable][shock]. What a solution lacks is None."""
-    form = solved.closed_form if solved.verdict != Verdict.NONE else None
+def solution_record(
+    solved: Solved,
+    responses: Responses | None,
+    remarks: Iterable[str],
+    chosen: Formulas | None = None,
+    *,
+    full: bool = False,
+) -> dict[str, Any]:
+    """`transfer` is [variable][shock] and `irf` is [horizon][variable][shock]. What a solution lacks is None.
+
+    A large model's `transfer` is slow to build and very long, so it is given only if `full`.
+    """
+    is_exact = has_formulas(solved)
+    found = (chosen or formulas(solved)) if is_exact and solved.verdict != Verdict.NONE else None
+    form = solved.general_form if found and (full or not solved.answer.is_eliminated) else None
     extent, has_values = solved.extent, not solved.refusal
     values = solved.calibration.numbers if has_values else {}
     return {
-        "engine": "exact" if solved.closed_form else "numeric",
+        "engine": "exact" if is_exact else "numeric",
         "verdict": str(solved.verdict),
         "reason": solved.reason,
         "stationary": bool(solved.stationary),
@@ -59,12 +73,32 @@ def solution_record(solved: Solved, responses: Responses | None, remarks: Iterab
         "values": {name: _number(value) for name, value in values.items()},
         "roots": [_root(root) for root in solved.roots] if has_values else None,
         "free": [name_of(symbol) for symbol in solved.free],
+        "formulas": found and _formulas(found),
         "transfer": [list(map(parsable, row)) for row in form.transfer.tolist()] if form else None,
         "definitions": {name_of(key): _definition(item) for key, item in form.definitions.items()} if form else {},
         "point": {name_of(key): _number(value) for key, value in form.values.items()} if form and has_values else {},
         "irf": None if responses is None else finite(responses.values.tolist()),
         "notes": [*solved.notes, *filter(None, [timing_document(solved, full=True).text(), *remarks])],
         **({"assumptions": parsable(extent.assumptions), "condition": parsable(extent.condition)} if extent else {}),
+    }
+
+
+def _formulas(found: Formulas) -> dict[str, Any]:
+    entries: dict[str, dict[str, str]] = {variable: {} for variable in found.variables}
+    for (variable, term), entry in found.entries.items():
+        entries[variable][term] = parsable(entry)
+    return {
+        "form": found.form,
+        "variables": list(found.variables),
+        "shocks": list(found.shocks),
+        "terms": list(found.terms),
+        "horizon": found.horizon and found.horizon.name,
+        "entries": entries,
+        "parts": [[parsable(side) for side in part.args] for part in found.parts],
+        "conditions": [[parsable(side) for side in condition.args] for condition in found.conditions],
+        "nonzero": list(map(parsable, found.nonzero)),
+        "point": {name_of(key): _number(value) for key, value in found.point.items()},
+        "notes": list(found.notes),
     }
 
 

@@ -15,7 +15,7 @@ from zsolve.display.model import with_symbols
 from zsolve.display.plots import axis_label, plain, single_axes
 from zsolve.display.registry import document, new_page, plot
 from zsolve.display.solution.inequalities import add_condition, condition_lines, written_condition, written_relation
-from zsolve.display.solution.verdicts import formulas_document
+from zsolve.display.solution.verdicts import solution_part
 from zsolve.display.typesetting import Document, Notation
 from zsolve.regimes.axes import is_geometric
 from zsolve.regimes.compiled import CompiledSolution
@@ -46,7 +46,7 @@ def regimes_document(
     for number, regime in enumerate(shown, 1):
         _add_regime(page, f"{number}. {regime.verdict.capitalize()}", regime)
         if with_solutions and regime.verdict != Verdict.NONE:
-            page.extend(formulas_document(regime.solved, full))
+            page.extend(solution_part(regime.solved, full))
     if len(shown) < len(regimes):
         page.paragraph(f"{len(regimes) - len(shown)} more are left out. `.to_text(full=True)` gives them all.")
     if regimes.boundaries:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from zsolve.analysis.abbreviations import Abbreviations
 from zsolve.analysis.decomposition import Decomposition, StandardResponses
 from zsolve.analysis.moments import Autocovariance, Variance
 from zsolve.analysis.simulation import Simulation
@@ -16,7 +17,7 @@ from zsolve.base import counted
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
 from zsolve.display.solution.impulses import add_omissions, response_tables
-from zsolve.display.typesetting import Abbreviations, Document, Math, Notation, words
+from zsolve.display.typesetting import Document, Math, Notation, words
 from zsolve.display.typesetting import formulas as f
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_TABLES, _MOST_FREQUENCIES = 24, 8, 4, 9

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from zsolve.analysis.abbreviations import Abbreviations
 from zsolve.analysis.drivers import Dated
 from zsolve.analysis.forms import Form
 from zsolve.analysis.long_run import LongRunRecord
@@ -14,7 +15,7 @@ from zsolve.analysis.var_form import StateSpaceRecord, VarFormRecord, state_layo
 from zsolve.base import counted, listed
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import Abbreviations, Document, Math, Notation, in_a_list, rounded
+from zsolve.display.typesetting import Document, Math, Notation, in_a_list, rounded
 from zsolve.display.typesetting import formulas as f
 
 _MOST_ROWS, _MOST_TERMS = 20, 12

@@ -5,10 +5,11 @@ from typing import Any
 
 import sympy as sp
 
+from zsolve.analysis.abbreviations import Abbreviations
 from zsolve.base import ZsolveError, counted
 from zsolve.display.registry import document
 from zsolve.display.solution.glossary import Glossary
-from zsolve.display.typesetting import Abbreviations, Document, Math, Notation, in_a_list
+from zsolve.display.typesetting import Document, Math, Notation, in_a_list
 from zsolve.econometrics.forms.dated_sums import DatedSum
 from zsolve.econometrics.forms.expectations import Expectation
 from zsolve.econometrics.forms.reduced_form import ReducedForm

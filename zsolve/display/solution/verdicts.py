@@ -6,14 +6,16 @@ from typing import Any
 
 import sympy as sp
 
+from zsolve.analysis.formulas import formulas, has_formulas
 from zsolve.base import counted
 from zsolve.display.model import add_values, with_symbols
 from zsolve.display.registry import document, new_page
+from zsolve.display.solution.formulas import add_free_constants, formulas_document
 from zsolve.display.solution.impulses import cleaned
 from zsolve.display.solution.inequalities import add_condition
 from zsolve.display.solution.timing import timing_document
-from zsolve.display.solution.transfer import add_closed_form
-from zsolve.display.typesetting import Document, Math, Notation, beside_circle, in_a_list
+from zsolve.display.typesetting import Document, Math, Notation, beside_circle
+from zsolve.solution.formulas import Formulas
 from zsolve.solution.listings import Roots, SymbolValues
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Root, Verdict
@@ -23,60 +25,37 @@ _MOST_SHOCKS = 6
 _WIDEST_FORMULA = 14
 
 
-def solution_notation(solved: Solved, others: Sequence[object] = ()) -> Notation:
-    return Notation.of(solved.specification, [*solved.definitions, *solved.free, *others])
-
-
 @document.register
-def solution_document(solved: Solved, *, full: bool = False) -> Document:
-    page = new_page(solved, solution_notation(solved), full)
+def solution_document(solved: Solved, *, full: bool = False, chosen: Formulas | None = None) -> Document:
+    page = new_page(solved, Notation.of(solved.specification, solved.free), full, chosen=chosen)
     add_verdict(page, solved, full)
+    if solved.verdict != Verdict.NONE:
+        page.extend(solution_part(solved, full, chosen))
     if extent := solved.extent:
-        if solved.verdict != Verdict.NONE:
-            page.extend(formulas_document(solved, full))
         add_condition(page, "This is the regime in which ", extent.condition)
         add_condition(page, "It is assumed that ", extent.assumptions)
-    elif solved.verdict != Verdict.NONE:
-        _add_solution(page, solved, full)
     if not solved.refusal:
         opening = "Numbers are at the model's values, " if extent else "The verdict holds at "
         add_values(page, solved.calibration, opening, full=full)
     return page.notes(solved.notes, full)
 
 
-def _add_solution(page: Document, solved: Solved, full: bool) -> None:
-    if form := solved.closed_form:
-        add_closed_form(page, solved, form, full)
+def solution_part(solved: Solved, full: bool, chosen: Formulas | None = None) -> Document:
+    """The solution alone, with names for its long parts that owe nothing to the page on which it will stand."""
+    if has_formulas(solved):
+        page = formulas_document(chosen or formulas(solved), full=full)
     else:
+        page = Document(Notation.of(solved.specification, solved.free))
         _add_numbers(page, solved, full)
-    add_free_constants(page, solved, full)
+        add_free_constants(page, solved.constants, solved.specification, full)
     if not solved.stationary:
         page.paragraph("The solution is not stationary: some variable has no finite variance.")
+    return page
 
 
 def add_verdict(page: Document, solved: Solved, full: bool = False) -> None:
     page.heading(f"Verdict: {solved.verdict}")
     page.paragraph(*with_symbols(solved.reason, page.write)).extend(timing_document(solved, full))
-
-
-def add_free_constants(page: Document, solved: Solved, full: bool) -> None:
-    if not solved.free:
-        return
-    constants = list(map(page.write, solved.free))
-    many, meaning = len(constants) > 1, _response_named(solved, page.write)
-    page.paragraph(
-        f"The constant{'s' * many} ",
-        *in_a_list(constants, full),
-        " are free" if many else " is free",
-        *([": ", constants[0] if many else "it", " is ", *meaning, ", and so on" * many] if meaning else []),
-        ". `.select(...)` chooses a member of the family.",
-    )
-
-
-def _response_named(solved: Solved, write: Notation) -> list[Math | str]:
-    _, variable, shock, horizon = solved.constants[0]
-    when = f" at horizon {horizon}" if horizon else " on impact"
-    return ["the response of ", write.name(variable), " to ", write.name(shock), when] * (variable in solved.variables)
 
 
 def _add_numbers(page: Document, solved: Solved, full: bool) -> None:
@@ -109,10 +88,10 @@ def add_roots(page: Document, roots: Sequence[Root], marked: Sequence[complex] =
     if not roots:
         page.paragraph(Math("det P(z)", r"\det P(z)"), " has no root.")
         return []
-    formulas = [root.expression if _is_worth_showing(root.expression, page.write) else None for root in roots]
+    shown = [root.expression if _is_worth_showing(root.expression, page.write) else None for root in roots]
     columns: dict[str, list[Any]] = {
         "root": [beside_circle(root.value) for root in roots],
-        "formula": formulas,
+        "formula": shown,
         "side": [root.side for root in roots],
         "multiplicity": [root.multiplicity for root in roots],
         "modulus": [beside_circle(root.modulus) for root in roots],
@@ -120,7 +99,7 @@ def add_roots(page: Document, roots: Sequence[Root], marked: Sequence[complex] =
     }
     filled = {title: cells for title, cells in columns.items() if any(cell is not None for cell in cells)}
     page.table(list(filled), zip(*filled.values(), strict=True))
-    return [formula for formula in formulas if formula is not None]
+    return [formula for formula in shown if formula is not None]
 
 
 def _is_worth_showing(formula: sp.Expr | None, write: Notation) -> bool:
@@ -133,10 +112,3 @@ def point_document(point: SymbolValues) -> Document:
     if not point:
         return Document().paragraph("There is no parameter and no named symbol.")
     return Document(write).table(["symbol", "value"], [(write(symbol), value) for symbol, value in point.items()])
-
-
-def formulas_document(solved: Solved, full: bool) -> Document:
-    """The closed form alone, with names for its long parts that owe nothing to the page on which it will stand."""
-    page = Document(solution_notation(solved))
-    _add_solution(page, solved, full)
-    return page

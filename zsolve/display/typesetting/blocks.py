@@ -163,6 +163,7 @@ class Equations:
     formulas: tuple[Math, ...]
     remarks: tuple[Math | None, ...] = ()
     omitted: int = 0
+    is_bounded: bool = False
 
     def render(self, medium: Medium, full: bool) -> str:
         groups, margin, is_cut = self._broken(medium, full)
@@ -179,13 +180,13 @@ class Equations:
 
     def _broken(self, medium: Medium, full: bool) -> tuple[list["_Lines"], float, bool]:
         """The formulas that are shown, the width of their left sides, and whether one was cut short."""
-        shown = self.formulas if full else self.formulas[:_MOST_LINES]
+        shown = self.formulas if full or self.is_bounded else self.formulas[:_MOST_LINES]
         lefts = [medium.measure(formula.parts[0]) for formula in shown if formula.binding == Binding.RELATION]
         margin = max(lefts) if len(lefts) == len(shown) and max(lefts) <= medium.width / 4 else 0
         used = margin + 4 * (medium is TEXT) + medium.indent * any(self.remarks)
         groups, count, is_cut = [], 0, False
         for formula in shown:
-            if not full and count >= _MOST_LINES:
+            if not (full or self.is_bounded) and count >= _MOST_LINES:
                 break
             lines = broken(row(*formula.parts[1:], binding=Binding.RELATION) if margin else formula, medium, used)
             if not full and len(lines) > _MOST_LINES_OF_ONE:
@@ -227,7 +228,7 @@ def _text_rows(groups: list[_Lines], remarks: list[Math | None], margin: int) ->
     ]
     widest = max(len(line) for block in blocks for line in block)
     for (*lines, last), remark in zip(blocks, remarks, strict=True):
-        yield from (f"    {line}" for line in lines)
+        yield from (f"    {line}".rstrip() for line in lines)
         yield f"    {last:{widest}}  {remark or ''}".rstrip()
 
 

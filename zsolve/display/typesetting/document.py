@@ -92,16 +92,18 @@ class Document:
         """left = right, or a single formula."""
         return self.equations([left if right is None else self.write.relation(left, right)])
 
-    def equations(self, items: Iterable[Any], remarks: Iterable[Any] = (), *, omitted: int = 0) -> Self:
+    def equations(
+        self, items: Iterable[Any], remarks: Iterable[Any] = (), *, omitted: int = 0, is_bounded: bool = False
+    ) -> Self:
         """One aligned display. An item is a formula or a pair (left, right). A remark, or None, stands beside each.
 
-        `omitted` counts further equations that the caller has left out.
+        `omitted` counts further equations that the caller has left out. If their number `is_bounded`, no more are.
         """
         formulas = tuple(self.write.relation(*item) if isinstance(item, tuple) else self.write(item) for item in items)
         beside = (
             words(item) if isinstance(item, str) else None if item is None else self.write(item) for item in remarks
         )
-        return self._add(Equations(formulas, tuple(beside), omitted)) if formulas else self
+        return self._add(Equations(formulas, tuple(beside), omitted, is_bounded)) if formulas else self
 
     def where(self, items: Iterable[Any], word: str = "where") -> Self:
         """A list of what symbols stand for, as for `equations`. Nothing is added if there are no items."""

@@ -146,7 +146,7 @@ def _as_factor(factor: Math) -> Math:
 def _between(left: Math, right: Math) -> Math:
     if right.text[0].isdigit():
         return _TIMES
-    if left.text.endswith(")") or left.text[0].isdigit():
+    if left.text.endswith(")") or left.text[0].isnumeric():
         return _NOTHING if len(right.text) < 3 or not right.text[:2].isalpha() else _GAP
     is_word = [len(part.text) > 1 and part.text[:2].isalpha() for part in (left, right)]
     if any(is_word):

@@ -95,6 +95,8 @@ def _word(word: str) -> Math:
     name = _SPELLINGS.get(word, word)
     if name in GREEK:
         return Math(GREEK[name], rf"\{name}", 0.75 if name[0].isupper() else 0.6)
+    if word == "aleph":
+        return Math("ℵ", r"\aleph", 0.6)
     if not word.isascii():
         return words(word)
     width = words(word).width

@@ -33,6 +33,8 @@ def broken(formula: Math, medium: Medium, used: float = 0) -> list[Math]:
     for term in _terms(formula):
         is_long = medium.measure(term) + medium.indent > room
         words = _words(term, medium, room - 3 * medium.indent) if is_long else [list(term.parts)]
+        if is_long and max(sum(map(medium.measure, word)) for word in words) + medium.indent > room:
+            words = _words(term, medium, room / 2)
         # A term that has to be broken starts its own line, unless it follows a short left side.
         is_fresh = is_long and filled > room / 4
         for word in words:

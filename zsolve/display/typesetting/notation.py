@@ -13,6 +13,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
+from zsolve.algebra.products import Spelling
+from zsolve.analysis.abbreviations import Letters
 from zsolve.base import name_of, with_joints
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting.escapes import words
@@ -38,19 +40,23 @@ class Notation:
 
     def __init__(self, names: Iterable[object] = (), labels: Mapping[str, Label] | None = None) -> None:
         self._labels = labels or {}
+        self._spellings: Mapping[str, Spelling] = {}
+        self.modal: Mapping[str, Spelling] = {}
+        """The spellings of roots and weights, whose numbers a sum may run over."""
         self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
         self._own_innovations: frozenset[str] = frozenset()
-        self._parts: dict[sp.Expr, sp.Symbol] = {}
-        self._letters: dict[str, str] = {}
         self._printers: dict[sp.Symbol | None, Printer] = {}
 
     @classmethod
-    def of(cls, model: Specification, others: Iterable[object] = ()) -> Notation:
+    def of(
+        cls, model: Specification, others: Iterable[object] = (), spellings: Mapping[str, Spelling] | None = None
+    ) -> Notation:
         """With the model's TeX labels. `others` are further symbols that will be shown, such as named roots."""
         functions = sorted({part.name for entry in model.wold.values() for part in entry.atoms(AppliedUndef)})
         notation = cls([*model.own_variables, *model.shocks, *model.parameters, *functions, *others], model.labels)
         driven = (row for (row, column), entry in model.wold.items() if entry != int(row == column))
         notation._own_innovations = frozenset(model.shocks[row] for row in driven)
+        notation._spellings = spellings or {}
         return notation
 
     def __call__(self, item: Any) -> Math:
@@ -129,21 +135,22 @@ class Notation:
         self._looks.add(glyph(name).math().text)
         return sp.Symbol(name)
 
-    def standing_for(self, part: sp.Expr) -> sp.Symbol:
-        """The symbol for a part of a formula, which `christen` must name before it is printed."""
-        return self._parts.setdefault(part, sp.Symbol(f"part {len(self._parts):06}"))
+    def spelled(self, stem: str, *subscripts: str) -> sp.Symbol:
+        """A symbol that is shown as this letter, with these names below it."""
+        name = " ".join((stem, "", *subscripts))
+        below = (Math(one, one) if one.isdecimal() else self.name(one) for one in subscripts)
+        self._glyphs[name] = _spelled(stem, below)
+        return sp.Symbol(name)
 
-    def christen(self, symbols: Sequence[sp.Symbol], letters: Sequence[str]) -> None:
-        """Show these as one letter, numbered if they are several. A letter that the model does not use is preferred."""
-        symbols = [symbol for symbol in symbols if symbol.name not in self._glyphs]
-        stems = {shape.stem.text for shape in self._glyphs.values()}
-        letter = next((letter for letter in letters if glyph(letter).stem.text not in stems), letters[0])
-        letter = self._letters.setdefault(letters[0], letter) if symbols else letter
-        names = (f"{letter}_{number}" for number in count(1))
-        for symbol in symbols:
-            alone = len(symbols) == 1 and glyph(letter).stem.text not in stems
-            name = self.fresh(letter if alone else next(filter(self._is_free, names))).name
-            self._glyphs[symbol.name] = self._glyphs[name]
+    @cached_property
+    def index(self) -> sp.Symbol:
+        """That of sums over roots."""
+        return self.fresh("j", "m", "n", "l")
+
+    @cached_property
+    def letters(self) -> Letters:
+        """For the names of long parts."""
+        return Letters([*self._glyphs, *(label.tex for label in self._labels.values() if label.tex)])
 
     def knows(self, name: str) -> bool:
         return name in self._names
@@ -183,11 +190,12 @@ class Notation:
         """Names that would look alike lose their labels, and if that is not enough are shown as typed."""
         own = {name: labelled(label.tex) for name, label in self._labels.items() if label.tex and name != "z"}
         glyphs = {name: own.get(name) or glyph(name) for name in self._names}
-        for fallback in (glyph, verbatim):
-            looks = {name: shape.math().text for name, shape in glyphs.items()}
-            uses = Counter(looks.values())
-            glyphs |= {name: fallback(name) for name, look in looks.items() if uses[look] > 1 and name != "z"}
-        return glyphs
+        glyphs = _distinct({name: shape for name, shape in glyphs.items() if name not in self._spellings})
+        for name, (stem, number, about) in self._spellings.items():
+            below = (glyphs.get(one) or glyph(one) for one in about)
+            numeral = [Math(str(number), str(number))] * bool(number)
+            glyphs[name] = _spelled(stem, [*numeral, *(one.math() for one in below)])
+        return _distinct(glyphs) if self._spellings else glyphs
 
     @cached_property
     def _looks(self) -> set[str]:
@@ -198,6 +206,22 @@ class Notation:
         stems = {shape.stem.text for shape in self._glyphs.values()}
         free = [name for name in ("varepsilon", "eta", "nu", "xi", "zeta") if glyph(name).stem.text not in stems]
         return glyph(free[0] if free else "innovation")
+
+
+def _spelled(stem: str, subscripts: Iterable[Math]) -> Glyph:
+    """A stem that was lengthened to be unique gets a prime for each underscore."""
+    letter, primes = glyph(stem.rstrip("_")), len(stem) - len(stem.rstrip("_"))
+    head = letter.stem
+    primed = Math(head.text + "′" * primes, head.tex + "^{" + r"\prime" * primes + "}", head.width + 0.3 * primes)
+    return Glyph(primed if primes else head, (*letter.subscripts, *subscripts))
+
+
+def _distinct(glyphs: dict[str, Glyph]) -> dict[str, Glyph]:
+    for fallback in (glyph, verbatim):
+        looks = {name: shape.math().text for name, shape in glyphs.items()}
+        uses = Counter(looks.values())
+        glyphs |= {name: fallback(name) for name, look in looks.items() if uses[look] > 1 and name != "z"}
+    return glyphs
 
 
 def in_a_list(

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve.algebra.expressions import RealPower
+from zsolve.algebra.expressions import RealPower, z
 from zsolve.display.typesetting import formulas as f
 from zsolve.display.typesetting import numerals
 from zsolve.display.typesetting.escapes import words
@@ -17,8 +17,9 @@ _CONSTANTS = {
     sp.oo: Math("∞", r"\infty"), -sp.oo: f.negated(Math("∞", r"\infty")), sp.true: words("always"),
     sp.false: words("never"),
 }  # fmt: skip
-_FUNCTION_NAMES = {"re": "Re", "im": "Im", "Max": "max", "Min": "min", "conjugate": "conj", "KroneckerDelta": "delta"}
+_FUNCTION_NAMES = {"re": "Re", "im": "Im", "Max": "max", "Min": "min", "conjugate": "conj"}
 _SMALL_DENOMINATOR = 12
+_HALF = Math("½", r"\tfrac{1}{2}", 0.7)
 
 
 class Printer:
@@ -45,9 +46,9 @@ class Printer:
             return self._letter if node == self._variable else self._name(node.name)
         if node.is_Atom and node in _CONSTANTS:
             return _CONSTANTS[node]
-        if node.is_Add:
+        if node.is_Add and not _is_halved(node):
             return self._sum(node)
-        if node.is_Mul or node.is_Rational or node.is_Float or node.is_Pow:
+        if node.is_Add or node.is_Mul or node.is_Rational or node.is_Float or node.is_Pow:
             negative, factors = self.signed(node)
             return f.summed([(negative, f.product(factors))])
         if node.is_Relational:
@@ -61,7 +62,7 @@ class Printer:
     def signed(self, node: sp.Expr) -> tuple[bool, list[Math]]:
         """Whether a term is negative, and the factors of its size: none for 1."""
         number, factors = sp.S.One, []
-        for factor in _factors(node):
+        for factor in (own for whole in _merged(_factors(node)) for own in _with_half_apart(whole)):
             if factor.is_Rational or factor.is_Float:
                 number *= factor
             elif (flipped := _with_plus_signs(factor)) is not None:
@@ -69,10 +70,17 @@ class Printer:
                 factors.append(flipped)
             else:
                 factors.append(factor)
+        # Over χ(ρ), whose sign nobody knows, ρ − λ reads better than −(λ − ρ).
+        if number < 0 and any(self._divides(one) and isinstance(one.base, AppliedUndef) for one in factors):
+            for place, factor in enumerate(factors):
+                if number < 0 and _is_difference(factor) and not factor.has(z):
+                    number, factors[place] = -number, -factor
         factors.sort(key=self._place)
         above = [factor for factor in factors if not self._divides(factor)]
         below = [self.flat._power(one.base, -one.exp) for one in factors if self._divides(one)]  # noqa: SLF001
         top, bottom = _coefficient(abs(number), bool(below))
+        if abs(number) == sp.S.Half and not below and any(factor.is_Add for factor in above):
+            top, bottom = [_HALF], []
         if not (below := bottom + below):
             return number.is_negative, top + list(map(self._factor, above))
         # A coefficient stands before its power of the lag, unless the lag is in the denominator too.
@@ -84,14 +92,19 @@ class Printer:
         return number.is_negative, [self._fraction(f.product(top), f.product(below)), *map(self._factor, after)]
 
     def _divides(self, factor: sp.Expr) -> bool:
-        return bool(factor.is_Pow and factor.base != self._variable and factor.exp.is_Number and factor.exp < 0)
+        """A lead stays a negative power of z."""
+        return bool(
+            factor.is_Pow and factor.exp.is_Number and factor.exp < 0 and not factor.base == self._variable == z
+        )
 
     def _factor(self, factor: sp.Expr) -> Math:
         return self._power(factor.base, factor.exp) if factor.is_Pow else self(factor)
 
     def _place(self, factor: sp.Expr) -> tuple[int, int, str]:
-        """Symbols come first, then brackets, the lag, lag polynomials, and functions."""
+        """Symbols come first, then brackets, the lag, lag polynomials, functions, and powers such as λ^k."""
         base = factor.base if factor.is_Pow else factor
+        if isinstance(base, sp.KroneckerDelta) or (factor.is_Pow and not factor.exp.is_number and base != z):
+            return 7, *_simplest(self(base))
         if base.is_Symbol:
             text = self(base).text
             # Capital Greek letters name long parts, and follow the parameters and their brackets.
@@ -106,6 +119,11 @@ class Printer:
             inner = self(base)
             text = f"√{f.bound(inner, Binding.ATOM)}"
             return Math(text, rf"\sqrt{{{inner.tex}}}", inner.width + 1, Binding.POWER, tall=inner.tall)
+        if base.is_Integer and not exponent.is_number and exponent.could_extract_minus_sign():
+            base, exponent = 1 / base, -exponent
+        offset, rest = exponent.as_coeff_Add()
+        if offset > 0 and rest.is_Symbol:
+            return f.raised(self(base), f.summed([(False, self(rest)), (False, self._inline(offset))]))
         return f.raised(self(base), self._inline(exponent))
 
     def _inline(self, node: sp.Basic) -> Math:
@@ -123,8 +141,10 @@ class Printer:
             body = f.product([factor for factor in factors if not _is_numeral(factor)])
             terms.append(((*_order(term, variable), negative, not term.is_number, *_simplest(body)), negative, size))
         terms.sort(key=lambda term: term[0])
-        if len(terms) == 2 and terms[0][1] and not terms[1][1]:
-            terms.reverse()
+        # A plus sign comes first, unless that would upset the order of a polynomial.
+        is_polynomial = len(terms) > 2 and any(key[0] == 1 and key[1] > 1 for key, _, _ in terms)
+        if terms[0][1] and not is_polynomial:
+            terms.insert(0, terms.pop(next((place for place, term in enumerate(terms) if not term[1]), 0)))
         return f.summed([(negative, size) for _, negative, size in terms])
 
     def _special(self, node: sp.Basic) -> Math:
@@ -150,7 +170,16 @@ class Printer:
         if isinstance(node, sp.Sum) and len(node.limits) == 1:
             index, first, last = map(self, node.limits[0])
             sign = Math(f"Σ_{{{index}={first}}}^{last} ", rf"\sum_{{{index.tex}={first.tex}}}^{{{last.tex}}}", 1.8)
-            return f.row(sign, f.bound(self(node.function), Binding.FRACTION), binding=Binding.SUM)
+            return f.row(sign, f.bound(self(node.function), Binding.FRACTION), binding=Binding.FRACTION)
+        if isinstance(node, sp.RootSum):
+            (root,), name = node.fun.variables, sp.Symbol("root")
+            test = f.related(self.flat(node.poly.as_expr(name)), "=", self(sp.S.Zero))
+            sign = Math(f"Σ_{{{test}}} ", rf"\sum_{{{test.tex}}}", f.SCRIPT_SCALE * test.width)
+            body = self(node.fun.expr.xreplace({root: name}))
+            return f.row(sign, f.bound(body, Binding.FRACTION), binding=Binding.FRACTION)
+        if isinstance(node, sp.KroneckerDelta):
+            test = self(sp.Eq(*sorted(node.args, key=lambda one: one.is_number), evaluate=False))
+            return Math(f"[{test}]", rf"\mathbf{{1}}_{{{test.tex}}}", 0.6 + f.SCRIPT_SCALE * test.width)
         if isinstance(node, sp.Tuple):
             return f.fenced(f.separated(map(self, node.args)))
         if not node.args:
@@ -178,17 +207,17 @@ class Printer:
 
 
 def _order(term: sp.Expr, variable: sp.Symbol) -> tuple[int, float]:
-    """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part last."""
+    """Terms in a function of the lag come first, as in zA(z) − βA(β), and an imaginary part or a Σ last."""
     power, kind = 0.0, 1
     for factor in _factors(term):
         base, exponent = factor.as_base_exp()
         if base == variable and exponent.is_Number:
             power += float(exponent)
-        elif factor is sp.I:
+        elif factor is sp.I or isinstance(factor, sp.Sum | sp.RootSum):
             kind = 2
         elif variable in factor.free_symbols:
             is_function = any(variable in part.free_symbols for part in factor.atoms(sp.Function))
-            kind, power = (0, power) if is_function else (kind, power + 0.5)
+            kind, power = (0 if variable == z else 2, power) if is_function else (kind, power + 0.5)
     return kind, power
 
 
@@ -199,6 +228,37 @@ def _factors(node: sp.Expr) -> list[sp.Expr]:
 
 def _terms(node: sp.Expr) -> list[sp.Expr]:
     return [term for part in node.args for term in _terms(part)] if node.is_Add else [node]
+
+
+def _merged(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """With λ^(k+1) for the λ λ^k that SymPy leaves."""
+    for power in [one for one in factors if one.is_Pow and one.base.is_Symbol and not one.exp.is_number]:
+        if power in factors and (alike := [one for one in factors if one.as_base_exp()[0] == power.base])[1:]:
+            total = sp.Pow(power.base, sp.Add(*(one.as_base_exp()[1] for one in alike)), evaluate=False)
+            factors = [*(one for one in factors if one not in alike), total]
+    return factors
+
+
+def _is_difference(node: sp.Expr) -> bool:
+    numbers = [term.as_coeff_Mul()[0] for term in node.args if not term.is_number]
+    return bool(node.is_Add and len(numbers) == len(node.args) == 2 and numbers[0] * numbers[1] < 0)
+
+
+def _is_halved(node: sp.Expr) -> bool:
+    """Whether it is a sum of halves."""
+    return bool(node.is_Add) and all(abs(term.as_coeff_Mul()[0]) == sp.S.Half for term in _terms(node))
+
+
+def _with_half_apart(factor: sp.Expr) -> list[sp.Expr]:
+    """½ and 1 − λ for 0.5 − 0.5λ."""
+    base, exponent = factor.as_base_exp()
+    if not (exponent.is_Integer and _is_halved(base)):
+        return [factor]
+    doubled = sp.Add(
+        *(sp.Mul(2 * number, rest, evaluate=False) for number, rest in (t.as_coeff_Mul() for t in _terms(base))),
+        evaluate=False,
+    )
+    return [sp.S.Half**exponent, doubled if exponent == 1 else sp.Pow(doubled, exponent, evaluate=False)]
 
 
 def _with_plus_signs(factor: sp.Expr) -> sp.Expr | None:
@@ -216,7 +276,7 @@ def _with_plus_signs(factor: sp.Expr) -> sp.Expr | None:
 def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Math]]:
     """A positive number, as factors above and below the line."""
     if size.is_Float:
-        number = numerals.rounded(float(size), 6)
+        number = numerals.beside_circle(float(size))
         return [number] * (number.text != "1"), []
     return numerals.rational(int(size.p), int(size.q), in_fraction)
 

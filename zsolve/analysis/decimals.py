@@ -1,0 +1,138 @@
+"""Formulas with decimals in place of long numbers, and of the names that hold no parameter."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from zsolve.analysis.abbreviations import changed, product, rebuilder
+from zsolve.solution.formulas import Formulas, dependencies, names_held, reached
+
+_DIGITS = 30
+_CANCELLED = 1e-22
+_LARGEST_IN_FRACTION = 20
+_EXACT_DIGITS = 5
+_LARGE = 100
+
+
+class Evaluation:
+    """The value of a formula in named parts, or None if it holds something that the `point` has no value for."""
+
+    def __init__(self, parts: Iterable[sp.Eq], point: Mapping[Any, sp.Expr]) -> None:
+        self._parts = {part.lhs.name: part for part in parts}
+        self._point = {str(name): value for name, value in point.items()}
+        self._numbers = mpmath.MPContext()
+        self._numbers.dps = _DIGITS
+        self._value = cache(self._computed)
+
+    def __call__(self, formula: sp.Expr) -> sp.Expr | None:
+        if (value := self._value(formula, ())) is None:
+            return None
+        pair = (value.real, 1), (value.imag, sp.I)
+        return sp.Add(*(sp.Float(part, _DIGITS) * unit for part, unit in pair if abs(part) > _CANCELLED * abs(value)))
+
+    def _computed(self, node: sp.Expr, bound: tuple[tuple[sp.Symbol, Any], ...]) -> Any:
+        numbers = self._numbers
+        if node.is_Symbol and node in dict(bound):
+            return dict(bound)[node]
+        if node.is_Symbol:
+            known = self._parts[node.name].rhs if node.name in self._parts else self._point.get(node.name)
+            return None if known is None else self._value(known, ())
+        if not (node.is_Add or node.is_Mul or node.is_Pow or node.is_Function):
+            return numbers.mpc(*node.evalf(_DIGITS).as_real_imag()) if node.is_number and node.is_finite else None
+        arguments = [self._value(argument, bound) for argument in node.args]
+        if any(argument is None for argument in arguments):
+            return None
+        if isinstance(node, AppliedUndef):
+            part = self._parts.get(node.name)
+            return None if part is None else self._value(part.rhs, tuple(zip(part.lhs.args, arguments, strict=True)))
+        if node.is_Add:
+            total = numbers.fsum(arguments)
+            return total * (abs(total) > _CANCELLED * max(map(abs, arguments)))
+        if node.is_Mul:
+            return numbers.fprod(arguments)
+        if node.is_Pow:
+            return arguments[0] ** arguments[1] if arguments[0] or arguments[1].real > 0 else None
+        return self._value(node.func(*map(sp.sympify, arguments)).evalf(_DIGITS), ())
+
+
+def in_decimals(formulas: Formulas) -> Formulas:
+    """For the page: only the `rows`, and what they need, are rewritten."""
+    needs = dependencies(formulas.parts, formulas.definitions)
+    users: dict[str, set[str]] = {}
+    for name, held in needs.items():
+        for other in held:
+            users.setdefault(other, set()).add(name)
+    fixed = needs.keys() - reached(users.keys() - needs.keys(), users).keys()
+    value = Evaluation(formulas.parts, {name: own for name, own in formulas.point.items() if str(name) in fixed})
+
+    def decimal(node: sp.Expr) -> sp.Expr | None:
+        if not isinstance(node, sp.Expr):
+            return None
+        held = names_held([node])
+        if held <= fixed and (held or not all(map(_is_short, node.atoms(sp.Rational)))):
+            return value(node)
+        return None
+
+    if not fixed and all(_is_short(number) for one in _expressions(formulas) for number in one.atoms(sp.Rational)):
+        return formulas
+    substituted = rebuilder(decimal)
+
+    def rounded(formula: sp.Expr) -> sp.Expr:
+        return _balanced(substituted(formula))
+
+    rows = {name: {series: rounded(weight) for series, weight in row.items()} for name, row in formulas.rows.items()}
+    return replace(
+        formulas,
+        rows=rows,
+        parts=tuple(sp.Eq(part.lhs, rounded(part.rhs), evaluate=False) for part in formulas.parts),
+        definitions={s: one if s.name in fixed else changed(one, rounded) for s, one in formulas.definitions.items()},
+        nonzero=tuple(own for own in map(rounded, formulas.nonzero) if not own.is_number),
+    )
+
+
+def _balanced(formula: sp.Expr) -> sp.Expr:
+    """Each bracket of decimals has a unit coefficient, unless it can take in the only factor before it."""
+
+    def balance(node: sp.Expr) -> sp.Expr | None:
+        if not (node.is_Mul or node.is_Pow) or not node.has(sp.Float):
+            return None
+        factors = []
+        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(node)):
+            inner = inside(base)
+            unit = _unit(inner) if inner.is_Add and power.is_Integer else sp.S.One
+            factors += [unit**power, (inner / unit) ** power]
+        if (complex_ones := [one for one in factors if one.is_number and one.has(sp.I)])[1:]:
+            factors = [sp.expand(sp.Mul(*complex_ones)), *(one for one in factors if one not in complex_ones)]
+        number, rest = product(factors).as_coeff_Mul()
+        return number * rest if number.is_Float else product([number, rest])
+
+    inside = rebuilder(balance)
+    return inside(formula)
+
+
+def _unit(bracket: sp.Expr) -> sp.Expr:
+    """Its constant term, or the size of its largest number if that would otherwise be large."""
+    numbers = [abs(term.as_coeff_Mul()[0]) for term in bracket.args]
+    constant, largest = bracket.as_coeff_Add()[0], max(numbers)
+    unit = constant if largest < _LARGE * abs(constant) else largest
+    is_scaled = unit != 1 and any(number.is_Float for number in numbers) and not bracket.has(sp.I)
+    return sp.Float(unit, _DIGITS) if is_scaled else sp.S.One
+
+
+def _expressions(formulas: Formulas) -> list[sp.Basic]:
+    weights = (weight for row in formulas.rows.values() for weight in row.values())
+    return [*weights, *formulas.parts, *formulas.conditions]
+
+
+def _is_short(number: sp.Rational) -> bool:
+    if max(abs(number.p), number.q) <= _LARGEST_IN_FRACTION:
+        return True
+    shifted = abs(number) * 10**_EXACT_DIGITS
+    return bool(
+        shifted.is_Integer and abs(number) < 10**_EXACT_DIGITS and len(str(shifted).strip("0")) <= _EXACT_DIGITS
+    )
