@@ -28,6 +28,7 @@ CASES = {
     "negative_root": (["y = -beta*y(+1) + x", "x = rho*x(-1) + e"], "z^T", 0),
     "a_later_state": (["y = beta*y(+1) + e", "x = w*x(-1) + y"], "z^T", 0),
     "in_coefficients": (["y = y(+1)/(T + 3) + y(-1)/5 + (T + 1)*e"], "rho^T*z^T", 0),
+    "a_period_early": (["y = beta*y(+1) + e(-10)"], "z^(T - 1)", 1),
     "both_kinds": (["y = beta*y(+1) + e + e(-6)"], "z^T", 0),
 }
 
@@ -107,6 +108,13 @@ def test_numbers_and_forms_are_those_of_the_delay_itself(model):
     np.testing.assert_allclose(exact.state_space(), numeric.state_space(), atol=1e-10)
     compiled = exact.compile()(beta=0.2, n=40)
     np.testing.assert_allclose(compiled, model.solve_numeric({"beta": 0.2}).irf(40), atol=1e-10)
+
+
+def test_a_state_whose_coefficient_is_zero_is_not_explosive():
+    model = model_of(["y = beta*y(+1) + w*y(-1) + e"], "z^T", T=3, w=0)
+    solution = model.solve()
+    found = [at(solution.coefficient(k), {**solution.point, k: sp.Integer(horizon)}) for horizon in range(6)]
+    np.testing.assert_allclose(found, model.solve_numeric().irf(6), atol=1e-10)
 
 
 def test_a_family_keeps_its_delay():

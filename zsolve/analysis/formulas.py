@@ -8,11 +8,13 @@ from dataclasses import replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from zsolve.algebra.delays import LONG, has_delay
 from zsolve.algebra.expressions import substitute, z
 from zsolve.analysis import step_formulas
 from zsolve.analysis.decimals import in_decimals
-from zsolve.base import NameMap, Names, ZsolveError, name_of, position, require_choice, split_names
+from zsolve.base import BudgetError, NameMap, Names, ZsolveError, name_of, position, require_choice, split_names
 from zsolve.model.specification import Specification
+from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, equations_of, names_held, reached
 from zsolve.solution.solved import Solved
@@ -71,14 +73,16 @@ def completed(found: Formulas, solved: Solved, shocks: tuple[str, ...]) -> Formu
 
 
 def size(found: Formulas, variables: Sequence[str] = ()) -> int:
-    """How many symbols, named functions, decimals and dated series its page has. A lag counts twice."""
+    """How many symbols, named functions, decimals and dated series its page has. A lag counts twice, and a name
+    to look up thrice.
+    """
     weights = _weights(found, variables)
     used = reached(names_held(weights), dependencies(found.parts, found.definitions))
     parts = [part for part in found.parts if part.lhs.name in used]
     conditions = equations_of(one for symbol, one in found.definitions.items() if symbol.name in used)
     nodes = (node for formula in (*weights, *parts, *conditions) for node in sp.preorder_traversal(formula))
     written = sum(isinstance(node, sp.Symbol | AppliedUndef | sp.Number) and not node.is_Integer for node in nodes)
-    return written + sum(1 + weight.count(z) + (found.form == "responses") for weight in weights)
+    return written + 2 * len(parts) + sum(1 + weight.count(z) + (found.form == "responses") for weight in weights)
 
 
 def main_variables(found: Formulas) -> tuple[str, ...]:
@@ -152,20 +156,33 @@ def _candidates(
             yield first, 1 if form else _HARD if _is_arma(first) else _EASY
             if not (form or first.definitions) and size(in_decimals(first)) <= _SHORT and solved.stationary:
                 return
+            # The other forms would have a term for each period of the delay.
+            if not form and _has_long_delay(solved.closed_form):
+                return
     # Without a unit root, the responses are the moving average over again.
     kinds = (form,) if form else FORMS[: 2 if solved.stationary else 3]
     if not form and solved.answer.is_eliminated and _has_many_states(solved):
-        kinds = ("ma",)
+        modal = formulas_by_elimination(solved.answer, own, shocks, "ma")
+        kinds = ("ma",) if modal and modal.symbols else ("rule", "ma")
     for kind in kinds:
-        if found := formulas_by_elimination(solved.answer, whole if kind == "rule" else own, shocks, kind):
+        found = None
+        # The five steps have an answer already, which is better than none.
+        with suppress(*[BudgetError] * (not solved.answer.is_eliminated)):
+            found = formulas_by_elimination(solved.answer, whole if kind == "rule" else own, shocks, kind)
+        if found:
             yield found, _share(found)
         if kind == "rule" and is_cheap and (found or not form):
             with suppress(ZsolveError):
                 yield step_formulas.rule(solved, whole, shocks), 1
 
 
+def _has_long_delay(form: ClosedForm) -> bool:
+    lags = (lag for _, _, lag in form.specification.system.Psi)
+    return max(lags, default=0) >= 2 * LONG or any(map(has_delay, (*form.transfer, *form.wold)))
+
+
 def _has_many_states(solved: Solved) -> bool:
-    """Whether a block has more than two modes. A rule then needs weights for every state, and is slow and long."""
+    """Whether a block has more than two modes. A rule in symbols then needs weights for every state, and is long."""
     blocks = Counter(root.equations for root in solved.findings.roots if root.side != "inside")
     return max(blocks.values(), default=0) > 2
 

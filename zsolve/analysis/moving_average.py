@@ -100,7 +100,8 @@ class _Terms:
         return [(factor, power) for factor, power in fraction.denominator.factors()[1] if factor.degree()]
 
     def _is_inside(self, pole: Fraction) -> bool:
-        return all(root.side == "inside" for root in locate(self._point.coefficients(pole)))
+        roots = locate(self._point.coefficients(pole))
+        return sum(root.multiplicity for root in roots if root.side == "inside") == pole.degree()
 
     def general(self, entry: sp.Expr, k: sp.Symbol) -> sp.Expr:
         early, modes = self._modes(self._field.convert(entry), k)

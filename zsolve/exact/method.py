@@ -10,6 +10,7 @@ import sympy as sp
 from zsolve.algebra.balls import to_complex
 from zsolve.base.progress import tick
 from zsolve.exact.hansen_sargent import HansenSargent
+from zsolve.exact.polynomial_system import Key
 from zsolve.exact.removal import Columns, Removal
 from zsolve.exact.spans import Spans, blocking_factors, forecast_errors, run_span_tests
 from zsolve.exact.splitting import Split, root_table, split_factors
@@ -74,8 +75,9 @@ class Derived:
         workspace, found = self.workspace, dict[sp.Expr, int]()
         if self.findings.verdict == Verdict.NONE:
             return found
-        reaches = [(key, 0) for solved in workspace.system.solved for key in solved.numerators]
-        reaches += [(key, key.horizon + 1) for key, _ in reaches if key.kind == "start"]
+        keys = (key for solved in workspace.system.solved for key in solved.numerators)
+        reaches = [(key, key.horizon + 1) for key in keys if key.kind == "start"]
+        reaches += [(Key("process", shock), 0) for shock in range(len(workspace.columns))]
         for condition in (condition for formula in self.formulas for condition in formula.removal.conditions):
             if self.splits[0] in condition.modulus.splits:
                 orders = ((key, weight.multiplicity(workspace.field.z)) for key, weight in condition.numerators.items())
