@@ -20,6 +20,7 @@ _MOST_TERMS_OPENED = 4
 _MOST_TERMS_SEARCHED = 6
 _MOST_TERMS_EXPANDED = 24
 _MOST_CLEARED = 2
+_SHIFTS = 0, 1, -1, 2, -2
 _SHORT_BITS = 4
 # Of dividing by a parameter, by a sum, and by a difference.
 _RISKS = 8, 1, 12
@@ -39,7 +40,7 @@ class Circuit:
         self._substitution = substitution or {}
         self._numbers, self._by_residue = count(), dict[Any, Product]()
         self._divisors: set[Part] = set()
-        self._wholes: dict[Any, Product] = {}
+        self._wholes = {ONE.residue: ONE}
         self._values: dict[Any, dict[Part, Product]] = {}
         self.converted: dict[sp.Expr, Product] = {}
         self.variable = self.convert(variable)
@@ -95,6 +96,8 @@ class Circuit:
             return known
         if min(product.powers.values()) < 0 and not always:
             product = self.cleared(product)
+        if not product.powers:
+            return product
         part, *others = product.powers
         if (
             others
@@ -137,16 +140,18 @@ class Circuit:
         known = self._values.setdefault(argument.residue, {self._variable: argument})
 
         def value(term: Product) -> Product:
-            factors = ((known[part] if part.moves else Product.of(part)) ** n for part, n in term.powers.items())
-            return multiplied([Product.number(term.scale), *factors])
+            total = ONE if term.scale == 1 else Product.number(term.scale)
+            for part, power in term.powers.items():
+                total *= known[part] ** power if part.moves else Product.of(part, power)
+            return total
 
+        spend()
         for part in parts_in([product], lambda part: not part.moves or part in known):
             terms = list(filter(None, map(value, part.terms)))
             if not argument.powers or len(terms) < len(part.terms) or not sum(term.residue for term in terms):
                 total = self.add(terms)
                 known[part] = self.whole(total, Spelling("")) if part.spelling else total
             else:
-                spend()
                 known[part] = Product.of(own := self._part(terms))
                 own.origin, own.spelling, own.sign, own.weight = (part, argument), part.spelling, part.sign, part.weight
         return value(product)
@@ -161,6 +166,8 @@ class Circuit:
             sharing = [term for term in terms if factor in term.powers.items()]
             terms = _merged([self.add(sharing), *(term for term in terms if term not in sharing)])
             return common * (self._factored(terms) if len(terms) > 1 else terms[0])
+        if shifted := self._shifted(sum(term.residue for term in terms)) if any(t.moves for t in terms) else None:
+            return common * shifted
         scale = _unit(terms)
         terms = [term / scale for term in terms]
         known = _looked_up(self._by_residue, residue := sum(term.residue for term in terms))
@@ -169,6 +176,13 @@ class Circuit:
         ):
             known = self._by_residue[residue] = Product.of(self._part(terms))
         return common * scale * known
+
+    def _shifted(self, residue: Any) -> Product | None:
+        """A power of the variable that has this residue, alone or times something that was made whole."""
+        for power in (self.variable**n for n in _SHIFTS):
+            if known := _looked_up(self._wholes, residue / power.residue):
+                return power * known
+        return None
 
     def _part(self, terms: Sequence[Product]) -> Part:
         weight = min(sum(term.weight for term in terms), _HEAVIEST)

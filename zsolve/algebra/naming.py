@@ -16,7 +16,7 @@ from zsolve.base import unused_name
 _LEAST_GAIN = 2
 _SHORTEST = 3
 _LONGEST = 18
-_NESTING = 4
+_NESTING, _NAMELESS = 4, 4
 _ROUNDS = 3
 _LETTERS = {True: ("N", "D", "M", "H", "J", "F"), False: ("Omega", "Theta", "Xi", "Upsilon", "Delta")}
 
@@ -59,11 +59,14 @@ class Names:
         return (Product.of(part.origin[0]), part.origin[1]) if part.origin and self.is_call(part) else part.terms
 
     def cost(self, risk: Callable[[Iterable[Part]], float]) -> float:
-        """The symbols shown and in definitions, with more for a fraction within another, and for each new divisor."""
+        """The symbols shown and in definitions, with more for each fraction within another, each name that says
+        nothing, and the `risk` of the divisors.
+        """
         used = self.used(self._shown)
         total = sum(map(self._size, self._shown)) + sum(
             2 + one.moves + self._sizes[one] for one in used if one in self.named
         )
+        total += _NAMELESS * sum(not (one.spelling and one.spelling.stem) for one in used if one in self.named)
         depths: dict[Part, int] = {}
 
         def depth(product: Product) -> int:

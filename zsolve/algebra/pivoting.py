@@ -59,7 +59,7 @@ class Pivoting:
             for key in row:
                 if key in wanted:
                     columns[key].append(index)
-        places = []
+        places: list[tuple[float, int, int, Any]] = []
         for key, indices in columns.items():
             for index in indices:
                 row = self.rows[index]

@@ -157,10 +157,14 @@ class Values:
         self._atom, self._known = atom, dict[Part, Number]()
 
     def __call__(self, product: Product) -> Number:
-        for part in parts_in([product], self._known.__contains__):
-            spend()
-            self._known[part] = acb(self._atom(part.atom)) if part.atom else sum(map(self._product, part.terms))
+        if not product.powers.keys() <= self._known.keys():
+            self._evaluate(product)
         return self._product(product)
+
+    def _evaluate(self, product: Product) -> None:
+        spend()
+        for part in parts_in([product], self._known.__contains__):
+            self._known[part] = acb(self._atom(part.atom)) if part.atom else sum(map(self._product, part.terms))
 
     def _product(self, product: Product) -> Number:
         value = acb(product.scale)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
+from typing import TypeVar
 
 import sympy as sp
 from flint import acb, acb_mat
@@ -9,12 +10,14 @@ from flint import acb, acb_mat
 from zsolve.algebra.balls import Number, is_zero
 from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.points import Point
-from zsolve.algebra.products import ONE, ZERO, Values
+from zsolve.algebra.products import ONE, ZERO, Product, Values
 from zsolve.exact.elimination.derivation import Derivation
 from zsolve.exact.elimination.early import Item
 from zsolve.exact.elimination.modes import binomial
 from zsolve.exact.elimination.pairs import Paired
 from zsolve.exact.elimination.weights import Path
+
+Key = TypeVar("Key")
 
 
 class Numbers:
@@ -79,13 +82,13 @@ class Numbers:
             return left - sum(size * self.point.number(system.written(w)) for size, w in shocks)
 
         lags = [lag for _, _, lag in (*system.Gamma, *system.Psi)]
-        count = max((item.horizon for item in early if isinstance(item, Item)), default=0) + max(0, *lags) + 3
+        count = max((item.horizon for item in early), default=0) + max(0, *lags) + 3
         starts = (value(v, horizon) - given[Item("free", n)] for n, (horizon, v) in enumerate(derivation.free))
         misses = (miss(row, horizon) for horizon in range(count) for row in range(len(system.series)))
         return all(map(is_zero, starts)) and all(map(is_zero, misses))
 
-    def _mixed(self, terms: Iterable[tuple[Item | int, Number, "object"]]) -> dict:
-        total: dict = {}
+    def _mixed(self, terms: Iterable[tuple[Key, Number, Product]]) -> dict[Key, Number]:
+        total: dict[Key, Number] = {}
         for key, share, product in terms:
             if product:
                 total[key] = total.get(key, 0) + share * self.values(product)

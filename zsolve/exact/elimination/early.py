@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from zsolve.algebra.linear import Echelon
-from zsolve.algebra.pivoting import Pivoting, Row
+from zsolve.algebra.pivoting import Pivoting, Row, Step
 from zsolve.algebra.products import ONE
 from zsolve.exact.elimination.modes import Modes
 from zsolve.exact.elimination.system import Unsuited
@@ -51,7 +51,7 @@ class Early:
         states += pivoting.eliminate(self.gaps, modes.values.is_regular)
         self.steps += states
         self.gaps = [gap for gap in self.gaps if all(step.key != gap for step in states)]
-        left = [*({step.key: -ONE, **step.row} for step in states), *filter(None, pivoting.rows.values())]
+        left = [*map(self._as_row, states), *filter(None, pivoting.rows.values())]
         self.conditions = [self._without_gaps(row) for row in left]
 
     def _block(self, index: int, zeros: int) -> list[Row]:
@@ -92,6 +92,12 @@ class Early:
     @staticmethod
     def _fixing(variable: int, horizon: int, given: Item) -> Row:
         return {Item("early", variable, horizon): ONE, Item("modal", variable, horizon): ONE, given: -ONE}
+
+    @staticmethod
+    def _as_row(step: Step) -> Row:
+        """Several lags stay as their equation has them, since their sum is often one variable over again."""
+        scale = step.pivot if any(item.kind == "early" for item in step.row) else ONE
+        return {item: scale * entry for item, entry in {step.key: -ONE, **step.row}.items()}
 
     @staticmethod
     def _without_gaps(row: Row) -> Row:

@@ -32,6 +32,7 @@ class Source:
     vector: Row = field(default_factory=dict)
     terms: dict[int, list[Product]] = field(default_factory=dict)
     is_exogenous: bool = False
+    _sums: dict[object, Product] = field(default_factory=dict)
 
     def combined(self, circuit: Circuit, weights: Dates) -> list[Product]:
         """The terms of a weighted sum of its values, as functions of s."""
@@ -39,8 +40,10 @@ class Source:
             (((variable, horizon), weight),) = weights.items()
             terms = self.terms.get(variable) or [self.vector.get(variable, ZERO)]
             return [weight * term * circuit.variable**horizon for term in terms if term]
-        terms = [w * self.vector.get(variable, ZERO) * circuit.variable**h for (variable, h), w in weights.items()]
-        return [circuit.whole(circuit.add(terms), Spelling(""))]
+        if (key := tuple((date, weight.residue) for date, weight in weights.items())) not in self._sums:
+            terms = [w * self.vector.get(variable, ZERO) * circuit.variable**h for (variable, h), w in weights.items()]
+            self._sums[key] = circuit.whole(circuit.add(terms), Spelling(""))
+        return [self._sums[key]]
 
 
 @dataclass(eq=False)
@@ -185,6 +188,7 @@ class Modes:
     def _is_sound(self, roots: Sequence[Product], pivot: Product) -> bool:
         """Whether it can be divided by, at the calibration and at each root."""
         moving = pivot.only(lambda part, _: part.moves and bool(part.terms))
+        roots = roots if moving.powers else ()
         try:
             values = [pivot.only(lambda part, _: not part.moves), *(self.circuit.at(moving, root) for root in roots)]
         except ZeroDivisionError:
@@ -218,7 +222,7 @@ class Modes:
         if variable is None:
             return total
         # The power of s stays outside, so that a lag cancels it.
-        power = total.only(lambda part, _: not part.terms and part.moves and self.system.depths[variable])
+        power = total.only(lambda part, n: not part.terms and part.moves and n > 0 < self.system.depths[variable])
         return total and power * self.circuit.whole(total / power, self._spelling(stem, variable, source))
 
     def _spelling(self, stem: str, variable: int, source: Source) -> Spelling:

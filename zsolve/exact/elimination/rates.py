@@ -12,7 +12,7 @@ from zsolve.algebra.balls import Number, is_zero
 from zsolve.algebra.budget import budget, spend
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Field, Fraction
-from zsolve.algebra.points import height
+from zsolve.algebra.points import Point, height
 from zsolve.algebra.products import Spelling
 from zsolve.algebra.roots import locate
 from zsolve.algebra.tidy import Tidier
@@ -45,6 +45,7 @@ class Rates(NamedTuple):
     """`zeros` counts each block's roots at s = 0, which give early terms and no mode."""
 
     found: list[Rate]
+    blocks: list[Block]
     zeros: list[int]
     spellings: dict[str, Spelling]
 
@@ -72,7 +73,11 @@ def stable_rates(system: RateSystem) -> Rates:
         rate.meets |= rate.multiplicity > 1
         for other in (other for other in moved if is_zero(other.value - rate.value)):
             rate.meets = other.meets = True
-    return Rates(found, [block.zeros for block in blocks], spellings)
+    return Rates(found, [block.entries for block in blocks], [block.zeros for block in blocks], spellings)
+
+
+def zeros_of(block: Block, point: Point) -> int:
+    return next(power for power, weight in enumerate(characteristic(block, point)) if not is_zero(weight))
 
 
 def _clashes(stem: str, total: int, system: RateSystem) -> bool:
@@ -96,7 +101,7 @@ class _Block:
         if not any(power for (_, _, power), _ in self.entries):
             return
         nearby = characteristic(self.entries, system.nearby)
-        self.zeros = next(power for power, weight in enumerate(nearby) if not is_zero(weight))
+        self.zeros = zeros_of(self.entries, system.nearby)
         rest = characteristic(self.entries, system.point)[self.zeros :]
         if not any(root.side != "outside" for root in locate(rest)):
             return

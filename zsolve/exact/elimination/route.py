@@ -1,8 +1,9 @@
 """The search for the shortest derivation that holds, at the calibration and at a point nearby."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -13,7 +14,7 @@ from zsolve.algebra.points import Point
 from zsolve.exact.elimination.checking import Numbers
 from zsolve.exact.elimination.derivation import Derivation
 from zsolve.exact.elimination.modes import Modes
-from zsolve.exact.elimination.rates import stable_rates
+from zsolve.exact.elimination.rates import Rate, stable_rates, zeros_of
 from zsolve.exact.elimination.system import RateSystem, Unsuited
 from zsolve.exact.elimination.writing import Writing
 from zsolve.exact.special_values import special_note
@@ -22,8 +23,7 @@ from zsolve.model.specification import Specification
 from zsolve.solution.formulas import Form, Formulas
 from zsolve.solution.verdict import FreeConstant
 
-# The more coefficients a model has, the fewer orders of elimination are tried.
-_COEFFICIENTS_TRIED = 400
+_COEFFICIENTS_TRIED = 1600
 _MOST_TRIES = 16
 _MOST_FAILURES = 4
 
@@ -110,58 +110,80 @@ class Route:
 
 class _Search:
     def __init__(self, system: RateSystem) -> None:
-        self.system, self.rates, self._modes = system, stable_rates(system), dict[int, Modes]()
+        self.system, self.rates = system, stable_rates(system)
 
     def best(self, family: Sequence[FreeConstant], is_rule: bool) -> Found:
-        system = self.system
-        wanted = min(_MOST_TRIES, max(1, _COEFFICIENTS_TRIED // len(system.Gamma)))
-        tries = list(self._tries(family, is_rule, wanted))
-        for derivation in sorted(tries, key=self._size)[:_MOST_FAILURES] if tries[1:] else tries:
+        system, rates = self.system, self.rates
+        # A mode whose root is 0 at these values turns into an early term, if there are others for it to meet.
+        early = set().union(*(system.upstream[block] for block, count in enumerate(rates.zeros) if count))
+        at_zero = [rate for rate in rates.found if is_zero(rate.value)]
+        if meeting := [rate for rate in at_zero if rate.meets or rate.block in early]:
+            raise Unsuited(*self._keeping_zero(meeting))
+        tries = list(self._tries(family, is_rule))
+        for derivation in sorted(tries, key=_cost)[:_MOST_FAILURES] if tries[1:] else tries:
             if here := _solving(derivation, system.point):
                 if there := here if system.nearby is system.point else _solving(derivation, system.nearby):
                     return Found(self, derivation, tuple(dict.fromkeys([here, there])))
-                raise Unsuited(*self._immovable(derivation, list(system.point.values), []))
-        raise Unsuited(*self._vanishing)
+                raise Unsuited(*self._immovable(partial(_solving, derivation), list(system.point.values), []))
+        raise Unsuited(*self._keeping_zero(at_zero) or self._vanishing or (() if is_rule else system.kept))
 
-    def _tries(self, family: Sequence[FreeConstant], is_rule: bool, wanted: int) -> Iterator[Derivation]:
+    def _tries(self, family: Sequence[FreeConstant], is_rule: bool) -> Iterator[Derivation]:
+        """Larger blocks can be eliminated in more orders, but each try then takes longer."""
+        system = self.system
+        tangled = sum(len(system.by_row[row]) for rows, _ in system.blocks if len(rows) > 1 for row in rows)
+        orders = max(len(rows) for rows, _ in system.blocks) ** 2
+        wanted = min(_MOST_TRIES, orders, _COEFFICIENTS_TRIED // (len(system.Gamma) + 4 * tangled) // (2 - is_rule))
         attempt = failures = 0
-        while attempt - failures < wanted and failures < _MOST_FAILURES:
+        while attempt - failures < max(1, wanted) and failures < _MOST_FAILURES:
             try:
-                if attempt not in self._modes:
-                    self._modes[attempt] = Modes(self.system, self.rates.found, attempt)
-                yield Derivation(self._modes[attempt], self.rates.zeros, family, is_rule)
+                yield Derivation(Modes(system, self.rates.found, attempt), self.rates.zeros, family, is_rule)
             except (Unsuited, ZeroDivisionError):
                 failures += 1
             attempt += 1
 
-    def _size(self, derivation: Derivation) -> float:
-        model = self.system.specification
-        try:
-            cells = derivation.cells(range(len(model.variables)), range(len(model.shocks)))
-        except ZeroDivisionError:
-            return float("inf")
-        return derivation.contents(cells).names.cost(derivation.modes.circuit.risk)
-
-    def _immovable(self, derivation: Derivation, doubtful: list[sp.Symbol], moving: list[sp.Symbol]) -> list[str]:
+    def _immovable(
+        self, holds: Callable[[Point], object], doubtful: list[sp.Symbol], moving: list[sp.Symbol]
+    ) -> list[str]:
         """Those of the `doubtful` parameters, which cannot all move, that cannot join the `moving` ones."""
-        if len(doubtful) == 1:
-            return [doubtful[0].name]
+        if len(doubtful) < 2:
+            return [symbol.name for symbol in doubtful]
         found = []
         for half in (doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]):
-            if _solving(derivation, self.system.point.nearby([*moving, *half])):
+            if holds(self.system.point.nearby([*moving, *half])):
                 moving += half
             else:
-                found += self._immovable(derivation, half, moving)
+                found += self._immovable(holds, half, moving)
         return found
 
-    @cached_property
+    def _keeping_zero(self, rates: Sequence[Rate]) -> list[str]:
+        """The parameters that must keep their values, if these roots are to stay at 0."""
+        blocks, point = [self.rates.blocks[rate.block] for rate in rates], self.system.point
+
+        def holds(there: Point) -> bool:
+            return all(zeros_of(block, there) == zeros_of(block, point) for block in blocks)
+
+        held = names_in(*(weight for block in blocks for _, weight in block))
+        return self._immovable(holds, [symbol for symbol in point.values if symbol.name in held], [])
+
+    @property
     def _vanishing(self) -> list[str]:
-        """The parameters that make a coefficient zero: first those of lags, which put roots at zero. Else all."""
-        system, by_lag = self.system, dict[bool, set[str]]()
-        for (_, _, lag), weight in system.Gamma.items():
-            factors = (one for one in sp.Mul.make_args(system.written(weight)) if is_zero(system.point.number(one)))
-            by_lag.setdefault(lag > 0, set()).update(names_in(*factors))
-        return sorted(by_lag.get(True) or by_lag.get(False) or ())
+        """The parameters that make a coefficient zero."""
+        system = self.system
+        factors = (one for weight in system.Gamma.values() for one in sp.Mul.make_args(system.written(weight)))
+        return sorted(names_in(*(one for one in factors if is_zero(system.point.number(one)))))
+
+
+def _cost(derivation: Derivation) -> float:
+    """Of the formulas for the variables that depend on each other or on the future, from which the others follow."""
+    system = derivation.system
+    model, looking = system.specification, {row for row, _, lag in system.Gamma if lag < 0}
+    core = [column for rows, columns in system.blocks if rows[1:] or rows[0] in looking for column in columns]
+    variables = [column for column in core or range(len(model.variables)) if column < len(model.variables)]
+    try:
+        cells = derivation.cells(variables, range(len(model.shocks)))
+    except ZeroDivisionError:
+        return math.inf
+    return derivation.contents(cells).names.cost(derivation.modes.circuit.risk)
 
 
 def _solving(derivation: Derivation, point: Point) -> Numbers | None:

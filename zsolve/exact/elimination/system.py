@@ -127,7 +127,7 @@ class RateSystem:
 
     @cached_property
     def exogenous(self) -> dict[int, int]:
-        """By row, the variables that follow their own past and the innovations alone. A rule holds their values at t."""
+        """By row, the variables that follow their own past and the innovations alone. A rule holds them at t."""
         return {
             row: terms[0][0]
             for row, terms in enumerate(self.by_row)

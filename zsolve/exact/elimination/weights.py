@@ -1,4 +1,4 @@
-"""The path that follows from a start: the weights of the modes, which meet the early conditions, and the early terms."""
+"""The path from a start: the weights of the modes, which meet the early conditions, and the early terms."""
 
 from collections.abc import Sequence
 from functools import cached_property

@@ -17,7 +17,6 @@ from zsolve.algebra.products import Product, Spelling, parts_in
 from zsolve.base import NameMap, unused_name
 from zsolve.exact.elimination.checking import Numbers
 from zsolve.exact.elimination.derivation import Derivation, Term
-from zsolve.exact.elimination.early import Item
 from zsolve.solution.closed_form import printed
 from zsolve.solution.definitions import Definition, NamedConstant
 from zsolve.solution.formulas import Form, Formulas, Series
