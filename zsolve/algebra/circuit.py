@@ -23,7 +23,7 @@ _MOST_CLEARED = 2
 _SHIFTS = 0, 1, -1, 2, -2
 _SHORT_BITS = 4
 # Of dividing by a parameter, by a sum, and by a difference.
-_RISKS = 8, 1, 12
+_RISKS = 6, 1, 12
 
 
 class Circuit:

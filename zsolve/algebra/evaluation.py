@@ -2,8 +2,10 @@
 
 import math
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import reduce
+from itertools import takewhile
 from operator import methodcaller
 from typing import Any, TypeVar
 
@@ -105,7 +107,17 @@ class Evaluator:
         if argument not in self._at:
             inner = self._at[argument] = Evaluator(self._lookup, functions=self._functions)
             inner._known[variable] = self(argument)
-        return self._at[argument](function.rhs)
+        return self._at[argument].after(function.rhs, (one.rhs for one in self._functions.values()))
+
+    def after(self, expression: sp.Expr, chain: Iterable[sp.Expr]) -> Any:
+        """Where it rests on too long a `chain` of definitions for Python's stack, they are taken from the first."""
+        try:
+            return self(expression)
+        except RecursionError:
+            for earlier in takewhile(lambda one: one != expression, chain):
+                with suppress(ZeroDivisionError):
+                    self(earlier)
+            return self(expression)
 
     def _derivative(self, expression: sp.Subs) -> Number:
         inner = expression.expr

@@ -59,11 +59,11 @@ class Names:
         return (Product.of(part.origin[0]), part.origin[1]) if part.origin and self.is_call(part) else part.terms
 
     def cost(self, risk: Callable[[Iterable[Part]], float]) -> float:
-        """The symbols shown and in definitions, with more for each fraction within another, each name that says
-        nothing, and the `risk` of the divisors.
+        """The symbols shown, twice, and those in definitions. To that come each fraction within another, each name
+        that says nothing, and the `risk` of the divisors.
         """
         used = self.used(self._shown)
-        total = sum(map(self._size, self._shown)) + sum(
+        total = 2 * sum(map(self._size, self._shown)) + sum(
             2 + one.moves + self._sizes[one] for one in used if one in self.named
         )
         total += _NAMELESS * sum(not (one.spelling and one.spelling.stem) for one in used if one in self.named)

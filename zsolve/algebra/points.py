@@ -54,7 +54,8 @@ class Point:
 
     def _lookup(self, symbol: sp.Symbol) -> Number:
         if symbol.name in self._defined:
-            return self.number(self._defined[symbol.name].rhs)
+            constants = (part.rhs for part in self._parts if not part.lhs.args)
+            return self.number.after(self._defined[symbol.name].rhs, constants)
         if symbol in self.named:
             return self.named[symbol].value(self)
         return self.number(self.values[symbol] if symbol in self.values else arbitrary(symbol.name))

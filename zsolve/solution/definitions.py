@@ -308,7 +308,8 @@ class NamedPart(Definition):
         return set(self.formula.free_symbols)
 
     def value(self, point: Point) -> Number:
-        return point.number(self.formula)
+        earlier = (one.formula for one in point.named.values() if isinstance(one, NamedPart))
+        return point.number.after(self.formula, earlier)
 
 
 @dataclass(frozen=True, repr=False)

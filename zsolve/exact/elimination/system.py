@@ -84,7 +84,7 @@ class RateSystem:
             if name not in self.kept and symbol in calibration.definitions:
                 with suppress(ZeroDivisionError):
                     value = circuit.convert(calibration.assigned[name])
-                    if value.weight > 1 or any(part.terms and not part.spelling for part in value.powers):
+                    if value.weight > 1 or any(part.terms and part not in names for part in value.powers):
                         value = circuit.whole(value, Spelling(""), always=True)
                         names |= dict.fromkeys(value.powers, name)
                     circuit.converted[symbol] = value
