@@ -2,6 +2,7 @@
 
 import cmath
 import re
+from functools import cache
 
 import pytest
 import sympy as sp
@@ -36,12 +37,13 @@ def reader(equations, known):
         if (match := re.fullmatch(r"(\S+) \( (\S+) \)", left))
     }
 
+    @cache
     def lookup(token):
         if lagged := re.fullmatch(r"(.*)t-(\d+)\}", token):
             return LAG ** int(lagged[2]) * lookup(lagged[1] + "t}")
         if token in calls:
             argument, body = calls[token]
-            return lambda value: from_tex(body, lambda name: value if name == argument else lookup(name))
+            return cache(lambda value: from_tex(body, lambda name: value if name == argument else lookup(name)))
         return known[token] if token in known else from_tex(equations[token].replace("A '", "A'"), lookup)
 
     return lookup
@@ -60,8 +62,8 @@ def require_true_page(solution, form=None, *, full=True, tolerance=1e-7):
     known = {write(symbol).tex: complex(value) for symbol, value in values.items()} | {"L": LAG, r"\exp": cmath.exp}
     for name, function in FUNCTIONS.items():
         known |= {name: sp.Lambda(z, function), f"{name}'": sp.Lambda(z, function.diff(z))}
+    point = {symbol: sp.N(value, 30) for symbol, value in {**solution.point, **free}.items()}
     for shock in solution.shocks:
-        point = {**solution.point, **free}
         expected = {write.dated(name).tex: concrete(solution[name, shock], point) for name in solution.variables}
         known |= {write.innovation(name).tex: float(name == shock) for name in solution.shocks} | expected
         if formulas.form == "responses":

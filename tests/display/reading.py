@@ -3,7 +3,7 @@
 import cmath
 import re
 
-_SIZES = r"\\[Bb]ig[lr]|\\qquad|\\[, ]|\\displaystyle|\\times(?=\s*[^\s\d])|\{\}|&|\\\\"
+_SIZES = r"\\[Bb]igg?[lr]|\\qquad|\\[, ]|\\displaystyle|\\times(?=\s*[^\s\d])|\{\}|&|\\\\"
 _STEM = r"\\mathit\{\w+\}|\\(?!t?frac|sqrt|cdot|times)[A-Za-z]+|[A-Za-z]"
 _TEX = rf"(?:{_STEM})" + r"(?:\^\{(?:\\prime)+\})?(?:_\{(?:[^{}]|\{[^{}]*\})*\})?'*|\\[a-z]+"
 _TEXT = r"[A-Za-zα-ωΑ-Ω](?:_\{[^}]*\}|_[a-zα-ω]|[₀-₉]+)?"

@@ -103,6 +103,34 @@ def test_sums_over_three_roots_are_folded(solved):
     assert "Σ_{j=1}^3" in text and text.count("The weights") == 1
 
 
+def test_a_long_solution_shows_its_first_variables_and_its_roots(solved, monkeypatch):
+    monkeypatch.setattr("zsolve.display.solution.formulas._LONGEST", 100)
+    monkeypatch.setattr("zsolve.display.solution.formulas._FIRST_VARIABLES", 1)
+    solution = solved("ladder_hybrid")
+    text = repr(solution)
+    assert all(part in text for part in ("x_t =", "χ(s) =", "stable roots", '.formulas("pi")')) and "π_t =" not in text
+    assert "The weights" not in text and "The weights" in solution.to_text(full=True)
+
+
+def test_a_planner_has_its_multipliers_in_a_rule():
+    solution = zs.optimal_policy(
+        "pi = beta*pi(+1) + kappa*x + u", "pi^2 + w*x^2", discount="beta", variables="pi x", shocks="u",
+        values={"beta": 0.99, "kappa": 0.1, "w": 0.25},
+    )  # fmt: skip
+    found, expected = solution.formulas(form="rule"), solution.var_form().numeric()
+    value = Evaluation(found.parts, found.point)
+    assert found.variables == expected.variables != solution.formulas(form="ma").variables
+    for key in ((variable, term) for variable in expected.variables for term in expected.terms):
+        assert complex(value(found[key])) == pytest.approx(expected[key])
+
+
+def test_a_regime_without_values_quotes_no_number():
+    solution = zs.Model.from_equations("y = a*y(+1) + b*y(-1) + e", "y", "e").solve(assume="a > 0, b > 0, a + b < 1")
+    for form in ("rule", "ma", "responses"):
+        found = solution.formulas(form=form)
+        assert not found.point and "≈" not in repr(found)
+
+
 def test_variables_that_restate_others_give_way():
     scaled = [f"x{n} = {n}*x" for n in range(2, 11)]
     model = zs.Model.from_equations(["x = 0.5*x(+1) + e", *scaled], ["x", *(f"x{n}" for n in range(2, 11))], "e")

@@ -12,7 +12,7 @@ import sympy as sp
 
 from zsolve.algebra.expressions import z
 from zsolve.model.specification import Specification
-from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot, StableRoot
+from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedPart, NamedRoot, StableRoot
 from zsolve.solution.formulas import dependencies, names_held, reached
 
 # A size is a count of the symbols and numbers in a formula.
@@ -229,6 +229,7 @@ def abridged(
     short = {formula: shorten(names, own) for formula, own in scaled.items()}
     constants = [one for one in needed.values() if isinstance(one, NamedConstant) and len(one.unknowns) == 1]
     explicit = {one.symbol: names.spelled(product([one.right[0], 1 / one.matrix[0]])) for one in constants}
+    explicit |= {symbol: one.formula for symbol, one in needed.items() if isinstance(one, NamedPart)}
     implicit = {s: changed(one, names.coefficient, names.spelled) for s, one in needed.items() if s not in explicit}
     symbols = names.finished(letters)
     named = rebuilder(symbols.get)
@@ -286,11 +287,11 @@ def rebuilder(replacement: Callable[[sp.Expr], sp.Expr | None]) -> Change:
 
 def _in_order(parts: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Eq, ...]:
     """Each after those that it holds."""
-    done: dict[sp.Symbol, sp.Eq] = {}
+    done, places = dict[sp.Symbol, sp.Eq](), {symbol: place for place, symbol in enumerate(parts)}
 
     def add(symbol: sp.Symbol) -> None:
         if symbol not in done:
-            for needed in filter(parts[symbol].free_symbols.__contains__, parts):
+            for needed in sorted(parts[symbol].free_symbols & places.keys(), key=places.__getitem__):
                 add(needed)
             done[symbol] = sp.Eq(symbol, parts[symbol], evaluate=False)
 

@@ -9,7 +9,8 @@ import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from zsolve.analysis.abbreviations import changed, product, rebuilder
+from zsolve.analysis.abbreviations import Change, changed, product, rebuilder
+from zsolve.solution.definitions import StableRoot
 from zsolve.solution.formulas import Formulas, dependencies, names_held, reached
 
 _DIGITS = 30
@@ -60,8 +61,8 @@ class Evaluation:
         return self._value(node.func(*map(sp.sympify, arguments)).evalf(_DIGITS), ())
 
 
-def in_decimals(formulas: Formulas) -> Formulas:
-    """For the page: only the `rows`, and what they need, are rewritten."""
+def in_decimals(formulas: Formulas, variables: Iterable[str]) -> Formulas:
+    """For the page: it keeps only the `rows` of these variables, the roots that are no numbers, and what those need."""
     needs = dependencies(formulas.parts, formulas.definitions)
     users: dict[str, set[str]] = {}
     for name, held in needs.items():
@@ -80,23 +81,30 @@ def in_decimals(formulas: Formulas) -> Formulas:
 
     if not fixed and all(_is_short(number) for one in _expressions(formulas) for number in one.atoms(sp.Rational)):
         return formulas
-    substituted = rebuilder(decimal)
+    substituted, balanced = rebuilder(decimal), _balancer()
 
     def rounded(formula: sp.Expr) -> sp.Expr:
-        return _balanced(substituted(formula))
+        return balanced(substituted(formula))
 
-    rows = {name: {series: rounded(weight) for series, weight in row.items()} for name, row in formulas.rows.items()}
+    rows = {name: {series: rounded(weight) for series, weight in formulas.rows[name].items()} for name in variables}
+    roots = {symbol.name for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)} - fixed
+    used = reached(roots | names_held(weight for row in rows.values() for weight in row.values()), needs)
+    unused = needs.keys() - used.keys()
+    parts = (part for part in formulas.parts if part.lhs.name in used and (part.lhs.args or part.lhs.name not in fixed))
+    definitions = {symbol: one for symbol, one in formulas.definitions.items() if symbol.name in used}
     return replace(
         formulas,
         rows=rows,
-        parts=tuple(sp.Eq(part.lhs, rounded(part.rhs), evaluate=False) for part in formulas.parts),
-        definitions={s: one if s.name in fixed else changed(one, rounded) for s, one in formulas.definitions.items()},
-        nonzero=tuple(own for own in map(rounded, formulas.nonzero) if not own.is_number),
+        parts=tuple(sp.Eq(part.lhs, rounded(part.rhs), evaluate=False) for part in parts),
+        definitions={s: one if s.name in fixed else changed(one, rounded) for s, one in definitions.items()},
+        nonzero=tuple(
+            rounded(one) for one in formulas.nonzero if (held := names_held([one]) - fixed) and held.isdisjoint(unused)
+        ),
     )
 
 
-def _balanced(formula: sp.Expr) -> sp.Expr:
-    """Each bracket of decimals has a unit coefficient, unless it can take in the only factor before it."""
+def _balancer() -> Change:
+    """Gives each bracket of decimals a unit coefficient, unless it can take in the only factor before it."""
 
     def balance(node: sp.Expr) -> sp.Expr | None:
         if not (node.is_Mul or node.is_Pow) or not node.has(sp.Float):
@@ -112,7 +120,7 @@ def _balanced(formula: sp.Expr) -> sp.Expr:
         return number * rest if number.is_Float else product([number, rest])
 
     inside = rebuilder(balance)
-    return inside(formula)
+    return inside
 
 
 def _unit(bracket: sp.Expr) -> sp.Expr:

@@ -48,7 +48,7 @@ def formulas(
         return completed(_BY_STEPS[form or "ma"](solved, asked or known, moved), solved, moved)
     most = max(len(found.symbols) for found, _ in candidates)
     general = [(found, share) for found, share in candidates if len(found.symbols) == most]
-    best = min(general, key=lambda pair: pair[1] * size(in_decimals(pair[0])))[0] if general[1:] else general[0][0]
+    best = min(general, key=lambda pair: pair[1] * _printed_size(pair[0]))[0] if general[1:] else general[0][0]
     return completed(best, solved, moved)
 
 
@@ -83,6 +83,10 @@ def size(found: Formulas, variables: Sequence[str] = ()) -> int:
     nodes = (node for formula in (*weights, *parts, *conditions) for node in sp.preorder_traversal(formula))
     written = sum(isinstance(node, sp.Symbol | AppliedUndef | sp.Number) and not node.is_Integer for node in nodes)
     return written + 2 * len(parts) + sum(1 + weight.count(z) + (found.form == "responses") for weight in weights)
+
+
+def _printed_size(found: Formulas) -> int:
+    return size(in_decimals(found, main_variables(found)))
 
 
 def main_variables(found: Formulas) -> tuple[str, ...]:
@@ -154,7 +158,7 @@ def _candidates(
         if form in (None, "ma"):
             first = step_formulas.moving_average(solved, own, shocks)
             yield first, 1 if form else _HARD if _is_arma(first) else _EASY
-            if not (form or first.definitions) and size(in_decimals(first)) <= _SHORT and solved.stationary:
+            if not (form or first.definitions) and _printed_size(first) <= _SHORT and solved.stationary:
                 return
             # The other forms would have a term for each period of the delay.
             if not form and _has_long_delay(solved.closed_form):
@@ -163,7 +167,8 @@ def _candidates(
     kinds = (form,) if form else FORMS[: 2 if solved.stationary else 3]
     if not form and solved.answer.is_eliminated and _has_many_states(solved):
         modal = formulas_by_elimination(solved.answer, own, shocks, "ma")
-        kinds = ("ma",) if modal and modal.symbols else ("rule", "ma")
+        has_rule = not (modal and modal.symbols) and formulas_by_elimination(solved.answer, whole, shocks, "rule")
+        kinds = ("rule" if has_rule else "ma",)
     for kind in kinds:
         found = None
         # The five steps have an answer already, which is better than none.

@@ -64,9 +64,15 @@ def rule(solved: Solved, variables: tuple[str, ...], shocks: tuple[str, ...]) ->
     entries = {(v, terms[series]): weight for v, row in named.rows.items() for series, weight in row.items()}
     # A note may say that the form holds at special values alone. Their parameters are then in no formula.
     held = names_held([*entries.values(), *named.parts, *named.conditions])
-    kept = (symbol for symbol in named.symbols if symbol not in _closed_form(whole).delays)
+    form = _closed_form(whole)
+    kept = (symbol for symbol in named.symbols if symbol not in form.delays)
+    delays = listed(f"{symbol} = {form.calibration.numbers[symbol.name]}" for symbol in form.delays)
+    notes = (
+        *found.notes,
+        *[f"A rule has a term for each period of a delay, so it is given for {delays}."] * bool(delays),
+    )
     symbols = tuple(symbol for symbol in kept if not found.notes or symbol.name in held)
-    return replace(named, entries=entries, notes=found.notes, symbols=symbols)
+    return replace(named, entries=entries, notes=notes, symbols=symbols)
 
 
 def responses(solved: Solved, variables: tuple[str, ...], shocks: tuple[str, ...]) -> Formulas:

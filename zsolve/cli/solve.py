@@ -28,6 +28,8 @@ from zsolve.solution.responses import Responses
 from zsolve.solution.verdict import Verdict
 
 _DEFAULT_HORIZONS = 8
+# A larger model gets its closed form on request, unless its blocks are small.
+_MOST_VARIABLES = 60
 
 
 def add_parser(subparsers: Any) -> None:
@@ -129,10 +131,11 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     asks = options.steps or options.assume or options.only or options.form
     wants_formula = asks or symbols is not None or _is_unspecified(model)
     insists = wants_formula or options.budget != limits.DEFAULT_BUDGET
-    cause, remedies = "A block of equations has too many roots and parameters", [FEWER_SYMBOLS]
+    reach, cause = "is long", f"The model has more than {_MOST_VARIABLES} variables"
+    remedies = ["ask for it with --only or --form"]
     try:
-        check_size(specification_of(model))
-        if insists or not is_hopeless(specification_of(model)):
+        check_size(specification_of(model), is_multiplied_out=False)
+        if insists or len(model.variables) <= _MOST_VARIABLES or not is_hopeless(specification_of(model)):
             solution: Solution = model.solve(symbols=symbols, assume=options.assume, budget=options.budget)
             if has_formulas(solved_of(solution)):
                 return solution, "Solved by the exact engine."
@@ -142,9 +145,9 @@ def _solved(model: Model, options: argparse.Namespace) -> tuple[Solution, str]:
     except BudgetError as error:
         if wants_formula:
             raise
-        cause, _, advised = error.message.partition(". ")
+        reach, (cause, _, advised) = "is out of reach", error.message.partition(". ")
         remedies = [remedy for remedy in (FEWER_SYMBOLS, LARGER_BUDGET) if remedy in advised.lower()]
-    notice = f"Solved by the numeric engine, as the closed form is out of reach. {cause}. {advice(*remedies)}"
+    notice = f"Solved by the numeric engine, as the closed form {reach}. {cause}. {advice(*remedies)}"
     return model.solve_numeric(), in_flags(notice.strip())
 
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from zsolve.analysis.decimals import in_decimals
 from zsolve.analysis.formulas import main_variables, size
-from zsolve.base import counted, name_of, with_joints
+from zsolve.base import counted, with_joints
 from zsolve.display.model import add_processes
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Clauses
@@ -16,13 +16,16 @@ from zsolve.display.typesetting import WHOLE, Document, Math, Notation, in_a_lis
 from zsolve.display.typesetting import formulas as f
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import StableRoot
-from zsolve.solution.formulas import Formulas, Series, names_held
+from zsolve.solution.formulas import Formulas, Series, dependencies, names_held, reached
 from zsolve.solution.verdict import FreeConstant
 
 _MOST_VARIABLES = 30
-# In symbols: about two pages. Of a longer solution, only the first variables are shown.
-_LONGEST, _FIRST_VARIABLES = 900, 3
+# About two pages, in symbols and in terms. Of a longer solution, the first variables that are not trivial are
+# shown.
+_LONGEST, _MOST_TERMS = 900, 200
+_FIRST_VARIABLES, _TRIVIAL = 3, 10
 _MOST_NONZERO = 3
+_HORIZONS = Math("0, 1, 2, …", r"0, 1, 2, \ldots")
 
 
 def formulas_notation(formulas: Formulas) -> Notation:
@@ -45,9 +48,8 @@ def formulas_document(formulas: Formulas, *, full: bool = False) -> Document:
 
 def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool = True) -> None:
     write, model = page.write, exact.specification
-    formulas = exact if full else in_decimals(exact)
+    formulas, names, has_room = (exact, exact.variables, True) if full else _fitting(exact)
     clauses = Clauses(write, formulas.parts, formulas.meanings, formulas.definitions, formulas.derived, formulas.point)
-    names, has_room = (formulas.variables, True) if full else _fitting(formulas, clauses)
     weights = [weight for name in names for weight in formulas.rows[name].values()]
     if formulas.horizon:
         page.paragraph("The responses at the horizons ", write.relation(formulas.horizon, _HORIZONS), " are")
@@ -76,18 +78,21 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
     page.notes(formulas.notes, full)
 
 
-_HORIZONS = Math("0, 1, 2, …", r"0, 1, 2, \ldots")
-
-
-def _fitting(formulas: Formulas, clauses: Clauses) -> tuple[Sequence[str], bool]:
-    """The variables to show, and whether there is room for all that their formulas need."""
-    names = main_variables(formulas)[:_MOST_VARIABLES]
-    if size(formulas, names) <= _LONGEST:
-        return names, True
-    named = set(map(name_of, formulas.definitions))
-    moved = (name for name in names if named.intersection(clauses.needed(formulas.rows[name].values())))
-    names = tuple(islice(moved, _FIRST_VARIABLES)) or names[:_FIRST_VARIABLES]
-    return names, size(formulas, names) <= _LONGEST // 2
+def _fitting(exact: Formulas) -> tuple[Formulas, Sequence[str], bool]:
+    """The formulas in decimals, the variables to show, and whether there is room for all that those need beside χ."""
+    names = main_variables(exact)[:_MOST_VARIABLES]
+    weights = [weight for name in names for weight in exact.rows[name].values()]
+    if sum(1 if exact.form == "rule" else len(sp.Add.make_args(weight)) for weight in weights) <= _MOST_TERMS:
+        formulas = in_decimals(exact, names)
+        if size(formulas, names) <= _LONGEST:
+            return formulas, names, True
+    telling = (name for name in names if size(exact, [name]) > _TRIVIAL)
+    names = tuple(islice(telling, _FIRST_VARIABLES)) or names[:_FIRST_VARIABLES]
+    formulas = in_decimals(exact, names)
+    needs = dependencies(formulas.parts, formulas.definitions)
+    held = reached(names_held(weight for name in names for weight in formulas.rows[name].values()), needs)
+    roots = (symbol.name for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot))
+    return formulas, names, size(formulas, names) <= _LONGEST // 2 and held.keys() >= set(roots)
 
 
 def _equations(write: Notation, formulas: Formulas, name: str) -> Iterator[tuple[Math, Math]]:

@@ -15,14 +15,15 @@ from zsolve.display.registry import document
 from zsolve.display.solution.sums import add_weights, folded
 from zsolve.display.typesetting import WHOLE, Document, Math, Notation, beside_circle, in_a_list
 from zsolve.display.typesetting.numerals import may_cut
-from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot, StableRoot
+from zsolve.solution.definitions import Definition, FactorCoefficient, NamedConstant, NamedRoot
 from zsolve.solution.formulas import dependencies, names_held, reached
 from zsolve.solution.listings import Definitions
 
 _LONGEST_RADICAL = 36
 # Up to the first number, all parts are listed. Beyond it, the second.
 _ALL_PARTS, _MOST_PARTS = 60, 24
-_MOST_SYSTEMS = 8
+_PARTS_IN_OUTLINE = 12
+_MOST_SYSTEMS = 4
 _SIDES = {"inside": "inside", "outside": "on or outside"}
 
 
@@ -47,10 +48,7 @@ class Clauses:
         self._needs = dependencies([*self._derived, *parts], definitions)
         self._parts, self._families = list(parts), dict[object, list[Any]]()
         for one in definitions.values():
-            if isinstance(one, NamedRoot | FactorCoefficient | NamedConstant | StableRoot):
-                self._families.setdefault(family(one), []).append(one)
-            else:
-                self._parts.append(one.equation)
+            self._families.setdefault(family(one), []).append(one)
         self._explained: set[str] = set()
 
     def needed(self, formulas: Iterable[sp.Basic]) -> dict[str, int]:
@@ -79,10 +77,12 @@ class Clauses:
         """For a large model: these roots, and as much of their characteristic functions as fills half a page."""
         steps = self.needed(roots)
         nearest = sorted((part for part in self._parts if part.lhs.name in steps), key=lambda one: steps[one.lhs.name])
-        self._add_parts(page, nearest[:_MOST_PARTS], "where")
+        self._add_parts(page, nearest[:_PARTS_IN_OUTLINE], "where")
         for group in (group for group in self._families.values() if group[0].symbol in roots):
             self._add_roots(page, group)
-        page.paragraph("The other names are defined in `.formulas().parts` and `.formulas().conditions`.")
+        page.paragraph(
+            "The other names are defined in `.formulas().parts` and `.formulas().conditions`, and with `full=True`."
+        )
 
     def _add_parts(self, page: Document, parts: Sequence[sp.Eq], opening: str) -> None:
         """Of too many, the first are given. They are put in the order of their definition."""

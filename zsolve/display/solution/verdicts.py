@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -43,7 +44,9 @@ def solution_document(solved: Solved, *, full: bool = False, chosen: Formulas | 
 def solution_part(solved: Solved, full: bool, chosen: Formulas | None = None) -> Document:
     """The solution alone, with names for its long parts that owe nothing to the page on which it will stand."""
     if has_formulas(solved):
-        page = formulas_document(chosen or formulas(solved), full=full)
+        found = chosen or formulas(solved)
+        notes = tuple(note for note in found.notes if note not in solved.notes)
+        page = formulas_document(replace(found, notes=notes), full=full)
     else:
         page = Document(Notation.of(solved.specification, solved.free))
         _add_numbers(page, solved, full)

@@ -92,7 +92,7 @@ def related(left: Math, sign: str, right: Math) -> Math:
 
 def fenced(inner: Math, pair: str = "()") -> Math:
     """In brackets of a fixed size: a line cannot break between \\left and \\right."""
-    size = "Big" if inner.tall else "big" if inner.depth else ""
+    size = "bigg" if r"\sum" in inner.tex else "Big" if inner.tall else "big" if inner.depth else ""
     shapes = [r"\vert" if mark == "|" else mark for mark in pair]
     opening, closing = (
         Math(mark, rf"\{size}{side}{shape}" if size else shape, 0.62 if inner.tall else 0.42)

@@ -172,7 +172,8 @@ class Notation:
     def _printer(self, variable: sp.Symbol | None) -> Printer:
         if variable not in self._printers:
             letter = self.lag if variable is None else self.name(variable.name)
-            self._printers[variable] = Printer(self.name, z if variable is None else variable, letter)
+            parts = {name for name, own in self._spellings.items() if own.about and not own.number}
+            self._printers[variable] = Printer(self.name, z if variable is None else variable, letter, parts)
         return self._printers[variable]
 
     def _date(self, shift: int | sp.Expr) -> Math:

@@ -1,6 +1,6 @@
 """SymPy expressions as an economist writes them: 1 − ρL, rising powers of the lag, A′(b)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 
 import sympy as sp
@@ -25,16 +25,23 @@ _HALF = Math("½", r"\tfrac{1}{2}", 0.7)
 class Printer:
     """`name` gives the symbol for a name. Sums are in rising powers of `variable`, which is written as `letter`.
 
+    The names of `parts`, and capital Greek letters, follow the parameters and their brackets in a product.
     `flat` writes fractions with a slash, as is done inside another fraction, in an argument and in a line of prose.
     """
 
     def __init__(
-        self, name: Callable[[str], Math], variable: sp.Symbol, letter: Math, *, is_flat: bool = False
+        self,
+        name: Callable[[str], Math],
+        variable: sp.Symbol,
+        letter: Math,
+        parts: Container[str],
+        *,
+        is_flat: bool = False,
     ) -> None:
-        self._name, self._variable, self._letter = name, variable, letter
+        self._name, self._variable, self._letter, self._parts = name, variable, letter, parts
         self._done: dict[sp.Basic, Math] = {}
         self._fraction = f.slashed if is_flat else f.fraction
-        self.flat: Printer = self if is_flat else Printer(name, variable, letter, is_flat=True)
+        self.flat: Printer = self if is_flat else Printer(name, variable, letter, parts, is_flat=True)
 
     def __call__(self, node: sp.Basic) -> Math:
         if node not in self._done:
@@ -80,7 +87,8 @@ class Printer:
         below = [self.flat._power(one.base, -one.exp) for one in factors if self._divides(one)]  # noqa: SLF001
         top, bottom = _coefficient(abs(number), bool(below))
         if abs(number) == sp.S.Half and not below and any(factor.is_Add for factor in above):
-            top, bottom = [_HALF], []
+            has_root = any(power.exp == sp.S.Half for power in node.atoms(sp.Pow))
+            top, bottom = ([], [self(sp.Integer(2))]) if has_root else ([_HALF], [])
         if not (below := bottom + below):
             return number.is_negative, top + list(map(self._factor, above))
         # A coefficient stands before its power of the lag, unless the lag is in the denominator too.
@@ -107,8 +115,8 @@ class Printer:
             return 7, *_simplest(self(base))
         if base.is_Symbol:
             text = self(base).text
-            # Capital Greek letters name long parts, and follow the parameters and their brackets.
-            return (4 if base == self._variable else 3 if "Α" <= text[0] <= "Ω" else 1), len(text) > 1, text
+            is_part = "Α" <= text[0] <= "Ω" or base.name in self._parts
+            return (4 if base == self._variable else 3 if is_part else 1), len(text) > 1, text
         rank = 0 if base.is_number else (5 if base.has(self._variable) else 2) if base.is_Add else 6
         return rank, *_simplest(self(base))
 
