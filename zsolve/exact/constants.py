@@ -19,7 +19,6 @@ from zsolve.exact.spans import Spans
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import NamedConstant
 from zsolve.solution.sentences import Sentence
-from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import free_constant_name
 from zsolve.solution.vocabulary import LONGEST_UNNAMED
 
@@ -53,7 +52,6 @@ class Constants:
         entries = [entry for row in self._rows for entry in row.values()]
         self.nameable = any(map(self._holds_names, entries)) and all(map(self._is_linear, entries))
         self._solved = self._solved_if_short() if self.nameable else linear.solve(self._rows, self._bound).values
-        self._searched: list[tuple[Fraction, Fraction]] = []
         self._named: list[tuple[list[Fraction], list[Fraction]]] = []
 
     def written(self, column: int) -> dict[Key, Fraction] | None:
@@ -61,11 +59,8 @@ class Constants:
         if self._solved is None:
             return None
         values = {key: self._total(self._solved[key], column) for key in self._bound}
-        if self.nameable:
-            if max(value.size for value in values.values()) > 4 * _LONGEST_WRITTEN_OUT:
-                return None
-            values = {key: self._shortened(value) for key, value in values.items()}
-            if max(map(printed_length, values.values())) > _LONGEST_WRITTEN_OUT:
+        for value in values.values() if self.nameable else ():
+            if value.size > 4 * _LONGEST_WRITTEN_OUT or printed_length(value) > _LONGEST_WRITTEN_OUT:
                 return None
         return self._given[column] | values
 
@@ -108,7 +103,7 @@ class Constants:
         ]
         length = sum(printed_length(entry) for row in rows for entry in row)
         if formulas and sum(formula.size for formula in formulas) < 10 * length:
-            formulas = [self._shortened(self._workspace.unless_zero(formula)) for formula in formulas]
+            formulas = list(map(workspace.unless_zero, formulas))
             lengths = list(map(printed_length, formulas))
             if sum(lengths) <= 2 * length:
                 return [
@@ -120,12 +115,6 @@ class Constants:
         for key, name in zip(self._bound, symbols, strict=True):
             workspace.definitions[name] = NamedConstant(name, symbols, system[:, :-1], system[:, -1], meaning(key))
         return [self._workspace.unless_zero(self._field.generator(name)) for name in symbols], length
-
-    def _shortened(self, value: Fraction) -> Fraction:
-        """The search is slow, and the same constants are met written out and then named."""
-        if not any(value == known for known, _ in self._searched):
-            self._searched.append((value, Shortener(self._workspace).rewritten(value)))
-        return next(short for known, short in self._searched if value == known)
 
     def _solved_if_short(self) -> dict[Key, Row] | None:
         try:

@@ -15,7 +15,6 @@ from zsolve.algebra.tidy import printed_length, square_root
 from zsolve.exact.polynomial_system import Factor
 from zsolve.exact.workspace import Workspace
 from zsolve.solution.definitions import FactorCoefficient, NamedRoot
-from zsolve.solution.shortening import Shortener
 from zsolve.solution.verdict import Root
 from zsolve.solution.vocabulary import LONGEST_UNNAMED
 
@@ -100,7 +99,7 @@ class Split:
     def _autoregressive(self, coefficients: list[Fraction]) -> list[Fraction]:
         """The outside part as a constant times 1 - a_1 z - a_2 z² ..., unless all its coefficients are short."""
         workspace, first = self._workspace, coefficients[0]
-        weights = [Shortener(workspace).rewritten(-weight / first) for weight in coefficients[1:]]
+        weights = [-weight / first for weight in coefficients[1:]]
         for lag, weight in enumerate(weights, 1) if max(map(printed_length, weights)) > LONGEST_UNNAMED else ():
             if weight:
                 meaning = f"the autoregressive coefficient at lag {lag}"

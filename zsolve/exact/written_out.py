@@ -185,8 +185,6 @@ class _TransferWriter:
         for split in splits:
             while value.denominator.multiplicity(split.polynomial):
                 ways = quotients(value.numerator.coefficients(), split.inside.coefficients())
-                if split.is_mixed:
-                    ways += quotients((value.numerator * split.outside).coefficients(), split.polynomial.coefficients())
                 if by_term:
                     ways = [[min(weights, key=lambda weight: weight.size) for weights in zip(*ways, strict=True)]]
                 below = value.denominator / split.polynomial * split.outside

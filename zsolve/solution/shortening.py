@@ -1,7 +1,7 @@
 """Shorter equals of a fraction, found by using the named symbols' definitions.
 
 `Shortener` works with the powers of one named root, in formulas that hold z. `shortened` takes any relations between
-named symbols, for coefficients that do not.
+named symbols, for coefficients that do not, and avoids dividing by a parameter.
 """
 
 import math
@@ -17,8 +17,12 @@ from zsolve.solution.definitions import Definition
 from zsolve.solution.vocabulary import Vocabulary
 
 _MOST_TERMS_REWRITTEN = 60
-_MOST_TERMS_MERGED = 150
 _MOST_TERMS_FACTORED = 400
+_MOST_TERMS_TRIED = 300
+_MOST_FACTORED = 12
+_MOST_ROUNDS = 5
+# A formula that divides by a parameter fails where it is zero, which is often the case of most interest.
+_DIVISOR_COST = 8
 
 
 class Shortener:
@@ -51,11 +55,8 @@ class Shortener:
     def rewritten(self, value: Fraction) -> Fraction:
         """With the factors that hold a named root, and not z, replaced by equals modulo the root's equation."""
         for generator, minimal in self._vocabulary.equations.items() if value.size <= _MOST_TERMS_FACTORED else ():
-            if generator in value.generators and not any(
-                map(self._vocabulary.point.vanishes, minimal[:: len(minimal) - 1])
-            ):
-                if ways := list(self._merged(value, generator, minimal)):
-                    value = min([value, *ways], key=printed_length)
+            ends = minimal[0], minimal[-1]
+            if generator in value.generators and not any(map(self._vocabulary.point.vanishes, ends)):
                 value = self._by_factor(value, generator, minimal)
         return value
 
@@ -79,48 +80,6 @@ class Shortener:
                 upper = univariate.divide(upper, minimal)[1]
             if lowest or len(weights) >= len(minimal):
                 yield root**lowest * self._field.polynomial(upper, root)
-
-    def _merged(self, value: Fraction, generator: int, minimal: list[Fraction]) -> Iterator[Fraction]:
-        """For a quadratic's root λ, any fraction is λ^s (a + b λ) and also λ^s / (a + b λ), for each s.
-
-        A form with a new denominator free of λ is passed over: it is zero also where the other root would give a pole.
-        """
-        if len(minimal) != 3 or value.size > _MOST_TERMS_MERGED:
-            return
-        root = self._field.generator(self._field.kernels[generator])
-        factors = [(factor, power) for factor, power in value.factors()[1] if generator in factor.generators]
-        part = self._field.product(factor**power for factor, power in factors if not factor.degree())
-        allowed = _sums(value.denominator * minimal[0].numerator * minimal[-1].numerator, generator)
-        for side in (1, -1) if part.size > 4 else ():
-            for shift in (-1, 0, 1):
-                shifted = part**side * root**shift
-                inverse = univariate.inverse(shifted.denominator.coefficients(generator), minimal)
-                product = univariate.multiply(shifted.numerator.coefficients(generator), inverse)
-                equal = self._field.polynomial(univariate.divide(product, minimal)[1], root) / root**shift
-                if not equal:
-                    continue
-                merged = value / part * equal**side
-                if merged.size >= 2 * value.size or not self._vocabulary.point.is_definite(merged.denominator):
-                    continue
-                if (
-                    not self._vocabulary.point.vanishes(merged.denominator)
-                    and _sums(merged.denominator, generator) <= allowed
-                ):
-                    yield merged
-
-
-def _sums(polynomial: Fraction, generator: int) -> set[str]:
-    """Its factors that have more than one term, and do not hold the generator."""
-    return {
-        str(factor.num) for factor, _ in polynomial.factors()[1] if len(factor.num) > 1 and not factor.degree(generator)
-    }
-
-
-_MOST_TERMS_TRIED = 300
-_MOST_FACTORED = 12
-_MOST_ROUNDS = 5
-# A formula that divides by a parameter fails where it is zero, which is often the case of most interest.
-_DIVISOR_COST = 8
 
 
 def relations(definitions: Iterable[Definition], field: Field) -> list[Fraction]:
