@@ -11,7 +11,7 @@ from flint import fmpq, nmod
 
 from zsolve.algebra.budget import spend
 from zsolve.algebra.expressions import substitute
-from zsolve.algebra.products import ONE, PRIME, ZERO, Part, Product, Spelling, multiplied, parts_in
+from zsolve.algebra.products import ONE, PRIME, ZERO, Part, Product, Spelling, multiplied, parts_in, poles_of
 
 # A longer part is likely to get a name, so a use of it costs no more than this many symbols.
 _HEAVIEST = 5
@@ -92,7 +92,7 @@ class Circuit:
         others = [part for part in product.powers if part is not self._variable]
         if not always and (product.weight < _LIGHTEST_WHOLE or (len(others) == 1 and others[0].spelling)):
             return product
-        if not always and (known := _looked_up(self._wholes, product.residue)):
+        if not always and (known := _looked_up(self._wholes, product.residue, [product])):
             return known
         if min(product.powers.values()) < 0 and not always:
             product = self.cleared(product)
@@ -166,32 +166,35 @@ class Circuit:
             sharing = [term for term in terms if factor in term.powers.items()]
             terms = _merged([self.add(sharing), *(term for term in terms if term not in sharing)])
             return common * (self._factored(terms) if len(terms) > 1 else terms[0])
-        if shifted := self._shifted(sum(term.residue for term in terms)) if any(t.moves for t in terms) else None:
+        if shifted := self._shifted(terms) if any(t.moves for t in terms) else None:
             return common * shifted
         scale = _unit(terms)
         terms = [term / scale for term in terms]
-        known = _looked_up(self._by_residue, residue := sum(term.residue for term in terms))
+        known = _looked_up(self._by_residue, residue := sum(term.residue for term in terms), terms)
         if not known or any(
             _weight(terms) < _weight(one.terms) for one in known.powers if one.terms and not one.spelling
         ):
             known = self._by_residue[residue] = Product.of(self._part(terms))
         return common * scale * known
 
-    def _shifted(self, residue: Any) -> Product | None:
-        """A power of the variable that has this residue, alone or times something that was made whole."""
+    def _shifted(self, terms: Sequence[Product]) -> Product | None:
+        """Their sum, if it is a power of the variable, alone or times something that was made whole."""
+        residue = sum(term.residue for term in terms)
         for power in (self.variable**n for n in _SHIFTS):
-            if known := _looked_up(self._wholes, residue / power.residue):
+            if known := _looked_up(self._wholes, residue / power.residue, terms):
                 return power * known
         return None
 
     def _part(self, terms: Sequence[Product]) -> Part:
         weight = min(sum(term.weight for term in terms), _HEAVIEST)
         residue, moves = sum(term.residue for term in terms), any(term.moves for term in terms)
-        return Part(next(self._numbers), residue, weight, moves, tuple(terms))
+        return Part(next(self._numbers), residue, weight, moves, tuple(terms), poles=poles_of(terms))
 
 
-def _looked_up(table: dict[Any, Product], residue: Any) -> Product | None:
-    return table.get(residue) or -table.get(-residue, ZERO) or None
+def _looked_up(table: dict[Any, Product], residue: Any, terms: Sequence[Product]) -> Product | None:
+    """An equal of their sum, unless it is written with a further divisor, which may be zero where it is needed."""
+    known = table.get(residue) or -table.get(-residue, ZERO)
+    return known if known and poles_of([known]) <= poles_of(terms) else None
 
 
 def _merged(terms: Iterable[Product]) -> list[Product]:

@@ -55,6 +55,8 @@ class Part:
     origin: tuple[Part, Product] | None = None
     spelling: Spelling | None = None
     sign: int = 1
+    poles: frozenset[Part] = frozenset()
+    """The moving parts that it divides by, at any depth."""
 
 
 class Product:
@@ -123,6 +125,11 @@ def multiplied(factors: Iterable[Product]) -> Product:
     for factor in factors:
         total = factor if total is ONE else total * factor
     return total
+
+
+def poles_of(products: Iterable[Product]) -> frozenset[Part]:
+    factors = [factor for product in products for factor in product.powers.items() if factor[0].moves]
+    return frozenset(part for part, power in factors if power < 0 and part.terms).union(*(p.poles for p, _ in factors))
 
 
 def parts_in(products: Iterable[Product], is_passed: Callable[[Part], bool] = lambda part: False) -> list[Part]:

@@ -16,6 +16,9 @@ from zsolve.exact.elimination.weights import Path, Together, Weights
 from zsolve.solution.formulas import Series
 from zsolve.solution.verdict import FreeConstant
 
+CONSTANT = "0"
+"""The subscript of what belongs to the constant term."""
+
 
 class Term(NamedTuple):
     """weight × C(h, order) root^(h - order) at horizon h, of this `path`. At the root 0 that is one early term."""
@@ -52,7 +55,7 @@ class Derivation:
         self.solver = Weights(modes, Early(modes, zeros, self.free, with_past=is_rule), is_rule)
         self.paths: dict[Item, Path] = {}
         for item in self._terms_of_a_rule() if is_rule else ():
-            self.paths[item] = Path(self.solver, {item: ONE}, self.series(item).name or "0")
+            self.paths[item] = Path(self.solver, {item: ONE}, self.series(item).name or CONSTANT)
         for index, shock in enumerate(() if is_rule else model.shocks):
             impacts = {Item("value", v): law.get(Item("innovation", index), ZERO) for v, law in self.laws.items()}
             given = {Item("innovation", index): ONE} | {item: value for item, value in impacts.items() if value}

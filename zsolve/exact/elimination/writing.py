@@ -16,7 +16,7 @@ from zsolve.algebra.points import Point
 from zsolve.algebra.products import Product, Spelling, parts_in
 from zsolve.base import NameMap, unused_name
 from zsolve.exact.elimination.checking import Numbers
-from zsolve.exact.elimination.derivation import Derivation, Term
+from zsolve.exact.elimination.derivation import CONSTANT, Derivation, Term
 from zsolve.solution.closed_form import printed
 from zsolve.solution.definitions import Definition, NamedConstant
 from zsolve.solution.formulas import Form, Formulas, Series
@@ -128,7 +128,10 @@ class Writing:
                     entries[name, term] = entries.get((name, term), 0) + (formula if weight == 1 else weight * formula)
         always = [Series("shock", name) for name in self._shocks]
         terms = sorted({Series("constant", ""), *always, *(term for _, term in entries)}, key=self._place)
-        point = self._at(system.point, {})
+        point, spellings = self._at(system.point, {}), {**spellings, **self._derivation.solver.spellings}
+        # The weights for the constant term have no value while one of the constants has none.
+        is_valued = len(system.point.values) == len(system.kept)
+        valued = [one for one in self._definitions if is_valued or spellings[one.name].about != (CONSTANT,)]
         return Formulas(
             model,
             self._form,
@@ -138,11 +141,11 @@ class Writing:
             rows,
             tuple(self._write.parts),
             NameMap(self._definitions),
-            NameMap({**system.point.values, **{one: printed(point.number(one)) for one in self._definitions}}),
+            NameMap({**system.point.values, **{one: printed(point.number(one)) for one in valued}}),
             tuple(system.calibration.symbols[name] for name in system.kept),
             () if self._write.stem else self._nonzero(),
             notes,
-            NameMap({**spellings, **self._derivation.solver.spellings, **self._write.spellings}),
+            NameMap({**spellings, **self._write.spellings}),
             self._horizon if self._form == "responses" else None,
         )
 
