@@ -95,13 +95,24 @@ def test_steps_and_latex(run):
 
 def test_a_model_out_of_reach_goes_to_the_numeric_engine(run, tmp_path):
     path = ring_file(tmp_path, 12)
-    for options in ([], ["--budget", 0.05]):
-        code, out, _ = run("solve", path, *options)
-        assert code == 0
-        assert "numeric engine, as the closed form is out of reach" in out
+    code, out, _ = run("solve", path, "--budget", 0.05)
+    assert code == 0
+    assert "numeric engine, as the closed form is out of reach" in out
     code, _, err = run("solve", path, "--steps", "--budget", 0.05)
     assert code == 2
     assert "--numeric" in err
+
+
+def test_a_large_model_gets_its_closed_form_by_default_or_else_on_request(run, tmp_path, monkeypatch):
+    path = ring_file(tmp_path, 3)
+    for module in ("zsolve.exact", "zsolve.exact.solver"):
+        monkeypatch.setattr(f"{module}.is_hopeless", lambda *_: True)
+    record = json.loads(run("solve", path, "--json")[1])
+    assert (record["engine"], record["transfer"], record["formulas"]["form"]) == ("exact", None, "ma")
+    assert "multiplied out" in run("solve", path, "--steps")[2]
+    monkeypatch.setattr("zsolve.cli.solve._MOST_VARIABLES", 2)
+    assert "numeric engine, as the closed form is long" in run("solve", path)[1]
+    assert "exact engine" in run("solve", path, "--only", "y0")[1]
 
 
 @pytest.mark.parametrize("name", summaries())

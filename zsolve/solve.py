@@ -6,8 +6,10 @@ Each engine is imported when it is first used, as either takes a good part of th
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from weakref import WeakKeyDictionary
 
 from zsolve.algebra.balls import precisely
+from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, advice
 from zsolve.algebra.budget import budget as allow
 from zsolve.base import BudgetError, Names, ZsolveError, limits, listed, quoted, warn
 from zsolve.model.calibration import Calibration, Value, Values
@@ -25,6 +27,7 @@ from zsolve.solution.verdict import Findings, Verdict
 
 _SECONDS_FOR_A_FIRST_TRY = _SECONDS_FOR_A_CHECK = 5.0
 _SECONDS_FOR_A_MESSAGE = 2.0
+_MULTIPLIED_OUT: WeakKeyDictionary[Answer, Answer | None] = WeakKeyDictionary()
 
 
 def solve(
@@ -87,11 +90,31 @@ def solve_within_reach(specification: Specification, budget: float | None = None
         return solve_numeric(specification)
 
 
-def multiplied_out(solved: Solved) -> Solved:
-    """The same solution by the five steps, for work on C(z) as a ratio of polynomials. That may outrun the budget."""
+def is_out_of_reach(solved: Solved) -> bool:
+    """Whether elimination found it, and the five steps are not worth a try within its budget."""
+    if not (solved.answer.is_eliminated and (form := solved.bare_form)):
+        return False
+    from zsolve.exact import is_hopeless
+
+    return form.budget <= limits.DEFAULT_BUDGET and is_hopeless(form.specification, form.substitution)
+
+
+def multiplied_out(solved: Solved, what: str, instead: str = "use solve_numeric()") -> Solved:
+    """The same solution by the five steps, for `what` works on C(z) as a ratio of polynomials."""
+    if not (answer := solved.answer).is_eliminated:
+        return solved
     from zsolve.exact import in_five_steps
 
-    return replace(solved, answer=in_five_steps(solved.answer)) if solved.answer.is_eliminated else solved
+    if answer not in _MULTIPLIED_OUT:
+        try:
+            _MULTIPLIED_OUT[answer] = None if is_out_of_reach(solved) else in_five_steps(answer)
+        except BudgetError:
+            _MULTIPLIED_OUT[answer] = None
+    if (found := _MULTIPLIED_OUT[answer]) is None:
+        has_symbols = bool(solved.bare_form and solved.bare_form.symbols)
+        remedies = advice(instead, FEWER_SYMBOLS * has_symbols, LARGER_BUDGET)
+        raise BudgetError(f"{what} needs C(z) multiplied out, and this model is too large for that. {remedies}")
+    return replace(solved, answer=found)
 
 
 def with_sunspots(solved: Solved, covariance: CovarianceLike | Value | None) -> Solved:

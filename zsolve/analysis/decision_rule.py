@@ -1,8 +1,9 @@
 """The coefficients of the VAR form: the recursion, and what it leaves of C(z), which is (I - Π(z)) C(z)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,16 @@ from zsolve.algebra.singularities import is_rational
 from zsolve.algebra.taylor import taylor
 from zsolve.analysis import moving_average
 from zsolve.analysis.drivers import CONSTANT, Dated, ShockGroup, Weights, groups, memory
+from zsolve.analysis.forms import term_names
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.analysis.symbolic import Algebra, NamedAlgebra, SymbolicAlgebra, with_algebra, with_formulas
 from zsolve.analysis.trend import trend
-from zsolve.base import ZsolveError
+from zsolve.base import BudgetError, NameMap, ZsolveError
+from zsolve.solution.formulas import Formulas
 from zsolve.solution.solved import Solved
+from zsolve.solve import multiplied_out
+
+Result = TypeVar("Result")
 
 _SPARE_HORIZONS = 4
 _HORIZONS_OF_A_SERIES = 64
@@ -27,8 +33,53 @@ _ROUNDING, _TOLERABLE = 1e-12, 1e-7
 Columns = dict[Dated, NDArray[Any]]
 
 
-def decision_rule(solved: Solved, algebra: Algebra) -> tuple[Columns, tuple[str, ...]]:
-    """y_t = Σ columns[term] × term, and the notes. Entries are fractions for an exact solution, and else floats."""
+Rule = tuple[Columns, tuple[str, ...]]
+"""y_t = Σ columns[term] × term, and the notes."""
+
+
+def with_rule(solved: Solved, what: str, compute: Callable[[Solved, Algebra, Rule | None], Result]) -> Result:
+    """What `compute` finds. It is given elimination's rule where the five steps' is out of reach, and else none."""
+
+    def in_steps(own: Solved) -> Result:
+        return with_algebra(own, what, lambda algebra: compute(own, algebra, None))
+
+    if solved.answer.is_eliminated:
+        if (found := _by_elimination(solved)) is None:
+            return in_steps(multiplied_out(solved, f"{what} of this solution"))
+    else:
+        try:
+            return in_steps(solved)
+        except BudgetError:
+            if (found := _by_elimination(solved)) is None:
+                raise
+    assert solved.bare_form
+    valued = tuple(symbol for symbol in found.symbols if symbol in found.point)
+    form = replace(solved.bare_form, symbols=valued, definitions=NameMap(found.named))
+    rule = _columns(found, solved), found.notes
+    return with_formulas(solved, what, lambda algebra: compute(solved, algebra, rule), form=form, kind=NamedAlgebra)
+
+
+def _by_elimination(solved: Solved) -> Formulas | None:
+    if solved.bare_form is None:
+        return None
+    from zsolve.exact import formulas_by_elimination
+
+    return formulas_by_elimination(solved.answer, solved.variables, solved.shocks, "rule", stem="q")
+
+
+def _columns(rule: Formulas, solved: Solved) -> Columns:
+    counts = {"variable": len(solved.variables), "shock": len(solved.shocks), "innovation": len(solved.shocks)}
+    current = [CONSTANT, *(Dated(kind, number, 0) for kind, count in counts.items() for number in range(count))]
+    dated, columns = dict(zip(term_names(current, solved), current, strict=True)), Columns()
+    for term in rule.terms:
+        name, _, lag = term.removesuffix(")").partition("(-")
+        column = [rule.entries.get((variable, term), 0) for variable in rule.variables]
+        columns[dated[name]._replace(lag=int(lag or 0))] = np.array(column, dtype=object)
+    return columns
+
+
+def decision_rule(solved: Solved, algebra: Algebra) -> Rule:
+    """Entries are fractions for an exact solution, and else floats."""
     rule, drivers = recursion(solved, algebra), groups(solved.specification, algebra)
     lags = {Dated("variable", *place): column for place, column in rule.columns.items()}
     shock_lags, age = memory(solved.specification)
@@ -158,5 +209,5 @@ def process_laws(solved: Solved, algebra: Algebra) -> Columns:
             column = columns[term] = np.zeros(len(solved.shocks), algebra.dtype)
             for shock in group.shocks:
                 total = algebra.field.sum(w * group.responses(shock, k, h + 1)[h] for (k, h), w in row.items())
-                column[shock] = total if isinstance(algebra, SymbolicAlgebra) else algebra.number(total)
+                column[shock] = algebra.entry(total)
     return columns

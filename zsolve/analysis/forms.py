@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.balls import to_complex
 from zsolve.analysis.drivers import Dated
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra
+from zsolve.analysis.symbolic import Algebra, NamedAlgebra, SymbolicAlgebra
 from zsolve.base import NameMap, Shown, ZsolveError, listed, name_of, quoted, stored, unused_name
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
@@ -44,11 +44,14 @@ class FormEntries:
         if not isinstance(algebra, SymbolicAlgebra):
             return cls(None, _read_only(matrix + 0.0))
         items = [w if isinstance(w, int | sp.Basic) else algebra.formula(w) for w in matrix.flat]
+        if isinstance(algebra, NamedAlgebra):
+            items = [0 if algebra.is_nothing(item) else item for item in items]
         formulas = sp.ImmutableMatrix(*matrix.shape, items)
         definitions = NameMap(definitions_of([formulas], algebra.named))
         known = (symbol for symbol, own in definitions.items() if not own.needs & {*algebra.solved.free})
         point = {symbol: _value(symbol, algebra) for symbol in known if not formulas.has(AppliedUndef)}
-        unknown = formulas.free_symbols - {*algebra.point.values, *definitions}
+        held = formulas.free_symbols.union(*(own.needs for own in definitions.values()))
+        unknown = held - {*algebra.point.values, *definitions}
         names = sorted({*map(name_of, unknown), *(f"{part.name}(z)" for part in formulas.atoms(AppliedUndef))})
         if names:
             return cls(

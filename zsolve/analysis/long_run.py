@@ -9,11 +9,12 @@ import sympy as sp
 from numpy.typing import DTypeLike, NDArray
 
 from zsolve.algebra.linear import reduced
+from zsolve.analysis.decision_rule import Rule, with_rule
 from zsolve.analysis.drivers import groups
 from zsolve.analysis.float_paths import last_independent
 from zsolve.analysis.forms import Coefficient, Form, FormEntries, FormMatrix
 from zsolve.analysis.recursion import recursion
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
+from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, current_information
 from zsolve.analysis.trend import roots_at_one
 from zsolve.base import ZsolveError, position
 from zsolve.base.results import name_pair
@@ -72,17 +73,21 @@ class LongRunRecord(Form):
         return self.variables, self.variables
 
 
-def long_run(solved: Solved) -> LongRunRecord:
-    solved = solved.whole
-    solved.require_solution()
+def long_run(given: Solved) -> LongRunRecord:
+    given.whole.require_solution()
 
-    def compute(algebra: Algebra) -> LongRunRecord:
-        rule, size, exact = recursion(solved, algebra), len(solved.variables), isinstance(algebra, SymbolicAlgebra)
+    def compute(solved: Solved, algebra: Algebra, rule: Rule | None) -> LongRunRecord:
+        size, exact = len(solved.variables), isinstance(algebra, SymbolicAlgebra)
+        if rule:
+            lags, notes = {term[1:]: column for term, column in rule[0].items() if term.kind == "variable"}, rule[1]
+        else:
+            lags, _, notes = recursion(solved, algebra)
         matrix: NDArray[Any] = -np.eye(size, dtype=algebra.dtype)
-        for (variable, _), column in rule.columns.items():
+        for (variable, _), column in lags.items():
             matrix[:, variable] += column
-        vectors, special = _exact_vectors(matrix, algebra) if exact else (_numeric_vectors(matrix, solved), ())
-        rank, notes = len(vectors), (*rule.notes, *special, *_caveats(solved, algebra, size - len(vectors)))
+        spanning = _static_equations(solved, algebra) if rule else matrix
+        vectors, special = _exact_vectors(spanning, algebra) if exact else (_numeric_vectors(matrix, solved), ())
+        rank, notes = len(vectors), (*notes, *special, *_caveats(solved, algebra, size - len(vectors)))
         if _has_integrated_shock(solved, algebra):
             own = FormEntries.of(np.array([*vectors.values()]).reshape(-1, size), algebra).numbers
             vectors = {
@@ -93,7 +98,7 @@ def long_run(solved: Solved) -> LongRunRecord:
             solved, notes, FormEntries.of(np.vstack([matrix, *vectors.values()]), algebra), rank, tuple(vectors)
         )
 
-    return with_algebra(solved, "The long-run matrix", compute)
+    return with_rule(given.whole, "The long-run matrix", compute)
 
 
 Vectors = dict[int, NDArray[Any]]
@@ -102,6 +107,16 @@ Vectors = dict[int, NDArray[Any]]
 
 def _as_sympy(row: Floats) -> NDArray[Any]:
     return np.array([sp.Float(weight, 12) if weight % 1 else int(weight) for weight in row.round(12)], dtype=object)
+
+
+def _static_equations(solved: Solved, algebra: Algebra) -> NDArray[Any]:
+    """Rows that span those of the long-run matrix, without named parts: the same constant paths solve Γ(1) y = 0."""
+    matrix: NDArray[Any] = np.eye(len(solved.variables), dtype=object)
+    if roots_at_one(solved):
+        matrix *= 0
+        for (row, column, _), weight in current_information(solved, algebra).items():
+            matrix[row, column] += algebra.field.convert(weight)
+    return matrix
 
 
 def _exact_vectors(matrix: NDArray[Any], algebra: Algebra) -> tuple[Vectors, tuple[str, ...]]:

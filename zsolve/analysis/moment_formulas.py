@@ -1,6 +1,7 @@
 """Moments and spectra as formulas, from an exact solution's closed form."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
 
 import sympy as sp
@@ -9,7 +10,8 @@ from zsolve.algebra import linear, univariate
 from zsolve.algebra.expressions import z
 from zsolve.algebra.fractions import Fraction
 from zsolve.algebra.singularities import is_rational
-from zsolve.analysis.symbolic import SymbolicAlgebra, with_formulas
+from zsolve.analysis.moving_average import by_mode
+from zsolve.analysis.symbolic import NamedAlgebra, SymbolicAlgebra, with_formulas
 from zsolve.base import ZsolveError, name_of, unused_name
 from zsolve.solution.solved import Solved
 
@@ -38,16 +40,31 @@ def autocovariance(solved: Solved, first: str, second: str, lag: int, seconds: f
 
     def compute(algebra: SymbolicAlgebra) -> sp.Expr:
         convert, terms = algebra.field.convert, []
+
+        @cache
+        def of_modes(left: sp.Expr, right: sp.Expr) -> sp.Expr:
+            return _with_squares(algebra.formula(_product_sum(convert(left), convert(right), lag)))
+
         for weight, pairs in _pairs(algebra, first, second):
             if not all(is_rational(entry) for pair in pairs for entry in pair):
                 raise ZsolveError("C(z) is not rational, so its moments have no closed form. Their numbers stand.")
-            total = algebra.field.sum(_product_sum(convert(left), convert(right), lag) for left, right in pairs)
-            terms.append(_with_squares(algebra.formula(total * convert(weight))))
+            if isinstance(algebra, NamedAlgebra):
+                modes = (pair for entries in pairs for pair in product(*(_modes(one, algebra) for one in entries)))
+                terms.append(weight * sp.Add(*(a * b * of_modes(left, right) for (left, a), (right, b) in modes)))
+            else:
+                total = algebra.field.sum(_product_sum(convert(left), convert(right), lag) for left, right in pairs)
+                terms.append(_with_squares(algebra.formula(total * convert(weight))))
             # This raises if the formula has a pole at the calibration.
             algebra.point.number(terms[-1])
         return sp.Add(*terms)
 
-    return with_formulas(solved, "This moment", compute, seconds)
+    kind = NamedAlgebra if solved.answer.is_eliminated else SymbolicAlgebra
+    return with_formulas(solved, "This moment", compute, seconds, kind=kind)
+
+
+def _modes(entry: sp.Expr, algebra: NamedAlgebra) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Without those of no weight, among which may be a unit root."""
+    return [(mode, weight) for mode, weight in by_mode(entry).items() if not algebra.is_nothing(weight)]
 
 
 def _with_squares(formula: sp.Expr) -> sp.Expr:
@@ -92,7 +109,7 @@ def _parts(entry: Fraction) -> tuple[Fraction, list[Fraction], list[Fraction]]:
 def short_variances(solved: Solved, names: Sequence[str]) -> dict[str, sp.Expr]:
     """Those of these variables, if the solution has symbols and all the formulas are short. Else none."""
     form = solved.closed_form
-    if form is None or sp.count_ops(list(form.transfer)) > _MOST_OPERATIONS_TRIED:
+    if form is None or solved.answer.is_eliminated or sp.count_ops(list(form.transfer)) > _MOST_OPERATIONS_TRIED:
         return {}
     try:
         found = {name: autocovariance(solved, name, name, 0, _SECONDS_TRIED / len(names)) for name in names}
@@ -112,7 +129,7 @@ def spectrum(solved: Solved, first: str, second: str) -> sp.Expr:
     omega = frequency_symbol(solved)
 
     def term(algebra: SymbolicAlgebra, left: sp.Expr, right: sp.Expr) -> sp.Expr:
-        if left == right:
+        if left == right and not solved.answer.is_eliminated:
             return sp.Mul(*(_squared(algebra, factor, omega) for factor in sp.Mul.make_args(left)))
         return _crossed(left, right, omega)
 

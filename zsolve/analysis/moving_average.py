@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import sympy as sp
 
@@ -25,10 +26,10 @@ def coefficient(solved: Solved, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
     solved.require_solution()
     form = solved.at_sample.general_form
     assert form is not None
-    return coefficient_of(form, k)
+    return coefficient_of(form, k, in_modes=solved.answer.is_eliminated)
 
 
-def coefficient_of(form: ClosedForm, k: sp.Symbol | str | int) -> sp.ImmutableMatrix:
+def coefficient_of(form: ClosedForm, k: sp.Symbol | str | int, *, in_modes: bool = False) -> sp.ImmutableMatrix:
     transfer = form.transfer
     if isinstance(k, numbers.Integral):
         if not 0 <= int(k) <= limits.MAX_EXACT_DEGREE:
@@ -42,6 +43,8 @@ def coefficient_of(form: ClosedForm, k: sp.Symbol | str | int) -> sp.ImmutableMa
     horizon = sp.Symbol(k) if isinstance(k, str) else k
 
     def compute(point: Point) -> sp.ImmutableMatrix:
+        if in_modes:
+            return _of_modes(transfer, horizon, _Terms(point, form.written))
         plain, delayed = _Terms(point, form.written), _DelayedTerms(point, form.written, transfer)
 
         def terms(entry: sp.Expr) -> _Terms:
@@ -53,6 +56,39 @@ def coefficient_of(form: ClosedForm, k: sp.Symbol | str | int) -> sp.ImmutableMa
 
     with form.allowing("The formula for C_k"):
         return form.at_point(compute)
+
+
+def by_mode(entry: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """A sum over modes as the weight of each function of z, with nothing multiplied out.
+
+    >>> a, b = sp.symbols("a b")
+    >>> by_mode(a * (z + b / (1 - z)) + z)
+    {z: a + 1, 1/(1 - z): a*b}
+    """
+    found: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(entry):
+        weight, mode = term.as_independent(z, as_Add=False)
+        for key, inner in by_mode(mode).items() if mode.is_Add else [(mode, 1)]:
+            found[key] = found.get(key, 0) + weight * inner
+    return found
+
+
+def _of_modes(transfer: sp.ImmutableMatrix, k: sp.Symbol | int, terms: "_Terms") -> sp.ImmutableMatrix:
+    """Each mode is a power of z, or that over a power of 1 - λz, whose one formula holds at every horizon."""
+    single, general = cache(terms.single), cache(terms.general)
+
+    def at(horizon: int, modes: dict[sp.Expr, sp.Expr]) -> sp.Expr:
+        return sp.Add(*(weight * single(mode, horizon) for mode, weight in modes.items()))
+
+    def formula(entry: sp.Expr) -> sp.Expr:
+        modes = by_mode(entry)
+        if not isinstance(k, sp.Symbol):
+            return at(int(k), modes)
+        early = [int(sp.degree(mode, z)) for mode in modes if entry != 0 and mode.is_polynomial(z)]
+        later = sp.Add(*(weight * general(mode, k) for mode, weight in modes.items() if not mode.is_polynomial(z)))
+        return sp.Piecewise(*((at(h, modes), sp.Eq(k, h)) for h in sorted(early)), (later, True))
+
+    return transfer.applyfunc(formula)
 
 
 def _is_awaited(entry: sp.Expr, horizon: sp.Symbol | int) -> bool:

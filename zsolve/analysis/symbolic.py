@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -46,6 +47,14 @@ class Algebra:
     def number(self, fraction: Fraction) -> float:
         return to_complex(self.point.scalar(fraction)).real
 
+    def entry(self, fraction: Fraction) -> Any:
+        """As a matrix of this algebra holds it."""
+        return self.number(fraction)
+
+    def is_nothing(self, entry: Any) -> bool:
+        """Whether an entry of such a matrix is zero, whatever the symbols' values."""
+        return not entry
+
 
 class SymbolicAlgebra(Algebra):
     """Fractions in an exact solution's symbols, and in the parameters that stand only in constants or covariances."""
@@ -80,6 +89,12 @@ class SymbolicAlgebra(Algebra):
 
     def written(self, expression: sp.Expr) -> sp.Expr:
         return substitute(expression, self._substitution)
+
+    def entry(self, fraction: Fraction) -> Any:
+        return fraction
+
+    def is_nothing(self, entry: Any) -> bool:
+        return not entry or self.is_identically_zero(self.field.zero + entry)
 
     def is_identically_zero(self, fraction: Fraction) -> bool:
         return self._vocabulary.is_identically_zero(fraction)
@@ -122,21 +137,44 @@ class SymbolicAlgebra(Algebra):
             self._vocabulary.equations[self.field.index(definition.symbol)] = minimal
 
 
-def with_algebra(solved: Solved, what: str, compute: Callable[[Algebra], Result]) -> Result:
-    """What `compute` finds, within the solution's budget and at a precision that is enough for its zero tests."""
-    if solved.closed_form:
-        return with_formulas(solved, what, compute)
+class NamedAlgebra(SymbolicAlgebra):
+    """For formulas in named parts. A matrix holds them as SymPy's expressions, which are never multiplied out."""
+
+    def entry(self, fraction: Fraction) -> Any:
+        return self.formula(fraction)
+
+    def is_nothing(self, entry: Any) -> bool:
+        if isinstance(entry, int | sp.Number):
+            return not entry
+        return all(is_zero(point.number(entry)) for point in (self.point, self.nearby))
+
+
+def with_algebra(solved: Solved, what: str, compute: Callable[[Algebra], Result], *, in_symbols: bool = True) -> Result:
+    """What `compute` finds, within the solution's budget and at a precision that is enough for its zero tests.
+
+    A large model's C(z) is not at hand, and unless the result is wanted `in_symbols`, nor are its symbols.
+    """
+    if form := solved.bare_form:
+        kept = form.symbols if in_symbols or not solved.answer.is_eliminated else ()
+        return with_formulas(solved, what, compute, form=form if kept == form.symbols else replace(form, symbols=kept))
     return precisely(lambda: compute(Algebra(solved.calibration)), points.working_bits(64))
 
 
 def with_formulas(
-    solved: Solved, what: str, compute: Callable[[SymbolicAlgebra], Result], seconds: float | None = None
+    solved: Solved,
+    what: str,
+    compute: Callable[[SymbolicAlgebra], Result],
+    seconds: float | None = None,
+    *,
+    form: ClosedForm | None = None,
+    kind: type[SymbolicAlgebra] = SymbolicAlgebra,
 ) -> Result:
-    if (form := solved.closed_form) is None:
+    """The same for an exact solution, in the symbols of its closed form or of this `form`."""
+    if (own := form or solved.closed_form) is None:
         raise ZsolveError("A numeric solution has no formulas. model.solve() gives them.")
-    with budget(seconds, what) if seconds else form.allowing(what, "take the numbers from solve_numeric()"):
+    with budget(seconds, what) if seconds else own.allowing(what, "take the numbers from solve_numeric()"):
         try:
-            return precisely(lambda: compute(SymbolicAlgebra(solved, form)), form.bits)
+            return precisely(lambda: compute(kind(solved, own)), own.bits)
         except ZeroDivisionError:
             raise ZsolveError(f"{what} has no general formula that holds at these values. {_FEWER_SYMBOLS}") from None
 

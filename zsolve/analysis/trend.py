@@ -87,7 +87,7 @@ def float_trend(solved: Solved) -> Trend:
         weights, loose, notes = _all_trends(solved, algebra)
         return Trend(FormEntries.of(weights, algebra).numbers, loose, tuple(note for note in notes if note != _SPECIAL))
 
-    return with_algebra(solved, "The steady state", compute)
+    return with_algebra(solved, "The steady state", compute, in_symbols=False)
 
 
 def _all_trends(solved: Solved, algebra: Algebra) -> Trend:

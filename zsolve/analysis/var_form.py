@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zsolve.analysis.decision_rule import Columns, decision_rule, process_laws
+from zsolve.analysis.decision_rule import Columns, Rule, decision_rule, process_laws, with_rule
 from zsolve.analysis.drivers import CONSTANT, Dated
 from zsolve.analysis.forms import Coefficient, Form, FormEntries, FormMatrix, in_order, term_names
-from zsolve.analysis.symbolic import Algebra, SymbolicAlgebra, with_algebra
+from zsolve.analysis.symbolic import Algebra
 from zsolve.base import position
 from zsolve.base.results import name_pair
 from zsolve.solution.solved import Solved
@@ -75,32 +75,29 @@ class VarFormRecord(Form):
 
 
 def var_form(given: Solved) -> VarFormRecord:
-    solved = given.whole.at_sample
-    _require_coefficients(solved)
+    _require_coefficients(given.whole.at_sample)
 
-    def compute(algebra: Algebra) -> VarFormRecord:
-        columns, notes = decision_rule(solved, algebra)
+    def compute(solved: Solved, algebra: Algebra, rule: Rule | None) -> VarFormRecord:
+        columns, notes = rule or decision_rule(solved, algebra)
         always = {CONSTANT, *(Dated("shock", shock, 0) for shock in range(len(solved.shocks)))}
         terms = sorted(always | {term for term, column in columns.items() if _is_used(column, algebra)}, key=in_order)
         matrix = np.column_stack([columns.get(term, columns[CONSTANT] * 0) for term in terms])
         notes += (_CANCELLING,) * given.is_markov_member
         return VarFormRecord(solved, notes, FormEntries.of(matrix, algebra).refusing(given.refusal), tuple(terms))
 
-    return with_algebra(solved, "The VAR form", compute)
+    return with_rule(given.whole.at_sample, "The VAR form", compute)
 
 
 def _require_coefficients(solved: Solved) -> None:
     """Formulas can hold a family's free constants, but floats cannot."""
-    if solved.closed_form:
+    if solved.bare_form:
         solved.require_solution()
     else:
         solved.require_single()
 
 
 def _is_used(column: Any, algebra: Algebra) -> bool:
-    if isinstance(algebra, SymbolicAlgebra):
-        return any(entry and not algebra.is_identically_zero(algebra.field.zero + entry) for entry in column)
-    return bool(column.any())
+    return not all(map(algebra.is_nothing, column))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,13 +163,12 @@ class StateSpaceRecord(Form):
 
 
 def state_space(given: Solved) -> StateSpaceRecord:
-    solved = given.whole.at_sample
-    _require_coefficients(solved)
+    _require_coefficients(given.whole.at_sample)
 
-    def compute(algebra: Algebra) -> StateSpaceRecord:
+    def compute(solved: Solved, algebra: Algebra, rule: Rule | None) -> StateSpaceRecord:
         laws = process_laws(solved, algebra)
-        columns, notes = decision_rule(solved, algebra)
-        blank = columns[CONSTANT] * 0
+        columns, notes = rule or decision_rule(solved, algebra)
+        columns, blank = dict(columns), columns[CONSTANT] * 0
         for shock in range(len(solved.shocks)):
             impact = columns.pop(Dated("shock", shock, 0), blank)
             for term in (term for term, law in laws.items() if law[shock]):
@@ -182,7 +178,7 @@ def state_space(given: Solved) -> StateSpaceRecord:
         matrix = _assembled(columns, laws, state_layout(solved, states))
         return StateSpaceRecord(solved, notes, FormEntries.of(matrix, algebra).refusing(given.refusal), states)
 
-    return with_algebra(solved, "The state-space form", compute)
+    return with_rule(given.whole.at_sample, "The state-space form", compute)
 
 
 class StateLayout(NamedTuple):

@@ -327,7 +327,8 @@ class Model(Shown):
         """The verdict, and the solution y_t = C(L) ε_t as formulas in the parameters.
 
         The values decide which roots lie inside the unit circle, and so the verdict. The formulas hold at all values in
-        the same regime.
+        the same regime. Those of a large model are never multiplied out: they are sums over modes, in named parts that
+        the solution's `definitions` explain.
 
         Parameters
         ----------
@@ -338,7 +339,7 @@ class Model(Shown):
         assume : str, SymPy relation or list of them, optional
             Inequalities that choose the regime, such as ``"0 < beta < 1, alpha > 1"``. No values are then needed.
         budget : float, default 20
-            The seconds of processor time allowed.
+            The seconds of processor time allowed, for this call and for each later one that works on the formulas.
 
         Returns
         -------

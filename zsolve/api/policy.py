@@ -59,9 +59,9 @@ class OptimalPolicy(Solution):
     def _document(self) -> Any:
         return self._outcome._document()
 
-    def _form(self, wanted: str) -> ClosedForm:
+    def _bare_form(self, wanted: str) -> ClosedForm:
         """The engine may not have been the user's choice, so the want of a formula is explained."""
-        if (form := self._solved.closed_form) is None:
+        if (form := self._solved.bare_form) is None:
             planner = self._outcome.planner
             why = planner.why_numeric if planner.states else 'For a closed form, use engine="exact"'
             raise _NoFormula(f"This policy was found in floating point, so it has no `{wanted}`. {why}.")

@@ -54,7 +54,7 @@ class _OnClosedForm:
 
     def __get__(self, solution: Solution | None, owner: type) -> Any:
         if solution is not None:
-            solution._form(self._method.__name__)
+            solution._bare_form(self._method.__name__)
         return self._method.__get__(solution, owner)
 
 
@@ -103,10 +103,14 @@ class Solution(Shown):
     def _document(self) -> Any:
         return self._solved._document()
 
-    def _form(self, wanted: str) -> ClosedForm:
-        if (form := self._solved.general_form) is None:
+    def _bare_form(self, wanted: str) -> ClosedForm:
+        if (form := self._solved.bare_form) is None:
             raise AttributeError(f"`{wanted}` needs a closed form. Use model.solve() in place of solve_numeric().")
         return form
+
+    def _form(self, wanted: str) -> ClosedForm:
+        bare = self._bare_form(wanted)
+        return self._solved.general_form or bare
 
     def _extent(self, wanted: str) -> Extent:
         if (extent := self._solved.extent) is None:
@@ -167,7 +171,7 @@ class Solution(Shown):
 
     def __getitem__(self, names: str | tuple[str, str]) -> sp.Expr:
         """`solution["pi", "v"]` is the entry of `transfer` for that variable and shock. A sole shock needs no name."""
-        if self._solved.closed_form is None:
+        if self._solved.bare_form is None:
             raise TypeError("A solution in floating point has no formulas to index. Use `.irf(n)`, or model.solve().")
         if len(self.shocks) == 1 and isinstance(names, str | sp.Symbol):
             names = names, self.shocks[0]
@@ -181,7 +185,7 @@ class Solution(Shown):
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
         """The parameters that the closed form keeps as symbols."""
-        return self._form("symbols").symbols
+        return (self._bare_form if self._solved.answer.is_eliminated else self._form)("symbols").symbols
 
     @cached_property
     def definitions(self) -> Definitions:
@@ -209,9 +213,9 @@ class Solution(Shown):
         from zsolve.api.forms import Steps
         from zsolve.exact import derive
 
-        self._form("steps")
+        self._bare_form("steps")
         engines.as_equations(self._solved, "`steps`")
-        return wrapped(Steps, derive(self._solved.whole))
+        return wrapped(Steps, derive(engines.multiplied_out(self._solved.whole, "The derivation", instead="")))
 
     def verify(self) -> bool:
         """Put the solution back into the equations, and check that it is analytic in the unit disc.
@@ -367,7 +371,7 @@ class Solution(Shown):
         """
         from zsolve.regimes.compiled import compile_solution
 
-        return compile_solution(self._solved, self._form("compile"))
+        return compile_solution(self._solved, self._bare_form("compile"))
 
     def var_form(self) -> VarForm:
         """The solution as a decision rule, y_t = c + Σ Π_i y_{t-i} + Q x_t.

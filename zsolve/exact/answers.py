@@ -1,15 +1,15 @@
 """The engine's answers: with the C(z) of the five steps, or with one from elimination that is built on demand."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import sympy as sp
 from flint import ctx
 
-from zsolve.algebra.balls import cached_precisely, precisely
+from zsolve.algebra.balls import cached_precisely, is_zero, precisely
 from zsolve.algebra.budget import LARGER_BUDGET, budget
 from zsolve.algebra.expressions import substitute
 from zsolve.algebra.points import Point
@@ -125,33 +125,76 @@ class InClosedForm(Answer):
 
 @dataclass(frozen=True, eq=False)
 class EliminatedAnswer(InClosedForm):
-    """For a model that is too large to multiply out. Its `form` has no C(z). A member's `family` holds its values."""
+    """For a model that is too large to multiply out. Its `form` has no C(z). A member's `family` holds its values.
+
+    Of the symbols that were `asked` for, the `form` lacks those whose values are special for elimination.
+    """
+
+    asked: tuple[sp.Symbol, ...] = ()
 
     is_eliminated = True
 
     @classmethod
     def of(cls, form: ClosedForm, found: Findings, family: tuple[FreeConstant, ...]) -> Self | None:
         """At the precision in force. None if elimination gives no formula."""
-        model, notes = form.specification, ()
+        model, asked = form.specification, form.symbols
         if found.verdict == Verdict.NONE:
-            return cls(model, len(model.variables), notes, found, form, ())
+            return cls(model, len(model.variables), (), found, form, (), asked=asked)
         route = Route(model, form.calibration, list(map(name_of, form.symbols)), family)
         if (paths := route.found(is_rule=False)) is None:
             return None
         form = replace(form, symbols=tuple(one for one in form.symbols if one.name not in paths.fixed))
-        answer = cls(model, len(model.variables), route.notes(paths), found, form, family)
+        answer = cls(model, len(model.variables), route.notes(paths), found, form, family, asked=asked)
         answer._routes[ctx.prec] = route
         return answer
 
+    def _stored(self) -> dict[str, object]:
+        """With C(z) if that has been given out, as a later version might number its parts otherwise."""
+        return {part.name: getattr(self, part.name) for part in fields(self)} | {"built": tuple(self._built)}
+
+    @classmethod
+    def _restored(cls, built: tuple[ClosedForm, ...], **state: Any) -> Self:
+        answer = cls(**state)
+        answer._built.extend(built)
+        return answer
+
+    @cached_property
+    def _built(self) -> list[ClosedForm]:
+        """That of all the variables, once it is there."""
+        return []
+
+    @property
+    def bare_form(self) -> ClosedForm:
+        return self.form
+
     @cached_precisely
-    def closed_form(self) -> ClosedForm:  # type: ignore[override]
+    def closed_form(self) -> ClosedForm:
         if self.verdict == Verdict.NONE:
             return self.form
-        variables, shocks = self.specification.variables[: self.rows], self.specification.shocks
+        if not self._built:
+            self._built.append(self._in_numbered_parts())
+        whole = self._built[0]
+        return whole if self.rows == whole.transfer.rows else whole.rewritten(whole.transfer[: self.rows, :])
+
+    def _in_numbered_parts(self) -> ClosedForm:
+        variables, shocks = self.specification.variables, self.specification.shocks
         if (found := self.by_elimination(variables, shocks, "ma", stem="k")) is None:
             raise ZsolveError("The closed form fails its check at these values. Use solve_numeric().")
-        transfer = sp.ImmutableMatrix([[found.entries.get((row, shock), 0) for shock in shocks] for row in variables])
-        return replace(self.form, transfer=transfer, definitions=NameMap(found.named))
+        entries = [found.entries.get((row, shock), sp.S.Zero) for row in variables for shock in shocks]
+        form = replace(self.form, definitions=NameMap(found.named))
+
+        def pruned(point: Point) -> list[sp.Expr]:
+            """Weights that are solved for together may be zero, or cancel, without showing it."""
+            points = point, point.nearby(form.symbols)
+            return [sp.S.Zero if all(is_zero(at.number(entry)) for at in points) else entry for entry in entries]
+
+        return form.rewritten(sp.ImmutableMatrix(len(variables), len(shocks), form.at_point(pruned)))
+
+    def first_rows(self, count: int) -> Self:
+        """It shares the formulas, so that a name has one meaning in both."""
+        answer = replace(self, rows=count)
+        vars(answer).update(_routes=self._routes, _built=self._built)
+        return answer
 
     @cached_precisely
     def stationary(self) -> bool:
@@ -162,7 +205,7 @@ class EliminatedAnswer(InClosedForm):
 
     def selected(self, values: Mapping[sp.Symbol, Value]) -> Self:
         chosen, note = self._read(values)
-        family = tuple(one._replace(symbol=chosen[one.symbol]) for one in self.family)
+        family = tuple(one._replace(symbol=chosen.get(one.symbol, one.symbol)) for one in self.family)
         return replace(self, family=family, is_chosen=True).noted(note)
 
     def with_sunspots(self, specification: Specification) -> Self:

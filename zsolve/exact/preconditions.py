@@ -1,5 +1,7 @@
 """What must hold at the given values before the method can start."""
 
+from collections.abc import Mapping
+
 import sympy as sp
 from flint import acb, fmpq
 
@@ -37,8 +39,11 @@ def check_size(
         )
 
 
-def is_hopeless(specification: Specification) -> bool:
-    """Whether some block of equations has so many roots and parameters that all symbols would surely be too many."""
+def is_hopeless(specification: Specification, substitution: Mapping[sp.Symbol, sp.Expr] | None = None) -> bool:
+    """Whether some block of equations has so many roots and parameters that the five steps would surely take too long.
+
+    The `substitution` replaces the parameters that are not symbols.
+    """
     if len(specification.variables) > limits.MAX_EXACT_EQUATIONS:
         return True
     system = specification.system
@@ -46,7 +51,8 @@ def is_hopeless(specification: Specification) -> bool:
         inside = {entry: weight for entry, weight in system.Gamma.items() if entry[0] in rows and entry[1] in columns}
         powers = ([0, *(power for _, index, power in inside if index == column)] for column in columns)
         roots = sum(max(dates) - min(dates) for dates in powers)
-        parameters = len({symbol for weight in inside.values() for symbol in weight.free_symbols})
+        held = {symbol for weight in inside.values() for symbol in weight.free_symbols}
+        parameters = sum(bool((substitution or {}).get(symbol, symbol).free_symbols) for symbol in held)
         if len(rows) > 1 and roots * parameters > _HOPELESS:
             return True
     return False

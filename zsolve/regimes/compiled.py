@@ -36,7 +36,7 @@ from zsolve.rewrite.policy_model import discounted_by
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
-from zsolve.solve import as_equations, solve
+from zsolve.solve import as_equations, multiplied_out, solve
 
 Mask = NDArray[np.bool_]
 
@@ -294,4 +294,4 @@ def compile_solution(solved: Solved, form: ClosedForm) -> CompiledSolution:
             # The formula writes `beta` for the discount factor, which must not move with it.
             answer = solve(equations, symbols=[*form.symbols, own], budget=form.budget).answer
             solved = Solved(discounted_by(solved.specification), answer)
-    return CompiledSolution(solved)
+    return CompiledSolution(multiplied_out(solved, "`compile`", "call solve_numeric() at each point"))

@@ -52,6 +52,11 @@ class Answer(ABC):
         return self.closed_form
 
     @property
+    def bare_form(self) -> ClosedForm | None:
+        """The closed form, for its symbols and its limits. It lacks C(z) where that is slow to build."""
+        return self.closed_form
+
+    @property
     @abstractmethod
     def free_responses(self) -> tuple[tuple[int, int], ...]:
         """The horizon and the variable of the response that names each direction of a family, or of a member's."""

@@ -96,6 +96,11 @@ class Solved(Shown):
         return replace(form, refusal=self.refusal) if form and form.delays else self.closed_form
 
     @property
+    def bare_form(self) -> ClosedForm | None:
+        """`closed_form`, but without C(z) and its named symbols where those are slow to build."""
+        return self.answer.bare_form if self.answer.is_eliminated else self.closed_form
+
+    @property
     def definitions(self) -> Mapping[sp.Symbol, Definition]:
         """Those of the closed form's named symbols, if there is one."""
         return self.general_form.definitions if self.general_form else {}

@@ -13,6 +13,7 @@ from zsolve.econometrics.forms.signals import NoFiniteForm, Signals
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
 from zsolve.solution.solved import Solved
+from zsolve.solve import multiplied_out
 
 # No name in a model holds a space.
 _FORECAST = "the forecast"
@@ -85,7 +86,7 @@ def expectation(solution: Solved, variable: str, ahead: int, dated: int, observe
         term = Regressor(variable, -ahead)
         found = DatedSum({term: sp.S.One}, {term: 1.0}, known)
     else:
-        horizon = ahead - dated
+        horizon, solution = ahead - dated, multiplied_out(solution, "The expectation")
         found = with_signals(
             solution, roles, "The expectation", lambda at: _forecast(at, roles, variable, horizon, dated), horizon
         )

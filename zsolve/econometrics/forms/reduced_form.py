@@ -15,6 +15,7 @@ from zsolve.linear_systems import circle
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition
 from zsolve.solution.solved import Solved
+from zsolve.solve import multiplied_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,6 +107,8 @@ class ReducedForm(Shown):
 def reduced_form(solution: Solved, observed: Names | None) -> ReducedForm:
     solution = solution.whole
     roles = assign_roles(solution.specification, observed)
+    solution.require_single()
+    solution = multiplied_out(solution, "The reduced form", "use var_form() or solve_numeric()")
 
     def formulas(signals: Signals) -> dict[str, DatedSum]:
         return {name: formula(signals, roles, row) for name, row in fit_reduced_form(signals, roles).items()}

@@ -15,7 +15,7 @@ from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.solved import Solved
 from zsolve.solution.verdict import Verdict
-from zsolve.solve import solve
+from zsolve.solve import is_out_of_reach, solve
 
 _MOMENT = re.compile(r"(?:var|cov)\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
 _NAME = re.compile(rf"{_MOMENT.pattern}|[^\s,]+")
@@ -85,17 +85,19 @@ def identification(solution: Solved, observed: Names | None, parameters: Names |
     names = solution.variables if observed is None else split_names(observed)
     solution = differentiable(solution, "`identification`")
     solution.covariance()  # Refuses a family, and a covariance that is not positive semi-definite.
-    if form := solution.closed_form:
+    if form := solution.bare_form:
         form.require_concrete()
     known = (*solution.variables, *solution.shocks)
     series = tuple(dict.fromkeys(known[position(name, known, "variable or shock")] for name in names))
     if not series:
         raise ZsolveError("`observed` must name at least one series.")
     problem = _problem(solution, series, _everything(solution) if parameters is None else _listed(parameters))
-    found = _exactly(solution, form, problem) if form else None
+    found = _exactly(solution, problem) if form and not is_out_of_reach(solution) else None
     ranks = found or float_ranks(solution, problem)
     notes = list(ranks.notes)
-    if form and not found:
+    if is_out_of_reach(solution):
+        notes.append("The model is too large for exact derivatives, so floating point is used.")
+    elif form and not found:
         notes.append("No closed form with a derivative in all these parameters was found, so floating point is used.")
     if solution.verdict == Verdict.INDETERMINATE:
         notes.append("The free constants of this member of the family keep their values, unless they are listed.")
@@ -153,9 +155,11 @@ def _problem(solution: Solved, observed: tuple[str, ...], names: Sequence[str]) 
     return RankProblem(observed, values, sp.ImmutableMatrix(covariance.applyfunc(lambda e: substitute(e, formulas))))
 
 
-def _exactly(solution: Solved, form: ClosedForm, problem: RankProblem) -> Ranks | None:
+def _exactly(solution: Solved, problem: RankProblem) -> Ranks | None:
     """From this closed form if it holds every parameter that moves, or else from a new one."""
     moving = [symbol.name for symbol in problem.values if symbol.name in solution.calibration.symbols]
+    form = solution.closed_form
+    assert form
     try:
         if solution.verdict == Verdict.UNIQUE and not _follows(form, moving):
             values = solution.calibration.assigned

@@ -43,6 +43,7 @@ class Neighbours:
                 free_constant_name(solution.variables[variable], horizon, shock): float(response)
                 for horizon, variable in named
                 for shock, response in zip(solution.shocks, responses[horizon, variable], strict=True)
+                if shock not in self._model.sunspots
             }
 
     def at(self, values: FloatValues) -> Solved:

@@ -17,6 +17,7 @@ from zsolve.econometrics.restrictions.jacobians import Jacobian, exact_jacobian,
 from zsolve.econometrics.restrictions.unrestricted import Slot
 from zsolve.solution.definitions import Definition
 from zsolve.solution.solved import Solved
+from zsolve.solve import multiplied_out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,6 +161,7 @@ def restrictions(solution: Solved, observed: Names | None) -> Restrictions:
     solution = differentiable(solution, "`restrictions`")
     solution.require_single()
     roles = assign_roles(solution.specification, observed)
+    solution = multiplied_out(solution, "The exact count of restrictions")
     if (form := solution.closed_form) is None:
         return Restrictions(solution, float_jacobian(solution, roles))
     with form.allowing("The reduced form", "use solve_numeric()"):

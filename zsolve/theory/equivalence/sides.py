@@ -21,7 +21,7 @@ from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedConstant
 from zsolve.solution.solved import Solved
-from zsolve.solve import solve
+from zsolve.solve import multiplied_out, solve
 from zsolve.theory.equivalence.comparison import require_single
 
 Result = TypeVar("Result")
@@ -141,7 +141,9 @@ def in_closed_form(given: Solved | Specification, which: str) -> Solved:
     if isinstance(given, Specification):
         return _solved(given, which)
     require_single(given, which)
-    return given if given.closed_form else _solved(at_its_values(given), which)
+    if given.bare_form is None:
+        return _solved(at_its_values(given), which)
+    return multiplied_out(given, f"A restriction on the {which} model", "compare the solutions with zs.equivalent")
 
 
 def form_of(solution: Solved) -> ClosedForm:

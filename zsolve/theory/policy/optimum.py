@@ -115,8 +115,8 @@ class Optimum(Shown):
         """The loss is summed over very many horizons, so it is always found in floating point."""
         self.solved.require_single()
         whole = in_floats = self.solved.whole
-        if whole.closed_form:
-            whole.closed_form.require_concrete()
+        if whole.bare_form:
+            whole.bare_form.require_concrete()
             in_floats = solve_numeric(whole.specification, whole.calibration.assigned)
             if in_floats.constants:
                 in_floats = in_floats.matching(whole.responses(max(one.horizon for one in in_floats.constants) + 1))

@@ -56,7 +56,7 @@ def solve_problem(
         raise ZsolveError(f'{planner.why_numeric}. Use engine="numeric".')
     seconds = limits.DEFAULT_BUDGET if budget is None else budget
     if assume is None:
-        return solve(specification, symbols=symbols, budget=seconds)
+        return solve(specification, symbols=symbols, budget=seconds, any_size=True)
     from zsolve.regimes.derivation import solve_assuming
 
     return solve_assuming(specification, None, assume, symbols, seconds)
