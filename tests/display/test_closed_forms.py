@@ -51,6 +51,10 @@ def test_the_page_and_the_record_have_the_same_names(solved):
     assert repr(pickle.loads(pickle.dumps(found))) == repr(found)
 
 
+def test_a_short_geometric_sum_has_a_term_for_each_date():
+    assert "β³ ε_{s,t} + β² ε_{s,t−1}" in repr(zs.example("asset_price", wold={"s": "z^3"}).solve())
+
+
 def test_some_variables_and_shocks(solved):
     found = solved("leeper_monetary").formulas("b", "psi", "rule")
     assert (found.variables, found["b", "pi(-2)"]) == (("b",), 0)

@@ -15,7 +15,8 @@ from zsolve.solution.formulas import Formulas, dependencies, names_held, reached
 
 _DIGITS = 30
 _CANCELLED = 1e-22
-_LARGEST_IN_FRACTION = 20
+# Fractions of numbers up to the first are no reason to round. Among decimals, only those up to the second stay.
+_ALONE, _AMONG_DECIMALS = 99, 9
 _EXACT_DIGITS = 5
 _LARGE = 100
 
@@ -75,11 +76,11 @@ def in_decimals(formulas: Formulas, variables: Iterable[str]) -> Formulas:
         if not isinstance(node, sp.Expr):
             return None
         held = names_held([node])
-        if held <= fixed and (held or not all(map(_is_short, node.atoms(sp.Rational)))):
+        if held <= fixed and (held or not _is_short(node, _AMONG_DECIMALS)):
             return value(node)
         return None
 
-    if not fixed and all(_is_short(number) for one in _expressions(formulas) for number in one.atoms(sp.Rational)):
+    if not fixed and _is_short(_expressions(formulas), _ALONE):
         return formulas
     substituted, balanced = rebuilder(decimal), _balancer()
 
@@ -132,15 +133,15 @@ def _unit(bracket: sp.Expr) -> sp.Expr:
     return sp.Float(unit, _DIGITS) if is_scaled else sp.S.One
 
 
-def _expressions(formulas: Formulas) -> list[sp.Basic]:
+def _expressions(formulas: Formulas) -> sp.Tuple:
     weights = (weight for row in formulas.rows.values() for weight in row.values())
-    return [*weights, *formulas.parts, *formulas.conditions]
+    return sp.Tuple(*weights, *formulas.parts, *formulas.conditions)
 
 
-def _is_short(number: sp.Rational) -> bool:
-    if max(abs(number.p), number.q) <= _LARGEST_IN_FRACTION:
-        return True
-    shifted = abs(number) * 10**_EXACT_DIGITS
-    return bool(
-        shifted.is_Integer and abs(number) < 10**_EXACT_DIGITS and len(str(shifted).strip("0")) <= _EXACT_DIGITS
-    )
+def _is_short(formula: sp.Basic, largest: int) -> bool:
+    """Whether each of its numbers is a fraction of numbers up to `largest`, or a decimal of a few digits."""
+    limit = 10**_EXACT_DIGITS
+    for number in (abs(one) for one in formula.atoms(sp.Rational) if max(abs(one.p), one.q) > largest):
+        if number >= limit or limit % number.q or len(str(number * limit).strip("0")) > _EXACT_DIGITS:
+            return False
+    return True

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from zsolve.algebra.delays import LONG
 from zsolve.algebra.expressions import substitute, z
 from zsolve.analysis.abbreviations import Abbreviations, Letters, Shorten, abridged, product
 from zsolve.analysis.moving_average import coefficient
@@ -150,9 +151,12 @@ def has_pole(term: sp.Expr) -> bool:
 
 
 def _by_date(series: Series, weight: sp.Expr) -> list[tuple[Series, sp.Expr]]:
-    """A finite moving average, with a term for each date."""
+    """A finite moving average, or a short geometric sum, with a term for each date."""
     is_product = weight.is_Mul and all(part.is_Add and part.has(z) for part in weight.args)
     whole = sp.expand_mul(weight) if is_product and sp.count_ops(weight) < _MOST_EXPANDED else weight
+    if has_pole(weight) and sp.count_ops(weight) < _MOST_EXPANDED and weight.is_rational_function(z):
+        geometric = sp.cancel(weight)
+        whole = geometric.expand() if geometric.is_polynomial(z) and sp.degree(geometric, z) < LONG else whole
     dated: dict[int, list[sp.Expr]] = {}
     for term in whole.args if whole.is_Add else ():
         factors = _factors(term)
