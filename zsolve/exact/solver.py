@@ -13,7 +13,7 @@ from zsolve.algebra.balls import cached_precisely, precisely
 from zsolve.algebra.budget import FEWER_SYMBOLS, LARGER_BUDGET, effort, require_seconds
 from zsolve.algebra.budget import budget as allow
 from zsolve.algebra.singularities import is_rational, square_summable
-from zsolve.base import BudgetError, NameMap, Names, limits, split_names, unused_name
+from zsolve.base import BudgetError, NameMap, Names, split_names, unused_name
 from zsolve.base.progress import tick
 from zsolve.exact.answers import EliminatedAnswer, InClosedForm
 from zsolve.exact.at_values import decide
@@ -32,8 +32,8 @@ from zsolve.solution.process import Process
 from zsolve.solution.verdict import FreeConstant, Verdict, free_constant_name
 
 _NO_ROWS = sp.ImmutableMatrix(0, 0, [])
-# What the five steps may do for each second of the budget, before elimination takes over: about a twentieth of it.
-_WORK_PER_SECOND = 2500
+# What the five steps may do before elimination takes over: about a second's work.
+_LITTLE_WORK = 30_000
 
 
 def solve_exactly(
@@ -88,7 +88,7 @@ def solve_at_any_size(
     with allow(budget, "The closed form", remedy, larger=LARGER_BUDGET):
         if all(is_rational(calibration.at_values(process)) for process in specification.wold.values()):
             if not is_hopeless(specification):
-                with suppress(BudgetError), effort(_WORK_PER_SECOND * max(budget, limits.DEFAULT_BUDGET)):
+                with suppress(BudgetError), effort(_LITTLE_WORK):
                     return in_steps()
             if answer := precisely(eliminated, bits):
                 return answer
@@ -99,7 +99,7 @@ def in_five_steps(answer: Answer) -> "ExactAnswer":
     """The same family or member, multiplied out."""
     assert isinstance(answer, EliminatedAnswer)
     model, form = answer.specification, answer.form
-    found = solve_exactly(replace(model, calibration=form.calibration), None, symbols=form.symbols, budget=form.budget)
+    found = solve_exactly(replace(model, calibration=form.calibration), None, symbols=answer.asked, budget=form.budget)
     given = {one[1:]: one.symbol for one in answer.family}
     values = {one.symbol: given.get(one[1:], sp.S.Zero) for one in found.family}
     family = tuple(one for one in found.family if one.shock not in model.sunspots)

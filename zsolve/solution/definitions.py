@@ -260,10 +260,9 @@ class NamedConstant(Definition):
 
     def value(self, point: Point) -> Number:
         if self.unknowns not in point.cache:
-            matrix, right = (
-                acb_mat([[acb(point.number(entry)) for entry in row] for row in part.tolist()])
-                for part in (self.matrix, self.right)
-            )
+            for part in (part for part in (self.matrix, self.right) if part not in point.cache):
+                point.cache[part] = [acb(point.number(entry)) for entry in part.flat()]
+            matrix, right = (acb_mat(*part.shape, point.cache[part]) for part in (self.matrix, self.right))
             try:
                 point.cache[self.unknowns] = matrix.solve(right).entries()
             except ZeroDivisionError:

@@ -26,7 +26,7 @@ class Numbers:
     def __init__(self, derivation: Derivation, point: Point) -> None:
         self._derivation, self.point, self._solved = derivation, point, dict[sp.Expr, Number]()
         self.values = Values(self._atom)
-        self._mode = cache(self._mode_at)
+        self._mode, self._chain = cache(self._mode_at), cache(self._chain_of)
 
     def _atom(self, atom: sp.Expr) -> Number:
         if atom not in self._solved and (system := self._derivation.solver.together.get(atom)):
@@ -39,10 +39,13 @@ class Numbers:
         mode = self._derivation.solver.paths[index]
         if isinstance(mode, Paired):
             return sum(map(self.values, mode.combined({(variable, horizon): ONE})))
-        root, chain = self.values(mode.root), enumerate(mode.chain(variable))
-        return sum(
-            self.values(a) * binomial(horizon, k) * root ** (horizon - k) for k, a in chain if a and k <= horizon
-        )
+        root, chain = self._chain(index, variable)
+        return sum(a * binomial(horizon, k) * root ** (horizon - k) for k, a in chain if k <= horizon)
+
+    def _chain_of(self, index: int, variable: int) -> tuple[Number, list[tuple[int, Number]]]:
+        mode = self._derivation.solver.paths[index]
+        assert not isinstance(mode, Paired)
+        return self.values(mode.root), [(k, self.values(a)) for k, a in enumerate(mode.chain(variable)) if a]
 
     def response(self, path: Path, variable: int, horizon: int) -> Number:
         weights = ((index, weight) for index, weight in enumerate(path.weights) if weight)

@@ -32,6 +32,7 @@ class Writing:
     ) -> None:
         self._derivation, self._system, self._form = derivation, derivation.system, form
         self._variables, self._shocks = tuple(variables), tuple(shocks)
+        self._points: dict[tuple[Point, int], Point] = {}
         system, model = self._system, self._system.specification
         self._rows = [model.variables.index(name) for name in variables]
         self._cells = derivation.cells(self._rows, [model.shocks.index(name) for name in shocks])
@@ -81,24 +82,26 @@ class Writing:
             found[root] = replace(
                 self._system.roots[root], function=-function if function.is_Mul and function.args[0] == -1 else function
             )
-        order = list(self._derivation.solver.together)
+        order, matrices = list(self._derivation.solver.together), dict[object, sp.ImmutableMatrix]()
         for unknowns, matrix, right in sorted(self._contents.together, key=lambda one: order.index(one.unknowns[0])):
-            left = sp.ImmutableMatrix([list(map(write, row)) for row in matrix])
+            if (left := matrices.get(key := tuple(entry.residue for row in matrix for entry in row))) is None:
+                left = matrices[key] = sp.ImmutableMatrix([list(map(write, row)) for row in matrix])
             known = sp.ImmutableMatrix(list(map(write, right)))
             found |= {one: NamedConstant(one, unknowns, left, known, "the weight of a mode") for one in unknowns}
         return found
 
-    def _at(self, point: Point, more: dict[sp.Symbol, sp.Expr]) -> Point:
+    def _at(self, point: Point, horizon: int = 0) -> Point:
         """The same values, with the names as they were written. The roots are known already."""
-        written = Point({**point.values, **more}, self._definitions, self._write.parts)
-        written.cache.update(point.cache)
-        return written
+        if (point, horizon) not in self._points:
+            values = {**point.values, z: arbitrary("z"), self._horizon: sp.Integer(horizon)}
+            self._points[point, horizon] = written = Point(values, self._definitions, self._write.parts)
+            written.cache.update(self._points[point, 0].cache if horizon else point.cache)
+        return self._points[point, horizon]
 
     def agrees(self, numbers: Numbers) -> bool:
         """Whether what is written has the values of the paths, and its conditions hold."""
-        horizons = _HORIZONS_CHECKED if self._form == "responses" else (0,)
-        for horizon in horizons:
-            point = self._at(numbers.point, {z: arbitrary("z"), self._horizon: sp.Integer(horizon)})
+        for horizon in _HORIZONS_CHECKED if self._form == "responses" else (0,):
+            point = self._at(numbers.point, horizon)
             for (variable, series), formula in self._formulas.items():
                 if not is_zero(point.number(formula) - self._expected(numbers, point, variable, series, horizon)):
                     return False
@@ -128,7 +131,7 @@ class Writing:
                     entries[name, term] = entries.get((name, term), 0) + (formula if weight == 1 else weight * formula)
         always = [Series("shock", name) for name in self._shocks]
         terms = sorted({Series("constant", ""), *always, *(term for _, term in entries)}, key=self._place)
-        point, spellings = self._at(system.point, {}), {**spellings, **self._derivation.solver.spellings}
+        point, spellings = self._at(system.point), {**spellings, **self._derivation.solver.spellings}
         # The weights for the constant term have no value while one of the constants has none.
         is_valued = len(system.point.values) == len(system.kept)
         valued = [one for one in self._definitions if is_valued or spellings[one.name].about != (CONSTANT,)]
