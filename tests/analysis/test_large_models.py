@@ -23,6 +23,7 @@ CASES = {
     "double pole": ([RULE], "1/(1 - rho*z)^2"),
     "random walk": ([RULE], "1/(1 - z)"),
     "price level": ([RULE, "p = p(-1) + pi"], AR),
+    "levels": ([RULE, "p = p(-1) + pi", "gap = theta*gap(-1) + x + STEADY_STATE(pi)"], AR),
     "news": (["i = r*i(-1) + phi*pi + v(-2)"], AR),
 }
 

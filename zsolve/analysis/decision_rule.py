@@ -20,6 +20,7 @@ from zsolve.analysis.recursion import recursion
 from zsolve.analysis.symbolic import Algebra, NamedAlgebra, SymbolicAlgebra, with_algebra, with_formulas
 from zsolve.analysis.trend import trend
 from zsolve.base import BudgetError, NameMap, ZsolveError
+from zsolve.equations.terms import Side
 from zsolve.solution.formulas import Formulas
 from zsolve.solution.solved import Solved
 from zsolve.solve import multiplied_out
@@ -55,16 +56,29 @@ def with_rule(solved: Solved, what: str, compute: Callable[[Solved, Algebra, Rul
     assert solved.bare_form
     valued = tuple(symbol for symbol in found.symbols if symbol in found.point)
     form = replace(solved.bare_form, symbols=valued, definitions=NameMap(found.named))
-    rule = _columns(found, solved), found.notes
-    return with_formulas(solved, what, lambda algebra: compute(solved, algebra, rule), form=form, kind=NamedAlgebra)
+
+    def in_parts(algebra: Algebra) -> Result:
+        rule = _columns(found, solved), found.notes
+        return compute(solved, algebra, _with_constant(rule, solved, algebra) if _has_levels(solved) else rule)
+
+    return with_formulas(solved, what, in_parts, form=form, kind=NamedAlgebra)
+
+
+def _has_levels(solved: Solved) -> bool:
+    return any(term.steady for equation in solved.specification.equations for term, _ in equation.terms)
 
 
 def _by_elimination(solved: Solved) -> Formulas | None:
+    """Without the constants where the equations hold STEADY_STATE(), which elimination cannot read."""
     if solved.bare_form is None:
         return None
     from zsolve.exact import formulas_by_elimination
 
-    return formulas_by_elimination(solved.answer, solved.variables, solved.shocks, "rule", stem="q")
+    answer, model = solved.answer, solved.specification
+    if _has_levels(solved) and any(equation.constant != 0 for equation in model.equations):
+        source = tuple(equation.with_sides(lambda side: Side(side.terms)) for equation in model.equations)
+        answer = replace(answer, specification=replace(model, source=source))
+    return formulas_by_elimination(answer, solved.variables, solved.shocks, "rule", stem="q")
 
 
 def _columns(rule: Formulas, solved: Solved) -> Columns:
@@ -95,12 +109,20 @@ def decision_rule(solved: Solved, algebra: Algebra) -> Rule:
         columns, misses = _numeric(solved, algebra, lags, weights, drivers, count)
     if misses.any():
         raise _no_form(solved, drivers, int(misses.argmax()))
-    path = trend(solved, algebra)
+    return _with_constant((columns, rule.notes), solved, algebra)
+
+
+def _with_constant(rule: Rule, solved: Solved, algebra: Algebra) -> Rule:
+    """The constant with which the path without shocks obeys the rule."""
+    (columns, notes), path = rule, trend(solved, algebra)
+    lags = {term: column for term, column in columns.items() if term.kind == "variable"}
+    if isinstance(algebra, NamedAlgebra):
+        path = path._replace(weights=np.vectorize(lambda w: algebra.entry(w) if w else 0, [object])(path.weights))
     constant = path.at(0) - sum(column * path.at(-term.lag)[term.number] for term, column in lags.items())
     if not isinstance(algebra, SymbolicAlgebra):
         sizes = abs(path.at(0)) + sum(abs(column * path.at(-term.lag)[term.number]) for term, column in lags.items())
         constant = np.where(abs(constant) > _ROUNDING * sizes, constant, 0.0)
-    return {CONSTANT: constant, **columns}, (*rule.notes, *path.notes)
+    return {**columns, CONSTANT: constant}, (*notes, *path.notes)
 
 
 def _no_form(solved: Solved, drivers: Sequence[ShockGroup], innovation: int) -> ZsolveError:

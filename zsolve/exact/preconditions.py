@@ -52,7 +52,8 @@ def is_hopeless(specification: Specification, substitution: Mapping[sp.Symbol, s
         powers = ([0, *(power for _, index, power in inside if index == column)] for column in columns)
         roots = sum(max(dates) - min(dates) for dates in powers)
         held = {symbol for weight in inside.values() for symbol in weight.free_symbols}
-        parameters = sum(bool((substitution or {}).get(symbol, symbol).free_symbols) for symbol in held)
+        kept = {one for symbol in held for one in (substitution or {}).get(symbol, symbol).free_symbols}
+        parameters = min(len(held), len(kept))
         if len(rows) > 1 and roots * parameters > _HOPELESS:
             return True
     return False
