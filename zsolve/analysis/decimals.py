@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from zsolve.algebra.expressions import z
 from zsolve.analysis.abbreviations import Change, changed, product, rebuilder
 from zsolve.solution.definitions import StableRoot
 from zsolve.solution.formulas import Formulas, dependencies, names_held, reached
@@ -19,6 +21,7 @@ _CANCELLED = 1e-22
 _ALONE, _AMONG_DECIMALS = 99, 9
 _EXACT_DIGITS = 5
 _LARGE = 100
+_SHOWN_DIGITS, _TOLERABLE = (4, 6, 8, 11, 15), 2e-3
 
 
 class Evaluation:
@@ -87,6 +90,7 @@ def in_decimals(formulas: Formulas, variables: Iterable[str]) -> Formulas:
     def rounded(formula: sp.Expr) -> sp.Expr:
         return balanced(substituted(formula))
 
+    variables = formulas.with_series(variables)
     rows = {name: {series: rounded(weight) for series, weight in formulas.rows[name].items()} for name in variables}
     roots = {symbol.name for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)} - fixed
     used = reached(roots | names_held(weight for row in rows.values() for weight in row.values()), needs)
@@ -102,6 +106,33 @@ def in_decimals(formulas: Formulas, variables: Iterable[str]) -> Formulas:
             rounded(one) for one in formulas.nonzero if (held := names_held([one]) - fixed) and held.isdisjoint(unused)
         ),
     )
+
+
+def digits_needed(rounded: Formulas) -> int:
+    """How many digits its decimals must be shown to. Where ρ is near λ, large terms cancel, and four are too few."""
+    rows = [list(row.values()) for row in rounded.rows.values()]
+    if not sp.Tuple(*chain(*rows), *rounded.parts).has(sp.Float):
+        return _SHOWN_DIGITS[0]
+    trial = {z: sp.S.Half, rounded.horizon: sp.S.One, **{one.symbol: sp.S.One for one in rounded.constants}}
+    point = {**rounded.point, **trial}
+    true = Evaluation(rounded.parts, point)
+
+    def suffice(digits: int) -> bool:
+        cut = rebuilder(lambda node: sp.Float(_shown(float(node), digits), _DIGITS) if node.is_Float else None)
+        value = Evaluation((sp.Eq(part.lhs, cut(part.rhs), evaluate=False) for part in rounded.parts), point)
+        for row in rows:
+            values = ((true(one), value(cut(one))) for one in row)
+            pairs = [(complex(a), complex(b)) for a, b in values if a is not None and b is not None]
+            if any(abs(a - b) > _TOLERABLE * max(abs(own) for own, _ in pairs) for a, b in pairs):
+                return False
+        return True
+
+    return next(filter(suffice, _SHOWN_DIGITS[:-1]), _SHOWN_DIGITS[-1])
+
+
+def _shown(number: float, digits: int) -> str:
+    """The page shows enough digits to tell a number from 1."""
+    return repr(number) if abs(abs(number) - 1) < 10 ** (1 - digits) else f"{number:.{digits}g}"
 
 
 def _balancer() -> Change:

@@ -41,6 +41,8 @@ class Notation:
     def __init__(self, names: Iterable[object] = (), labels: Mapping[str, Label] | None = None) -> None:
         self._labels = labels or {}
         self._spellings: Mapping[str, Spelling] = {}
+        self.digits = 4
+        """Those of a SymPy float."""
         self.modal: Mapping[str, Spelling] = {}
         """The spellings of roots and weights, whose numbers a sum may run over."""
         self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
@@ -115,16 +117,14 @@ class Notation:
         """As in var(ε_t), of these shocks' innovations."""
         return f.applied(Math(name, rf"\mathrm{{{name}}}"), *map(self.innovation, shocks))
 
-    def combination(self, terms: Iterable[tuple[Any, Math]], constant: Any = 0, digits: int = 4) -> Math:
+    def combination(self, terms: Iterable[tuple[Any, Math | None]], constant: Any = 0, digits: int = 4) -> Math:
         """Σ weight × series + constant. In a weight, z is shown as the lag L, and a float to so many `digits`."""
         signed = []
-        for weight, series in terms:
+        for weight, series in (*terms, (constant, None)):
             if weight != 0:
                 negative, factors = self._signed(weight, digits)
-                signed.append((negative, f.product([f.product(factors), series], spaced=True) if factors else series))
-        if constant != 0:
-            negative, factors = self._signed(constant, digits)
-            signed.append((negative, f.product(factors)))
+                parts = [*[f.product(factors)] * bool(factors or not series), *filter(None, [series])]
+                signed.append((negative, f.product(parts, spaced=True)))
         return f.summed(signed)
 
     def fresh(self, *wanted: str) -> sp.Symbol:
@@ -173,7 +173,9 @@ class Notation:
         if variable not in self._printers:
             letter = self.lag if variable is None else self.name(variable.name)
             parts = {name for name, own in self._spellings.items() if own.about and not own.number}
-            self._printers[variable] = Printer(self.name, z if variable is None else variable, letter, parts)
+            self._printers[variable] = Printer(
+                self.name, z if variable is None else variable, letter, parts, lambda: self.digits
+            )
         return self._printers[variable]
 
     def _date(self, shift: int | sp.Expr) -> Math:

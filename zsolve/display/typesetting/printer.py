@@ -25,7 +25,8 @@ _HALF = Math("½", r"\tfrac{1}{2}", 0.7)
 class Printer:
     """`name` gives the symbol for a name. Sums are in rising powers of `variable`, which is written as `letter`.
 
-    The names of `parts`, and capital Greek letters, follow the parameters and their brackets in a product.
+    The names of `parts`, and capital Greek letters, follow the parameters and their brackets in a product. A float
+    is shown to so many `digits`.
     `flat` writes fractions with a slash, as is done inside another fraction, in an argument and in a line of prose.
     """
 
@@ -35,13 +36,15 @@ class Printer:
         variable: sp.Symbol,
         letter: Math,
         parts: Container[str],
+        digits: Callable[[], int],
         *,
         is_flat: bool = False,
     ) -> None:
         self._name, self._variable, self._letter, self._parts = name, variable, letter, parts
+        self._digits = digits
         self._done: dict[sp.Basic, Math] = {}
         self._fraction = f.slashed if is_flat else f.fraction
-        self.flat: Printer = self if is_flat else Printer(name, variable, letter, parts, is_flat=True)
+        self.flat: Printer = self if is_flat else Printer(name, variable, letter, parts, digits, is_flat=True)
 
     def __call__(self, node: sp.Basic) -> Math:
         if node not in self._done:
@@ -85,7 +88,7 @@ class Printer:
         factors.sort(key=self._place)
         above = [factor for factor in factors if not self._divides(factor)]
         below = [self.flat._power(one.base, -one.exp) for one in factors if self._divides(one)]  # noqa: SLF001
-        top, bottom = _coefficient(abs(number), bool(below))
+        top, bottom = _coefficient(abs(number), bool(below), self._digits())
         if abs(number) == sp.S.Half and not below and any(factor.is_Add for factor in above):
             has_root = any(power.exp == sp.S.Half for power in node.atoms(sp.Pow))
             top, bottom = ([], [self(sp.Integer(2))]) if has_root else ([_HALF], [])
@@ -109,8 +112,10 @@ class Printer:
         return self._power(factor.base, factor.exp) if factor.is_Pow else self(factor)
 
     def _place(self, factor: sp.Expr) -> tuple[int, int, str]:
-        """Symbols come first, then brackets, the lag, lag polynomials, functions, and powers such as λ^k."""
+        """Symbols come first, then brackets, the lag, lag polynomials, functions, powers such as λ^k, and a series."""
         base = factor.base if factor.is_Pow else factor
+        if isinstance(base, sp.UnevaluatedExpr):
+            return 8, *_simplest(self(base))
         if isinstance(base, sp.KroneckerDelta) or (factor.is_Pow and not factor.exp.is_number and base != z):
             return 7, *_simplest(self(base))
         if base.is_Symbol:
@@ -281,10 +286,10 @@ def _with_plus_signs(factor: sp.Expr) -> sp.Expr | None:
     return flipped if exponent == 1 else sp.Pow(flipped, exponent, evaluate=False)
 
 
-def _coefficient(size: sp.Expr, in_fraction: bool) -> tuple[list[Math], list[Math]]:
+def _coefficient(size: sp.Expr, in_fraction: bool, digits: int) -> tuple[list[Math], list[Math]]:
     """A positive number, as factors above and below the line."""
     if size.is_Float:
-        number = numerals.beside_circle(float(size))
+        number = numerals.beside_circle(float(size), digits)
         return [number] * (number.text != "1"), []
     return numerals.rational(int(size.p), int(size.q), in_fraction)
 
