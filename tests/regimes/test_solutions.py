@@ -126,3 +126,8 @@ def test_compiling_refusals():
         build("growth").solve().compile()
     with pytest.raises(zs.ZsolveError, match="No bounded solution"):
         build("leeper_both_active").solve().compile()
+
+
+def test_a_compiled_solution_with_a_long_lag_has_entries_without_any():
+    model = zs.Model.from_equations(["y = a*e(-12)", "x = a*e"], "y x", "e", values={"a": 0.5})
+    assert model.solve().compile()(a=2, n=13)[[0, 12], :, 0].round(9).tolist() == [[0, 2], [2, 0]]

@@ -134,7 +134,7 @@ class Expander:
 
     def coefficients(self, entry: sp.Expr, count: int, cancels: bool) -> Series:
         """`cancels` says that it may have a pole which only its numerator removes."""
-        is_plain = is_rational(entry) and not cancels
+        is_plain = is_rational(entry) and not (cancels and entry.has(z))
         found = self._times(entry, self._impulse(count)) if is_plain else self._by_cauchy(entry, count)
         return np.broadcast_to(found.real, (count, self._size))
 
