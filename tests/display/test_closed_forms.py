@@ -102,6 +102,10 @@ def test_few_symbols_bring_no_long_numbers(symbols, form):
     require_true_page(solution, form, full=False, tolerance=2e-2)
 
 
+def test_terms_that_nearly_cancel_get_more_digits():
+    require_true_page(build("ladder_smoothing").solve(symbols=[]), "responses", full=False, tolerance=5e-3)
+
+
 def test_sums_over_three_roots_are_folded(solved):
     text = repr(solved("ladder_hybrid").formulas(form="ma"))
     assert "Σ_{j=1}^3" in text and text.count("The weights") == 1
@@ -109,7 +113,7 @@ def test_sums_over_three_roots_are_folded(solved):
 
 def test_a_long_solution_shows_its_first_variables_and_its_roots(solved, monkeypatch):
     monkeypatch.setattr("zsolve.display.solution.formulas._LONGEST", 100)
-    monkeypatch.setattr("zsolve.display.solution.formulas._FIRST_VARIABLES", 1)
+    monkeypatch.setattr("zsolve.display.solution.formulas.FIRST_VARIABLES", 1)
     solution = solved("ladder_hybrid")
     text = repr(solution)
     assert all(part in text for part in ("x_t =", "χ(s) =", "stable roots", '.formulas("pi")')) and "π_t =" not in text
@@ -133,6 +137,12 @@ def test_a_regime_without_values_quotes_no_number():
     for form in ("rule", "ma", "responses"):
         found = solution.formulas(form=form)
         assert not found.point and "≈" not in repr(found)
+
+
+def test_a_radical_holds_in_both_halves_of_a_regime():
+    solution = zs.Model.from_equations("m*y = y(+1) + c*y(-1) + e", "y", "e").solve(assume="m**2 > 9, 0 < c < 1")
+    for root in solution.formulas(form="responses").definitions.values():
+        assert root.radical is None or all(abs(root.radical.subs({"m": m, "c": 0.5})) < 1 for m in (4, -4))
 
 
 def test_variables_that_restate_others_give_way():

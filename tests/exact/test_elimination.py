@@ -237,3 +237,34 @@ def test_a_formula_that_fails_its_check_is_not_given(owner, method, monkeypatch)
     right = getattr(owner, method)
     monkeypatch.setattr(owner, method, lambda *arguments: -right(*arguments))
     assert by_elimination(new_keynesian().solve(), "rule") is None
+
+
+def test_the_page_of_many_modes_says_what_the_entries_say(eliminated):
+    """Its rows are in modes, exogenous variables and lags, each of which has a row of its own."""
+    equations = [
+        "x = 0.6*x(+1) + 0.4*x(-1) - (i - pi(+1))/sigma + a", "pi = 0.6*pi(+1) + b*pi(-1) + kappa*x + u",
+        "i = r*i(-1) + phi*pi + theta*g + v", "g = x - x(-1) + u", "a = rho*a(-1) + e + u/2",
+    ]  # fmt: skip
+    model = zs.Model.from_equations(equations, "x pi i g a", "e u v", values=VALUES, wold=AR)
+    formulas, node = model.solve().formulas(form="ma"), 0.3 + 0.2j
+    value = evaluator(formulas, formulas.point, z=node)
+
+    def response(name, shock):
+        def part(series):
+            own = (series.name == shock) / (1 - VALUES["rho"] * node * (series.kind == "shock"))
+            return node**series.lag * (response(series.name, shock) if series.name in formulas.rows else own)
+
+        return sum(value(weight) * part(series) for series, weight in formulas.rows[name].items())
+
+    assert {series.kind for series in formulas.rows["x"]} == {"mode", "variable", "shock"}
+    assert any(series.lag for series in formulas.rows["g"])
+    for key in ((variable, shock) for variable in model.variables for shock in model.shocks):
+        assert response(*key) == pytest.approx(value(formulas[key]))
+    assert "(1 − λ_j L) m_{j,t} = w_{j,e} e_t" in formulas.to_text()
+
+
+def test_a_variable_that_cannot_move_on_impact_has_a_plain_response():
+    equations = ["m - p = -eta*i", "i = e(+1) - e", "p = p(-1) + delta*(e(-1) - p(-1))"]
+    model = zs.Model.from_equations(equations, "e p i", "m", values={"eta": 2, "delta": 0.1}, wold={"m": "1/(1 - z)"})
+    formulas = model.solve().formulas()
+    assert formulas["p", "m"] == 1 - sp.Symbol("lambda") ** formulas.horizon

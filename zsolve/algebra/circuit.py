@@ -57,7 +57,10 @@ class Circuit:
         if expression.is_Rational:
             return Product.number(fmpq(expression.p, expression.q))
         if expression.is_Add:
-            return self.add(map(self.convert, expression.args))
+            total = self.add(map(self.convert, expression.args))
+            cleared = self.cleared(total)
+            is_plain = all(part.atom for part, power in cleared.powers.items() if power < 0)
+            return cleared if is_plain and cleared.weight <= total.weight + 1 else total
         if expression.is_Mul:
             product = multiplied(map(self.convert, expression.args))
             if len(product.powers) < _LIGHTEST_WHOLE or product.weight <= _LIGHTEST_WHOLE:
@@ -77,6 +80,8 @@ class Circuit:
 
     def add(self, terms: Iterable[Product]) -> Product:
         merged = _merged(terms)
+        if len(merged) > 1:
+            merged = _merged(part for term in merged for part in _opened(term))
         if len(merged) > 1 and not sum(term.residue for term in merged):
             return ZERO
         spend()
@@ -89,8 +94,9 @@ class Circuit:
 
     def whole(self, product: Product, spelling: Spelling, *, always: bool = False) -> Product:
         """The product as one part, which may get this name. One that is too short for a name stays as it is."""
-        others = [part for part in product.powers if part is not self._variable]
-        if not always and (product.weight < _LIGHTEST_WHOLE or (len(others) == 1 and others[0].spelling)):
+        named = [part for part in product.powers if part.spelling]
+        rest = product.only(lambda part, _: not part.spelling and part is not self._variable)
+        if not always and (product.weight < _LIGHTEST_WHOLE or (len(named) == 1 and rest.weight <= 1)):
             return product
         if not always and (known := _looked_up(self._wholes, product.residue, [product])):
             return known
@@ -99,14 +105,8 @@ class Circuit:
         if not product.powers:
             return product
         part, *others = product.powers
-        if (
-            others
-            or part.spelling
-            or part.origin
-            or not part.terms
-            or abs(product.scale) != 1
-            or product.powers[part] != 1
-        ):
+        is_sum = part.terms and not (part.spelling or part.origin) and product.powers[part] == abs(product.scale) == 1
+        if others or not is_sum:
             product = Product.of(part := self._part([product]))
         part.spelling, part.sign, part.weight = spelling, int(product.scale), 1 + part.moves
         self._wholes[product.residue] = product
@@ -117,9 +117,11 @@ class Circuit:
 
         Whatever the converted formulas divide by costs nothing.
         """
-        return sum(self._risk(part) for part in parts if part not in self._divisors and not part.origin)
+        return sum(self._risk(part) for part in parts if part not in self._divisors)
 
     def _risk(self, part: Part) -> int:
+        if part.origin:
+            return self._risk(part.origin[0]) + _RISKS[0] * (part.weight == _HEAVIEST)
         signs = len({term.scale > 0 for term in part.terms})
         if not part.moves:
             return _RISKS[signs]
@@ -129,7 +131,7 @@ class Circuit:
     def cleared(self, product: Product) -> Product:
         """With each short bracket over a common denominator, so that a fraction holds no others."""
         for part, power in product.powers.items():
-            below = {one: 0 for term in part.terms for one, inner in term.powers.items() if inner < 0}
+            below = {one: 0 for term in part.terms for one, n in term.powers.items() if n < 0 and not one.spelling}
             if 0 < len(below) <= _MOST_CLEARED and len(part.terms) <= _MOST_CLEARED + 1 and not part.spelling:
                 common = multiplied(Product.of(one, min(t.powers.get(one, 0) for t in part.terms)) for one in below)
                 product *= (self.add(term / common for term in part.terms) * common / Product.of(part)) ** power
@@ -231,6 +233,18 @@ def _weight(terms: Sequence[Product]) -> tuple[int, int]:
 
 def _can_open(part: Part) -> bool:
     return 1 < len(part.terms) <= _MOST_TERMS_OPENED and not part.spelling and part.weight < _HEAVIEST
+
+
+def _opened(term: Product) -> list[Product]:
+    """σ(a + b/σ) as σa + b. A short function that stands alone is opened too, so that its terms can be regrouped."""
+    for part in (part for part, power in term.powers.items() if power == 1 and not part.spelling and not part.origin):
+        rest = term / Product.of(part)
+        below = {one for inner in part.terms for one, power in inner.powers.items() if power < 0}
+        cancels = rest.weight < _LIGHTEST_WHOLE and any(rest.powers.get(one, 0) > 0 for one in below)
+        is_alone = part.moves and len(part.terms) == 2 and all(one.moves and one.atom for one in rest.powers)
+        if is_alone or (cancels and len(part.terms) <= _MOST_TERMS_OPENED):
+            return [rest * inner for inner in part.terms]
+    return [term]
 
 
 def _ways(terms: list[Product]) -> Iterator[list[Product]]:

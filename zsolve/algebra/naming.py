@@ -70,15 +70,18 @@ class Names:
         depths: dict[Part, int] = {}
 
         def depth(product: Product) -> int:
-            inner = (depths[part] for part in product.powers if part not in self.named)
+            inner = (depths[part] for part in product.powers if part not in self.named and not self.is_call(part))
             return max(inner, default=0) + _is_fraction(product)
 
         for part in used:
-            depths[part] = 0 if self.is_call(part) else max(map(depth, part.terms), default=0)
+            depths[part] = max(
+                map(depth, part.origin[0].terms if part.origin and self.is_call(part) else part.terms), default=0
+            )
         lines = [*map(depth, self._shown), *(depths[part] for part in used if part in self.named)]
         products = chain(self._shown, *map(self.inner, used))
         below = {part for one in products for part, power in one.powers.items() if power < 0}
-        return total + _NESTING * sum(max(0, line - 1) for line in lines) + risk(below)
+        nested = sum(max(0, line - 1) for line in lines) + sum(len(one.terms) == 1 and depths[one] for one in below)
+        return total + _NESTING * nested + risk(below)
 
     def used(self, products: Iterable[Product]) -> list[Part]:
         found, waiting = set[Part](), list(products)
@@ -114,6 +117,8 @@ class Names:
             copies = Counter({place: times if place is None else 1 for place, times in places.items()})
             inline = sum(min(size * places[place], size * copies[place] + places[place] + 1) for place in places)
             is_long = size > _LONGEST and (None in places or len(places) > 1)
+            # Its values at two places could not both have its name.
+            is_long |= len(places) > 1 and bool(part.spelling and part.spelling.stem)
             self._decide(part, size >= _SHORTEST and (is_long or inline >= size + 2 + 2 * places.total() + 1))
             for inner in (inner for term in part.terms for inner in term.powers if inner.moves):
                 uses[inner] += Counter([None]) if part in self.named else copies
@@ -177,6 +182,7 @@ class Writer:
         self.spellings: dict[str, Spelling] = {}
         self.parts: list[sp.Eq] = []
         used = names.used(shown)
+        used = list(dict.fromkeys([*names.used(Product.of(part) for part in used if part.moves), *used]))
         nameless = Counter(part.moves for part in used if part in names.named and not self._is_spelled(part))
         self._letters = {moves: iter(self._letters_for(moves, nameless[moves])) for moves in (False, True)}
         for part in used:
@@ -196,7 +202,7 @@ class Writer:
             scale, factors[len(others) + list(product.powers).index(loose)] = -scale, self._loose[loose]
         inner, body = sp.Mul(*factors).as_coeff_Mul()
         # SymPy would multiply a number into a bracket.
-        if body.is_Add and abs(scale * inner) != 1:
+        if body.is_Add and abs(scale * inner) != 1 and not self.stem:
             return sp.Mul(scale * inner, body, evaluate=False)
         return scale * inner * body
 
@@ -249,7 +255,7 @@ class Writer:
         if part in self._own and not self.stem:
             return self._own[part]
         spelling = part.spelling if part.spelling and self._is_spelled(part) else next(self._letters[part.moves])
-        if part.origin and self._is_spelled(part):
+        if not part.moves and part.spelling and part.spelling.about and spelling.stem in "PGF":
             spelling = spelling._replace(stem=spelling.stem.lower())
         name = unused_name(str(spelling), self._taken)
         self._taken.add(name)

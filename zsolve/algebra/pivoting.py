@@ -11,6 +11,8 @@ from zsolve.algebra.products import ONE, ZERO, Part, Product, new_symbols, parts
 
 Row = dict[Any, Product]
 
+_MOST_REPRICED = 8
+
 
 class Step(NamedTuple):
     """The `key` equals the weighted sum of the keys in `row`, which was divided by the `pivot`.
@@ -111,6 +113,8 @@ def substituted(
             values[step.key] = value = total(step.key, step.terms(values))
             fresh = parts_in([value], written.__contains__)
             written.update(fresh, (part.origin[0] for part in fresh if part.origin))
+            if len(ready) <= _MOST_REPRICED:
+                ready = sorted(priced(index) for _, index in ready if steps[index].key in unknown)
             for index in users[step.key]:
                 missing[index] -= 1
                 if not missing[index] and steps[index].key in unknown:

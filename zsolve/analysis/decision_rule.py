@@ -20,7 +20,6 @@ from zsolve.analysis.recursion import recursion
 from zsolve.analysis.symbolic import Algebra, NamedAlgebra, SymbolicAlgebra, with_algebra, with_formulas
 from zsolve.analysis.trend import trend
 from zsolve.base import BudgetError, NameMap, ZsolveError
-from zsolve.equations.terms import Side
 from zsolve.solution.formulas import Formulas
 from zsolve.solution.solved import Solved
 from zsolve.solve import multiplied_out
@@ -69,16 +68,9 @@ def _has_levels(solved: Solved) -> bool:
 
 
 def _by_elimination(solved: Solved) -> Formulas | None:
-    """Without the constants where the equations hold STEADY_STATE(), which elimination cannot read."""
-    if solved.bare_form is None:
-        return None
     from zsolve.exact import formulas_by_elimination
 
-    answer, model = solved.answer, solved.specification
-    if _has_levels(solved) and any(equation.constant != 0 for equation in model.equations):
-        source = tuple(equation.with_sides(lambda side: Side(side.terms)) for equation in model.equations)
-        answer = replace(answer, specification=replace(model, source=source))
-    return formulas_by_elimination(answer, solved.variables, solved.shocks, "rule", stem="q")
+    return formulas_by_elimination(solved.answer, solved.variables, solved.shocks, "rule", stem="q")
 
 
 def _columns(rule: Formulas, solved: Solved) -> Columns:

@@ -13,20 +13,23 @@ from zsolve.algebra.expressions import substitute, z
 from zsolve.analysis import step_formulas
 from zsolve.analysis.decimals import in_decimals
 from zsolve.base import BudgetError, NameMap, Names, ZsolveError, name_of, position, require_choice, split_names
+from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
-from zsolve.solution.definitions import NamedConstant
+from zsolve.solution.definitions import Definition, NamedConstant, StableRoot
 from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, equations_of, names_held, reached
 from zsolve.solution.solved import Solved
 
 # The share of its size that counts against a form that is easier to read than its size says, or harder.
-_EASY, _HARD, _TRANSITION = 0.8, 1.2, 0.6
+_EASY, _HARD, _TRANSITION, _COMPLEX = 0.8, 1.2, 0.6, 2
 # A moving average of this size that names no root is taken as it is.
 _SHORT = 24
 # Up to this many variables, even those that only restate others are shown.
 _FEW_VARIABLES = 8
 # In nodes of C(z). The five steps' rule then takes a fraction of a second.
 _CHEAP = 250
+# Variables times shocks times roots. Past this, a page has room for only the first variables.
+_MOST_TERMS, FIRST_VARIABLES = 2000, 3
 _BY_STEPS = {"ma": step_formulas.moving_average, "rule": step_formulas.rule, "responses": step_formulas.responses}
 
 
@@ -52,6 +55,19 @@ def formulas(
     return completed(best, solved, moved)
 
 
+def glimpse(solved: Solved) -> Formulas:
+    """What the page shows. Of a large model that is only the first states of its largest block, which is quicker."""
+    model, names = solved.specification, solved.variables
+    if not solved.answer.is_eliminated or len(names) * len(solved.shocks) * len(solved.findings.roots) <= _MOST_TERMS:
+        return formulas(solved)
+    system = model.system
+    blocks = diagonal_blocks(system.size, (place[:2] for place in system.Gamma)) or []
+    largest, lagged = max((columns for _, columns in blocks), key=len), {v for _, v, lag in system.Gamma if lag > 0}
+    order = sorted(range(len(names)), key=lambda column: (column not in largest, column not in lagged))
+    first = [names[column] for column in order[:FIRST_VARIABLES]]
+    return replace(formulas(solved, first), omitted=tuple(name for name in names if name not in first))
+
+
 def has_formulas(solved: Solved) -> bool:
     """Asked so that a large model's C(z), which is slow to build, is not built."""
     return solved.answer.is_eliminated or solved.closed_form is not None
@@ -64,12 +80,26 @@ def completed(found: Formulas, solved: Solved, shocks: tuple[str, ...]) -> Formu
     return replace(
         found,
         specification=model,
+        definitions=NameMap({s: _throughout(one) if solved.extent else one for s, one in found.definitions.items()}),
         point=NameMap({} if solved.refusal else found.point),
         shocks=shocks,
         constants=tuple(one for one in solved.constants if one.shock in shocks),
         derived=calibration.definitions,
         wold={place: substitute(process, substitution) for place, process in model.wold.items()},
     )
+
+
+def _throughout(root: Definition) -> Definition:
+    """For a whole regime. (b − √(b² − 4ac))/2a is the stable root only while b > 0, which is sure if b is a number."""
+    if not isinstance(root, StableRoot) or root.radical is None:
+        return root
+    sums = (factor for factor in sp.Mul.make_args(root.radical) if factor.is_Add)
+    is_sure = any(len(one.args) == 2 and one.args[0].is_Number and _has_root(one.args[1]) for one in sums)
+    return root if is_sure else replace(root, radical=None)
+
+
+def _has_root(term: sp.Expr) -> bool:
+    return any(power.exp == sp.S.Half for power in term.atoms(sp.Pow))
 
 
 def size(found: Formulas, variables: Sequence[str] = ()) -> int:
@@ -99,17 +129,21 @@ def main_variables(found: Formulas) -> tuple[str, ...]:
 
 
 def _weights(found: Formulas, variables: Sequence[str] = ()) -> list[sp.Expr]:
-    return [weight for name in variables or main_variables(found) for weight in found.rows[name].values()]
+    names = found.with_series(variables or main_variables(found))
+    return [weight for name in names for weight in found.rows[name].values()]
 
 
 def _restatements(model: Specification) -> set[str]:
-    """The variables, such as i_ann = 4 i, that one equation without expectations gives and that feed back nowhere."""
+    """The variables, such as i_ann = 4 i, that one equation gives without their own future and no other holds."""
     equations = [[term for term in one.dated_terms if term.name in model.variables] for one in model.equations]
     held = [{term.name for term in terms} for terms in equations]
-    plain = [row for row, terms in enumerate(equations) if all(term.shift <= -term.age for term in terms)]
+    ahead = [{term.name for term in terms if term.shift > -term.age} for terms in equations]
     uses, found = Counter(name for names in held for name in names), set[str]()
-    while len(plain) < len(equations):
-        ends = [(row, name) for row in plain for name in held[row] if uses[name] == 1 and len(held[row]) > 1]
+    while any(ahead):
+        places = (
+            (row, name) for row, names in enumerate(held) if len(names) > 1 for name in sorted(names - ahead[row])
+        )
+        ends = [(row, name) for row, name in places if uses[name] == 1]
         if not ends:
             break
         row, name = ends[0]
@@ -121,10 +155,12 @@ def _restatements(model: Specification) -> set[str]:
 
 def _share(found: Formulas) -> float:
     """A rule in three or more roots hides them behind its coefficients. Responses take a line for each variable and
-    shock, but they alone show the path to a new level.
+    shock, but they alone show the path to a new level. Two complex modes hide that their sum is real.
     """
     if found.horizon is None:
         has_weights = any(isinstance(one, NamedConstant) for one in found.definitions.values())
+        if found.form == "ma" and not has_weights and not all(value.is_real for value in found.point.values()):
+            return _COMPLEX
         return _HARD if found.form == "rule" and has_weights and found.symbols else 1
     restating = _restatements(found.specification)
     for (variable, _), entry in found.entries.items():

@@ -22,7 +22,7 @@ FORMS: tuple[Form, ...] = ("rule", "ma", "responses")
 
 @stored
 class Series(NamedTuple):
-    """What a formula multiplies: a "variable", a "shock" or its "innovation", so many periods back."""
+    """What a formula multiplies: a "variable", a "mode", a "shock" or its "innovation", so many periods back."""
 
     kind: str
     name: str
@@ -67,7 +67,9 @@ class Formulas(Shown):
     entries: Mapping[tuple[str, str], sp.Expr]
     """By variable and term, without the zeros."""
     rows: Mapping[str, Mapping[Series, sp.Expr]]
-    """The same as the page has it, where a rule holds an exogenous variable a in place of its lag and its shock."""
+    """The same as the page has it. A rule holds an exogenous variable a in place of its lag and its shock. A sum over
+    many modes holds those and the modes, each of which has a row too.
+    """
     parts: tuple[sp.Eq, ...]
     definitions: Mapping[sp.Symbol, Definition]
     """Of what is defined implicitly."""
@@ -88,6 +90,8 @@ class Formulas(Shown):
     """The parameters that the user defines from others."""
     wold: Entries = field(default_factory=dict)
     """The driving processes, in the parameters that are kept."""
+    omitted: tuple[str, ...] = ()
+    """The variables that a large model's page has no room for."""
 
     @property
     def conditions(self) -> tuple[sp.Eq, ...]:
@@ -99,6 +103,12 @@ class Formulas(Shown):
         """The `definitions`, and one for each of the `parts` that is a constant."""
         constants = (NamedPart(part.lhs, part.rhs) for part in self.parts if not part.lhs.args)
         return {**self.definitions, **{one.symbol: one for one in constants}}
+
+    def with_series(self, variables: Iterable[str]) -> tuple[str, ...]:
+        """These, and then the modes and exogenous variables that their rows hold."""
+        names = dict.fromkeys(variables)
+        held = {series.name for name in names for series in self.rows[name] if series.kind in ("variable", "mode")}
+        return tuple(names | {name: None for name in self.rows if name in held and self.form == "ma"})
 
     def __getitem__(self, key: tuple[str, str]) -> sp.Expr:
         variable, term = name_pair(key, f'"{self.variables[0]}", "{self.terms[-1]}"')

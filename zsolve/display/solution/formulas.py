@@ -5,13 +5,15 @@ from itertools import islice
 
 import sympy as sp
 
-from zsolve.analysis.decimals import in_decimals
-from zsolve.analysis.formulas import main_variables, size
+from zsolve.algebra.expressions import z
+from zsolve.analysis.abbreviations import product
+from zsolve.analysis.decimals import digits_needed, in_decimals
+from zsolve.analysis.formulas import FIRST_VARIABLES, main_variables, size
 from zsolve.base import counted, with_joints
 from zsolve.display.model import add_processes
 from zsolve.display.registry import document, new_page
 from zsolve.display.solution.glossary import Clauses
-from zsolve.display.solution.sums import folded
+from zsolve.display.solution.sums import folded, in_general
 from zsolve.display.typesetting import WHOLE, Document, Math, Notation, in_a_list
 from zsolve.display.typesetting import formulas as f
 from zsolve.model.specification import Specification
@@ -23,7 +25,7 @@ _MOST_VARIABLES = 30
 # About two pages, in symbols and in terms. Of a longer solution, the first variables that are not trivial are
 # shown.
 _LONGEST, _MOST_TERMS = 900, 200
-_FIRST_VARIABLES, _TRIVIAL = 3, 10
+_TRIVIAL = 10
 _MOST_NONZERO = 3
 _HORIZONS = Math("0, 1, 2, …", r"0, 1, 2, \ldots")
 
@@ -49,11 +51,17 @@ def formulas_document(formulas: Formulas, *, full: bool = False) -> Document:
 def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool = True) -> None:
     write, model = page.write, exact.specification
     formulas, names, has_room = (exact, exact.variables, True) if full else _fitting(exact)
+    write.digits = write.digits if formulas is exact else digits_needed(formulas)
     clauses = Clauses(write, formulas.parts, formulas.meanings, formulas.definitions, formulas.derived, formulas.point)
+    names = formulas.with_series(names)
     weights = [weight for name in names for weight in formulas.rows[name].values()]
     if formulas.horizon:
         page.paragraph("The responses at the horizons ", write.relation(formulas.horizon, _HORIZONS), " are")
-    page.equations((one for name in names for one in _equations(write, formulas, name)), is_bounded=True)
+    modes = [name for name in names if name in write.modal and name not in model.plain.variables]
+    lines = [one for name in names if name not in modes for one in _equations(write, formulas, name)]
+    page.equations(lines, is_bounded=True)
+    if modes:
+        page.paragraph("The modes follow").equations(_modes(write, formulas, modes), is_bounded=True)
     wold = {place: one for place, one in formulas.wold.items() if model.shocks[place[0]] in formulas.shocks}
     roots = [symbol for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)]
     if has_room or not roots:
@@ -62,6 +70,7 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
         clauses.outline(page, roots)
     _add_nonzero(page, formulas.nonzero, clauses.needed(weights), full)
     others = [name for name in dict.fromkeys((*main_variables(formulas), *formulas.variables)) if name not in names]
+    others += formulas.omitted
     if others:
         page.paragraph(
             f"Left out: {counted(len(others), 'variable')}, ", *with_joints(map(write.name, others)),
@@ -71,7 +80,8 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
         page.paragraph("Decimals are rounded. `.formulas()` holds the exact numbers, and `full=True` shows them.")
     if len(formulas.shocks) < len(model.shocks):
         page.paragraph("The other shocks are set to zero.")
-    if formulas.form == "ma" and any(equation.constant != 0 for equation in model.own_equations):
+    is_in_levels = formulas.horizon or (formulas.form == "rule" and formulas.terms[0].rstrip("_") == "constant")
+    if not is_in_levels and any(equation.constant != 0 for equation in model.own_equations):
         page.paragraph("The model's constants are left out: variables are deviations from their path without shocks.")
     if processes:
         add_processes(page, model, wold)
@@ -87,7 +97,7 @@ def _fitting(exact: Formulas) -> tuple[Formulas, Sequence[str], bool]:
         if size(formulas, names) <= _LONGEST:
             return formulas, names, True
     telling = (name for name in names if size(exact, [name]) > _TRIVIAL)
-    names = tuple(islice(telling, _FIRST_VARIABLES)) or names[:_FIRST_VARIABLES]
+    names = tuple(islice(telling, FIRST_VARIABLES)) or names[:FIRST_VARIABLES]
     formulas = in_decimals(exact, names)
     needs = dependencies(formulas.parts, formulas.definitions)
     held = reached(names_held(weight for name in names for weight in formulas.rows[name].values()), needs)
@@ -104,13 +114,41 @@ def _equations(write: Notation, formulas: Formulas, name: str) -> Iterator[tuple
             is_state = series.kind == "variable" and series.lag and formulas.form == "rule" and not weight.is_number
             states.setdefault(weight if is_state else series, []).append(series)
         states.pop(Series("constant", ""), None)
-        terms = [(row[own[0]], f.summed([(False, _dated(write, one)) for one in own])) for own in states.values()]
+        modes = [series for series in row if states.get(series) and series.kind == "mode" and states.pop(series)]
+        terms: list[tuple[sp.Expr, Math | None]] = [
+            (row[own[0]], f.summed([(False, _dated(write, one)) for one in own])) for own in states.values()
+        ]
+        over_modes = folded(
+            sp.Add(*(product([row[mode], sp.UnevaluatedExpr(sp.Symbol(mode.name))]) for mode in modes)), write
+        )
+        terms[:0] = [(term, None) for term in sp.Add.make_args(over_modes)]
         yield write.dated(name), write.combination(terms, row.get(Series("constant", ""), 0))
         return
     for shock in formulas.shocks:
         if (series := Series("innovation", shock)) in row or len(formulas.shocks) == 1 or not row:
             pair = write.dated(name, formulas.horizon), write.innovation(shock)
             yield f.fraction(*(f.row(Math("∂", r"\partial "), one) for one in pair)), write(row.get(series, 0))
+
+
+def _modes(write: Notation, formulas: Formulas, names: Sequence[str]) -> Iterator[tuple[Math, Math]]:
+    """The law of each, (1 - λL) m = Σ w ε. Those that differ only in their number are given once."""
+    alike: dict[sp.Tuple, list[sp.Tuple]] = {}
+    for name in names:
+        weights = (formulas.rows[name].get(Series("innovation", shock), 0) for shock in formulas.shocks)
+        line = sp.Tuple(sp.Symbol(name), *weights)
+        alike.setdefault(in_general(line, write), []).append(line)
+    for general, lines in alike.items():
+        mode, *weights = general if lines[1:] else lines[0]
+        below = next(one for one in sp.Mul.make_args(next(filter(None, weights))) if one.has(z))
+        above = write.combination(
+            zip((w / below for w in weights), map(write.innovation, formulas.shocks), strict=True)
+        )
+        numbers = [write(write.modal[line[0].name].number) for line in lines]
+        scope = [Math(",  ", r",\quad", 1.3, leads=True), write.relation(write.index, f.separated(numbers))]
+        yield (
+            write.combination([(1 / below, write(mode))]),
+            f.row(above, *scope * bool(lines[1:]), binding=f.Binding.SUM),
+        )
 
 
 def _dated(write: Notation, series: Series) -> Math:

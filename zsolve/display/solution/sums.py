@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from zsolve.algebra.products import Spelling
 from zsolve.analysis.abbreviations import product, rebuilder
 from zsolve.display.typesetting import Document, Notation, in_a_list
 from zsolve.solution.definitions import NamedConstant
@@ -20,10 +21,8 @@ def folded(formula: sp.Expr, write: Notation) -> sp.Expr:
         runs: dict[sp.Expr, dict[int, sp.Expr]] = {}
         patterns = {}
         for term in map(inside, node.args):
-            numbered = {s: own for s in term.free_symbols if (own := write.modal.get(s.name)) and own.number}
-            numbers = {own.number for own in numbered.values()}
-            general = {s: write.spelled(own.stem, write.index.name, *own.about) for s, own in numbered.items()}
-            pattern = rebuilder(general.get)(term) if len(numbers) == 1 else term
+            numbers = {own.number for own in _numbered(term, write).values()}
+            pattern = in_general(term, write) if len(numbers) == 1 else term
             key, number = _oriented(pattern), min(numbers, default=0)
             if number in runs.setdefault(key, {}):
                 return None
@@ -39,6 +38,16 @@ def folded(formula: sp.Expr, write: Notation) -> sp.Expr:
 
     inside = rebuilder(fold)
     return inside(formula) if any(own.number >= _FEWEST_TERMS for own in write.modal.values()) else formula
+
+
+def in_general(formula: sp.Basic, write: Notation) -> sp.Basic:
+    """With j for the number of each root."""
+    numbered = _numbered(formula, write).items()
+    return rebuilder({s: write.spelled(own.stem, write.index.name, *own.about) for s, own in numbered}.get)(formula)
+
+
+def _numbered(formula: sp.Basic, write: Notation) -> dict[sp.Symbol, Spelling]:
+    return {symbol: own for symbol in formula.free_symbols if (own := write.modal.get(symbol.name)) and own.number}
 
 
 def _oriented(term: sp.Expr) -> sp.Expr:

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from zsolve.analysis.formulas import formulas, has_formulas
+from zsolve.analysis.formulas import formulas, glimpse, has_formulas
 from zsolve.base import counted
 from zsolve.display.model import add_values, with_symbols
 from zsolve.display.registry import document, new_page
@@ -44,7 +44,7 @@ def solution_document(solved: Solved, *, full: bool = False, chosen: Formulas | 
 def solution_part(solved: Solved, full: bool, chosen: Formulas | None = None) -> Document:
     """The solution alone, with names for its long parts that owe nothing to the page on which it will stand."""
     if has_formulas(solved):
-        found = chosen or formulas(solved)
+        found = chosen or (formulas if full else glimpse)(solved)
         notes = tuple(note for note in found.notes if note not in solved.notes)
         page = formulas_document(replace(found, notes=notes), full=full)
     else:

@@ -43,9 +43,8 @@ class Numbers:
         return sum(a * binomial(horizon, k) * root ** (horizon - k) for k, a in chain if k <= horizon)
 
     def _chain_of(self, index: int, variable: int) -> tuple[Number, list[tuple[int, Number]]]:
-        mode = self._derivation.solver.paths[index]
-        assert not isinstance(mode, Paired)
-        return self.values(mode.root), [(k, self.values(a)) for k, a in enumerate(mode.chain(variable)) if a]
+        root, chain = self._derivation.chain(index, variable)
+        return self.values(root), [(order, self.values(value)) for order, value in enumerate(chain) if value]
 
     def response(self, path: Path, variable: int, horizon: int) -> Number:
         weights = ((index, weight) for index, weight in enumerate(path.weights) if weight)

@@ -9,8 +9,9 @@ import sympy as sp
 from zsolve.algebra.naming import Names
 from zsolve.algebra.pivoting import Row, Step, substituted
 from zsolve.algebra.products import ONE, ZERO, Part, Product, Spelling, parts_in
+from zsolve.base import unused_name
 from zsolve.exact.elimination.early import Early, Item
-from zsolve.exact.elimination.modes import Modes
+from zsolve.exact.elimination.modes import Geometric, Modes
 from zsolve.exact.elimination.pairs import Paired
 from zsolve.exact.elimination.weights import Path, Together, Weights
 from zsolve.solution.formulas import Series
@@ -88,6 +89,53 @@ class Derivation:
                         cells[variable, self.series(item)] = [*self._terms(path, variable), *self._free(item, variable)]
         return {place: terms for place, terms in cells.items() if terms}
 
+    def by_mode(self, variables: Sequence[int], shocks: Sequence[int]) -> dict[str, dict[Series, list[Term]]]:
+        """A sum over many modes as rows in series that all shocks share, and a row for each of those. Else nothing.
+
+        A series is an exogenous AR(1), or a mode m_t = Σ w ε_t/(1 - λL).
+        """
+        system, modes = self.system, self.solver.paths
+        paths = {self.series(item): self.paths[item] for item in (Item("innovation", shock) for shock in shocks)}
+        felt = (index for index in range(len(modes)) if any(path.weights[index] for path in paths.values()))
+        shared = {index: series for index in felt if (series := self._as_series(modes[index]))}
+        if self.free or len(paths) < 2 or all(series.kind != "mode" for series in shared.values()):
+            return {}
+        rows, some = dict[str, dict[Series, list[Term]]](), next(iter(paths.values()))
+        for variable in variables:
+            row = rows[system.series[variable].name] = {}
+            for index, series in shared.items():
+                row[series] = [Term(some, value) for value in self.chain(index, variable)[1] if value]
+            row |= {series: self._terms(path, variable, shared) for series, path in paths.items()}
+        modal = [v for v in variables if any(rows[system.series[v].name][series] for series in shared.values())]
+        early = {item.number for path in paths.values() for item in path.early}.intersection(modal)
+        for step in sorted(self._static[0], key=lambda step: -step.pivot.weight):
+            # Early terms are long, and a first difference says the same.
+            held = {item.number for item in step.row if item.kind == "value"}
+            if step.key.number in early and held <= {*variables} - early:
+                known = ((self.series(item), w) for item, w in step.row.items() if self._follows(item, shocks))
+                rows[system.series[step.key.number].name] = {series: [Term(some, w)] for series, w in known}
+        for index, series in (pair for pair in shared.items() if pair[1].kind != "shock"):
+            weights = ((own, path, path.weights[index]) for own, path in paths.items())
+            rows[series.name] = {own: [Term(path, w, self.chain(index, 0)[0])] for own, path, w in weights if w}
+        return {name: {series: terms for series, terms in row.items() if terms} for name, row in rows.items()}
+
+    def _as_series(self, mode: object) -> Series | None:
+        if not isinstance(mode, Geometric):
+            return None
+        if len(mode.source.roots) > 2 and self.modes.is_named(mode.root):
+            return Series("mode", str(self.mode_spelling(self.modes.number(mode.root))))
+        for variable, law in self.laws.items() if mode.source.is_exogenous else ():
+            is_first_order = all(item.horizon == -(item.kind == "value") for item in law)
+            if is_first_order and self.system.series[variable].name == mode.source.label:
+                return self.system.series[variable]
+        return None
+
+    def mode_spelling(self, number: int) -> Spelling:
+        stems = {name.partition("_")[0] for name in self.system.taken}
+        return Spelling(
+            next((stem for stem in ("m", "xi") if stem not in stems), unused_name("mode", stems)), number, ("t",)
+        )
+
     def contents(self, cells: Cells, others: Sequence[Product] = (), *, functions: bool = True) -> Contents:
         modes, terms = self.modes, [term for terms in cells.values() for term in terms]
         products = [*(term.weight for term in terms), *(term.root for term in terms if term.root), *others]
@@ -116,12 +164,19 @@ class Derivation:
         drivers = [other.number for other in self.laws.get(item.number, ()) if other.kind == "innovation"]
         return not drivers or any(number in shocks for number in drivers)
 
-    def _terms(self, path: Path, variable: int) -> list[Term]:
+    def chain(self, index: int, variable: int) -> tuple[Product, list[Product]]:
+        mode = self.solver.paths[index]
+        assert not isinstance(mode, Paired)
+        return mode.root, mode.chain(variable)
+
+    def _terms(self, path: Path, variable: int, apart: Collection[int] = ()) -> list[Term]:
+        """All but those of the modes that are set `apart`."""
         alike: dict[object, list[Term]] = {}
-        for weight, mode in zip(path.weights, self.solver.paths, strict=True):
-            assert not isinstance(mode, Paired)
-            for order, value in enumerate(mode.chain(variable) if weight else ()):
-                alike.setdefault((mode.root.residue, order), []).append(Term(path, weight * value, mode.root, order))
+        for index, weight in enumerate(path.weights):
+            root, chain = self.chain(index, variable) if weight and index not in apart else (ZERO, [])
+            for order, value in enumerate(chain):
+                size = weight * value if self.solver.together else self.modes.plainly(weight * value, root)
+                alike.setdefault((root.residue, order), []).append(Term(path, size, root, order))
         add = self.modes.circuit.add
         terms = [first._replace(weight=add(term.weight for term in (first, *rest))) for first, *rest in alike.values()]
         terms += [Term(path, d, ZERO, item.horizon) for item, d in path.early.items() if item.number == variable]

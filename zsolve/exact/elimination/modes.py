@@ -5,7 +5,8 @@ roots. Each later block follows at the same rate, with the particular solution t
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from random import Random
@@ -97,11 +98,12 @@ class Modes:
     the formulas have so far. `dearness` is how a rule's coefficient from the modes counts beside one from an equation.
     """
 
-    def __init__(self, system: RateSystem, rates: Sequence[Rate], attempt: int) -> None:
+    def __init__(self, system: RateSystem, rates: Sequence[Rate], attempt: int, is_rule: bool) -> None:
         self.system, self.values = system, Values(system.point.number)
+        self._nearby = Values(system.nearby.number)
         self.circuit, self.defined = system.circuit()
         self.chance, self._splits = Random(attempt) if attempt else None, attempt % 4 < 3
-        self.dearness = 1.5 if attempt % 2 else 3
+        self.dearness, self._in_lags = (3, 1.5, 1)[attempt % 3], is_rule or attempt % 2 == 0
         self.sources, self.functions, self.written = list[Source](), dict[sp.Symbol, Product](), set[Part]()
         self.roots = {rate: self.circuit.whole(self.circuit.convert(rate.formula), Spelling("")) for rate in rates}
         inner = {rate.block for rate in rates if system.blocks[rate.block][0][0] not in system.exogenous}
@@ -121,6 +123,14 @@ class Modes:
 
     def is_named(self, root: Product) -> bool:
         return any(part.atom in self.system.roots for part in root.powers)
+
+    def plainly(self, weight: Product, root: Product) -> Product:
+        """±1 or ±λ, where χ(λ) = 0 makes the weight so, as it does for a variable that cannot move on impact."""
+        for plain in (ONE, -ONE, root, -root) if self.is_named(root) and weight.weight > 1 else ():
+            with suppress(ZeroDivisionError):
+                if all(is_zero(values(weight) - values(plain)) for values in (self.values, self._nearby)):
+                    return plain
+        return weight
 
     def number(self, root: Product) -> int:
         """That in its name, or 0."""
@@ -142,14 +152,10 @@ class Modes:
                 self._extend(source, self._solved(steps, rows, columns, {source: ONE}, source))
             self._find_functions(rates, steps)
             return
-        state, steps, last, pivots = self._all_but_a_state(rows, columns, is_sound)
+        state, rows, steps, last = self._all_but_a_state(index, rows, is_sound)
         source = Source(system.series[state].name, own, is_exogenous=equations[0] in system.exogenous)
-        # What the last equation leaves is χ for the mode, and for a driver what the state must make up for.
-        steps += [Step(None, pivots), Step(None, rows[last])]
-        others, start = (
-            rows[:last] + rows[last + 1 :],
-            circuit.variable ** (system.depths[state] * (not source.is_exogenous)),
-        )
+        others = rows[:last] + rows[last + 1 :]
+        start = circuit.variable ** (system.depths[state] * (self._in_lags and not source.is_exogenous))
         mode = self._solved(steps, others, columns, {state: start}, source)
         left = mode.pop(None)
         if any(rate.formula in system.roots and not rate.meets for rate in rates):
@@ -162,12 +168,13 @@ class Modes:
             direct = self._solved(steps, others, columns, {state: ZERO, driver: ONE}, driver, "F")
             size = circuit.whole(-direct.pop(None, ZERO) / left, self._spelling("G", state, driver))
             if self._splits:
-                driver.terms |= {v: [direct.get(v, ZERO), size * mode.get(v, ZERO)] for v in columns}
-                self._extend(driver, {v: self._total(driver, "G", v, driver.terms[v]) for v in columns})
+                terms = {v: [direct.get(v, ZERO), size * mode.get(v, ZERO)] for v in columns}
             else:
-                self._extend(
-                    driver, self._solved(steps[:-2], rows, columns, {state: size * start, driver: ONE}, driver)
-                )
+                found = self._solved(steps[:-2], rows, columns, {state: size * start, driver: ONE}, driver)
+                terms = {v: [found.get(v, ZERO)] for v in columns}
+            terms[state].append(self._offset(index, state, driver))
+            driver.terms |= terms
+            self._extend(driver, {v: self._total(driver, "G", v, terms[v]) for v in columns})
         self._extend(source, mode)
         self.sources.append(source)
         self._find_functions(rates, [*steps[:-2], Step(None, {}, left)])
@@ -196,16 +203,39 @@ class Modes:
         return all(map(self.values.is_regular, values))
 
     def _all_but_a_state(
-        self, rows: list[Row], columns: list[int], is_sound: "partial[bool]"
-    ) -> tuple[int, list[Step], int, Row]:
-        """The variable in whose lag the mode is written, the steps for the others, and the last equation."""
+        self, index: int, given: list[Row], is_sound: Callable[[Product], bool]
+    ) -> tuple[int, list[Row], list[Step], int]:
+        """The variable in whose lag the mode is written, the rows with it measured from its offsets, the steps for
+        the other variables, and which equation is left.
+
+        The last two steps give what that equation leaves: χ for the mode, and for a driver what the state makes up for.
+        """
+        columns, add = self.system.blocks[index][1], self.circuit.add
         ordered = self.chance.sample(columns, len(columns)) if self.chance else columns
         for state in sorted(ordered, key=lambda column: not self.system.depths[column]):
+            offsets = {source: offset for source in self.sources if (offset := self._offset(index, state, source))}
+            rows = [
+                row | {one: add([row.get(one, ZERO), row.get(state, ZERO) * offset]) for one, offset in offsets.items()}
+                for row in given
+            ]
             pivoting = Pivoting(self.circuit, rows, self.chance)
             steps = pivoting.eliminate([column for column in columns if column != state], is_sound)
             if len(pivoting.rows) == 1:
-                return state, steps, *pivoting.rows.popitem()
+                last, left = pivoting.rows.popitem()
+                return state, rows, [*steps, Step(None, left), Step(None, rows[last])], last
         raise Unsuited
+
+    def _offset(self, index: int, state: int, driver: Source) -> Product:
+        """Where the state's lag stands only beside lags of earlier variables, their sum is the state that counts."""
+        system, convert = self.system, self.circuit.convert
+        rows, columns = system.blocks[index]
+        lags = [[term for term in system.by_row[row] if term[1] > 0] for row in rows]
+        beside = [term for terms in lags if any(column == state for column, _, _ in terms) for term in terms]
+        own = [convert(weight) for column, _, weight in beside if column in columns]
+        if len(own) != 1 or any(lag > 1 for _, lag, _ in beside) or not self.values.is_regular(own[0]):
+            return ZERO
+        earlier = (convert(w) * driver.vector.get(column, ZERO) for column, _, w in beside if column not in columns)
+        return -self.circuit.add(earlier) / own[0]
 
     def _solved(
         self, steps: list[Step], rows: list[Row], columns: list[int], given: Row, source: Source, stem: str = ""

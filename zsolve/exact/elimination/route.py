@@ -82,15 +82,17 @@ class Route:
 
     @property
     def _has_rule(self) -> bool:
-        """Whether the states are those of `var_form`, and its constant follows from the equations' own."""
+        """Whether the states are those of `var_form`."""
         model = self._specification
-        has_levels = any(term.steady for equation in model.equations for term, _ in equation.terms)
         is_mixed = any(row != column and entry != 0 for (row, column), entry in model.wold.items())
-        return not (self._family or model.system.helpers or is_mixed or (has_levels and self._has_constants))
+        return not (self._family or model.system.helpers or is_mixed)
 
     @property
     def _has_constants(self) -> bool:
-        return any(equation.constant != 0 for equation in self._specification.equations)
+        """Whether a rule has a constant term. Beside STEADY_STATE() it is left out, as the equations do not give it."""
+        equations = self._specification.equations
+        has_levels = any(term.steady for equation in equations for term, _ in equation.terms)
+        return any(equation.constant != 0 for equation in equations) and not has_levels
 
     def _in_most_symbols(self, is_rule: bool) -> Found | None:
         fixed: tuple[str, ...] = ()
@@ -131,12 +133,12 @@ class _Search:
         """Larger blocks can be eliminated in more orders, but each try then takes longer."""
         system = self.system
         tangled = sum(len(system.by_row[row]) for rows, _ in system.blocks if len(rows) > 1 for row in rows)
-        orders = max(len(rows) for rows, _ in system.blocks) ** 2
+        orders = max(len(rows) for rows, _ in system.blocks) ** 3
         wanted = min(_MOST_TRIES, orders, _COEFFICIENTS_TRIED // (len(system.Gamma) + 4 * tangled) // (2 - is_rule))
         attempt = failures = 0
         while attempt - failures < max(1, wanted) and failures < _MOST_FAILURES:
             try:
-                yield Derivation(Modes(system, self.rates.found, attempt), self.rates.zeros, family, is_rule)
+                yield Derivation(Modes(system, self.rates.found, attempt, is_rule), self.rates.zeros, family, is_rule)
             except (Unsuited, ZeroDivisionError):
                 failures += 1
             attempt += 1
@@ -174,10 +176,15 @@ class _Search:
 
 
 def _cost(derivation: Derivation) -> float:
-    """Of the formulas for the variables that depend on each other or on the future, from which the others follow."""
+    """Of the formulas for the variables that depend on each other or on the future, or would explode. The others
+    follow from those."""
     system = derivation.system
-    model, looking = system.specification, {row for row, _, lag in system.Gamma if lag < 0}
-    core = [column for rows, columns in system.blocks if rows[1:] or rows[0] in looking for column in columns]
+    model, looking = system.specification, {(row, column) for row, column, lag in system.Gamma if lag < 0}
+    core = [column for rows, columns in system.blocks if rows[1:] or (*rows, *columns) in looking for column in columns]
+    stable = {system.blocks[rate.block][1][0] for rate in derivation.modes.roots}
+    core += [
+        columns[0] for _, columns in system.blocks if system.depths[columns[0]] and columns[0] not in {*stable, *core}
+    ]
     variables = [column for column in core or range(len(model.variables)) if column < len(model.variables)]
     try:
         cells = derivation.cells(variables, range(len(model.shocks)))

@@ -8,7 +8,7 @@ import sympy as sp
 
 from zsolve.algebra.linear import Echelon
 from zsolve.algebra.pivoting import Row, substituted
-from zsolve.algebra.products import ONE, ZERO, Product, Spelling
+from zsolve.algebra.products import ONE, ZERO, Product, Spelling, multiplied
 from zsolve.exact.elimination.early import Early, Item
 from zsolve.exact.elimination.modes import Geometric, Modes, Resonant
 from zsolve.exact.elimination.pairs import Paired, Remainders
@@ -84,7 +84,7 @@ class Weights:
             return list(map(circuit.convert, symbols))
         if len(right) == 1:
             # In a rule, a factor that the weight shares with the particular solution must stay in sight.
-            weight = right[0] / matrix[0][0]
+            weight = right[0] / _unwrapped(matrix[0][0])
             is_plain = self.stem == "m" and all(part.spelling or not part.terms for part in weight.powers)
             return [weight if is_plain else circuit.whole(weight, spellings[0])]
         (a, b), (c, d) = matrix
@@ -97,6 +97,15 @@ class Weights:
             spelling = spelling._replace(stem=f"{spelling.stem}_")
         self.spellings[str(spelling)] = spelling
         return sp.Symbol(str(spelling))
+
+
+def _unwrapped(divisor: Product) -> Product:
+    """With the value of each function that is only a product in the open, so that no fraction is divided by."""
+    factors = (
+        (part.terms[0] if part.origin and len(part.terms) == 1 else Product.of(part)) ** power
+        for part, power in divisor.powers.items()
+    )
+    return multiplied([Product.number(divisor.scale), *factors])
 
 
 class Path:

@@ -13,7 +13,7 @@ from zsolve.algebra.evaluation import arbitrary
 from zsolve.algebra.expressions import z
 from zsolve.algebra.naming import Writer
 from zsolve.algebra.points import Point
-from zsolve.algebra.products import Product, Spelling, parts_in
+from zsolve.algebra.products import ONE, Product, Spelling, parts_in
 from zsolve.base import NameMap, unused_name
 from zsolve.exact.elimination.checking import Numbers
 from zsolve.exact.elimination.derivation import CONSTANT, Derivation, Term
@@ -35,12 +35,14 @@ class Writing:
         self._points: dict[tuple[Point, int], Point] = {}
         system, model = self._system, self._system.specification
         self._rows = [model.variables.index(name) for name in variables]
-        self._cells = derivation.cells(self._rows, [model.shocks.index(name) for name in shocks])
+        self._cells = derivation.cells(self._rows, moved := [model.shocks.index(name) for name in shocks])
+        self._by_mode = derivation.by_mode(self._rows, moved) if form == "ma" and not stem else {}
         laws = derivation.laws.items() if derivation.is_rule else ()
         self._laws = {v: law for v, law in laws if system.series[v].kind == "variable"}
         held = {series for _, series in self._cells}
         self._laws = {v: law for v, law in self._laws.items() if v in self._rows or system.series[v] in held}
         weights = [weight for law in self._laws.values() for weight in law.values()]
+        weights += [term.weight for row in self._by_mode.values() for terms in row.values() for term in terms]
         self._contents = contents = derivation.contents(self._cells, weights, functions=not stem)
         constants = {str(term.constant) for terms in self._cells.values() for term in terms}
         taken = {*system.taken, *derivation.solver.spellings, *constants}
@@ -60,7 +62,10 @@ class Writing:
 
     @cached_property
     def _formulas(self) -> dict[tuple[int, Series], sp.Expr]:
-        return {place: sp.Add(*map(self._term, terms)) for place, terms in self._cells.items()}
+        return {place: self._sum(terms) for place, terms in self._cells.items()}
+
+    def _sum(self, terms: Iterable[Term]) -> sp.Expr:
+        return sp.Add(*map(self._term, terms))
 
     def _term(self, term: Term) -> sp.Expr:
         if self._form == "rule":
@@ -84,9 +89,11 @@ class Writing:
             )
         order, matrices = list(self._derivation.solver.together), dict[object, sp.ImmutableMatrix]()
         for unknowns, matrix, right in sorted(self._contents.together, key=lambda one: order.index(one.unknowns[0])):
+            signs = [-ONE if write(next(filter(None, row))).could_extract_minus_sign() else ONE for row in matrix]
             if (left := matrices.get(key := tuple(entry.residue for row in matrix for entry in row))) is None:
-                left = matrices[key] = sp.ImmutableMatrix([list(map(write, row)) for row in matrix])
-            known = sp.ImmutableMatrix(list(map(write, right)))
+                signed = ([write(sign * entry) for entry in row] for sign, row in zip(signs, matrix, strict=True))
+                left = matrices[key] = sp.ImmutableMatrix(list(signed))
+            known = sp.ImmutableMatrix([write(sign * entry) for sign, entry in zip(signs, right, strict=True)])
             found |= {one: NamedConstant(one, unknowns, left, known, "the weight of a mode") for one in unknowns}
         return found
 
@@ -129,8 +136,13 @@ class Writing:
             for own, formula in row.items():
                 for term, weight in current.get(own, {own: sp.S.One}).items():
                     entries[name, term] = entries.get((name, term), 0) + (formula if weight == 1 else weight * formula)
+        rows |= {name: {one: self._sum(terms) for one, terms in row.items()} for name, row in self._by_mode.items()}
+        modes = map(self._derivation.mode_spelling, range(1, len(system.roots) + 1) if self._by_mode else ())
+        spellings = spellings | {str(spelling): spelling for spelling in modes}
         always = [Series("shock", name) for name in self._shocks]
-        terms = sorted({Series("constant", ""), *always, *(term for _, term in entries)}, key=self._place)
+        if Series("constant", "") in system.series or all(one.constant == 0 for one in model.equations):
+            always.append(Series("constant", ""))
+        terms = sorted({*always, *(term for _, term in entries)}, key=self._place)
         point, spellings = self._at(system.point), {**spellings, **self._derivation.solver.spellings}
         # The weights for the constant term have no value while one of the constants has none.
         is_valued = len(system.point.values) == len(system.kept)
@@ -188,6 +200,7 @@ class Writing:
         given = divisors(system.written(weight) for weight in (*system.Gamma.values(), *system.Psi.values()))
         listed = []
         for one in (one for one in found if one.free_symbols and one not in given and -one not in given):
+            given[one] = None
             own = [r.symbol for r in roots if one.func == r.function.func and r.count < 3]  # type: ignore[attr-defined]
             listed += [one.args[0] - root for root in own] or [one]
         return tuple(dict.fromkeys(listed))
