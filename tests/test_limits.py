@@ -34,7 +34,8 @@ ROWS = {
     "Periods of a sample": "MAX_PERIODS",
     "Cells": "MAX_DATA_CELLS",
     "Starts": "MAX_STARTS",
-    "Equations of a closed form": "MAX_EXACT_EQUATIONS",
+    "Equations of a closed form": "MAX_ELIMINATED_EQUATIONS",
+    "Equations in the five steps": "MAX_EXACT_EQUATIONS",
     "The equations' leads": "MAX_EXACT_DEGREE",
     "Processor time": "DEFAULT_BUDGET",
     "Terms in one": "TERMS_PER_SECOND FEWEST_TERMS",
@@ -104,6 +105,7 @@ def test_the_command_gives_the_cause_and_its_own_flags(monkeypatch, capsys):
 
     assert printed("solve", "--budget", "1e-9").endswith("(--symbols), or allow a larger budget (--budget).")
     monkeypatch.setattr(limits, "MAX_EXACT_EQUATIONS", 1)
+    monkeypatch.setattr(limits, "MAX_ELIMINATED_EQUATIONS", 1)
     assert printed("solve").endswith("past the limit of 1.")
     assert printed("solve", "--steps").endswith("past the limit of 1. Use --numeric.")
     assert printed("regimes").endswith("past the limit of 1. Use `zsolve map`.")

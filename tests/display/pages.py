@@ -26,7 +26,16 @@ def printed_equations(latex):
     rows = []
     for body in re.findall(r"\\begin\{align\*\}(.*?)\\end\{align\*\}", latex, re.S):
         rows += re.sub(r"\\\\\n&\\qquad", " ", body).split("\\\\\n")
+    rows = [own for row in rows for own in _by_mode(row)]
     return {left.strip(): right for left, _, right in (row.partition("&=") for row in reversed(rows)) if right}
+
+
+def _by_mode(row):
+    """The law (1 - λ_j L) m_j = ..., solved for each of its modes."""
+    if not (law := re.fullmatch(r"\s*(\(.*L \)) \\, (\S+) &=(.*?)(?:,\\quad (\w) =(.*))?", row, re.S)):
+        return [row]
+    solved = rf"{law[2]} &= \frac{{{law[3]}}}{{{law[1]}}}"
+    return [re.sub(rf"(?<=_\{{){law[4]}\b", number, solved) for number in re.findall(r"\d+", law[5] or "")] or [solved]
 
 
 def reader(equations, known):

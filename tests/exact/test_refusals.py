@@ -54,19 +54,23 @@ def test_a_bad_budget(budget):
 
 
 def test_sizes_past_the_limits_are_refused_at_once():
+    with pytest.raises(zs.BudgetError, match="limit of 300"):
+        ring(301).solve()
     with pytest.raises(zs.BudgetError, match="limit of 100"):
-        ring(101).solve()
+        ring(101).replace(wold={"x": "A(z)"}).solve()
     with pytest.raises(zs.BudgetError, match="limit of 200"):
         zs.Model([[1 - z**300 / 2]], [[1]]).solve()
 
 
 def test_a_large_model_stops_with_advice():
     with pytest.raises(zs.BudgetError, match=r"budget of 0.3 s.*fewer symbols.*solve_numeric"):
-        ring(12).solve(budget=0.3)
+        ring(12).replace(wold={"x": "A(z)"}).solve(budget=0.3)
+    with pytest.raises(zs.BudgetError, match=r"budget of 0.3 s. Use solve_numeric"):
+        ring(80).solve(budget=0.3)
 
 
 def test_ctrl_c_stops_the_solver_and_leaves_it_usable():
-    model, timer = ring(12), threading.Timer(0.2, _thread.interrupt_main)
+    model, timer = ring(80), threading.Timer(0.2, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         try:

@@ -23,10 +23,14 @@ _SHORT_RADICANDS = range(1, 100)
 class Tidier:
     """`sign` gives a fraction's sign at the calibration, or 0 if it has none: factors are written to be positive.
 
-    A coefficient of a lag polynomial that equals one of the `written` formulas keeps its author's form.
+    A coefficient of a lag polynomial that equals one of the `written` formulas keeps its author's form. Unless it
+    `scales` them to a unit coefficient, sums have whole numbers.
     """
 
-    def __init__(self, field: Field, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = ()) -> None:
+    def __init__(
+        self, field: Field, sign: Sign = lambda fraction: 0, written: Iterable[sp.Expr] = (), *, scales: bool = True
+    ) -> None:
+        self._numeric_unit = _numeric_unit if scales else lambda polynomial, first: field.one
         self._written = [(field.convert(formula), formula) for formula in written if formula.has(sp.Add)]
         self._field, self._sign, self._z = field, sign, field.kernels[0]
         self._grouped: dict[str, sp.Expr] = {}
@@ -48,7 +52,7 @@ class Tidier:
         if scale.generators:
             scale, constants = (scale * self._field.product(factor**power for factor, power in constants)).factors()
         for factor, power in constants:
-            unit = _numeric_unit(factor, factor) * self._orientation(factor)
+            unit = self._numeric_unit(factor, factor) * self._orientation(factor)
             scale *= unit**power
             parts.append(self._sum(factor / unit) ** power)
         return sp.Mul(scale.expanded(), *parts)
@@ -108,7 +112,7 @@ class Tidier:
             return top if inside else lowest
         if len(coefficients) == 2 and top in (1, -1):
             return top
-        return _numeric_unit(self._field.polynomial(coefficients), lowest) * self._orientation(lowest)
+        return self._numeric_unit(self._field.polynomial(coefficients), lowest) * self._orientation(lowest)
 
     def _with_function(self, polynomial: Fraction, index: int) -> tuple[Fraction, sp.Expr]:
         """As z*A(z) - A(1/alpha)/alpha: the term in the function of z has the simplest coefficient."""

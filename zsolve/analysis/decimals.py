@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.expressions import z
 from zsolve.analysis.abbreviations import Change, changed, product, rebuilder
 from zsolve.solution.definitions import StableRoot
-from zsolve.solution.formulas import Formulas, dependencies, names_held, reached
+from zsolve.solution.formulas import Formulas, dependencies, names_held, reached, with_series
 
 _DIGITS = 30
 _CANCELLED = 1e-22
@@ -90,7 +90,7 @@ def in_decimals(formulas: Formulas, variables: Iterable[str]) -> Formulas:
     def rounded(formula: sp.Expr) -> sp.Expr:
         return balanced(substituted(formula))
 
-    variables = formulas.with_series(variables)
+    variables = with_series(formulas, variables)
     rows = {name: {series: rounded(weight) for series, weight in formulas.rows[name].items()} for name in variables}
     roots = {symbol.name for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)} - fixed
     used = reached(roots | names_held(weight for row in rows.values() for weight in row.values()), needs)

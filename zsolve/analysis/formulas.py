@@ -17,7 +17,7 @@ from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedConstant, StableRoot
-from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, equations_of, names_held, reached
+from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, equations_of, names_held, reached, with_series
 from zsolve.solution.solved import Solved
 
 # The share of its size that counts against a form that is easier to read than its size says, or harder.
@@ -129,7 +129,7 @@ def main_variables(found: Formulas) -> tuple[str, ...]:
 
 
 def _weights(found: Formulas, variables: Sequence[str] = ()) -> list[sp.Expr]:
-    names = found.with_series(variables or main_variables(found))
+    names = with_series(found, variables or main_variables(found))
     return [weight for name in names for weight in found.rows[name].values()]
 
 

@@ -20,7 +20,7 @@ from zsolve.base import ZsolveError, name_of
 from zsolve.model.calibration import Calibration
 from zsolve.model.lag_system import Entry
 from zsolve.solution.closed_form import ClosedForm
-from zsolve.solution.definitions import Definition, NamedRoot
+from zsolve.solution.definitions import Definition, NamedRoot, substituted
 from zsolve.solution.shortening import Shortener
 from zsolve.solution.solved import Solved
 from zsolve.solution.vocabulary import Vocabulary
@@ -127,7 +127,7 @@ class SymbolicAlgebra(Algebra):
         names = {symbol: own or self._vocabulary.name(symbol.name) for symbol, own in equals.items()}
         for symbol, definition in other.definitions.items():
             if names[symbol] not in self.named:
-                self._define(definition.substituted(names))
+                self._define(substituted(definition, names))
         return names
 
     def _define(self, definition: Definition) -> None:

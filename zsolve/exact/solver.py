@@ -84,10 +84,13 @@ def solve_at_any_size(
     check_size(specification, is_multiplied_out=False)
     calibration = specification.calibration.updated(values)
     in_steps = partial(solve_exactly, specification, values, symbols=symbols, budget=budget)
-    bits, remedy = working_bits(specification, calibration), "use solve_numeric()"
-    with allow(budget, "The closed form", remedy, larger=LARGER_BUDGET):
-        if all(is_rational(calibration.at_values(process)) for process in specification.wold.values()):
-            if not is_hopeless(specification):
+    bits, is_large = working_bits(specification, calibration), is_hopeless(specification)
+    is_arma = all(is_rational(calibration.at_values(process)) for process in specification.wold.values())
+    # The time that elimination takes hardly depends on how many parameters are symbols.
+    fewer = FEWER_SYMBOLS * bool(kept_names(specification, calibration, symbols) and not (is_large and is_arma))
+    with allow(budget, "The closed form", fewer, "use solve_numeric()", larger=LARGER_BUDGET):
+        if is_arma:
+            if not is_large:
                 with suppress(BudgetError), effort(_LITTLE_WORK):
                     return in_steps()
             if answer := precisely(eliminated, bits):

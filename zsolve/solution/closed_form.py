@@ -21,7 +21,7 @@ from zsolve.algebra.tidy import tidy
 from zsolve.base import NameMap, ZsolveError, listed, name_of, position, quoted, stored
 from zsolve.model.calibration import Calibration
 from zsolve.model.specification import Specification, written_coefficients
-from zsolve.solution.definitions import Definition, definitions_of
+from zsolve.solution.definitions import Definition, definitions_of, substituted
 
 Result = TypeVar("Result")
 
@@ -73,7 +73,7 @@ class ClosedForm:
         return replace(
             self,
             transfer=self.transfer.xreplace(values),
-            definitions=NameMap({symbol: one.substituted(values) for symbol, one in self.definitions.items()}),
+            definitions=NameMap({symbol: substituted(one, values) for symbol, one in self.definitions.items()}),
             symbols=tuple(symbol for symbol in self.symbols if symbol not in values),
         )
 

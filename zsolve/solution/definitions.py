@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any
 
 import sympy as sp
 from flint import acb, acb_mat, fmpq
@@ -58,15 +58,16 @@ class Definition(Shown, ABC):
     def value(self, point: Point) -> Number:
         """Its value where the parameters are as at `point`."""
 
-    def substituted(self, replacements: Mapping[sp.Symbol, sp.Expr]) -> Self:
-        """With other names, or values, in place of these symbols."""
 
-        def changed(part: Any) -> Any:
-            if isinstance(part, tuple):
-                return tuple(map(changed, part))
-            return part.xreplace(replacements) if isinstance(part, sp.Basic) else part
+def substituted(definition: Definition, replacements: Mapping[sp.Symbol, sp.Expr]) -> Definition:
+    """With other names, or values, in place of these symbols."""
 
-        return replace(self, **{part.name: changed(getattr(self, part.name)) for part in fields(self)})
+    def changed(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(changed, part))
+        return part.xreplace(replacements) if isinstance(part, sp.Basic) else part
+
+    return replace(definition, **{part.name: changed(getattr(definition, part.name)) for part in fields(definition)})
 
 
 @dataclass(frozen=True, repr=False)

@@ -104,12 +104,6 @@ class Formulas(Shown):
         constants = (NamedPart(part.lhs, part.rhs) for part in self.parts if not part.lhs.args)
         return {**self.definitions, **{one.symbol: one for one in constants}}
 
-    def with_series(self, variables: Iterable[str]) -> tuple[str, ...]:
-        """These, and then the modes and exogenous variables that their rows hold."""
-        names = dict.fromkeys(variables)
-        held = {series.name for name in names for series in self.rows[name] if series.kind in ("variable", "mode")}
-        return tuple(names | {name: None for name in self.rows if name in held and self.form == "ma"})
-
     def __getitem__(self, key: tuple[str, str]) -> sp.Expr:
         variable, term = name_pair(key, f'"{self.variables[0]}", "{self.terms[-1]}"')
         _require_among(variable, self.variables, self.specification.variables, "variable")
@@ -125,6 +119,13 @@ def _require_among(name: str, chosen: tuple[str, ...], every: tuple[str, ...], k
     if name in every and name not in chosen:
         raise ZsolveError(f"These formulas leave out `{name}`. Name it in the call of `formulas`.")
     position(name, chosen, kind)
+
+
+def with_series(formulas: Formulas, variables: Iterable[str]) -> tuple[str, ...]:
+    """These, and then the modes and exogenous variables that their rows hold."""
+    names = dict.fromkeys(variables)
+    held = {series.name for name in names for series in formulas.rows[name] if series.kind in ("variable", "mode")}
+    return tuple(names | {name: None for name in formulas.rows if name in held and formulas.form == "ma"})
 
 
 def names_held(expressions: Iterable[sp.Basic]) -> set[str]:

@@ -18,7 +18,7 @@ from zsolve.display.typesetting import WHOLE, Document, Math, Notation, in_a_lis
 from zsolve.display.typesetting import formulas as f
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import StableRoot
-from zsolve.solution.formulas import Formulas, Series, dependencies, names_held, reached
+from zsolve.solution.formulas import Formulas, Series, dependencies, names_held, reached, with_series
 from zsolve.solution.verdict import FreeConstant
 
 _MOST_VARIABLES = 30
@@ -53,7 +53,7 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
     formulas, names, has_room = (exact, exact.variables, True) if full else _fitting(exact)
     write.digits = write.digits if formulas is exact else digits_needed(formulas)
     clauses = Clauses(write, formulas.parts, formulas.meanings, formulas.definitions, formulas.derived, formulas.point)
-    names = formulas.with_series(names)
+    names = with_series(formulas, names)
     weights = [weight for name in names for weight in formulas.rows[name].values()]
     if formulas.horizon:
         page.paragraph("The responses at the horizons ", write.relation(formulas.horizon, _HORIZONS), " are")

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
+from zsolve.algebra.tidy import square_root
 from zsolve.analysis.abbreviations import Abbreviations, Shorten, abridged, family, product
 from zsolve.analysis.decimals import Evaluation
 from zsolve.base import counted
@@ -132,7 +133,7 @@ class Clauses:
             value = Evaluation(self._parts, self._point)(middle)
             if value is not None and value.is_real and value != 0:
                 size = middle if value > 0 else -middle
-                width = sp.sqrt(size**2 + product([sp.Integer(-4), first, last]))
+                width = square_root(size**2 + product([sp.Integer(-4), first, last]))
                 radical = product([sp.S.Half, width - size if value > 0 else size - width, 1 / first])
                 opening = opening if size.is_number else ["which, while ", sp.Gt(size, 0, evaluate=False), ", is"]
         page.paragraph(*opening).equation(root.symbol, radical)

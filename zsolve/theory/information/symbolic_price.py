@@ -53,7 +53,8 @@ def _derived(process: sp.Expr, beta: sp.Expr, informed: sp.Expr) -> PriceFormula
     taken = names_in(process, beta, informed)
     zero = sp.Symbol(unused_name("lambda", taken))
     field, rational = Field(), is_rational(process)
-    convert, tidy = field.convert, Tidier(field)
+    # A stored equilibrium works these out again, and must give what it gave.
+    convert, tidy = field.convert, Tidier(field, scales=False)
     blaschke = (z - zero) / (1 - zero * z)
     h = informed * zero - (1 - informed) * blaschke
     roots, driving = [convert(beta)], (convert if rational else field.generator)(process)
