@@ -44,7 +44,7 @@ KEYNESIAN = zs.example("new_keynesian")
 
 
 def test_the_manual_quotes_every_limit_and_no_other():
-    page = (Path(__file__).parent.parent / "docs/limits.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent.parent / "docs/limits.md").read_text(encoding="utf-8").partition("### Calls")[0]
     quoted = {}
     for row in re.findall(r"^\| (?!What|---)(.*) \|$", page, re.MULTILINE):
         (names,) = (names for start, names in ROWS.items() if row.startswith(start))

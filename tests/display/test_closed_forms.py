@@ -151,3 +151,22 @@ def test_variables_that_restate_others_give_way():
     solution = model.solve()
     assert "x_{9,t}" not in repr(solution) and '.formulas("x2")' in repr(solution)
     assert "x_{9,t}" in solution.to_text(full=True) and "x_{9,t}" in repr(solution.formulas("x9"))
+
+
+@pytest.mark.parametrize("equation", ["y = a*y(+1) + b*y(-1) + e", "y = a*y(+1) + b*y(-1) + e + a*e(-1)"])
+@pytest.mark.parametrize("form", ["rule", "ma", "responses"])
+def test_a_root_does_not_take_the_letter_of_a_label(equation, form, tmp_path):
+    path = tmp_path / "labelled.mod"
+    path.write_text(
+        f"var y; varexo e; parameters a $\\lambda$ b $\\chi$; a = 0.3; b = 0.4; model(linear); {equation}; end;"
+    )
+    text = zs.load(path).solve().formulas(form=form).to_text()
+    assert " ≈ 0.4648 is" in text and "λ ≈" not in text and "root of χ" not in text
+
+
+def test_a_rule_for_one_innovation_keeps_the_other_processes_that_it_drives():
+    wold = [["1/(1 - 0.7*z)", "0.2*z/(1 - 0.7*z)"], [0, 1]]
+    model = zs.Model.from_equations("y = 0.4*y(+1) + 0.4*y(-1) + v + u", "y", "v u", wold=wold)
+    rule, responses = model.solve().formulas(shocks="u", form="rule"), model.solve_numeric().irf(2)["y", "u"]
+    assert float(rule["y", "y(-1)"] * rule["y", "u"] + rule["y", "v"] / 5) == pytest.approx(responses[1])
+    assert "v_t =" in rule.to_text()

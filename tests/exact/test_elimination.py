@@ -268,3 +268,26 @@ def test_a_variable_that_cannot_move_on_impact_has_a_plain_response():
     model = zs.Model.from_equations(equations, "e p i", "m", values={"eta": 2, "delta": 0.1}, wold={"m": "1/(1 - z)"})
     formulas = model.solve().formulas()
     assert formulas["p", "m"] == 1 - sp.Symbol("lambda") ** formulas.horizon
+
+
+def test_weights_mean_the_same_where_a_pivot_happens_to_vanish():
+    """Here γ_b - ρ + γ_f ρ² is zero, so the order of elimination differs from that at other values."""
+    model, other = build("ladder_hybrid"), {"rho": 0.45}
+    formulas = model.solve().formulas(form="ma")
+    value = evaluator(formulas, model.solve(other).formulas(form="ma").point, z=0)
+    assert value(formulas["x", "v"]) == pytest.approx(model.solve_numeric(other).irf(1)["x", "v"][0])
+
+
+def test_a_root_that_has_a_formula_is_among_the_exceptions():
+    equation, values = (
+        "a*y(+1) - (1 + a*d)*y + (b + d)*y(-1) - b*d*y(-2) = v",
+        {"a": 0.4, "b": 0.3, "d": 0.2, "rho": 0.7},
+    )
+    model = zs.Model.from_equations(equation, "y", "v", values=values, wold=AR)
+    assert sp.Symbol("rho") - sp.Symbol("d") in by_elimination(model.solve(), "responses").nonzero
+
+
+def test_a_large_model_says_that_a_delay_takes_its_value(eliminated):
+    model = zs.Model.from_equations("y = a*y(+1) + e", "y", "e", values={"a": 0.5, "T": 3}, wold={"e": "z^T"})
+    assert "cannot stay a symbol, so the formulas are for T = 3" in model.solve().notes[0]
+    assert model.solve().irf(1)["y", "e"] == pytest.approx([0.125])

@@ -37,9 +37,9 @@ def formulas(
     solved: Solved, variables: Names | None = None, shocks: Names | None = None, form: Form | None = None
 ) -> Formulas:
     if not has_formulas(solved):
-        raise ZsolveError(
-            "A solution in floating point has no formulas. Use model.solve() in place of solve_numeric()."
-        )
+        why = " ".join(solved.notes) if solved.specification.planner else ""
+        advice = why or "Use model.solve() in place of solve_numeric()."
+        raise ZsolveError(f"A solution in floating point has no formulas. {advice}")
     solved.require_solution()
     if form is not None:
         require_choice("form", form, FORMS)
@@ -201,7 +201,7 @@ def _candidates(
                 return
     # Without a unit root, the responses are the moving average over again.
     kinds = (form,) if form else FORMS[: 2 if solved.stationary else 3]
-    if not form and solved.answer.is_eliminated and _has_many_states(solved):
+    if not form and solved.answer.is_eliminated and (_has_many_states(solved) or _has_long_lag(solved.specification)):
         modal = formulas_by_elimination(solved.answer, own, shocks, "ma")
         has_rule = not (modal and modal.symbols) and formulas_by_elimination(solved.answer, whole, shocks, "rule")
         kinds = ("rule" if has_rule else "ma",)
@@ -218,8 +218,11 @@ def _candidates(
 
 
 def _has_long_delay(form: ClosedForm) -> bool:
-    lags = (lag for _, _, lag in form.specification.system.Psi)
-    return max(lags, default=0) >= 2 * LONG or any(map(has_delay, (*form.transfer, *form.wold)))
+    return _has_long_lag(form.specification) or any(map(has_delay, (*form.transfer, *form.wold)))
+
+
+def _has_long_lag(model: Specification) -> bool:
+    return any(lag >= 2 * LONG for _, _, lag in model.system.Psi)
 
 
 def _has_many_states(solved: Solved) -> bool:

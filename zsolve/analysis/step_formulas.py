@@ -14,7 +14,7 @@ from zsolve.analysis.var_form import var_form
 from zsolve.base import NameMap, listed, name_of, unused_name
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition
-from zsolve.solution.formulas import Form, Formulas, Series, names_held
+from zsolve.solution.formulas import Form, Formulas, Series, denominators, names_held
 from zsolve.solution.solved import Solved
 
 _MOST_EXPANDED = 30
@@ -58,7 +58,13 @@ def rule(solved: Solved, variables: tuple[str, ...], shocks: tuple[str, ...]) ->
     whole, found = solved.whole, var_form(solved)
     names = {"variable": whole.variables, "constant": ("",)}
     every = (Series(kind, names.get(kind, whole.shocks)[number], lag) for kind, number, lag in found.dated_terms)
-    terms = {s: term for s, term in zip(every, found.terms, strict=True) if s.kind in names or s.name in shocks}
+    # An innovation may drive other processes than its own.
+    driven = {whole.shocks[row] for row, column in whole.specification.wold if whole.shocks[column] in shocks}
+    terms = {
+        series: term
+        for series, term in zip(every, found.terms, strict=True)
+        if series.kind in names or series.name in shocks or (series.kind == "shock" and series.name in driven)
+    }
     order = sorted(terms, key=lambda series: series.kind == "constant")
     rows = {v: {series: own for series in order if (own := found[v, terms[series]]) != 0} for v in variables}
     named = _named(whole, "rule", rows, tuple(terms.values()), found.definitions, Abbreviations.coefficient)
@@ -119,6 +125,7 @@ def _named(
         form = replace(
             form, definitions=NameMap({s: one for s, one in definitions.items() if not one.needs & {*solved.free}})
         )
+    given = (substitute(w, form.substitution) for w in (*model.system.Gamma.values(), *model.system.Psi.values()))
     return Formulas(
         model,
         kind,
@@ -130,6 +137,7 @@ def _named(
         NameMap(found.definitions),
         NameMap({} if form.refusal else form.values),
         form.symbols,
+        tuple(denominators(found.short.values(), found.parts, given)),
         meanings=NameMap(found.meanings),
     )
 

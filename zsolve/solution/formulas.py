@@ -140,6 +140,31 @@ def names_held(expressions: Iterable[sp.Basic]) -> set[str]:
     return found
 
 
+def denominators(shown: Iterable[sp.Expr], parts: Iterable[sp.Eq], given: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """What these formulas and the parts divide by, without the lag, but for what the `given` formulas divide by too."""
+    inner: dict[str, tuple[sp.Symbol, list[sp.Expr]]] = {}
+
+    def divisors(formulas: Iterable[sp.Expr]) -> list[sp.Expr]:
+        found = []
+        for node in dict.fromkeys(node for formula in formulas for node in sp.preorder_traversal(formula)):
+            if node.is_Pow and node.exp.is_negative and node.base.free_symbols and z not in node.base.free_symbols:
+                found.append(node.base)
+            elif isinstance(node, AppliedUndef) and node.name in inner:
+                found += [one.xreplace({inner[node.name][0]: node.args[0]}) for one in inner[node.name][1]]
+        return list(dict.fromkeys(found))
+
+    constants = []
+    for part in parts:
+        if part.lhs.args:
+            inner[part.lhs.name] = part.lhs.args[0], divisors([part.rhs])
+        else:
+            constants.append(part.rhs)
+    known = dict.fromkeys(divisors(given), False)
+    for one in divisors([*shown, *constants]):
+        known.setdefault(-one if -one in known else one, True)
+    return [one for one, is_new in known.items() if is_new]
+
+
 def equations_of(definitions: Iterable[Definition]) -> tuple[sp.Eq, ...]:
     """Each once. Those of a linear system are built together."""
     distinct = {one.unknowns if isinstance(one, NamedConstant) else one.symbol: one for one in definitions}

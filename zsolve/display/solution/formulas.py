@@ -62,13 +62,16 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
     page.equations(lines, is_bounded=True)
     if modes:
         page.paragraph("The modes follow").equations(_modes(write, formulas, modes), is_bounded=True)
-    wold = {place: one for place, one in formulas.wold.items() if model.shocks[place[0]] in formulas.shocks}
+    driven = {place[0] for place in formulas.wold if any(model.shocks[one] in formulas.shocks for one in place)}
+    wold = {place: one for place, one in formulas.wold.items() if place[0] in driven}
     roots = [symbol for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)]
     if has_room or not roots:
         clauses.explain(page, weights)
     else:
         clauses.outline(page, roots)
-    _add_nonzero(page, formulas.nonzero, clauses.needed(weights), full)
+    # Without a root or a function, every denominator is in plain sight.
+    if formulas.definitions or any(part.lhs.args for part in formulas.parts):
+        _add_nonzero(page, formulas.nonzero, clauses.needed(weights), full)
     others = [name for name in dict.fromkeys((*main_variables(formulas), *formulas.variables)) if name not in names]
     others += formulas.omitted
     if others:
@@ -79,7 +82,7 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
     if formulas is not exact and sp.Tuple(*weights, *formulas.parts, *formulas.conditions).has(sp.Float):
         page.paragraph("Decimals are rounded. `.formulas()` holds the exact numbers, and `full=True` shows them.")
     if len(formulas.shocks) < len(model.shocks):
-        page.paragraph("The other shocks are set to zero.")
+        page.paragraph(f"The other {'innovations' if formulas.wold else 'shocks'} are set to zero.")
     is_in_levels = formulas.horizon or (formulas.form == "rule" and formulas.terms[0].rstrip("_") == "constant")
     if not is_in_levels and any(equation.constant != 0 for equation in model.own_equations):
         page.paragraph("The model's constants are left out: variables are deviations from their path without shocks.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -46,7 +47,7 @@ class Notation:
         self.modal: Mapping[str, Spelling] = {}
         """The spellings of roots and weights, whose numbers a sum may run over."""
         self._names = dict.fromkeys(["z", *map(name_of, names), *self._labels])
-        self._own_innovations: frozenset[str] = frozenset()
+        self._own_innovations = self._others = frozenset[str]()
         self._printers: dict[sp.Symbol | None, Printer] = {}
 
     @classmethod
@@ -55,7 +56,9 @@ class Notation:
     ) -> Notation:
         """With the model's TeX labels. `others` are further symbols that will be shown, such as named roots."""
         functions = sorted({part.name for entry in model.wold.values() for part in entry.atoms(AppliedUndef)})
-        notation = cls([*model.own_variables, *model.shocks, *model.parameters, *functions, *others], model.labels)
+        own, new = [*map(name_of, (*model.own_variables, *model.shocks, *model.parameters))], [*map(name_of, others)]
+        notation = cls([*own, *functions, *new], model.labels)
+        notation._others = frozenset(new).difference(own)
         driven = (row for (row, column), entry in model.wold.items() if entry != int(row == column))
         notation._own_innovations = frozenset(model.shocks[row] for row in driven)
         notation._spellings = spellings or {}
@@ -190,14 +193,23 @@ class Notation:
 
     @cached_property
     def _glyphs(self) -> dict[str, Glyph]:
-        """Names that would look alike lose their labels, and if that is not enough are shown as typed."""
+        """Names that would look alike lose their labels, and if that is not enough are shown as typed.
+
+        A name that is not the user's gets a prime instead, as a label must mean the same all over a page.
+        """
         own = {name: labelled(label.tex) for name, label in self._labels.items() if label.tex and name != "z"}
+        looks = {shape.math().text for shape in own.values() if shape}
+
+        def apart(shape: Glyph) -> Glyph:
+            return apart(replace(shape, stem=_primed(shape.stem, 1))) if shape.math().text in looks else shape
+
         glyphs = {name: own.get(name) or glyph(name) for name in self._names}
+        glyphs |= {name: apart(glyphs[name]) for name in self._others if name not in own}
         glyphs = _distinct({name: shape for name, shape in glyphs.items() if name not in self._spellings})
         for name, (stem, number, about) in self._spellings.items():
             below = (glyphs.get(one) or glyph(one) for one in about)
             numeral = [Math(str(number), str(number))] * bool(number)
-            glyphs[name] = _spelled(stem, [*numeral, *(one.math() for one in below)])
+            glyphs[name] = apart(_spelled(stem, [*numeral, *(one.math() for one in below)]))
         return _distinct(glyphs) if self._spellings else glyphs
 
     @cached_property
@@ -214,9 +226,12 @@ class Notation:
 def _spelled(stem: str, subscripts: Iterable[Math]) -> Glyph:
     """A stem that was lengthened to be unique gets a prime for each underscore."""
     letter, primes = glyph(stem.rstrip("_")), len(stem) - len(stem.rstrip("_"))
-    head = letter.stem
-    primed = Math(head.text + "′" * primes, head.tex + "^{" + r"\prime" * primes + "}", head.width + 0.3 * primes)
-    return Glyph(primed if primes else head, (*letter.subscripts, *subscripts))
+    return Glyph(_primed(letter.stem, primes) if primes else letter.stem, (*letter.subscripts, *subscripts))
+
+
+def _primed(head: Math, primes: int) -> Math:
+    tex = f"{{{head.tex}}}" if "^" in head.tex else head.tex
+    return Math(head.text + "′" * primes, tex + "^{" + r"\prime" * primes + "}", head.width + 0.3 * primes)
 
 
 def _distinct(glyphs: dict[str, Glyph]) -> dict[str, Glyph]:

@@ -5,6 +5,7 @@ roots. Each later block follows at the same rate, with the particular solution t
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -103,7 +104,10 @@ class Modes:
         self._nearby = Values(system.nearby.number)
         self.circuit, self.defined = system.circuit()
         self.chance, self._splits = Random(attempt) if attempt else None, attempt % 4 < 3
-        self.dearness, self._in_lags = (3, 1.5, 1)[attempt % 3], is_rule or attempt % 2 == 0
+        # Weights that are not written out must mean the same whichever try wins, so their modes' scale is fixed.
+        self._is_scaled_freely = all(count <= 2 for count in Counter(rate.block for rate in rates).values())
+        self._in_lags = is_rule or attempt % 2 == 0 or not self._is_scaled_freely
+        self.dearness = (3, 1.5, 1)[attempt % 3]
         self.sources, self.functions, self.written = list[Source](), dict[sp.Symbol, Product](), set[Part]()
         self.roots = {rate: self.circuit.whole(self.circuit.convert(rate.formula), Spelling("")) for rate in rates}
         inner = {rate.block for rate in rates if system.blocks[rate.block][0][0] not in system.exogenous}
@@ -160,7 +164,11 @@ class Modes:
         left = mode.pop(None)
         if any(rate.formula in system.roots and not rate.meets for rate in rates):
             chi = left.only(lambda part, power: part.moves and power > 0 and bool(part.terms))
-            whole = circuit.whole(chi, Spelling("chi", 0, (source.label,) * (not self._is_alone)), always=True)
+            whole = circuit.whole(
+                chi,
+                Spelling(system.stem("chi", "Delta", "zeta"), 0, (source.label,) * (not self._is_alone)),
+                always=True,
+            )
             left = left / chi * whole
             next(iter(whole.powers)).sign = 0
             self.functions |= {rate.formula: whole for rate in rates if rate.formula in system.roots and not rate.meets}
@@ -211,7 +219,7 @@ class Modes:
         The last two steps give what that equation leaves: χ for the mode, and for a driver what the state makes up for.
         """
         columns, add = self.system.blocks[index][1], self.circuit.add
-        ordered = self.chance.sample(columns, len(columns)) if self.chance else columns
+        ordered = self.chance.sample(columns, len(columns)) if self.chance and self._is_scaled_freely else columns
         for state in sorted(ordered, key=lambda column: not self.system.depths[column]):
             offsets = {source: offset for source in self.sources if (offset := self._offset(index, state, source))}
             rows = [

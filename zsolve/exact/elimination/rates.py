@@ -1,6 +1,7 @@
 """The stable roots of each block, in s = 1/z: a formula for those that have one, and a name for the others."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -55,7 +56,11 @@ def stable_rates(system: RateSystem) -> Rates:
     blocks = [_Block(system, index) for index in range(len(system.blocks))]
     total, spellings = sum(len(block.nameless) for block in blocks), {}
     found = [rate for block in blocks for rate in block.explicit]
-    stem = next((stem for stem in ("lambda", "mu", "nu") if not _clashes(stem, total, system)), "lambda")
+    numbered = {match[1] for name in system.taken if (match := re.fullmatch(r"(.*)_\d+", name))}
+    stems = (
+        stem for stem in ("lambda", "mu", "nu") if stem not in numbered and (total > 1 or stem not in system.taken)
+    )
+    stem = next(stems, "lambda")
     for block in blocks:
         index, count = 0, sum(rate.multiplicity for rate in block.nameless)
         others = tuple(rate.formula for rate in block.explicit for _ in range(rate.multiplicity))
@@ -78,10 +83,6 @@ def stable_rates(system: RateSystem) -> Rates:
 
 def zeros_of(block: Block, point: Point) -> int:
     return next(power for power, weight in enumerate(characteristic(block, point)) if not is_zero(weight))
-
-
-def _clashes(stem: str, total: int, system: RateSystem) -> bool:
-    return any(str(Spelling(stem, number * (total > 1))) in system.taken for number in range(1, total + 1))
 
 
 class _Block:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from zsolve.algebra.balls import Number, is_zero
-from zsolve.algebra.expressions import names_in
+from zsolve.algebra.expressions import names_in, z
 from zsolve.algebra.points import Point
+from zsolve.base import listed
 from zsolve.exact.elimination.checking import Numbers
 from zsolve.exact.elimination.derivation import Derivation
 from zsolve.exact.elimination.modes import Modes
@@ -57,7 +58,14 @@ class Route:
         return None
 
     def notes(self, found: Found) -> tuple[str, ...]:
-        return special_note(found.fixed, self._calibration)
+        powers = [part.exp for A in self._specification.wold.values() for part in A.atoms(sp.Pow) if part.base == z]
+        delays = [name for name in found.fixed if name in names_in(*powers)]
+        values = listed(f"{name} = {self._calibration.numbers[name]}" for name in delays)
+        return (
+            *special_note([name for name in found.fixed if name not in delays], self._calibration),
+            *[f"In a model of this size a delay cannot stay a symbol, so the formulas are for {values}."]
+            * bool(delays),
+        )
 
     def is_stationary(self, rows: int) -> bool:
         """Whether no root on the circle reaches these first variables."""
@@ -130,11 +138,12 @@ class _Search:
         raise Unsuited(*self._keeping_zero(at_zero) or self._vanishing or (() if is_rule else system.kept))
 
     def _tries(self, family: Sequence[FreeConstant], is_rule: bool) -> Iterator[Derivation]:
-        """Larger blocks can be eliminated in more orders, but each try then takes longer."""
+        """Larger blocks can be eliminated in more orders, but each try then takes longer, as it does with long lags."""
         system = self.system
         tangled = sum(len(system.by_row[row]) for rows, _ in system.blocks if len(rows) > 1 for row in rows)
         orders = max(len(rows) for rows, _ in system.blocks) ** 3
         wanted = min(_MOST_TRIES, orders, _COEFFICIENTS_TRIED // (len(system.Gamma) + 4 * tangled) // (2 - is_rule))
+        wanted //= max(1, *(lag // 2 for _, _, lag in (*system.Gamma, *system.Psi))) ** 2
         attempt = failures = 0
         while attempt - failures < max(1, wanted) and failures < _MOST_FAILURES:
             try:

@@ -1,5 +1,6 @@
 """The model as elimination sees it: each driving process is a variable with a law, and the equations come in blocks."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -45,7 +46,9 @@ class RateSystem:
         self.kept, self.substitution = kept, calibration.in_terms_of(kept)
         self._written: dict[sp.Expr, sp.Expr] = {}
         self.taken = {*calibration.symbols, *specification.variables, *specification.shocks, "z"}
-        self.rate = self.name(next((letter for letter in "suqr" if letter not in self.taken), "s"))
+        # A new name must not look like one of the user's either.
+        self.taken |= {re.sub(r"[\\{} ]", "", label.tex) for label in specification.labels.values() if label.tex}
+        self.rate = self.name(self.stem(*"suqr"))
         self.roots: dict[sp.Symbol, StableRoot] = {}
         values = {calibration.symbols[name]: calibration.numbers[name] for name in kept if name in calibration.numbers}
         self.point = Point(values, self.roots)
@@ -65,6 +68,10 @@ class RateSystem:
         if (blocks := diagonal_blocks(len(self.series), (place[:2] for place in self.Gamma))) is None:
             raise Unsuited
         self.blocks = blocks
+
+    def stem(self, *wanted: str) -> str:
+        """The first that is not taken, if any."""
+        return next((stem for stem in wanted if stem not in self.taken), wanted[0])
 
     def name(self, wanted: str) -> sp.Symbol:
         self.taken.add(name := unused_name(wanted, self.taken))

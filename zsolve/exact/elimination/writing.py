@@ -18,8 +18,8 @@ from zsolve.base import NameMap, unused_name
 from zsolve.exact.elimination.checking import Numbers
 from zsolve.exact.elimination.derivation import CONSTANT, Derivation, Term
 from zsolve.solution.closed_form import printed
-from zsolve.solution.definitions import Definition, NamedConstant
-from zsolve.solution.formulas import Form, Formulas, Series
+from zsolve.solution.definitions import Definition, NamedConstant, StableRoot
+from zsolve.solution.formulas import Form, Formulas, Series, denominators
 
 _HORIZONS_CHECKED = (0, 3)
 
@@ -79,14 +79,19 @@ class Writing:
         return self._write(term.weight, term.constant, *ways, root ** (k - order))
 
     @cached_property
-    def _definitions(self) -> dict[sp.Symbol, Definition]:
-        modes, write, found = self._derivation.modes, self._write, dict[sp.Symbol, Definition]()
+    def _roots(self) -> dict[sp.Symbol, StableRoot]:
+        modes, write, found = self._derivation.modes, self._write, {}
         for root in self._contents.roots:
             chi = modes.functions[root]
-            function = write(modes.circuit.at(chi, modes.circuit.convert(root)) if write.stem else chi)
-            found[root] = replace(
-                self._system.roots[root], function=-function if function.is_Mul and function.args[0] == -1 else function
-            )
+            sign, function = write(
+                modes.circuit.at(chi, modes.circuit.convert(root)) if write.stem else chi
+            ).as_coeff_Mul()
+            found[root] = replace(self._system.roots[root], function=abs(sign) * function)
+        return found
+
+    @cached_property
+    def _definitions(self) -> dict[sp.Symbol, Definition]:
+        write, found = self._write, dict[sp.Symbol, Definition](self._roots)
         order, matrices = list(self._derivation.solver.together), dict[object, sp.ImmutableMatrix]()
         for unknowns, matrix, right in sorted(self._contents.together, key=lambda one: order.index(one.unknowns[0])):
             signs = [-ONE if write(next(filter(None, row))).could_extract_minus_sign() else ONE for row in matrix]
@@ -178,29 +183,12 @@ class Writing:
         return f"{name}(-{term.lag})" if term.lag else name
 
     def _nonzero(self) -> tuple[sp.Expr, ...]:
-        """The denominators that the model itself does not have. A stable ρ is a root of χ only if it is a λ."""
-        system, inner = self._system, dict[str, dict[sp.Expr, None]]()
-
-        def divisors(formulas: Iterable[sp.Expr]) -> dict[sp.Expr, None]:
-            found: dict[sp.Expr, None] = {}
-            for node in dict.fromkeys(node for formula in formulas for node in sp.preorder_traversal(formula)):
-                if node.is_Pow and node.exp.is_negative and z not in node.base.free_symbols:
-                    found[node.base] = None
-                elif isinstance(node, AppliedUndef) and node not in called:
-                    called.update([node] * (node.args[0] != system.rate))
-                    found |= {one.xreplace({system.rate: node.args[0]}): None for one in inner.get(node.name, ())}
-            return found
-
-        called: set[sp.Expr] = set()
-        for part in (part for part in self._write.parts if part.lhs.args):
-            inner[part.lhs.name] = divisors([part.rhs])
-        constants = (part.rhs for part in self._write.parts if not part.lhs.args)
-        roots = [self._definitions[root] for root in self._contents.roots]
-        found = divisors([*self._formulas.values(), *constants, *(root.equation.lhs for root in roots)])
-        given = divisors(system.written(weight) for weight in (*system.Gamma.values(), *system.Psi.values()))
-        listed = []
-        for one in (one for one in found if one.free_symbols and one not in given and -one not in given):
-            given[one] = None
-            own = [r.symbol for r in roots if one.func == r.function.func and r.count < 3]  # type: ignore[attr-defined]
-            listed += [one.args[0] - root for root in own] or [one]
-        return tuple(dict.fromkeys(listed))
+        """A stable ρ is a root of χ only if it is one of its stable roots."""
+        system, roots = self._system, [self._roots[symbol] for symbol in self._contents.roots]
+        given = map(system.written, (*system.Gamma.values(), *system.Psi.values()))
+        shown, found = [*self._formulas.values(), *(root.equation.lhs for root in roots)], []
+        for one in denominators(shown, self._write.parts, given):
+            own = [root for root in roots if isinstance(one, AppliedUndef) and one.func == root.function.func]
+            stable = [value for root in own for value in (root.symbol, *root.others)]
+            found += [one.args[0] - value for value in stable] if own and own[0].count < 3 else [one]
+        return tuple(dict.fromkeys(found))
