@@ -60,8 +60,7 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
     modes = [name for name in names if name in write.modal and name not in model.plain.variables]
     lines = [one for name in names if name not in modes for one in _equations(write, formulas, name)]
     page.equations(lines, is_bounded=True)
-    if modes:
-        page.paragraph("The modes follow").equations(_modes(write, formulas, modes), is_bounded=True)
+    _add_modes(page, formulas, modes)
     driven = {place[0] for place in formulas.wold if any(model.shocks[one] in formulas.shocks for one in place)}
     wold = {place: one for place, one in formulas.wold.items() if place[0] in driven}
     roots = [symbol for symbol, one in formulas.definitions.items() if isinstance(one, StableRoot)]
@@ -133,13 +132,14 @@ def _equations(write: Notation, formulas: Formulas, name: str) -> Iterator[tuple
             yield f.fraction(*(f.row(Math("∂", r"\partial "), one) for one in pair)), write(row.get(series, 0))
 
 
-def _modes(write: Notation, formulas: Formulas, names: Sequence[str]) -> Iterator[tuple[Math, Math]]:
+def _add_modes(page: Document, formulas: Formulas, names: Sequence[str]) -> None:
     """The law of each, (1 - λL) m = Σ w ε. Those that differ only in their number are given once."""
-    alike: dict[sp.Tuple, list[sp.Tuple]] = {}
+    write, alike = page.write, dict[sp.Tuple, list[sp.Tuple]]()
     for name in names:
         weights = (formulas.rows[name].get(Series("innovation", shock), 0) for shock in formulas.shocks)
         line = sp.Tuple(sp.Symbol(name), *weights)
         alike.setdefault(in_general(line, write), []).append(line)
+    single = []
     for general, lines in alike.items():
         mode, *weights = general if lines[1:] else lines[0]
         below = next(one for one in sp.Mul.make_args(next(filter(None, weights))) if one.has(z))
@@ -147,11 +147,14 @@ def _modes(write: Notation, formulas: Formulas, names: Sequence[str]) -> Iterato
             zip((w / below for w in weights), map(write.innovation, formulas.shocks), strict=True)
         )
         numbers = [write(write.modal[line[0].name].number) for line in lines]
-        scope = [Math(",  ", r",\quad", 1.3, leads=True), write.relation(write.index, f.separated(numbers))]
-        yield (
-            write.combination([(1 / below, write(mode))]),
-            f.row(above, *scope * bool(lines[1:]), binding=f.Binding.SUM),
-        )
+        scope = ["For ", write.relation(write.index, f.separated(numbers)), " the modes follow"]
+        law = write.combination([(1 / below, write(mode))]), above
+        if lines[1:]:
+            page.paragraph(*scope).equation(*law)
+        else:
+            single.append(law)
+    if single:
+        page.paragraph("The modes follow").equations(single, is_bounded=True)
 
 
 def _dated(write: Notation, series: Series) -> Math:

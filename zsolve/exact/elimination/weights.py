@@ -84,7 +84,8 @@ class Weights:
             return list(map(circuit.convert, symbols))
         if len(right) == 1:
             # In a rule, a factor that the weight shares with the particular solution must stay in sight.
-            weight = right[0] / _unwrapped(matrix[0][0])
+            inverse = ONE / _unwrapped(matrix[0][0])
+            weight = right[0] * (circuit.whole(inverse, spellings[0]) if self.stem == "m" else inverse)
             is_plain = self.stem == "m" and all(part.spelling or not part.terms for part in weight.powers)
             return [weight if is_plain else circuit.whole(weight, spellings[0])]
         (a, b), (c, d) = matrix
