@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.expressions import z
 from zsolve.analysis.abbreviations import Change, changed, product, rebuilder
 from zsolve.solution.definitions import StableRoot
-from zsolve.solution.formulas import Formulas, dependencies, names_held, reached, with_series
+from zsolve.solution.formulas import Formulas, dependencies, names_held, reached, with_series, written_in
 
 _DIGITS = 30
 _CANCELLED = 1e-22
@@ -166,7 +166,7 @@ def _unit(bracket: sp.Expr) -> sp.Expr:
 
 def _expressions(formulas: Formulas) -> sp.Tuple:
     weights = (weight for row in formulas.rows.values() for weight in row.values())
-    return sp.Tuple(*weights, *formulas.parts, *formulas.conditions)
+    return sp.Tuple(*weights, *formulas.parts, *set(written_in(formulas.definitions.values())))
 
 
 def _is_short(formula: sp.Basic, largest: int) -> bool:

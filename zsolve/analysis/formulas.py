@@ -17,7 +17,7 @@ from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
 from zsolve.solution.definitions import Definition, NamedConstant, StableRoot
-from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, equations_of, names_held, reached, with_series
+from zsolve.solution.formulas import FORMS, Form, Formulas, dependencies, names_held, reached, with_series, written_in
 from zsolve.solution.solved import Solved
 
 # The share of its size that counts against a form that is easier to read than its size says, or harder.
@@ -109,7 +109,7 @@ def size(found: Formulas, variables: Sequence[str] = ()) -> int:
     weights = _weights(found, variables)
     used = reached(names_held(weights), dependencies(found.parts, found.definitions))
     parts = [part for part in found.parts if part.lhs.name in used]
-    conditions = equations_of(one for symbol, one in found.definitions.items() if symbol.name in used)
+    conditions = written_in(one for symbol, one in found.definitions.items() if symbol.name in used)
     nodes = (node for formula in (*weights, *parts, *conditions) for node in sp.preorder_traversal(formula))
     written = sum(isinstance(node, sp.Symbol | AppliedUndef | sp.Number) and not node.is_Integer for node in nodes)
     return written + 2 * len(parts) + sum(1 + weight.count(z) + (found.form == "responses") for weight in weights)

@@ -172,6 +172,17 @@ def equations_of(definitions: Iterable[Definition]) -> tuple[sp.Eq, ...]:
     return tuple(dict.fromkeys(equation for equations in each for equation in equations))
 
 
+def written_in(definitions: Iterable[Definition]) -> list[sp.Basic]:
+    """What their equations are made of. That is quicker to go through, as systems share their matrices."""
+    found: list[sp.Basic] = []
+    for one in definitions:
+        if not isinstance(one, NamedConstant):
+            found.append(one.equation)
+        elif one.symbol == one.unknowns[0]:
+            found += [one.matrix, one.right, *one.unknowns * len(one.unknowns)]
+    return found
+
+
 def dependencies(parts: Iterable[sp.Eq], definitions: Mapping[sp.Symbol, Definition]) -> dict[str, set[str]]:
     """For each named thing, the names that its definition holds."""
     needs = {part.lhs.name: names_held([part.rhs]) - names_held(part.lhs.args) for part in parts}

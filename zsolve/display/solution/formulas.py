@@ -18,7 +18,7 @@ from zsolve.display.typesetting import WHOLE, Document, Math, Notation, in_a_lis
 from zsolve.display.typesetting import formulas as f
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import StableRoot
-from zsolve.solution.formulas import Formulas, Series, dependencies, names_held, reached, with_series
+from zsolve.solution.formulas import Formulas, Series, dependencies, names_held, reached, with_series, written_in
 from zsolve.solution.verdict import FreeConstant
 
 _MOST_VARIABLES = 30
@@ -78,7 +78,9 @@ def add_formulas(page: Document, exact: Formulas, full: bool, *, processes: bool
             f"Left out: {counted(len(others), 'variable')}, ", *with_joints(map(write.name, others)),
             f'. `.formulas("{others[0]}")` gives one, as does `--only {others[0]}` on the command line. {WHOLE}',
         )  # fmt: skip
-    if formulas is not exact and sp.Tuple(*weights, *formulas.parts, *formulas.conditions).has(sp.Float):
+    if formulas is not exact and sp.Tuple(*weights, *formulas.parts, *written_in(formulas.definitions.values())).has(
+        sp.Float
+    ):
         page.paragraph("Decimals are rounded. `.formulas()` holds the exact numbers, and `full=True` shows them.")
     if len(formulas.shocks) < len(model.shocks):
         page.paragraph(f"The other {'innovations' if formulas.wold else 'shocks'} are set to zero.")
