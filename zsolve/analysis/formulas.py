@@ -215,6 +215,9 @@ def _candidates(
         if kind == "rule" and is_cheap and (found or not form):
             with suppress(ZsolveError):
                 yield step_formulas.rule(solved, whole, shocks), 1
+        # A sum over the same one or two modes would be longer, and takes as long again to find.
+        if kind == "rule" and found and len(found.definitions) in (1, 2) and solved.stationary and not found.notes:
+            return
 
 
 def _has_long_delay(form: ClosedForm) -> bool:
