@@ -24,18 +24,19 @@ def concrete(expression, point):
 
 def printed_equations(latex):
     rows = []
-    for body in re.findall(r"\\begin\{align\*\}(.*?)\\end\{align\*\}", latex, re.S):
-        rows += re.sub(r"\\\\\n&\\qquad", " ", body).split("\\\\\n")
-    rows = [own for row in rows for own in _by_mode(row)]
+    display = r"(?:For \$(\w) =([^$]*)\$ the modes follow\s*)?\\begin\{align\*\}(.*?)\\end\{align\*\}"
+    for index, numbers, body in re.findall(display, latex, re.S):
+        lines = re.sub(r"\\\\\n&\\qquad", " ", body).split("\\\\\n")
+        rows += [own for row in lines for own in _by_mode(row, index, re.findall(r"\d+", numbers))]
     return {left.strip(): right for left, _, right in (row.partition("&=") for row in reversed(rows)) if right}
 
 
-def _by_mode(row):
+def _by_mode(row, index, numbers):
     """The law (1 - λ_j L) m_j = ..., solved for each of its modes."""
-    if not (law := re.fullmatch(r"\s*(\(.*L \)) \\, (\S+) &=(.*?)(?:,\\quad (\w) =(.*))?", row, re.S)):
+    if not (law := re.fullmatch(r"\s*(\(.*L \)) \\, (\S+) &=(.*)", row, re.S)):
         return [row]
     solved = rf"{law[2]} &= \frac{{{law[3]}}}{{{law[1]}}}"
-    return [re.sub(rf"(?<=_\{{){law[4]}\b", number, solved) for number in re.findall(r"\d+", law[5] or "")] or [solved]
+    return [re.sub(rf"(?<=_\{{){index}\b", number, solved) for number in numbers] or [solved]
 
 
 def reader(equations, known):

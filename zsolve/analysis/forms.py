@@ -14,10 +14,11 @@ from sympy.core.function import AppliedUndef
 from zsolve.algebra.balls import to_complex
 from zsolve.analysis.drivers import Dated
 from zsolve.analysis.symbolic import Algebra, NamedAlgebra, SymbolicAlgebra
-from zsolve.base import NameMap, Shown, ZsolveError, listed, name_of, quoted, stored, unused_name
+from zsolve.base import NameMap, Shown, ZsolveError, listed, name_of, quoted, stored
 from zsolve.linear_systems.arrays import Floats
 from zsolve.model.specification import Specification
 from zsolve.solution.definitions import Definition, definitions_of
+from zsolve.solution.formulas import Series
 from zsolve.solution.solved import Solved
 
 if TYPE_CHECKING:
@@ -185,19 +186,12 @@ def _read_only(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def term_names(terms: Iterable[Dated], solved: Solved) -> tuple[str, ...]:
-    return tuple(_term_name(term, solved) for term in terms)
+    return tuple(as_series(term, solved).term(solved.specification) for term in terms)
 
 
-def _term_name(term: Dated, solved: Solved) -> str:
-    """As in equations: `pi(-1)`. The innovation of `v` is `eps_v`."""
-    if term.kind == "variable":
-        name = solved.variables[term.number]
-    elif term.kind == "shock":
-        name = solved.shocks[term.number]
-    else:
-        wanted = "constant" if term.kind == "constant" else f"eps_{solved.shocks[term.number]}"
-        name = unused_name(wanted, (*solved.variables, *solved.shocks))
-    return f"{name}(-{term.lag})" if term.lag else name
+def as_series(term: Dated, solved: Solved) -> Series:
+    names = {"variable": solved.variables, "constant": ("",)}.get(term.kind, solved.shocks)
+    return Series(term.kind, names[term.number], term.lag)
 
 
 def in_order(term: Dated) -> tuple[int, int, int]:

@@ -9,6 +9,7 @@ import sympy as sp
 from zsolve.algebra.delays import LONG
 from zsolve.algebra.expressions import substitute, z
 from zsolve.analysis.abbreviations import Abbreviations, Letters, Shorten, abridged, product
+from zsolve.analysis.forms import as_series
 from zsolve.analysis.moving_average import coefficient
 from zsolve.analysis.var_form import var_form
 from zsolve.base import NameMap, listed, name_of, unused_name
@@ -56,14 +57,15 @@ def moving_average(
 
 def rule(solved: Solved, variables: tuple[str, ...], shocks: tuple[str, ...]) -> Formulas:
     whole, found = solved.whole, var_form(solved)
-    names = {"variable": whole.variables, "constant": ("",)}
-    every = (Series(kind, names.get(kind, whole.shocks)[number], lag) for kind, number, lag in found.dated_terms)
+    every = (as_series(term, whole) for term in found.dated_terms)
     # An innovation may drive other processes than its own.
     driven = {whole.shocks[row] for row, column in whole.specification.wold if whole.shocks[column] in shocks}
     terms = {
         series: term
         for series, term in zip(every, found.terms, strict=True)
-        if series.kind in names or series.name in shocks or (series.kind == "shock" and series.name in driven)
+        if series.kind in ("variable", "constant")
+        or series.name in shocks
+        or (series.kind == "shock" and series.name in driven)
     }
     order = sorted(terms, key=lambda series: series.kind == "constant")
     rows = {v: {series: own for series in order if (own := found[v, terms[series]]) != 0} for v in variables}

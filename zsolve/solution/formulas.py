@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from zsolve.algebra.expressions import z
 from zsolve.algebra.products import Spelling
-from zsolve.base import NameMap, Shown, ZsolveError, position, stored
+from zsolve.base import NameMap, Shown, ZsolveError, position, stored, unused_name
 from zsolve.base.results import name_pair
 from zsolve.model.shocks import Entries
 from zsolve.model.specification import Specification
@@ -27,6 +27,12 @@ class Series(NamedTuple):
     kind: str
     name: str
     lag: int = 0
+
+    def term(self, model: Specification) -> str:
+        """Its name as in equations, such as `pi(-1)`. The innovation of `v` is `eps_v`."""
+        wanted = {"constant": "constant", "innovation": f"eps_{self.name}"}.get(self.kind)
+        name = unused_name(wanted, (*model.variables, *model.shocks)) if wanted else self.name
+        return f"{name}(-{self.lag})" if self.lag else name
 
 
 @stored

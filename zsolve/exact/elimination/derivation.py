@@ -114,7 +114,7 @@ class Derivation:
             if step.key.number in early and held <= {*variables} - early:
                 known = ((self.series(item), w) for item, w in step.row.items() if self._follows(item, shocks))
                 rows[system.series[step.key.number].name] = {series: [Term(some, w)] for series, w in known}
-        for index, series in (pair for pair in shared.items() if pair[1].kind != "shock"):
+        for index, series in shared.items():
             weights = ((own, path, path.weights[index]) for own, path in paths.items())
             rows[series.name] = {own: [Term(path, w, self.chain(index, 0)[0])] for own, path, w in weights if w}
         return {name: {series: terms for series, terms in row.items() if terms} for name, row in rows.items()}

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -52,17 +53,21 @@ class Writing:
             contents.names, contents.products, system.rate, self._sign, {*taken, self._horizon.name}, own, stem
         )
 
-    def _sign(self, product: Product) -> int:
+    def _sign(self, constant: Product) -> int:
         together = self._derivation.solver.together
         try:
-            is_known = not any(part.atom in together for part in parts_in([product]))
-            return real_sign(self._derivation.modes.values(product)) if is_known else 0
+            is_known = not any(part.atom in together for part in parts_in([constant]))
+            return real_sign(self._derivation.modes.values(constant)) if is_known else 0
         except ZeroDivisionError:
             return 0
 
     @cached_property
     def _formulas(self) -> dict[tuple[int, Series], sp.Expr]:
         return {place: self._sum(terms) for place, terms in self._cells.items()}
+
+    @cached_property
+    def _shown(self) -> dict[str, dict[Series, sp.Expr]]:
+        return {name: {one: self._sum(terms) for one, terms in row.items()} for name, row in self._by_mode.items()}
 
     def _sum(self, terms: Iterable[Term]) -> sp.Expr:
         return sp.Add(*map(self._term, terms))
@@ -118,7 +123,23 @@ class Writing:
                 if not is_zero(point.number(formula) - self._expected(numbers, point, variable, series, horizon)):
                     return False
         roots = (self._definitions[root].equation.lhs for root in self._contents.roots)
-        return all(is_zero(point.number(chi)) for chi in roots)
+        return all(is_zero(point.number(chi)) for chi in roots) and self._agrees_by_mode(point)
+
+    def _agrees_by_mode(self, point: Point) -> bool:
+        """Whether the rows that the page shows add up to the entries."""
+
+        @cache
+        def response(name: str, shock: Series) -> Number:
+            terms = self._shown[name].items()
+            return sum(point.number(w * z**one.lag) * part(one._replace(lag=0), shock) for one, w in terms)
+
+        def part(series: Series, shock: Series) -> Number:
+            return int(series == shock) if series.kind == "innovation" else response(series.name, shock)
+
+        names = self._system.specification.variables
+        cells = product(self._rows if self._by_mode else (), (Series("innovation", name) for name in self._shocks))
+        entries = ((names[row], shock, self._formulas.get((row, shock), sp.S.Zero)) for row, shock in cells)
+        return all(is_zero(response(name, shock) - point.number(entry)) for name, shock, entry in entries)
 
     def _expected(self, numbers: Numbers, point: Point, variable: int, series: Series, horizon: int) -> Number:
         terms = self._cells[variable, series]
@@ -141,7 +162,7 @@ class Writing:
             for own, formula in row.items():
                 for term, weight in current.get(own, {own: sp.S.One}).items():
                     entries[name, term] = entries.get((name, term), 0) + (formula if weight == 1 else weight * formula)
-        rows |= {name: {one: self._sum(terms) for one, terms in row.items()} for name, row in self._by_mode.items()}
+        rows |= {name: row for name, row in self._shown.items() if name not in model.shocks}
         modes = map(self._derivation.mode_spelling, range(1, len(system.roots) + 1) if self._by_mode else ())
         spellings = spellings | {str(spelling): spelling for spelling in modes}
         always = [Series("shock", name) for name in self._shocks]
@@ -175,12 +196,7 @@ class Writing:
         return kinds.index(term.kind), term.lag, names.index(term.name)
 
     def _name(self, term: Series) -> str:
-        if self._form != "rule":
-            return term.name
-        wanted = {"constant": "constant", "innovation": f"eps_{term.name}"}.get(term.kind)
-        model = self._system.specification
-        name = unused_name(wanted, (*model.variables, *model.shocks)) if wanted else term.name
-        return f"{name}(-{term.lag})" if term.lag else name
+        return term.term(self._system.specification) if self._form == "rule" else term.name
 
     def _nonzero(self) -> tuple[sp.Expr, ...]:
         """A stable ρ is a root of χ only if it is one of its stable roots."""
