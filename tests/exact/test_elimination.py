@@ -291,3 +291,11 @@ def test_a_large_model_says_that_a_delay_takes_its_value(eliminated):
     model = zs.Model.from_equations("y = a*y(+1) + e", "y", "e", values={"a": 0.5, "T": 3}, wold={"e": "z^T"})
     assert "cannot stay a symbol, so the formulas are for T = 3" in model.solve().notes[0]
     assert model.solve().irf(1)["y", "e"] == pytest.approx([0.125])
+
+
+def test_taylors_contracts_read_as_in_the_book():
+    equations = ["w = (w(-1) + w(+1))/2 + g*(y + y(+1))", "p = (w + w(-1))/2", "y = m - p"]
+    model = zs.Model.from_equations(equations, "w p y", "m", values={"g": 0.4}, wold={"m": "1/(1 - z)"})
+    formulas, g = model.solve().formulas(form="rule"), sp.Symbol("g")
+    assert "y_t = −½(1 + λ) w_{t−1} + ½(1 + λ) m_t" in formulas.to_text() and "0.5" not in formulas.to_text()
+    assert formulas.definitions["lambda"].radical == (1 - 2 * sp.sqrt(g) + g) / (1 - g)

@@ -220,15 +220,18 @@ def _common(terms: Sequence[Product], variable: Part | None = None) -> Product:
 
 def _unit(terms: Sequence[Product]) -> Product:
     """What to divide by, so that some coefficient is 1 or all are short."""
-    sizes = {abs(term.scale) for term in terms}
+    sizes, half = {abs(term.scale) for term in terms}, fmpq(1, 2)
+    if sizes <= {half, 1} and sum(abs(term.scale) == half for term in terms) > 1:
+        return Product.number(half)
     if len(sizes) > 1 and (1 in sizes or max(size.height_bits() for size in sizes) <= _SHORT_BITS):
         return ONE
     return Product.number(abs(min(terms, key=lambda term: term.weight).scale))
 
 
-def _weight(terms: Sequence[Product]) -> tuple[int, int]:
-    common = _common(terms)
-    return common.weight + sum((term / common).weight for term in terms), len(terms)
+def _weight(terms: Sequence[Product]) -> tuple[int, int, int]:
+    """The symbols, then the terms, then the brackets."""
+    common, brackets = _common(terms), sum(bool(part.terms) for term in terms for part in term.powers)
+    return common.weight + sum((term / common).weight for term in terms), len(terms), brackets
 
 
 def _can_open(part: Part) -> bool:

@@ -126,8 +126,12 @@ class _Block:
             unit = slope / -side if not slope.generators else square if not square.generators else self._field.one
             unit *= -system.point.sign(slope / unit)
             constant, slope, square = constant / unit, slope / unit, square / unit
-            root = sp.sqrt(tidy.coefficient(-slope) ** 2 - tidy(4 * constant * square))
-            found = (tidy.coefficient(-slope) - root) / tidy(2 * square)
+            size = tidy.coefficient(-slope)
+            width, merged = size**2 - tidy(4 * constant * square), tidy(slope**2 - 4 * constant * square)
+            width = merged if 2 * merged.count(sp.Symbol) <= width.count(sp.Symbol) else width
+            found = (size - sp.sqrt(width)) / tidy(2 * square)
+            content, primitive = found.as_content_primitive()
+            found = primitive if content == 1 else found
             is_short = 0 < found.count(sp.Symbol) <= _LONGEST_RADICAL and height([found]) <= _HIGHEST_IN_RADICAL
             if is_short and is_zero(system.point.number(found) - self.nameless[0].value):
                 return found

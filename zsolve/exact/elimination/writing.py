@@ -43,6 +43,9 @@ class Writing:
         held = {series for _, series in self._cells}
         self._laws = {v: law for v, law in self._laws.items() if v in self._rows or system.series[v] in held}
         weights = [weight for law in self._laws.values() for weight in law.values()]
+        # The coefficient on an exogenous variable stands in the entries for both its lag and its shock.
+        twice = {system.series[variable] for variable in self._laws}
+        weights += [terms[0].weight for (_, series), terms in self._cells.items() if series in twice]
         weights += [term.weight for row in self._by_mode.values() for terms in row.values() for term in terms]
         self._contents = contents = derivation.contents(self._cells, weights, functions=not stem)
         constants = {str(term.constant) for terms in self._cells.values() for term in terms}
