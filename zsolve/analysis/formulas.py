@@ -12,7 +12,7 @@ from zsolve.algebra.delays import LONG, has_delay
 from zsolve.algebra.expressions import substitute, z
 from zsolve.analysis import step_formulas
 from zsolve.analysis.decimals import in_decimals
-from zsolve.base import BudgetError, NameMap, Names, ZsolveError, name_of, position, require_choice, split_names
+from zsolve.base import NameMap, Names, ZsolveError, name_of, position, require_choice, split_names
 from zsolve.model.lag_system import diagonal_blocks
 from zsolve.model.specification import Specification
 from zsolve.solution.closed_form import ClosedForm
@@ -206,11 +206,7 @@ def _candidates(
         has_rule = not (modal and modal.symbols) and formulas_by_elimination(solved.answer, whole, shocks, "rule")
         kinds = ("rule" if has_rule else "ma",)
     for kind in kinds:
-        found = None
-        # The five steps have an answer already, which is better than none.
-        with suppress(*[BudgetError] * (not solved.answer.is_eliminated)):
-            found = formulas_by_elimination(solved.answer, whole if kind == "rule" else own, shocks, kind)
-        if found:
+        if found := formulas_by_elimination(solved.answer, whole if kind == "rule" else own, shocks, kind):
             yield found, _share(found)
         if kind == "rule" and is_cheap and (found or not form):
             with suppress(ZsolveError):

@@ -1,4 +1,4 @@
-"""The engine's answers: with the C(z) of the five steps, or with one from elimination that is built on demand."""
+"""What the engine's answers share, and the answer whose C(z) comes from elimination and is built on demand."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -86,9 +86,7 @@ class InClosedForm(Answer):
         """None where elimination gives no such formulas. Given a `stem`, every part is a constant with a number."""
 
         def compute() -> Formulas | None:
-            if ctx.prec not in self._routes:
-                self._routes[ctx.prec] = self._route()
-            return self._routes[ctx.prec].formulas(variables, shocks, form, stem)
+            return self._route().formulas(variables, shocks, form, stem)
 
         if (key := (variables, shocks, form, stem)) not in self._formulas:
             with budget(self.form.budget, "The closed form", "use solve_numeric()", larger=LARGER_BUDGET):
@@ -96,7 +94,11 @@ class InClosedForm(Answer):
         return self._formulas[key]
 
     def _route(self) -> Route:
-        return Route(self.specification, self.calibration, list(map(name_of, self.form.symbols)), self.family)
+        """That of the precision in force."""
+        if ctx.prec not in self._routes:
+            kept = list(map(name_of, self.form.symbols))
+            self._routes[ctx.prec] = Route(self.specification, self.calibration, kept, self.family)
+        return self._routes[ctx.prec]
 
     @cached_property
     def _routes(self) -> dict[int, Route]:
@@ -199,7 +201,7 @@ class EliminatedAnswer(InClosedForm):
     @cached_precisely
     def stationary(self) -> bool:
         def compute(_: Point) -> bool:
-            return self._routes.setdefault(ctx.prec, self._route()).is_stationary(self.rows)
+            return self._route().is_stationary(self.rows)
 
         return self.verdict != Verdict.NONE and self.form.at_point(compute)
 

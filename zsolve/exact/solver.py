@@ -120,6 +120,7 @@ def formulas_by_elimination(
     if isinstance(answer, ExactAnswer):
         if answer.is_chosen or model.sunspots or answer.form.delays:
             return None
+        # The five steps have an answer already, which is better than none.
         with suppress(BudgetError):
             return answer.by_elimination(variables, shocks, form, stem)
         return None
